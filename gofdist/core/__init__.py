@@ -1,0 +1,1 @@
+"""The mathematics: laws, null families, censoring schemes and statistics."""

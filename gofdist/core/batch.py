@@ -1,0 +1,145 @@
+"""A batch of censored samples, one to a column."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gofdist.core.arrays import Flags, Floats, Ints
+from gofdist.core.compiled import compiled
+
+
+class Terms(NamedTuple):
+    """A censored likelihood: how many units failed at, outlived, or failed before each time."""
+
+    times: Floats
+    failed: Floats
+    right: Floats
+    left: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Samples of n units that are watched until `stop`, and censored only there.
+
+    Each column of `times` ascends. Its rows from `failures` on repeat `stop`.
+    """
+
+    n: int
+    times: Floats
+    failures: Ints
+    stop: Floats
+    exhausted: Flags
+    """Where the last unit on test failed and ended it, so that the whole law was seen."""
+
+    @property
+    def size(self) -> int:
+        return int(self.times.shape[1])
+
+    @cached_property
+    def edf(self) -> Floats:
+        """The empirical CDF before the first row, and after each."""
+        rows = len(self.times)
+        if self.failures.min() == rows:
+            return _even_steps(self.n, rows, self.size)
+        return _capped_steps(self.n, rows, self.failures)
+
+    @property
+    def at_risk(self) -> Floats:
+        """The units on test just before each row, where that is the same in every sample."""
+        return np.arange(self.n, self.n - len(self.times), -1.0)
+
+    def total_time(self) -> Floats:
+        """The total time on test."""
+        total: Floats = self.times.sum(axis=0)
+        unlisted = self.n - len(self.times)
+        return total + unlisted * self.stop if unlisted else total
+
+    def terms(self) -> Terms:
+        times = np.vstack([self.times, self.stop])
+        failed = (np.arange(len(times))[:, None] < self.failures).astype(float)
+        right = np.zeros_like(times)
+        right[-1] = self.n - self.failures
+        return Terms(times, failed, right, np.zeros_like(times))
+
+
+@dataclass(frozen=True, eq=False)
+class LeftBatch(Batch):
+    """The largest times of n. `stop` is the first row, and `edf` counts down from the last."""
+
+    def terms(self) -> Terms:
+        left = np.zeros_like(self.times)
+        left[0] = self.n - self.failures
+        return Terms(self.times, np.ones_like(left), np.zeros_like(left), left)
+
+
+@dataclass(frozen=True, eq=False)
+class ProgressiveBatch(Batch):
+    """Failures, with removals[i] survivors withdrawn at the i-th."""
+
+    removals: Floats
+
+    @cached_property
+    def edf(self) -> Floats:
+        survival = np.cumprod(np.append(1.0, 1 - 1 / self.at_risk))
+        return np.repeat(1 - survival[:, None], self.size, axis=1)
+
+    @property
+    def at_risk(self) -> Floats:
+        return units_at_risk(self.removals)
+
+    def total_time(self) -> Floats:
+        return np.asarray(np.einsum("i,ib->b", self.removals + 1, self.times))
+
+    def terms(self) -> Terms:
+        right = np.repeat(self.removals[:, None], self.size, axis=1)
+        return Terms(self.times, np.ones_like(right), right, np.zeros_like(right))
+
+
+@dataclass(frozen=True, eq=False)
+class FlaggedBatch(Batch):
+    """All n times, each a failure (1) or censored (0); failures come first at a tie."""
+
+    failed: Floats
+
+    @cached_property
+    def edf(self) -> Floats:
+        return kaplan_meier(self.failed)
+
+    def terms(self) -> Terms:
+        return Terms(self.times, self.failed, 1 - self.failed, np.zeros_like(self.times))
+
+
+def units_at_risk(removals: Floats) -> Floats:
+    return np.cumsum(removals[::-1] + 1)[::-1].copy()
+
+
+@compiled
+def kaplan_meier(event: Floats) -> Floats:
+    """The product-limit CDF before the first of n ordered times, and after each."""
+    n, size = event.shape
+    cdf = np.zeros((n + 1, size))
+    survival = np.ones(size)
+    for i in range(n):
+        share = 1.0 / (n - i)
+        for b in range(size):
+            survival[b] *= 1.0 - share * event[i, b]
+            cdf[i + 1, b] = 1.0 - survival[b]
+    return cdf
+
+
+@lru_cache(maxsize=4)
+def _even_steps(n: int, rows: int, size: int) -> Floats:
+    return np.repeat(np.arange(rows + 1)[:, None] / n, size, axis=1)
+
+
+@compiled
+def _capped_steps(n: int, rows: int, failures: Ints) -> Floats:
+    steps = np.empty((rows + 1, failures.size))
+    top = failures / n
+    for i in range(rows + 1):
+        level = i / n
+        for b in range(failures.size):
+            steps[i, b] = min(level, top[b])
+    return steps

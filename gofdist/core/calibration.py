@@ -1,0 +1,35 @@
+"""What the null law of a statistic depends on, and so how a user could calibrate it."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from gofdist.core.arrays import Floats
+from gofdist.core.families import Null
+from gofdist.core.fitted import Fitted
+from gofdist.core.schemes import Scheme, TypeI
+from gofdist.core.statistics import Statistic
+
+Dependence: TypeAlias = Literal["nothing", "observed", "shape", "several"]
+"""Nothing unknown; F(T) alone; the shape alone; or more than a grid can cover."""
+
+
+def dependence(statistic: Statistic, null: Null, scheme: type[Scheme]) -> Dependence:
+    if scheme.observed_is == "chance":
+        return "several"
+    if not null.fit:
+        return "nothing"
+    if not statistic.invariant:
+        return "several"
+    if scheme.observed_is == "time":
+        return "several" if null.family.shape_matters else "observed"
+    return "shape" if null.family.shape_matters else "nothing"
+
+
+def estimate_nuisance(fitted: Fitted, plan: Scheme) -> Floats:
+    """Each sample's estimate of the one quantity that decides the null law: F(T), or the shape."""
+    if not isinstance(plan, TypeI):
+        return np.asarray(fitted.parameters[0])
+    stop_time = np.full(fitted.batch.size, plan.stop_time)
+    with np.errstate(all="ignore"):
+        return fitted.null.family.probabilities(stop_time, fitted.parameters).cdf

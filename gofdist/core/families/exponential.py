@@ -1,0 +1,110 @@
+"""The exponential family, and the exponentiated gamma, whose −ln V(x) is exponential."""
+
+import math
+
+import numpy as np
+
+from gofdist.core.arrays import Floats
+from gofdist.core.batch import Batch, LeftBatch
+from gofdist.core.compiled import compiled
+from gofdist.core.families.family import Family, Probabilities, from_log_sf
+from gofdist.core.laws.erlang import log_v
+
+
+class Exponential(Family):
+    name = "exponential"
+    summary = "constant hazard"
+    parameter_names = ("scale",)
+    cost = 4.0
+
+    def fit(self, batch: Batch) -> Floats:
+        if isinstance(batch, LeftBatch):
+            return 1 / _fit_rate(*batch.terms())[None]
+        scale = batch.total_time() / batch.failures
+        scale[~((scale > 0) & (scale < np.inf))] = np.nan
+        return scale[None]
+
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        return from_log_sf(times * (-1 / parameters[0]))
+
+    def score(self, times: Floats, parameters: Floats) -> Floats:
+        return np.array([(times / parameters[0] - 1) / parameters[0]])
+
+
+class ExponentiatedGamma(Family):
+    """F = V^θ with V = 1 − e^−x (1 + x) (Coronel-Brizio et al. 2010)."""
+
+    name = "exponentiated-gamma"
+    summary = "CDF (1 − exp(−x)(1 + x))^shape; it has no scale, so the unit of time matters"
+    parameter_names = ("shape",)
+    cost = 100.0
+
+    def fit(self, batch: Batch) -> Floats:
+        # −ln V falls as x rises, so the two kinds of censoring change places.
+        times, failed, right, left = batch.terms()
+        return _fit_rate(-log_v(times), failed, left, right)[None]
+
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        log_cdf = parameters[0] * log_v(times)
+        # Far out, 1 − V^θ is θ e^−x (1 + x), which underflows long before its logarithm does.
+        log_sf = np.log(-np.expm1(log_cdf))
+        if (far := times > 600).any():
+            log_sf = np.where(far, np.log(parameters[0] * (1 + times)) - times, log_sf)
+        return Probabilities(np.exp(log_cdf), log_cdf, log_sf)
+
+    def score(self, times: Floats, parameters: Floats) -> Floats:
+        return np.array([1 / parameters[0] + log_v(times)])
+
+    @staticmethod
+    def information(n: int, r: int, *, left: bool = False) -> float:
+        """θ² times the Fisher information in r of n order statistics.
+
+        Right-censored, that is H(r, n) = r + (n − r) E[U ln²U / (1 − U)²], U ~ Beta(r, n − r + 1),
+        which also holds at r = n − 1, where the paper's closed form is 0/0.
+        """
+        if left or r == n:
+            return float(r)
+        from scipy import integrate, stats
+
+        def term(level: float) -> float:
+            u = stats.beta.ppf(level, r, n - r + 1)
+            return float(u * (math.log(u) / (1 - u)) ** 2) if 0 < u < 1 else float(u)
+
+        return float(r + (n - r) * integrate.quad(term, 0, 1, epsabs=1e-11, limit=200)[0])
+
+
+@compiled
+def _fit_rate(times: Floats, failed: Floats, right: Floats, left: Floats) -> Floats:
+    """The exponential rate λ that solves d + Σ left·λx/(e^λx − 1) = λ Σ (failed + right)·x.
+
+    The left side is convex and falls with λ, so Newton's method rises to the root, never past
+    it, from the estimate that ignores the left-censored units.
+    """
+    rows, size = times.shape
+    rates = np.full(size, np.nan)
+    for b in range(size):
+        failures = exposure = 0.0
+        first, last = rows, 0
+        for i in range(rows):
+            failures += failed[i, b]
+            if failed[i, b] + right[i, b] > 0:
+                exposure += (failed[i, b] + right[i, b]) * times[i, b]
+            if left[i, b] > 0:
+                first, last = min(first, i), i + 1
+        if not (failures > 0 and 0 < exposure < np.inf):
+            continue
+        rate = failures / exposure
+        for _ in range(200):
+            value, slope = failures - rate * exposure, -exposure
+            for i in range(first, last):
+                if left[i, b] > 0 and rate * times[i, b] < 700:
+                    t = max(rate * times[i, b], 1e-300)
+                    share = t / math.expm1(t)
+                    value += left[i, b] * share
+                    slope += left[i, b] * share * (1 - t - share) / rate
+            step = -value / slope
+            rate += step
+            if abs(step) <= 1e-10 * rate:
+                rates[b] = rate
+                break
+    return rates

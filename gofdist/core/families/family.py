@@ -1,0 +1,69 @@
+"""What every null family provides."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from gofdist.core.arrays import Floats
+from gofdist.core.batch import Batch
+from gofdist.core.laws import LAWS, Law
+
+
+class Probabilities(NamedTuple):
+    """F, ln F and ln(1 − F). The logarithms stay finite where F rounds to 0 or 1."""
+
+    cdf: Floats
+    log_cdf: Floats
+    log_sf: Floats
+
+
+class Family(ABC):
+    """A null family. `parameters` has a row for each name, and may have a column per sample."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    parameter_names: ClassVar[tuple[str, ...]] = ("shape", "scale")
+    positive: ClassVar[bool] = True
+    """Whether the family lives on positive times."""
+    shape_matters: ClassVar[bool] = False
+    """Whether the null law of a fitted EDF statistic depends on the true shape."""
+    cost: ClassVar[float] = 50.0
+    """Rough nanoseconds to fit and transform one unit, for sizing tasks."""
+
+    @abstractmethod
+    def fit(self, batch: Batch) -> Floats:
+        """Censored maximum-likelihood estimates; NaN where none exists or none was found."""
+
+    @abstractmethod
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        """The probability transform of `times`."""
+
+    @abstractmethod
+    def score(self, times: Floats, parameters: Floats) -> Floats:
+        """The gradient of the log-density, with a row for each parameter."""
+
+    def law(self, parameters: Floats) -> Law:
+        named: dict[str, Any] = dict(zip(self.parameter_names, parameters, strict=True))
+        scale, loc = named.pop("scale", 1.0), named.pop("loc", 0.0)
+        return Law(LAWS[self.name], tuple(named.values()), scale, loc)
+
+    def parameters_of(self, law: Law) -> Floats:
+        named = dict(zip(law.kind.shapes, law.shapes, strict=True), scale=law.scale, loc=law.loc)
+        return np.array([named[name] for name in self.parameter_names], dtype=float)
+
+    def log_likelihood(self, batch: Batch, parameters: Floats) -> Floats:
+        """Without the combinatorial constant, which is the same for every family."""
+        terms = batch.terms()
+        with np.errstate(all="ignore"):
+            _, log_cdf, log_sf = self.probabilities(terms.times, parameters)
+            log_pdf = self.law(parameters).log_pdf(terms.times)
+            parts = ((terms.failed, log_pdf), (terms.right, log_sf), (terms.left, log_cdf))
+            logs = (np.where(units > 0, units * log, 0) for units, log in parts)
+            return np.asarray(sum(log.sum(axis=0) for log in logs))
+
+
+def from_log_sf(log_sf: Floats) -> Probabilities:
+    cdf = np.expm1(log_sf)
+    np.negative(cdf, out=cdf)
+    return Probabilities(cdf, np.log(cdf), log_sf)

@@ -1,0 +1,52 @@
+"""A batch with its fit, and the work that several statistics share."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from gofdist.core.arrays import Flags, Floats
+from gofdist.core.batch import Batch
+from gofdist.core.families import Null, Probabilities
+from gofdist.core.laws import Law
+
+Shared = TypeVar("Shared")
+
+
+class Fitted:
+    """Each piece is computed on first use, once for the batch."""
+
+    def __init__(self, batch: Batch, null: Null) -> None:
+        self.batch = batch
+        self.null = null
+        self._shared: dict[Callable[..., Any], Any] = {}
+
+    @cached_property
+    def parameters(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.null.estimate(self.batch)
+
+    @cached_property
+    def unfitted(self) -> Flags:
+        """Where the fit failed or does not exist."""
+        return np.asarray(~np.isfinite(self.parameters).all(axis=0))
+
+    @cached_property
+    def law(self) -> Law:
+        """The fitted laws, to resample from. The null's own law stands in for a failed fit."""
+        stand_in = self.null.family.parameters_of(self.null.law)[:, None]
+        return self.null.family.law(np.where(self.unfitted, stand_in, self.parameters))
+
+    @cached_property
+    def at_times(self) -> Probabilities:
+        return self.null.family.probabilities(self.batch.times, self.parameters)
+
+    @cached_property
+    def at_stop(self) -> Probabilities:
+        return self.null.family.probabilities(self.batch.stop, self.parameters)
+
+    def shared(self, work: Callable[["Fitted"], Shared]) -> Shared:
+        if work not in self._shared:
+            self._shared[work] = work(self)
+        return cast(Shared, self._shared[work])

@@ -1,0 +1,7 @@
+"""Distributions that samples are drawn from."""
+
+from gofdist.core.laws.catalogue import LAWS
+from gofdist.core.laws.law import Law, LawKind
+from gofdist.core.laws.notation import expand_sweep, parse_law
+
+__all__ = ["LAWS", "Law", "LawKind", "expand_sweep", "parse_law"]

@@ -1,0 +1,106 @@
+"""A distribution with its parameters, and sorted samples from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gofdist.core.arrays import Floats
+from gofdist.core.compiled import compiled
+from gofdist.core.names import spell_call, spell_number
+
+
+@dataclass(frozen=True)
+class LawKind:
+    """A law of unit scale. Each function takes the shapes after its own arguments."""
+
+    name: str
+    shapes: tuple[str, ...]
+    summary: str
+    from_hazard: Callable[..., Floats]
+    """The time at which the cumulative hazard −ln(1 − F) reaches a given value."""
+    log_sf: Callable[..., Floats]
+    log_pdf: Callable[..., Floats]
+    draw: Callable[..., Floats] | None = None
+    """(rng, size): given only where drawing and sorting beats `from_hazard`."""
+    zero_shape_allowed: bool = False
+
+
+@dataclass(frozen=True)
+class Law:
+    """Parameters are numbers, or arrays with an entry for each replication."""
+
+    kind: LawKind
+    shapes: tuple[Any, ...] = ()
+    scale: Any = 1.0
+    loc: Any = 0.0
+
+    @property
+    def name(self) -> str:
+        """The canonical spelling."""
+        arguments = [spell_number(shape) for shape in self.shapes]
+        if self.loc != 0:
+            arguments.append(f"loc={spell_number(self.loc)}")
+        if self.scale != 1:
+            arguments.append(f"scale={spell_number(self.scale)}")
+        return spell_call(self.kind.name, arguments)
+
+    def from_hazard(self, hazard: Floats) -> Floats:
+        return self._place(self.kind.from_hazard(hazard, *self.shapes))
+
+    def quantile(self, probability: Any) -> Floats:
+        with np.errstate(divide="ignore"):
+            hazard = -np.log1p(-np.asarray(probability, dtype=float))
+            return self.from_hazard(np.atleast_1d(hazard)).reshape(hazard.shape)
+
+    def log_sf(self, times: Any) -> Floats:
+        return self.kind.log_sf((np.asarray(times) - self.loc) / self.scale, *self.shapes)
+
+    def cdf(self, times: Any) -> Floats:
+        return -np.expm1(self.log_sf(times))
+
+    def log_pdf(self, times: Any) -> Floats:
+        standard = (np.asarray(times) - self.loc) / self.scale
+        density: Floats = self.kind.log_pdf(standard, *self.shapes) - np.log(self.scale)
+        return density
+
+    def draw(self, rng: np.random.Generator, n: int, size: int) -> Floats:
+        """`size` unsorted samples of n, as columns."""
+        if self.kind.draw is None:
+            return self.from_hazard(rng.standard_exponential((n, size)))
+        return self._place(self.kind.draw(rng, (n, size), *self.shapes))
+
+    def smallest(self, rng: np.random.Generator, n: int, count: int, size: int) -> Floats:
+        """The first `count` order statistics of `size` samples of n, as columns."""
+        if self.kind.draw is None:
+            return self.failures(rng, np.arange(n, n - count, -1.0), size)
+        samples = np.ascontiguousarray(self.draw(rng, n, size).T)
+        samples.sort(axis=1)
+        return np.ascontiguousarray(samples[:, :count].T)
+
+    def failures(self, rng: np.random.Generator, at_risk: Floats, size: int) -> Floats:
+        """Successive failure times, with at_risk[i] units on test before the i-th.
+
+        Exponential spacings are independent (Rényi 1953), so nothing is sorted.
+        """
+        hazard = rng.standard_exponential((len(at_risk), size))
+        _accumulate_spacings(hazard, at_risk)
+        return self.from_hazard(hazard)
+
+    def _place(self, standard: Floats) -> Floats:
+        if not (isinstance(self.scale, float) and self.scale == 1):
+            standard = standard * self.scale
+        if not (isinstance(self.loc, float) and self.loc == 0):
+            standard = standard + self.loc
+        return standard
+
+
+@compiled
+def _accumulate_spacings(draws: Floats, at_risk: Floats) -> None:
+    total = np.zeros(draws.shape[1])
+    for i in range(draws.shape[0]):
+        share = 1.0 / at_risk[i]
+        for b in range(draws.shape[1]):
+            total[b] += share * draws[i, b]
+            draws[i, b] = total[b]

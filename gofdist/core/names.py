@@ -1,0 +1,79 @@
+"""The `name(argument, key=value)` notation of laws and statistics. Nothing is evaluated."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gofdist.errors import InputError, unknown
+
+MAX_LENGTH = 200
+_CALL = re.compile(r"([a-z][a-z0-9_.: -]*?)\s*(?:\(([^()]*)\))?")
+
+
+@dataclass(frozen=True)
+class Call:
+    name: str
+    positional: tuple[str, ...]
+    named: dict[str, str]
+
+    def bind(self, positional: Sequence[str], named_only: Sequence[str] = ()) -> dict[str, str]:
+        """Each argument under its parameter's name."""
+        known = [*positional, *named_only]
+        if len(self.positional) > len(positional):
+            form = ", ".join([*positional, *(f"{key}=..." for key in named_only)])
+            usage = f"write {self.name}({form})" if form else "it takes none"
+            raise InputError(f"too many arguments for {self.name}: {usage}.")
+        bound = dict(zip(positional, self.positional, strict=False))
+        for key, value in self.named.items():
+            if not known:
+                raise InputError(f"{self.name} takes no options, but was given {key!r}.")
+            if key not in known:
+                raise unknown(f"option of {self.name}", key, known)
+            if key in bound:
+                raise InputError(f"{self.name} is given {key!r} twice.")
+            bound[key] = value
+        return bound
+
+
+def parse_call(text: str) -> Call:
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"{text[:30]!r}... is longer than {MAX_LENGTH} characters.")
+    match = _CALL.fullmatch(text.strip().lower())
+    if not match:
+        raise InputError(f"cannot read {text!r}: write a name, or name(argument, key=value).")
+    positional: list[str] = []
+    named: dict[str, str] = {}
+    for argument in match[2].split(",") if (match[2] or "").strip() else ():
+        key, equals, value = (part.strip() for part in argument.partition("="))
+        if not equals:
+            positional.append(key)
+        elif key in named:
+            raise InputError(f"{text!r} gives {key!r} twice.")
+        else:
+            named[key] = value
+    return Call(match[1], tuple(positional), named)
+
+
+def hyphenated(name: str) -> str:
+    """A name as the registries spell it: `Ratio_AD` is `ratio-ad`."""
+    return re.sub(r"[\s_]+", "-", name.strip().lower())
+
+
+def spell_call(name: str, arguments: Sequence[str]) -> str:
+    return f"{name}({','.join(arguments)})" if arguments else name
+
+
+def read_number(text: str, meaning: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{meaning} must be a finite number, not {text!r}.")
+    return number
+
+
+def spell_number(number: float) -> str:
+    """The shortest spelling that reads back exactly: 2, not 2.0."""
+    return repr(float(number) + 0.0).removesuffix(".0")

@@ -1,0 +1,60 @@
+"""What every censoring scheme provides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Literal, Self, TypeAlias
+
+import numpy as np
+
+from gofdist.core.arrays import Flags, Floats
+from gofdist.core.batch import Batch
+from gofdist.core.laws import Law
+from gofdist.errors import InputError
+
+Observed: TypeAlias = Literal["one", "count", "time", "chance"]
+
+
+@dataclass(frozen=True)
+class Scheme(ABC):
+    """A subclass is a scheme; an instance is one plan for putting n units on test."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    observed_is: ClassVar[Observed]
+    """What `observed` sets: nothing, the number of failures, a stop time, or a censoring law."""
+    extra_axis: ClassVar[str | None] = None
+
+    n: int
+
+    @classmethod
+    @abstractmethod
+    def planned(cls, n: int, observed: float, reference: Law, extra: int | str | None) -> Self:
+        """The plan under which a share `observed` of units from `reference` is seen to fail."""
+
+    @property
+    def most_failures(self) -> int:
+        return self.n
+
+    @abstractmethod
+    def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
+        """`size` samples from `law`, censored by this plan."""
+
+    def resample(self, batch: Batch, law: Law, rng: np.random.Generator, size: int) -> Batch:
+        """Bootstrap samples like `batch`, which holds `size` samples or one."""
+        return self.draw(law, rng, size)
+
+    @abstractmethod
+    def observe(self, times: Floats, failed: Flags) -> Batch:
+        """One sample gathered under this plan, in any order, as a batch of one."""
+
+
+def failure_column(times: Floats, failed: Flags) -> Floats:
+    return np.sort(np.asarray(times, dtype=float)[failed]).reshape(-1, 1)
+
+
+def planned_failures(n: int, observed: float) -> int:
+    # The inner rounding makes 0.35 × 10 a true half, whatever its last binary digit.
+    failures = round(round(n * observed, 9))
+    if failures < 1:
+        raise InputError(f"n = {n} with observed = {observed:g} leaves no failures: raise either.")
+    return failures

@@ -1,0 +1,13 @@
+"""Test statistics. Importing a module here declares those in it."""
+
+from gofdist.core.statistics import edf, pakyari, ratios, spacings, entropy, ebul  # noqa: F401, I001
+from gofdist.core.statistics.declaration import (
+    STATISTICS,
+    Declaration,
+    Statistic,
+    Tail,
+    evaluate,
+    parse_statistic,
+)
+
+__all__ = ["STATISTICS", "Declaration", "Statistic", "Tail", "evaluate", "parse_statistic"]

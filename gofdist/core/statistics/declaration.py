@@ -1,0 +1,172 @@
+"""How a statistic is declared, named and checked against a design."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, TypeAlias, TypeVar
+
+import numpy as np
+
+from gofdist.core.arrays import Floats
+from gofdist.core.families import Null
+from gofdist.core.fitted import Fitted
+from gofdist.core.names import hyphenated, parse_call, read_number, spell_call, spell_number
+from gofdist.core.schemes import Scheme
+from gofdist.errors import InputError, unknown
+
+Tail: TypeAlias = Literal["upper", "lower", "two-sided"]
+Trait = TypeVar("Trait")
+Function = TypeVar("Function", bound=Callable[..., Floats])
+
+MAX_QUADRATIC_FAILURES = 1_000
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option's type is that of its default; None means a whole number chosen by a rule."""
+
+    default: bool | int | float | str | None
+    allowed: Callable[[Any], bool] = lambda value: True
+    expected: str = ""
+
+    def read(self, text: str, meaning: str) -> Any:
+        value: Any = text
+        if isinstance(self.default, bool):
+            if text not in ("true", "false"):
+                raise InputError(f"{meaning} must be true or false, not {text!r}.")
+            value = text == "true"
+        elif not isinstance(self.default, str):
+            value = read_number(text, meaning)
+            if not isinstance(self.default, float):
+                if not value.is_integer():
+                    raise InputError(f"{meaning} must be a whole number, not {text!r}.")
+                value = int(value)
+        if not self.allowed(value):
+            raise InputError(f"{meaning} must be {self.expected}, not {text!r}.")
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Declaration:
+    """A statistic as data. A trait given as a function receives the options by name."""
+
+    name: str
+    function: Callable[..., Floats]
+    """(fitted batch, **options) to a value for each sample."""
+    summary: str
+    reference: str
+    schemes: tuple[str, ...] | None = None
+    """None suits every scheme."""
+    families: tuple[str, ...] | None = None
+    """None suits every null, fitted or fully specified."""
+    options: Mapping[str, Option] = field(default_factory=dict)
+    tail: Tail | Callable[..., Tail] = "upper"
+    least_failures: int | Callable[..., int] = 1
+    invariant: bool | Callable[..., bool] = True
+    """Whether the value stays the same when the data move within the null family."""
+    quadratic: bool = False
+    undefined_when: str = ""
+    """Why a sample with a fit and enough failures may still have no value."""
+    code_hash: str | None = None
+    """For a plugin: identifies its source, so that a store never mixes two versions."""
+
+    def unsuited(self, null: Null, scheme: type[Scheme]) -> str | None:
+        """Why this statistic cannot test that null under that scheme, if it cannot."""
+        if self.schemes is not None and scheme.name not in self.schemes:
+            return f"{self.name} does not suit {scheme.name}: it is for {', '.join(self.schemes)}."
+        if self.families is None:
+            return None
+        if null.family.name not in self.families:
+            families = " or ".join(self.families)
+            return f"{self.name} does not suit the {null.family.name} null: it tests {families}."
+        if not null.fit:
+            return (
+                f"{self.name} ignores stated parameters, so it cannot test a fully specified null."
+            )
+        return None
+
+
+STATISTICS: dict[str, Declaration] = {}
+
+
+def declare(name: str, **traits: Any) -> Callable[[Function], Function]:
+    def register(function: Function) -> Function:
+        STATISTICS[name] = Declaration(name, function, **traits)
+        return function
+
+    return register
+
+
+@dataclass(frozen=True, eq=False)
+class Statistic:
+    """A declared statistic with a value for each option."""
+
+    declaration: Declaration
+    options: Mapping[str, Any]
+
+    @cached_property
+    def name(self) -> str:
+        """The canonical spelling, without default options."""
+        changed = [
+            f"{key}={spell_number(value) if isinstance(value, float) else str(value).lower()}"
+            for key, value in self.options.items()
+            if value != self.declaration.options[key].default
+        ]
+        return spell_call(self.declaration.name, changed)
+
+    @property
+    def tail(self) -> Tail:
+        tail: Tail = self._trait(self.declaration.tail)
+        return tail
+
+    @property
+    def least_failures(self) -> int:
+        return self._trait(self.declaration.least_failures)
+
+    @property
+    def invariant(self) -> bool:
+        return self._trait(self.declaration.invariant)
+
+    def check(self, null: Null, plan: Scheme) -> None:
+        """Refuses a null or a plan that this statistic cannot serve."""
+        if reason := self.declaration.unsuited(null, type(plan)):
+            raise InputError(reason)
+        failures = plan.most_failures
+        if failures < self.least_failures:
+            raise InputError(
+                f"{self.name} needs at least {self.least_failures} failures, "
+                f"but n = {plan.n} gives at most {failures} here."
+            )
+        if self.declaration.quadratic and failures > MAX_QUADRATIC_FAILURES:
+            raise InputError(
+                f"{self.name} takes time quadratic in the number of failures, and is limited to "
+                f"{MAX_QUADRATIC_FAILURES:,}; n = {plan.n:,} gives up to {failures:,} here."
+            )
+
+    def _trait(self, trait: Trait | Callable[..., Trait]) -> Trait:
+        return trait(**self.options) if callable(trait) else trait
+
+
+def parse_statistic(text: str, known: Mapping[str, Declaration] = STATISTICS) -> Statistic:
+    call = parse_call(text)
+    name = hyphenated(call.name)
+    if name not in known:
+        raise InputError(f"{unknown('statistic', name, known)} Load your own with --plugin.")
+    declaration = known[name]
+    given = call.bind(list(declaration.options))
+    options = {
+        key: option.read(given[key], f"{key} in {text!r}") if key in given else option.default
+        for key, option in declaration.options.items()
+    }
+    return Statistic(declaration, options)
+
+
+def evaluate(statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
+    """A row of values for each statistic, NaN where it is undefined."""
+    values = np.empty((len(statistics), fitted.batch.size))
+    with np.errstate(all="ignore"):
+        for row, statistic in zip(values, statistics, strict=True):
+            row[:] = statistic.declaration.function(fitted, **statistic.options)
+            too_few = fitted.batch.failures < statistic.least_failures
+            row[fitted.unfitted | too_few | np.isinf(row)] = np.nan
+    return values

@@ -1,0 +1,193 @@
+"""The Type-I statistics of Pakyari and Al-Hamed (2023).
+
+Given d failures, U_i = F(x_i)/F(T) is a uniform sample when F is the true CDF.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from gofdist.core.arrays import Floats, Ints
+from gofdist.core.compiled import compiled
+from gofdist.core.fitted import Fitted
+from gofdist.core.statistics.declaration import Option, declare
+
+_declare = partial(declare, reference="Pakyari and Al-Hamed (2023)", schemes=("type1",))
+_EXPECTED = {"expected": Option("n", lambda value: value in ("n", "d"), "n or d")}
+_SMALLEST_TAIL = 1e-300
+
+
+def _deviations_by_n(fitted: Fitted) -> Floats:
+    step = np.full(fitted.batch.size, 1 / (fitted.batch.n + 1))
+    return _deviations(fitted.at_times.cdf, fitted.at_stop.cdf, fitted.batch.failures, step)
+
+
+def _deviations_by_d(fitted: Fitted) -> Floats:
+    failures = fitted.batch.failures
+    return _deviations(fitted.at_times.cdf, fitted.at_stop.cdf, failures, 1 / (failures + 1))
+
+
+_DEVIATIONS = {"n": _deviations_by_n, "d": _deviations_by_d}
+
+
+@_declare("t1", summary="range of v_i = U_i − i/(n + 1)", options=_EXPECTED)
+def t1(fitted: Fitted, *, expected: str) -> Floats:
+    highest, lowest, _, _ = fitted.shared(_DEVIATIONS[expected])
+    return np.asarray(highest - lowest)
+
+
+@_declare("t2", summary="mean of v_i²", options=_EXPECTED)
+def t2(fitted: Fitted, *, expected: str) -> Floats:
+    return np.asarray(fitted.shared(_DEVIATIONS[expected])[2] / fitted.batch.failures)
+
+
+@_declare("t3", summary="mean of |v_i|", options=_EXPECTED)
+def t3(fitted: Fitted, *, expected: str) -> Floats:
+    return np.asarray(fitted.shared(_DEVIATIONS[expected])[3] / fitted.batch.failures)
+
+
+def _beta_levels(fitted: Fitted) -> tuple[Ints, Ints, Floats, Floats]:
+    """The order that groups samples by d, and in that order d, ln(p/(1 − p)) and ln(1 − p)."""
+    order = np.argsort(fitted.batch.failures.astype(np.int16), kind="stable")
+    failures = fitted.batch.failures[order]
+    odds, complement = _binomial_tails(fitted.at_times.cdf, fitted.at_stop.cdf, order, failures)
+    return order, failures, np.log(odds, out=odds), np.log(complement, out=complement)
+
+
+@_declare(
+    "tp",
+    summary="log score of each U_i in its own beta law",
+    options={"sort": Option(True)},
+    quadratic=True,
+)
+def tp(fitted: Fitted, *, sort: bool) -> Floats:
+    """−Σ [w_i ln p_i + (1 − w_i) ln(1 − p_i)], w_i = (i − 1)/d, p_i = I(U_i; i, d − i + 1)."""
+    order, failures, log_odds, log_complement = fitted.shared(_beta_levels)
+    values = np.empty(len(order))
+    values[order] = _log_score(log_odds, log_complement, failures, sort)
+    return values
+
+
+@_declare(
+    "tb",
+    summary="failures against their fitted binomial law; exact=true gives its p-value",
+    options={"exact": Option(False)},
+    tail=lambda exact: "lower" if exact else "two-sided",
+)
+def tb(fitted: Fitted, *, exact: bool) -> Floats:
+    n, failures = fitted.batch.n, fitted.batch.failures
+    cdf, _, log_sf = fitted.at_stop
+    if exact:
+        from scipy.special import bdtr, bdtrc
+
+        return np.asarray(
+            np.minimum(2 * np.minimum(bdtr(failures, n, cdf), bdtrc(failures - 1, n, cdf)), 1)
+        )
+    excess = failures - n * cdf
+    corrected = excess - np.clip(excess, -0.5, 0.5)
+    return np.where(corrected == 0, 0.0, corrected / np.sqrt(n * cdf * np.exp(log_sf)))
+
+
+@compiled
+def _deviations(z: Floats, p: Floats, failures: Ints, step: Floats) -> Floats:
+    """Rows of max v, min v, Σv² and Σ|v|, with v_i = U_i − i·step."""
+    rows, size = z.shape
+    sums = np.zeros((4, size))
+    highest, lowest, squares, sizes = sums[0], sums[1], sums[2], sums[3]
+    stretch = 1.0 / p
+    for b in range(size):
+        highest[b] = lowest[b] = z[0, b] * stretch[b] - step[b]
+    v = np.empty(size)
+    for i in range(rows):
+        # Short loops over few arrays vectorise; one long loop does not.
+        for b in range(size):
+            v[b] = z[i, b] * stretch[b] - (i + 1) * step[b]
+        for b in range(size):
+            seen = v[b] if i < failures[b] else lowest[b]
+            highest[b], lowest[b] = max(highest[b], seen), min(lowest[b], seen)
+        for b in range(size):
+            seen = v[b] if i < failures[b] else 0.0
+            squares[b] += seen * seen
+            sizes[b] += abs(seen)
+    return sums
+
+
+@compiled
+def _group_end(failures: Ints, start: int) -> int:
+    stop = start
+    while stop < failures.size and failures[stop] == failures[start]:
+        stop += 1
+    return stop
+
+
+@compiled
+def _binomial_tails(z: Floats, p: Floats, order: Ints, failures: Ints) -> tuple[Floats, Floats]:
+    """p_i/(1 − p_i) and 1 − p_i, where p_i = P(Binomial(d, U_i) ≥ i).
+
+    Both tails are sums of positive terms, by Horner's rule, so neither loses digits. A term that
+    the statistic leaves out has 1 − p = 1 and odds that sort it to its end: 0 or infinity.
+    """
+    rows, size = z.shape
+    odds, complement = np.ones((rows, size)), np.ones((rows, size))
+    choose = np.empty(rows + 1)
+    u, v, power = np.empty(size), np.empty(size), np.empty(size)
+    upper, lower = np.empty(size), np.empty(size)
+    start = 0
+    while start < size:
+        stop = _group_end(failures, start)
+        d, width = failures[start], stop - start
+        choose[0] = 1.0
+        for k in range(d):
+            choose[k + 1] = choose[k] * ((d - k) / (k + 1))
+        for i in range(d):
+            for b in range(width):
+                u[b] = z[i, order[start + b]] / p[order[start + b]]
+            for b in range(width):
+                v[b], power[b], upper[b], lower[b] = 1.0 - u[b], 1.0, 0.0, 0.0
+            for k in range(d, i, -1):
+                weight = choose[k]
+                for b in range(width):
+                    upper[b] = upper[b] * u[b] + weight * power[b]
+                    power[b] *= v[b]
+            for k in range(i, -1, -1):
+                weight = choose[k]
+                for b in range(width):
+                    lower[b] = lower[b] * u[b] + weight * power[b]
+                    upper[b] *= u[b]
+                    power[b] *= v[b]
+            odds_row, complement_row = odds[i, start:stop], complement[i, start:stop]
+            for b in range(width):
+                rest = max(lower[b], _SMALLEST_TAIL)
+                ratio = max(upper[b], _SMALLEST_TAIL) / rest
+                odds_row[b] = 0.0 if u[b] <= 0 else np.inf if v[b] <= 0 else ratio
+                complement_row[b] = rest if v[b] > 0 else 1.0
+        start = stop
+    return odds, complement
+
+
+@compiled
+def _log_score(log_odds: Floats, log_complement: Floats, failures: Ints, sort: bool) -> Floats:
+    """Counting ranks across samples vectorises, where sorting each short sample would not."""
+    size = failures.size
+    score, rank = np.zeros(size), np.empty(size)
+    start = 0
+    while start < size:
+        stop = _group_end(failures, start)
+        d, width, total = failures[start], stop - start, score[start:stop]
+        for i in range(d):
+            own, rest = log_odds[i, start:stop], log_complement[i, start:stop]
+            for b in range(width):
+                rank[b] = i
+            if sort:
+                for j in range(i):
+                    for b in range(width):
+                        rank[b] -= 1.0 if log_odds[j, np.uint64(start + b)] > own[b] else 0.0
+                for j in range(i + 1, d):
+                    for b in range(width):
+                        rank[b] += 1.0 if log_odds[j, np.uint64(start + b)] < own[b] else 0.0
+            share = 1.0 / d
+            for b in range(width):
+                term = rank[b] * share * own[b] + rest[b]
+                total[b] -= 0.0 if abs(own[b]) == np.inf else term
+        start = stop
+    return score

@@ -1,0 +1,29 @@
+"""Random streams keyed by content, so that results do not depend on how work is divided."""
+
+import hashlib
+from collections.abc import Iterator
+
+import numpy as np
+
+# These two decide which random number goes to which sample. Changing either changes every result.
+TILE = 4096
+_CACHED_TIMES = 32_768
+
+
+def batch_size(n: int) -> int:
+    """A power of two that divides a tile, with which the arrays of a batch stay in cache."""
+    return min(TILE, max(8, 1 << max(0, (_CACHED_TIMES // n).bit_length() - 1)))
+
+
+def batches(key: str, n: int, start: int, stop: int) -> Iterator[tuple[np.random.Generator, slice]]:
+    """The generator for each batch from `start`, a multiple of TILE, and its place in the output.
+
+    Draw `batch_size(n)` samples each time, even where the last place is shorter: a replication
+    then has the same value however many follow it.
+    """
+    size = batch_size(n)
+    for tile in range(start, stop, TILE):
+        digest = hashlib.blake2b(f"{key}|{tile // TILE}".encode(), digest_size=16).digest()
+        rng = np.random.Generator(np.random.SFC64(int.from_bytes(digest, "little")))
+        for first in range(tile, min(tile + TILE, stop), size):
+            yield rng, slice(first - start, min(first + size, stop) - start)
