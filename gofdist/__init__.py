@@ -1,0 +1,43 @@
+"""Goodness-of-fit tests and Monte Carlo studies for censored lifetime data."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gofdist.errors import GofdistError, GofdistWarning, InputError
+from gofdist.version import __version__
+
+if TYPE_CHECKING:
+    from gofdist.analysis.results import Results
+    from gofdist.api import open, run
+    from gofdist.core.statistics.custom import Samples, statistic
+
+__all__ = [
+    "GofdistError",
+    "GofdistWarning",
+    "InputError",
+    "Results",
+    "Samples",
+    "__version__",
+    "open",
+    "run",
+    "statistic",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "Results": "gofdist.analysis.results",
+    "Samples": "gofdist.core.statistics.custom",
+    "statistic": "gofdist.core.statistics.custom",
+    "open": "gofdist.api",
+    "run": "gofdist.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gofdist' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

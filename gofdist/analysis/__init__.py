@@ -1,0 +1,1 @@
+"""Lazy queries of a store, as xarray objects."""

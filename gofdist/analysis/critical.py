@@ -1,0 +1,59 @@
+"""Critical values of one series, with their standard errors."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gofdist.analysis.distribution import distribution_of
+from gofdist.core.arrays import Floats
+from gofdist.store import Series
+
+TAILS = ("lower", "upper")
+BAND = 2.0
+"""Errors are read off values this many errors to either side (McKean and Schrader 1984)."""
+
+
+class Critical(NamedTuple):
+    """Arrays over (alpha, tail). NaN for an unused tail, or a level beyond the replications."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+    """`low` and `high` lie BAND standard errors either side."""
+    replications: int
+    undefined: float
+
+    @property
+    def se(self) -> Floats:
+        return (self.high - self.low) / (2 * BAND)
+
+
+def used_tails(tail: str) -> Floats:
+    """The share of alpha in the lower and the upper tail."""
+    return np.array({"lower": [1, 0], "upper": [0, 1], "two-sided": [0.5, 0.5]}[tail], dtype=float)
+
+
+def critical_values(series: Series, tail: str, alphas: Sequence[float]) -> Critical:
+    mass = np.outer(alphas, used_tails(tail))
+    found = np.full((3, *mass.shape), np.nan)
+    if not series.replications:
+        return Critical(found[0], found[1], found[2], 0, np.nan)
+    distribution = distribution_of(series)
+    count = distribution.count
+    reached = mass * count >= 1
+    if reached.any():
+        level = np.column_stack([mass[:, 0], 1 - mass[:, 1]])[reached]
+        band = BAND * np.sqrt(level * (1 - level) / count)
+        found[:, reached] = distribution.quantiles(np.array([level, level - band, level + band]))
+    replications = distribution.replications
+    return Critical(found[0], found[1], found[2], replications, 1 - count / replications)
+
+
+def critical_fields(critical: Critical) -> dict[str, Floats | float]:
+    return {
+        "critical_value": critical.value,
+        "se": critical.se,
+        "undefined": critical.undefined,
+        "replications": critical.replications,
+    }

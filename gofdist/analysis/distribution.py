@@ -1,0 +1,161 @@
+"""The simulated distribution of one series, read a block at a time."""
+
+import operator
+from abc import ABC, abstractmethod
+from functools import cached_property, reduce
+
+import numpy as np
+
+from gofdist.core.arrays import Floats, Ints
+from gofdist.core.summaries import Moments, Summary, defined, sort_keys, values_of
+from gofdist.store import Series
+
+_SORTED_UP_TO = 1 << 20
+_HALF_KEY = 1 << 16
+
+
+class Distribution(ABC):
+    def __init__(self, series: Series) -> None:
+        self.series = series
+
+    @property
+    def replications(self) -> int:
+        return self.series.replications
+
+    @property
+    @abstractmethod
+    def count(self) -> int:
+        """The replications on which the statistic is defined."""
+
+    @abstractmethod
+    def order_statistics(self, ranks: Ints) -> Floats:
+        """Ranks count from 0."""
+
+    @abstractmethod
+    def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """How many values lie strictly below each `lower`, and strictly above each `upper`."""
+
+    def moments(self) -> Moments:
+        return reduce(operator.add, (Moments.of(defined(v)) for v in self.series.values()))
+
+    def quantiles(self, levels: Floats) -> Floats:
+        """As numpy.quantile gives them: linear between neighbouring order statistics."""
+        position = np.clip(levels, 0, 1) * (self.count - 1)
+        ranks = np.array([np.floor(position), np.ceil(position)], dtype=np.int64)
+        below, above = self.order_statistics(ranks.ravel()).reshape(ranks.shape)
+        return np.asarray(below + (position - ranks[0]) * (above - below))
+
+
+def distribution_of(series: Series) -> Distribution:
+    """`series` must hold at least one block."""
+    if series.summary:
+        return _Binned(series)
+    return _Sorted(series) if series.replications <= _SORTED_UP_TO else _Streamed(series)
+
+
+def _count_sorted(ordered: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    below = np.searchsorted(ordered, lower, "left")
+    above = len(ordered) - np.searchsorted(ordered, upper, "right")
+    return below.astype(float), above.astype(float)
+
+
+class _Sorted(Distribution):
+    """A few megabytes at most."""
+
+    @cached_property
+    def _ordered(self) -> Floats:
+        return np.sort(defined(np.concatenate(list(self.series.values())))).astype(float)
+
+    @property
+    def count(self) -> int:
+        return len(self._ordered)
+
+    def order_statistics(self, ranks: Ints) -> Floats:
+        return self._ordered[ranks]
+
+    def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        return _count_sorted(self._ordered, lower, upper)
+
+
+class _Streamed(Distribution):
+    """Exact in two passes and fixed memory: a value's first 16 bits, then its last 16."""
+
+    _count: int | None = None
+
+    @cached_property
+    def _cumulative(self) -> Ints:
+        counts = np.zeros(_HALF_KEY, np.int64)
+        for values in self.series.values():
+            counts += np.bincount(sort_keys(defined(values)) >> 16, minlength=_HALF_KEY)
+        return np.cumsum(counts)
+
+    @property
+    def count(self) -> int:
+        return int(self._cumulative[-1]) if self._count is None else self._count
+
+    def order_statistics(self, ranks: Ints) -> Floats:
+        heads = np.searchsorted(self._cumulative, ranks, "right")
+        wanted, row = np.unique(heads, return_inverse=True)
+        row_of = np.full(_HALF_KEY, -1)
+        row_of[wanted] = np.arange(len(wanted))
+        needed = row_of >= 0
+        tails = np.zeros((len(wanted), _HALF_KEY), np.int64)
+        for values in self.series.values():
+            keys = sort_keys(defined(values))
+            keys = keys[needed[keys >> 16]]
+            np.add.at(tails, (row_of[keys >> 16], keys & 0xFFFF), 1)
+        np.cumsum(tails, axis=1, out=tails)
+        within = ranks - np.append(0, self._cumulative)[heads]
+        found = [
+            np.searchsorted(tails[i], rank, "right") for i, rank in zip(row, within, strict=True)
+        ]
+        return values_of(heads * _HALF_KEY + np.array(found))
+
+    def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        below, above, count = np.zeros(np.shape(lower)), np.zeros(np.shape(upper)), 0
+        for values in self.series.values():
+            ordered = np.sort(defined(values)).astype(float)
+            more_below, more_above = _count_sorted(ordered, lower, upper)
+            below, above, count = below + more_below, above + more_above, count + len(ordered)
+        self._count = count  # saves a pass
+        return below, above
+
+
+class _Binned(Distribution):
+    """From summaries: values are taken to lie evenly within their bins."""
+
+    @cached_property
+    def _summary(self) -> Summary:
+        return reduce(operator.add, self.series.summaries())
+
+    @property
+    def replications(self) -> int:
+        return self._summary.replications
+
+    @property
+    def count(self) -> int:
+        return int(self._summary.counts.sum())
+
+    def moments(self) -> Moments:
+        return self._summary.moments
+
+    def order_statistics(self, ranks: Ints) -> Floats:
+        counts, (least, greatest) = self._summary.counts, self._summary.edges()
+        cumulative = np.cumsum(counts)
+        at = np.searchsorted(cumulative, ranks, "right")
+        share = 1 - (cumulative[at] - ranks - 0.5) / counts[at]
+        return np.asarray(least[at] + share * (greatest - least)[at])
+
+    def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        return self._count_to(lower, "left"), self.count - self._count_to(upper, "right")
+
+    def _count_to(self, limits: Floats, side: str) -> Floats:
+        counts, (least, greatest) = self._summary.counts, self._summary.edges()
+        if not counts.size:
+            return np.zeros(np.shape(limits))
+        whole = np.searchsorted(greatest, limits, "left" if side == "left" else "right")
+        at = np.minimum(whole, len(counts) - 1)
+        with np.errstate(all="ignore"):
+            share = np.nan_to_num(np.clip((limits - least[at]) / (greatest - least)[at], 0, 1))
+        part = np.where(whole < len(counts), share * counts[at], 0)
+        return np.asarray(np.append(0, np.cumsum(counts))[whole] + part)

@@ -1,0 +1,113 @@
+"""Rejection rates of one series. Their errors include those of the critical values."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gofdist.analysis.critical import BAND, Critical, used_tails
+from gofdist.analysis.distribution import distribution_of
+from gofdist.core.arrays import Floats, Ints
+from gofdist.store import Series
+
+Fields = dict[str, Floats | float]
+_LOOKUP_POINTS = 4096
+_NOTHING: Fields = {"power": np.nan, "se": np.nan, "undefined": np.nan, "replications": 0}
+
+
+def power_at(series: Series, tail: str, critical: Critical, *, same_sample: bool = False) -> Fields:
+    """Against fixed critical values. A value equal to one is not rejected, nor is an undefined one.
+
+    With `same_sample`, the critical values come from this very series. The rate is then the level
+    but for ties, and its error is that of the true size of a test that uses them.
+    """
+    if not series.replications:
+        return _NOTHING
+    distribution = distribution_of(series)
+    limits = np.array([critical.value, critical.low, critical.high])
+    beyond = np.stack(distribution.count_beyond(limits[..., 0], limits[..., 1]), axis=-1)
+    beyond = np.where(np.isnan(limits), np.nan, beyond)[..., used_tails(tail) > 0]
+    shift = 0 * beyond[0] if same_sample else (beyond[1] - beyond[2]) / (2 * BAND)
+    variance = (shift**2).sum(axis=-1)
+    return _fields(beyond[0].sum(axis=-1), variance, distribution.count, distribution.replications)
+
+
+def power_on_grid(
+    series: Series, nuisance: Series, tail: str, nodes: Floats, logarithmic: bool, *grid: Critical
+) -> Fields:
+    """Each sample against the critical value at its own estimate of the nuisance quantity."""
+    filled = np.minimum(series.filled, nuisance.filled).tolist()
+    if not (any(filled) and all(critical.replications for critical in grid)):
+        return _NOTHING
+    series, nuisance = replace(series, filled=filled), replace(nuisance, filled=filled)
+    nodes = np.log(nodes) if logarithmic else nodes
+    sides = np.flatnonzero(used_tails(tail)).tolist()
+    curves = [
+        [_Curve(nodes, grid, level, side) for side in sides] for level in range(len(grid[0].value))
+    ]
+    count = 0
+    for values, estimates in zip(series.values(), nuisance.values(), strict=True):
+        usable = ~(np.isnan(values) | np.isnan(estimates))
+        count += int(usable.sum())
+        at = (
+            np.log(estimates[usable], dtype=float)
+            if logarithmic
+            else estimates[usable].astype(float)
+        )
+        position = np.clip((at - nodes[0]) / (nodes[-1] - nodes[0]), 0, 1) * _LOOKUP_POINTS
+        point = np.minimum(position.astype(np.int64), _LOOKUP_POINTS - 1)
+        kept, past = values[usable].astype(float), position - point
+        for curve in (curve for pair in curves for curve in pair):
+            curve.tally(kept, point, past)
+    rejected = np.array([sum(curve.rejected for curve in pair) for pair in curves])
+    variance = np.array([sum(curve.variance() for curve in pair) for pair in curves])
+    return _fields(rejected, variance, count, series.replications)
+
+
+class _Curve:
+    """One critical value as a function of the nuisance quantity, and the samples beyond it."""
+
+    def __init__(self, nodes: Floats, grid: Sequence[Critical], level: int, side: int) -> None:
+        from scipy.interpolate import PchipInterpolator
+
+        value, se = np.array([(c.value[level, side], c.se[level, side]) for c in grid]).T
+        # A node at which hardly any sample has a failure gives no value, and is hardly ever needed.
+        known = np.isfinite(value)
+        self.rejected = 0.0 if known.sum() >= 2 else np.nan
+        if np.isnan(self.rejected):
+            return
+        self._sign = 1.0 if side else -1.0
+        self._nodes, self._se = nodes[known], se[known]
+        self._points = np.linspace(nodes[0], nodes[-1], _LOOKUP_POINTS + 1)
+        inside = np.clip(self._points, self._nodes[0], self._nodes[-1])
+        self._value = PchipInterpolator(self._nodes, value[known])(inside)
+        self._rise = np.diff(self._value)
+        self._band = BAND * np.interp(self._points, self._nodes, self._se)
+        self._near = np.zeros(_LOOKUP_POINTS + 1)
+
+    def tally(self, values: Floats, point: Ints, past: Floats) -> None:
+        if np.isnan(self.rejected):
+            return
+        excess = self._sign * (values - self._value[point] - past * self._rise[point])
+        self.rejected += np.count_nonzero(excess > 0)
+        near = point[np.abs(excess) < self._band[point]]
+        self._near += np.bincount(near, minlength=len(self._near))
+
+    def variance(self) -> float:
+        """Of the number rejected, as each node moves, independently, by its standard error."""
+        if np.isnan(self.rejected):
+            return np.nan
+        density = self._near / np.maximum(2 * self._band, 1e-300)
+        moves = [np.interp(self._points, self._nodes, one) for one in np.diag(self._se)]
+        return float(((np.array(moves) * density).sum(axis=1) ** 2).sum())
+
+
+def _fields(rejected: Floats, variance: Floats, count: int, replications: int) -> Fields:
+    # Half a success and half a failure keep the error of a rate of 0 or 1 above zero.
+    smoothed = (rejected + 0.5) / (replications + 1)
+    return {
+        "power": rejected / replications,
+        "se": np.sqrt(smoothed * (1 - smoothed) / replications + variance / replications**2),
+        "undefined": 1 - count / replications,
+        "replications": replications,
+    }

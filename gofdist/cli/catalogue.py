@@ -1,0 +1,56 @@
+"""`gofdist list` and `init`."""
+
+from importlib.resources import files
+from pathlib import Path
+
+import click
+
+from gofdist.cli.group import tell
+from gofdist.cli.options import format_option, show
+from gofdist.errors import InputError
+
+_TOPICS = ("statistics", "schemes", "families", "alternatives", "matrix", "jobs")
+
+
+@click.command("list")
+@click.argument("topic", type=click.Choice(_TOPICS, case_sensitive=False), required=False)
+@format_option
+def list_(topic: str | None, form: str) -> None:
+    """List statistics, schemes, families, alternatives, what suits what, and jobs.
+
+    Without a topic: everything, or the matrix alone as CSV or JSON.
+
+    \b
+    Example:
+      gofdist list statistics
+    """
+    from gofdist.report.listings import LISTINGS
+
+    topics = [topic] if topic else ["matrix"] if form in ("csv", "json") else _TOPICS
+    for i, name in enumerate(topics):
+        if i:
+            click.echo()
+        show(LISTINGS[name](), form)
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path), required=False)
+def init(file: Path | None) -> None:
+    """Write a commented spec to FILE, or print it.
+
+    \b
+    Example:
+      gofdist init study.toml
+    """
+    template = (files("gofdist.study") / "template.toml").read_text(encoding="utf-8")
+    if file is None:
+        click.echo(template, nl=False)
+        return
+    try:
+        with file.open("x", encoding="utf-8") as out:
+            out.write(template)
+    except FileExistsError:
+        raise InputError(f"{file} exists, and is left as it is. Choose another name.") from None
+    except OSError as error:
+        raise InputError(f"cannot write {file}: {error.strerror}.") from None
+    tell(f"Wrote {file}. Edit it, then start it with `gofdist run`.")

@@ -1,0 +1,90 @@
+"""Options that several commands share."""
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from gofdist.cli.group import tell
+
+if TYPE_CHECKING:
+    from gofdist.report.table import Table
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class Count(click.ParamType):  # type: ignore[type-arg]
+    """A positive whole number, also as 1e5 or 100_000."""
+
+    name = "count"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        try:
+            number = float(value)
+        except ValueError:
+            number = 0.0
+        if not (number >= 1 and number.is_integer()):
+            self.fail(f"{value!r} is not a positive whole number.", param, ctx)
+        return int(number)
+
+
+def _selection(
+    ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
+) -> dict[str, Any]:
+    selection: dict[str, list[str]] = {}
+    for text in given:
+        name, equals, values = text.partition("=")
+        if not (equals and values.strip()):
+            raise click.BadParameter(f"write DIM=VALUE[,VALUE], such as n=10,20; not {text!r}.")
+        outside_brackets = r",(?![^()]*\))"
+        listed = [value.strip() for value in re.split(outside_brackets, values)]
+        selection.setdefault(name.strip().lower(), []).extend(filter(None, listed))
+    return selection
+
+
+store_argument = click.argument("store", type=click.Path())
+sel_option = click.option(
+    "--sel",
+    "selection",
+    multiple=True,
+    metavar="DIM=VALUE[,VALUE]",
+    callback=_selection,
+    help="Keep only these coordinates. Repeatable.",
+)
+plugin_option = click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    type=click.Path(),
+    metavar="FILE|NAME",
+    help="Load statistics of your own from a Python file, entry point or module. Repeatable.",
+)
+format_option = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "csv", "json"], case_sensitive=False),
+    default="text",
+    show_default=True,
+    help="CSV and JSON are tidy and at full precision.",
+)
+
+
+def alpha_option(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--alpha",
+        type=float,
+        multiple=True,
+        help=f"Significance level. Repeatable.  [default: {default}]",
+    )
+
+
+def show(table: "Table", form: str) -> None:
+    from gofdist.report.formats import FORMATS
+    from gofdist.report.table import SE_NOTE
+
+    click.echo(FORMATS[form](table), nl=False)
+    if form in ("csv", "json"):  # these have no room for notes, and some must not be missed
+        for note in table.notes:
+            if not note.startswith(SE_NOTE):
+                tell(note)

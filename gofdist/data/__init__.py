@@ -1,0 +1,1 @@
+"""A user's file, read as a censored sample and tested."""

@@ -1,0 +1,127 @@
+"""What gofdist offers, read from the declarations."""
+
+from collections.abc import Sized
+
+from gofdist.core.families import FAMILIES, Null
+from gofdist.core.laws import LAWS
+from gofdist.core.names import spell_call
+from gofdist.core.schemes import SCHEMES
+from gofdist.core.statistics import STATISTICS, parse_statistic
+from gofdist.report.table import Entry, Panel, Record, Table, grouped, plain_table
+from gofdist.study.files import bundled_jobs, load_spec
+
+
+def statistics() -> Table:
+    records: list[Record] = []
+    for name, declared in STATISTICS.items():
+        options = [
+            key if option.default is None else f"{key}={str(option.default).lower()}"
+            for key, option in declared.options.items()
+        ]
+        statistic = parse_statistic(name)
+        records.append(
+            {
+                "statistic": name,
+                "options": " ".join(options),
+                "tail": statistic.tail,
+                "least_failures": statistic.least_failures,
+                "summary": declared.summary,
+                "reference": declared.reference,
+                "schemes": " ".join(declared.schemes or SCHEMES),
+                "families": " ".join(declared.families or FAMILIES),
+            }
+        )
+    shown = ["statistic", "options", "tail", "summary"]
+    panels = [
+        Panel(reference, shown, [[Entry(r[c]) for c in shown] for r in members], len(shown))
+        for reference, members in _by_suitability(records).items()
+    ]
+    return Table("Statistics, with their default options", list(records[0]), records, panels)
+
+
+def _by_suitability(records: list[Record]) -> dict[str, list[Record]]:
+    def spell(names: str, every: Sized, kind: str) -> str:
+        return f"any {kind}" if len(names.split()) == len(every) else names.replace(" ", ", ")
+
+    return {
+        f"{spell(families, FAMILIES, 'null')} under {spell(schemes, SCHEMES, 'scheme')}": rs
+        for (families, schemes), rs in grouped(records, ["families", "schemes"]).items()
+    }
+
+
+def schemes() -> Table:
+    meaning = {
+        "one": "1",
+        "count": "failures / n",
+        "time": "F(T) under the null",
+        "chance": "P(failure seen)",
+    }
+    records = [
+        {"scheme": name, "observed": meaning[scheme.observed_is], "summary": scheme.summary}
+        for name, scheme in SCHEMES.items()
+    ]
+    return plain_table("Censoring schemes", records)
+
+
+def families() -> Table:
+    records = [
+        {"family": name, "parameters": ", ".join(family.parameter_names), "summary": family.summary}
+        for name, family in FAMILIES.items()
+    ]
+    return plain_table("Null families", records)
+
+
+def alternatives() -> Table:
+    records = [{"law": spell_call(k.name, k.shapes), "summary": k.summary} for k in LAWS.values()]
+    note = (
+        "Each takes scale= and loc=. Any continuous scipy.stats law works by name, as in "
+        "invgauss(0.5). A shape can sweep start:stop:step, as in weibull(0.5:3:0.25)."
+    )
+    return plain_table("Alternatives", records, [note])
+
+
+def matrix() -> Table:
+    """Every family × scheme × statistic, with the reason where it is not supported."""
+    records: list[Record] = [
+        {
+            "family": family.name,
+            "scheme": scheme.name,
+            "statistic": name,
+            "supported": (reason := declared.unsuited(Null.of(family), scheme)) is None,
+            "reason": reason or "",
+        }
+        for family in FAMILIES.values()
+        for name, declared in STATISTICS.items()
+        for scheme in SCHEMES.values()
+    ]
+    alike: dict[tuple[tuple[str, ...], ...], list[str]] = {}
+    for (family,), members in grouped(records, ["family"]).items():
+        rows = tuple(
+            (name, *("yes" if r["supported"] else "." for r in row))
+            for (name,), row in grouped(members, ["statistic"]).items()
+            if any(r["supported"] for r in row)
+        )
+        alike.setdefault(rows, []).append(family)
+    panels = [
+        Panel(
+            ", ".join(names),
+            ["statistic", *SCHEMES],
+            [list(map(Entry, r)) for r in rows],
+            1 + len(SCHEMES),
+        )
+        for rows, names in alike.items()
+    ]
+    return Table("Statistics for each null family and scheme", list(records[0]), records, panels)
+
+
+def jobs() -> Table:
+    records = [
+        {"job": job, "summary": load_spec(path).description} for job, path in bundled_jobs().items()
+    ]
+    return plain_table("Bundled jobs: run one by its name", records)
+
+
+LISTINGS = {
+    listing.__name__: listing
+    for listing in (statistics, schemes, families, alternatives, matrix, jobs)
+}

@@ -1,0 +1,107 @@
+"""A table, in the two forms that every format draws on: tidy records, and a journal's panels."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Record = Mapping[str, Any]
+
+MISSING = "–"
+SE_NOTE = "In parentheses: the Monte Carlo standard error, in units of the last digit."
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str
+    bold: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Entry]]
+    stubs: int
+    """How many leading columns are labels; the rest are figures, aligned on the decimal point."""
+    spanner: str = ""
+    """A heading over the figures."""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    records: Sequence[Record]
+    """At full precision, for CSV and JSON."""
+    panels: Sequence[Panel]
+    notes: Sequence[str] = field(default_factory=tuple)
+
+
+def plain_table(title: str, records: Sequence[Record], notes: Sequence[str] = ()) -> Table:
+    """A row for each record, all as text."""
+    columns = list(records[0])
+    rows = [[Entry(spell(record[column])) for column in columns] for record in records]
+    return Table(title, columns, records, [Panel("", columns, rows, len(columns))], notes)
+
+
+def pivot(
+    records: Iterable[Record],
+    *,
+    panels: Sequence[str],
+    rows: Sequence[str],
+    across: str,
+    entries: Callable[[Sequence[Record]], Sequence[Entry]],
+) -> list[Panel]:
+    """Lays records out in the order they come. `entries` formats those of one panel together."""
+    laid_out = []
+    for labels, members in grouped(records, panels).items():
+        columns = list(dict.fromkeys(record[across] for record in members))
+        if all(isinstance(column, int) for column in columns) or across == "observed":
+            columns.sort()
+        cells: dict[tuple[Any, ...], dict[Any, Entry]] = {}
+        for record, entry in zip(members, entries(members), strict=True):
+            cells.setdefault(tuple(record[name] for name in rows), {})[record[across]] = entry
+        body, previous = [], ()
+        for stub, row in cells.items():
+            # A label stands once, at the head of its group.
+            shown = [
+                "" if stub[: i + 1] == previous[: i + 1] else spell(label)
+                for i, label in enumerate(stub)
+            ]
+            body.append([*map(Entry, shown), *(row.get(column, Entry("")) for column in columns)])
+            previous = stub
+        caption = ", ".join(f"{k} = {spell(v)}" for k, v in zip(panels, labels, strict=True))
+        laid_out.append(Panel(caption, [*rows, *map(spell, columns)], body, len(rows), across))
+    return laid_out
+
+
+def grouped(records: Iterable[Record], keys: Sequence[str]) -> dict[tuple[Any, ...], list[Record]]:
+    groups: dict[tuple[Any, ...], list[Record]] = {}
+    for record in records:
+        groups.setdefault(tuple(record[key] for key in keys), []).append(record)
+    return groups
+
+
+def spell(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return MISSING
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def supported_decimals(se: float) -> int:
+    """The decimals that show a standard error as one digit, or as two if it is below 20."""
+    return 1 - math.floor(math.log10(se * 5) + 1e-9)
+
+
+def with_error(value: float, se: float, decimals: int | None = None) -> str:
+    """`0.641(3)`: rounded to the digits that its standard error supports."""
+    if not math.isfinite(value):
+        return MISSING
+    if not (math.isfinite(se) and se > abs(value) * 1e-12):
+        return f"{value:.5g}"
+    decimals = max(0, supported_decimals(se) if decimals is None else decimals)
+    if decimals > 9 or abs(value) >= 1e9:
+        power = math.floor(math.log10(max(abs(value), se)))
+        return f"{with_error(value / 10**power, se / 10**power)}e{power}"
+    return f"{value:z.{decimals}f}({max(1, round(se * 10**decimals))})"

@@ -1,0 +1,1 @@
+"""Running studies on Dask. Nothing outside this package knows `distributed`."""

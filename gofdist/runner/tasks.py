@@ -1,0 +1,108 @@
+"""Dividing unfinished work into tasks, and carrying one out."""
+
+import ctypes
+import hashlib
+import operator
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, reduce
+
+from gofdist.core.summaries import Summary
+from gofdist.store import Store, Work, Writer
+from gofdist.study.cost import CostModel
+from gofdist.study.simulation import Simulator
+
+TASK_SECONDS = 4.0
+"""Long enough that one scheduler can feed a thousand workers: see docs/performance.md."""
+_CHUNK_SECONDS = 3e-4
+_SUMMARY_STRIDE = 1 << 18
+
+
+@dataclass(frozen=True)
+class Task:
+    """Deterministic and idempotent: it writes whole chunks of its own, and may run twice."""
+
+    simulator: Simulator
+    writer: Writer
+    work: tuple[Work, ...]
+    seconds: float
+    """By the cost model."""
+
+    @property
+    def key(self) -> str:
+        content = repr((self.writer.location, self.writer.identity, self.work))
+        return f"gofdist-{hashlib.blake2b(content.encode(), digest_size=12).hexdigest()}"
+
+    @property
+    def replications(self) -> int:
+        return sum(work.replications for work in self.work)
+
+    def run(self) -> None:
+        keep_freed_memory()
+        self.writer.check()
+        for work in self.work:
+            for start in range(work.start, work.stop, self.writer.block):
+                self._write_block(work, start, min(start + self.writer.block, work.stop))
+            self.writer.record(work)
+
+    def _write_block(self, work: Work, start: int, stop: int) -> None:
+        cell, columns = work.cell, work.columns
+        if not self.writer.summary:
+            rows = self.simulator.simulate(cell, columns, start, stop)
+            for column, values in zip(columns, rows, strict=True):
+                self.writer.write_values(cell, column, start, values)
+            return
+        strides = (
+            self.simulator.simulate(cell, columns, first, min(first + _SUMMARY_STRIDE, stop))
+            for first in range(start, stop, _SUMMARY_STRIDE)
+        )
+        summaries = reduce(
+            lambda so_far, more: list(map(operator.add, so_far, more)),
+            ([Summary.of(values) for values in rows] for rows in strides),
+        )
+        for column, summary in zip(columns, summaries, strict=True):
+            self.writer.write_summary(cell, column, start, summary)
+
+
+def block_seconds(store: Store, costs: CostModel, work: Work) -> float:
+    length = min(store.block, work.replications)
+    return length * costs.seconds(work.cell, work.columns) + _CHUNK_SECONDS * len(work.columns)
+
+
+def work_seconds(store: Store, missing: Iterable[Work]) -> float:
+    """On one core, by the cost model."""
+    costs = CostModel(store.design)
+    return sum(block_seconds(store, costs, w) * -(-w.replications // store.block) for w in missing)
+
+
+def divide(store: Store, missing: Iterable[Work], task_seconds: float) -> Iterator[Task]:
+    """Splits long cells and joins short ones into tasks of about the given cost."""
+    simulator, writer, costs = Simulator.of(store.design), store.writer(), CostModel(store.design)
+    pieces: list[Work] = []
+    seconds = 0.0
+    for work in missing:
+        each, start = block_seconds(store, costs, work), work.start
+        while start < work.stop:
+            blocks = max(1, round((task_seconds - seconds) / each))
+            stop = min(start + blocks * store.block, work.stop)
+            pieces.append(work._replace(start=start, stop=stop))
+            seconds += each * -(-(stop - start) // store.block)
+            start = stop
+            if seconds + each / 2 >= task_seconds:
+                yield Task(simulator, writer, tuple(pieces), seconds)
+                pieces, seconds = [], 0.0
+    if pieces:
+        yield Task(simulator, writer, tuple(pieces), seconds)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Stops glibc handing each batch's arrays back to the system, only to fault them in again."""
+    trim_threshold, mmap_threshold = -1, -3
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(mmap_threshold, 32 << 20)
+            mallopt(trim_threshold, 128 << 20)

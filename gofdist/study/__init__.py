@@ -1,0 +1,1 @@
+"""A study: its spec, its cells, and the simulation of one cell."""

@@ -1,0 +1,45 @@
+"""What a replication costs, roughly. A formula, not a timing, so that every client plans alike."""
+
+import math
+from collections.abc import Sequence
+
+from gofdist.core.families import parse_null
+from gofdist.core.streams import TILE
+from gofdist.study.design import NULL, Cell, Column, Design
+
+_LARGEST_BLOCK = 1 << 18
+_BLOCK_SECONDS = 4.0
+_SUMMARY_BLOCKS = 32
+_SUMMARY_BLOCK_SECONDS = 300.0
+
+
+class CostModel:
+    def __init__(self, design: Design) -> None:
+        spec = design.spec
+        self._design = design
+        self._unit = parse_null(spec.null, fit=spec.fit).family.cost
+        if spec.scheme == "random":
+            self._unit = 3 * self._unit + 15
+        self._quadratic = [info.quadratic for info in design.statistics]
+
+    def seconds(self, cell: Cell, columns: Sequence[Column]) -> float:
+        """For one replication."""
+        drawing = 5.0 if cell.dist == NULL else 15.0
+        nanoseconds = cell.n * (drawing + self._unit + len(columns))
+        if any(self._quadratic[column.statistic] for column in columns):
+            pair = 3.0 if self._design.counts_failures or cell.observed == 1 else 0.7
+            nanoseconds += pair * (cell.n * cell.observed) ** 2
+        resampled = any(column.variable == "bootstrap" for column in columns)
+        return 1e-9 * nanoseconds * (2 if resampled else 1)
+
+    def block_length(self) -> int:
+        """Whole tiles: a chunk of about a megabyte, unless that takes too long to fill."""
+        design, replications = self._design, self._design.spec.replications
+        columns = design.columns(False)
+        dearest = max(self.seconds(design.cell((NULL, *p)), columns) for p in design.panel.plans)
+        longest = min(_LARGEST_BLOCK, _BLOCK_SECONDS / dearest)
+        if design.spec.keep == "summary":  # a summary's size hardly grows with its block
+            longer = min(replications / _SUMMARY_BLOCKS, _SUMMARY_BLOCK_SECONDS / dearest)
+            longest = max(longest, longer)
+        blocks = math.ceil(replications / longest)
+        return TILE * math.ceil(replications / blocks / TILE)

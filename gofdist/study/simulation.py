@@ -1,0 +1,76 @@
+"""The values of one cell: a pure function of the spec, the cell and the replications asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from gofdist.core.calibration import estimate_nuisance
+from gofdist.core.families import parse_null
+from gofdist.core.fitted import Fitted
+from gofdist.core.laws import parse_law
+from gofdist.core.schemes import SCHEMES
+from gofdist.core.statistics import evaluate, parse_statistic
+from gofdist.core.streams import batch_size, batches
+from gofdist.core.summaries import Values
+from gofdist.study.design import NULL, Cell, Column, Design
+from gofdist.study.plugins import Plugin, declarations
+
+_LARGEST = float(np.finfo(np.float32).max)
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """The part of a spec that decides values. Small, as it travels with every task."""
+
+    null: str
+    fit: bool
+    scheme: str
+    cut: str
+    seed: int
+    statistics: tuple[str, ...]
+    plugins: tuple[Plugin, ...]
+
+    @classmethod
+    def of(cls, design: Design) -> Self:
+        spec = design.spec
+        return cls(
+            spec.null, spec.fit, spec.scheme, spec.cut, spec.seed, spec.statistics, design.plugins
+        )
+
+    def simulate(self, cell: Cell, columns: Sequence[Column], start: int, stop: int) -> Values:
+        """A row for each column, over the replications from `start`, a multiple of TILE."""
+        null = parse_null(self.null, fit=self.fit)
+        law = null.law if cell.dist == NULL else parse_law(cell.dist)
+        reference = law if self.cut == "own" else null.law
+        plan = SCHEMES[self.scheme].planned(cell.n, cell.observed, reference, cell.extra)
+        rows = {
+            variable: [i for i, column in enumerate(columns) if column.variable == variable]
+            for variable in ("value", "bootstrap", "nuisance")
+        }
+        known = declarations(self.plugins)
+        tested, warped = (
+            [parse_statistic(self.statistics[columns[i].statistic], known) for i in rows[variable]]
+            for variable in ("value", "bootstrap")
+        )
+        share = plan.most_failures if plan.observed_is == "count" else cell.observed
+        parts = (self.seed, self.null, self.scheme, cell.grid, cell.dist, cell.n, share, cell.extra)
+        key = "|".join(map(str, parts))
+        # A stream of its own: a sample must not depend on whether it is also resampled.
+        resampling = batches(f"{key}|bootstrap", cell.n, start, stop)
+        size = batch_size(cell.n)
+        values = np.empty((len(columns), stop - start), np.float32)
+        with np.errstate(all="ignore"):
+            for rng, place in batches(key, cell.n, start, stop):
+                fitted, kept = Fitted(plan.draw(law, rng, size), null), place.stop - place.start
+                values[rows["value"], place] = evaluate(tested, fitted)[:, :kept]
+                if rows["nuisance"]:
+                    values[rows["nuisance"], place] = estimate_nuisance(fitted, plan)[:kept]
+                if warped:
+                    again = plan.resample(fitted.batch, fitted.law, next(resampling)[0], size)
+                    redrawn = evaluate(warped, Fitted(again, null))
+                    redrawn[:, fitted.unfitted] = np.nan
+                    values[rows["bootstrap"], place] = redrawn[:, :kept]
+        # Adding zero turns −0 into 0, so that equal values have equal bits.
+        return np.clip(values, -_LARGEST, _LARGEST, out=values) + np.float32(0)

@@ -1,0 +1,117 @@
+"""The keys of a study spec, and their types and limits."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from gofdist.errors import InputError, unknown
+
+MAX_N = 100_000
+MAX_REPLICATIONS = 10**10
+MAX_STATISTICS = 100
+
+
+def _listed(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    many = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    return list(value) if many else [value]
+
+
+def _removal_plans(value: Any) -> Any:
+    """A flat list of numbers is one plan."""
+    plans = _listed(value)
+    if plans and all(isinstance(plan, int | float) for plan in plans):
+        return [plans]
+    return [plan if isinstance(plan, str) else _listed(plan) for plan in plans]
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    if isinstance(value, str) and not value.strip().isdigit():
+        try:
+            return float(value)
+        except ValueError:
+            raise ValueError("should be a number") from None
+    return value
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(dict.fromkeys(values))
+
+
+def _share(value: float) -> float:
+    if not 0 < value <= 1:
+        raise ValueError("should be a share above 0 and at most 1, such as 0.7 for 70%")
+    return round(value, 12)  # 0.1 + 0.2 and 0.3 are one cell
+
+
+_Many = (BeforeValidator(_listed), AfterValidator(_distinct))
+_Whole = Annotated[int, BeforeValidator(_number)]
+_Units = Annotated[_Whole, Field(ge=1, le=MAX_N)]
+_Share = Annotated[float, BeforeValidator(_number), AfterValidator(_share)]
+_Removals = tuple[Annotated[_Whole, Field(ge=0, le=MAX_N)], ...]
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: Annotated[str, Field(min_length=1, max_length=100, coerce_numbers_to_str=True)] = "study"
+    description: Annotated[str, Field(max_length=2000)] = ""
+    null: str = "exponential"
+    fit: bool = True
+    scheme: str
+    n: Annotated[tuple[_Units, ...], *_Many] = ()
+    observed: Annotated[tuple[_Share, ...], *_Many] = ()
+    r: Annotated[tuple[_Units, ...], *_Many] = ()
+    removals: Annotated[tuple[_Removals | str, ...], BeforeValidator(_removal_plans)] = ()
+    cut: Annotated[Literal["null", "own"], BeforeValidator(_lower)] = "null"
+    statistics: Annotated[tuple[str, ...], Field(min_length=1, max_length=MAX_STATISTICS), *_Many]
+    alternatives: Annotated[tuple[str, ...], *_Many] = ()
+    replications: Annotated[_Whole, Field(ge=1, le=MAX_REPLICATIONS)] = 100_000
+    seed: Annotated[_Whole, Field(ge=0, lt=2**63)] = 1
+    keep: Annotated[Literal["all", "summary"], BeforeValidator(_lower)] = "all"
+
+    def changed(self, **keys: Any) -> "Spec":
+        return parse_spec(self.model_dump() | keys)
+
+
+def parse_spec(document: Mapping[str, Any]) -> Spec:
+    keys: dict[str, Any] = {}
+    for written, value in document.items():
+        key = str(written).strip().lower()
+        if key not in Spec.model_fields:
+            raise unknown("key", key, Spec.model_fields)
+        if key in keys:
+            raise InputError(f"the key {key!r} is given twice.")
+        keys[key] = value
+    try:
+        return Spec.model_validate(keys)
+    except ValidationError as error:
+        problems: dict[str, str] = {}
+        for problem in error.errors():
+            problems.setdefault(str(problem["loc"][0]), _explain(problem))
+        raise InputError(" ".join(problems.values())) from None
+
+
+def _explain(problem: Mapping[str, Any]) -> str:
+    key, bounds = problem["loc"][0], problem.get("ctx", {})
+    if problem["type"] == "missing":
+        return f"the key {key!r} is missing; `gofdist init` shows a full spec."
+    if problem["type"] == "too_short":
+        return f"{key} is empty."
+    if problem["type"] == "too_long":
+        return f"{key} is limited to {bounds['max_length']} entries."
+    if "le" in bounds:
+        complaint = f"is limited to {bounds['le']:,}"
+    elif problem["type"].startswith("int_"):
+        complaint = "should be a whole number"
+    else:
+        complaint = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    return f"{key} {complaint}, not {problem['input']!r:.60}."

@@ -1,0 +1,132 @@
+"""From a spec to a design, refusing whatever could not run."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+from gofdist.core.calibration import dependence
+from gofdist.core.families import Null, parse_null
+from gofdist.core.laws import expand_sweep, parse_law
+from gofdist.core.names import spell_number
+from gofdist.core.schemes import Scheme, find_scheme
+from gofdist.core.statistics import Statistic, parse_statistic
+from gofdist.core.statistics.custom import try_out
+from gofdist.errors import InputError
+from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
+from gofdist.study.files import SpecSource, load_spec
+from gofdist.study.plans import MAX_CELLS, plan_labels, removal_label
+from gofdist.study.plugins import Plugin, declarations, read_plugins
+from gofdist.study.spec import Spec
+
+MAX_ALTERNATIVES = 20_000
+
+# Fixed, so that a grid serves whatever is later added to its study. Closer at the ends, where
+# critical values bend.
+OBSERVED_GRID = (
+    *(0.001, 0.003, 0.01, 0.02, 0.035, 0.05, 0.075),
+    *(k / 20 for k in range(2, 19)),
+    *(0.925, 0.95, 0.97, 0.985, 0.995, 0.999, 0.9999),
+)
+SHAPE_GRID = (0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 30, 100, 1000)
+
+
+def load_design(
+    source: SpecSource,
+    replications: int | None = None,
+    plugins: Iterable[str | os.PathLike[str]] = (),
+) -> Design:
+    spec = load_spec(source)
+    if replications is not None:
+        spec = spec.changed(replications=replications)
+    return design_study(spec, read_plugins(plugins))
+
+
+def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
+    null, scheme = parse_null(spec.null, fit=spec.fit), find_scheme(spec.scheme)
+    known = declarations(plugins)
+    parsed = (parse_statistic(text, known) for text in spec.statistics)
+    statistics = list({statistic.name: statistic for statistic in parsed}.values())
+    spec = spec.changed(
+        null=null.name,
+        scheme=scheme.name,
+        statistics=[statistic.name for statistic in statistics],
+        alternatives=_alternatives(spec.alternatives, null),
+        removals=list(dict.fromkeys(map(removal_label, spec.removals))),
+    )
+    plans = plan_labels(spec, scheme)
+    spec = spec.changed(n=[plan[0] for plan in plans])
+    for n, observed, *extra in plans:
+        plan = scheme.planned(int(n), float(observed), null.law, _extra(extra))
+        _check_plan(plan, null, statistics)
+    for statistic in statistics:
+        if statistic.declaration.code_hash:
+            try_out(statistic, null, plan)
+    infos = tuple(
+        StatisticInfo(
+            name=statistic.name,
+            tail=statistic.tail,
+            depends_on=dependence(statistic, null, scheme),
+            quadratic=statistic.declaration.quadratic,
+            code_hash=statistic.declaration.code_hash,
+        )
+        for statistic in statistics
+    )
+    needs_grid = spec.alternatives and spec.keep == "all" and any(info.gridded for info in infos)
+    design = Design(
+        spec=spec,
+        statistics=infos,
+        panel=_panel((NULL, *spec.alternatives), plans, scheme),
+        grid=_grid(plans, null, scheme) if needs_grid else None,
+        counts_failures=scheme.observed_is == "count",
+        plugins=plugins,
+    )
+    if len(design.panel) + design.grid_size > MAX_CELLS:
+        raise InputError(f"a study is limited to {MAX_CELLS:,} cells: split this one.")
+    return design
+
+
+def _extra(labels: Sequence[Label]) -> int | str | None:
+    return next((label for label in labels if not isinstance(label, float)), None)
+
+
+def _alternatives(written: Iterable[str], null: Null) -> list[str]:
+    names: list[str] = []
+    for text in written:
+        for law in map(parse_law, expand_sweep(text)):
+            if null.family.positive and law.quantile(0.0) < 0:
+                raise InputError(
+                    f"the alternative {law.name} gives negative times, "
+                    f"which the {null.family.name} null cannot fit."
+                )
+            names.append(law.name)
+        if len(names) > MAX_ALTERNATIVES:
+            raise InputError(f"a study is limited to {MAX_ALTERNATIVES:,} alternatives.")
+    return names
+
+
+def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> None:
+    for statistic in statistics:
+        statistic.check(null, plan)
+    parameters = len(null.family.parameter_names) if null.fit else 0
+    if plan.most_failures <= parameters:
+        raise InputError(
+            f"a fitted {null.family.name} null needs at least {parameters + 1} failures to leave "
+            f"anything to test, but n = {plan.n} gives at most {plan.most_failures} here."
+        )
+
+
+def _panel(dists: Sequence[str], plans: Iterable[tuple[Label, ...]], scheme: type[Scheme]) -> Panel:
+    distinct = tuple(dict.fromkeys(plans))
+    names = ["n", "observed", *([scheme.extra_axis] if scheme.extra_axis else [])]
+    axes: dict[str, tuple[Label, ...]] = {"dist": tuple(dists)}
+    for name, labels in zip(names, zip(*distinct, strict=True), strict=True):
+        axis = dict.fromkeys(labels)
+        axes[name] = tuple(axis if name == "removals" else sorted(axis))
+    return Panel(axes=axes, plans=distinct)
+
+
+def _grid(plans: Sequence[tuple[Label, ...]], null: Null, scheme: type[Scheme]) -> Panel:
+    if scheme.observed_is == "time":
+        others = dict.fromkeys((n, *extra) for n, _, *extra in plans)
+        levels = ((n, level, *extra) for n, *extra in others for level in OBSERVED_GRID)
+        return _panel([NULL], levels, scheme)
+    return _panel([f"{null.family.name}({spell_number(k)})" for k in SHAPE_GRID], plans, scheme)
