@@ -7,8 +7,8 @@ from gofdist.errors import GofdistError, GofdistWarning, InputError
 from gofdist.version import __version__
 
 if TYPE_CHECKING:
-    from gofdist.analysis.results import Results
-    from gofdist.api import open, run
+    from gofdist.api.results import Results
+    from gofdist.api.studies import open, run
     from gofdist.core.statistics.custom import Samples, statistic
 
 __all__ = [
@@ -25,11 +25,11 @@ __all__ = [
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "Results": "gofdist.analysis.results",
+    "Results": "gofdist.api.results",
     "Samples": "gofdist.core.statistics.custom",
     "statistic": "gofdist.core.statistics.custom",
-    "open": "gofdist.api",
-    "run": "gofdist.api",
+    "open": "gofdist.api.studies",
+    "run": "gofdist.api.studies",
 }
 
 

@@ -2,7 +2,7 @@
 
 import click
 
-from gofdist.cli import catalogue, query, run
+from gofdist.cli import catalogue, lifetimes, publish, query, reproduce, run, service, theory
 from gofdist.cli.group import Group
 from gofdist.version import __version__
 
@@ -18,9 +18,6 @@ def main() -> None:
     """
 
 
-main.add_command(run.run)
-main.add_command(query.table)
-main.add_command(query.power)
-main.add_command(query.moments)
-main.add_command(catalogue.list_)
-main.add_command(catalogue.init)
+for module in (catalogue, lifetimes, publish, query, reproduce, run, service, theory):
+    for command in module.COMMANDS:
+        main.add_command(command)

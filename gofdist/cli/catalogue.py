@@ -54,3 +54,6 @@ def init(file: Path | None) -> None:
     except OSError as error:
         raise InputError(f"cannot write {file}: {error.strerror}.") from None
     tell(f"Wrote {file}. Edit it, then start it with `gofdist run`.")
+
+
+COMMANDS = [list_, init]

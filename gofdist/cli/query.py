@@ -27,7 +27,7 @@ def table(store: str, alpha: tuple[float, ...], selection: dict[str, Any], form:
     Example:
       gofdist table quickstart.zarr --alpha 0.05 --sel statistic=ad --sel n=10,20
     """
-    from gofdist.api import open
+    from gofdist.api.studies import open
     from gofdist.report.study_tables import critical_table
 
     results = open(store)
@@ -55,7 +55,7 @@ def power(
     Example:
       gofdist power quickstart.zarr --alpha 0.1 --sel "dist=gamma(2)"
     """
-    from gofdist.api import open
+    from gofdist.api.studies import open
     from gofdist.report.study_tables import power_table
 
     results = open(store)
@@ -74,8 +74,11 @@ def moments(store: str, selection: dict[str, Any], form: str) -> None:
     Example:
       gofdist moments quickstart.zarr --sel dist=null
     """
-    from gofdist.api import open
+    from gofdist.api.studies import open
     from gofdist.report.study_tables import moments_table
 
     results = open(store)
     show(moments_table(results.moments(**selection), results.store.design), form)
+
+
+COMMANDS = [table, power, moments]

@@ -127,3 +127,6 @@ def _print_result(store: "Store", location: str) -> None:
     if design.spec.alternatives:
         click.echo(f"  gofdist power {quoted} --alpha 0.1" + " --calibration oracle" * no_plugin)
     click.echo(f"  gofdist moments {quoted} --sel dist=null --format csv")
+
+
+COMMANDS = [run]

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 
-from gofdist.analysis.results import Results
+from gofdist.api.results import Results
 from gofdist.store import Store
 from gofdist.study.files import SpecSource
 
