@@ -1,6 +1,5 @@
 """Specs from TOML files, and the jobs that ship with gofdist."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -10,17 +9,12 @@ from typing import Any, TypeAlias
 
 from gofdist.errors import InputError, unknown
 from gofdist.study.spec import Spec, parse_spec
+from gofdist.study.text import decode
 
 SpecSource: TypeAlias = Spec | Mapping[str, Any] | str | os.PathLike[str]
 
 MAX_SPEC_BYTES = 1 << 20
 _PACKAGE = Path(__file__).parent.parent
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def bundled_jobs() -> dict[str, Path]:
@@ -36,17 +30,26 @@ def load_spec(source: SpecSource) -> Spec:
     if isinstance(source, Mapping):
         return parse_spec(source)
     path = _locate(os.fspath(source))
+    document = read_toml(path)
     try:
-        with path.open("rb") as file:
+        spec = parse_spec(document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return spec if "name" in spec.model_fields_set else spec.changed(name=path.stem[:100])
+
+
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        with Path(path).open("rb") as file:
             content = file.read(MAX_SPEC_BYTES + 1)
         if len(content) > MAX_SPEC_BYTES:
-            raise InputError("a spec is limited to 1 MiB.")
-        spec = parse_spec(_parse_toml(_decode(content)))
+            raise InputError("a TOML file is limited to 1 MiB.")
+        # Only free text lies outside ASCII, so a wrong guess at a code page changes no result.
+        return _parse_toml(decode(content) or content.decode("cp1252", errors="replace"))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return spec if "name" in spec.model_fields_set else spec.changed(name=path.stem[:100])
 
 
 def _locate(given: str) -> Path:
@@ -58,19 +61,6 @@ def _locate(given: str) -> Path:
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{given} is a folder; a spec is a TOML file.")
     raise InputError(f"there is no file {given}, and it is an {unknown('job', given, jobs)}")
-
-
-def _decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    # Keys and values are ASCII but for free text, so a legacy code page cannot change a result.
-    for attempt in (encoding, "cp1252"):
-        try:
-            return content.decode(attempt)
-        except UnicodeDecodeError:
-            continue
-    raise InputError("this is not text; save it as UTF-8.")
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
