@@ -63,10 +63,10 @@ plugin_option = click.option(
 format_option = click.option(
     "--format",
     "form",
-    type=click.Choice(["text", "csv", "json"], case_sensitive=False),
+    type=click.Choice(["text", "csv", "json", "markdown", "latex"], case_sensitive=False),
     default="text",
     show_default=True,
-    help="CSV and JSON are tidy and at full precision.",
+    help="CSV and JSON are tidy and at full precision. LaTeX needs booktabs.",
 )
 
 

@@ -1,4 +1,4 @@
-"""A table as text, CSV or JSON."""
+"""A table as text, CSV, JSON or Markdown, and the list of all formats."""
 
 import csv
 import io
@@ -7,9 +7,10 @@ import math
 import re
 import textwrap
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
+from gofdist.report.latex import as_latex
 from gofdist.report.table import Panel, Table
 
 _WIDTH = 100
@@ -17,6 +18,8 @@ _WIDTH = 100
 
 def printable(text: str) -> str:
     """Text with its control characters spelt out, so that it cannot steer a terminal."""
+    if text.isprintable():
+        return text
     return "".join(
         c.encode("unicode_escape").decode() if unicodedata.category(c) in ("Cc", "Cf", "Cs") else c
         for c in text
@@ -24,35 +27,79 @@ def printable(text: str) -> str:
 
 
 def as_text(table: Table) -> str:
-    parts = [textwrap.fill(printable(table.title), _WIDTH), *map(_text_panel, table.panels)]
-    if table.notes:
-        parts.append("\n".join(textwrap.fill(printable(note), _WIDTH) for note in table.notes))
+    notes = "\n".join(map(_paragraph, table.footnotes("*")))
+    parts = [_paragraph(table.title), *map(_text_panel, table.panels), notes]
     return "\n\n".join(part for part in parts if part) + "\n"
+
+
+def _paragraph(text: str) -> str:
+    return textwrap.fill(printable(text), _WIDTH, break_on_hyphens=False)
 
 
 def _text_panel(panel: Panel) -> str:
     columns = []
     for i, heading in enumerate(map(printable, panel.header)):
         cells = [printable(row[i].text) + "*" * row[i].bold for row in panel.rows]
-        cells = cells if i < panel.stubs else _on_the_point(cells)
-        width = max(map(len, [heading, *cells]))
-        pad = str.ljust if i < panel.stubs else str.center
-        columns.append([pad(cell, width) for cell in (heading, *cells)])
+        if i >= panel.stubs:
+            pads = panel.padding(i)
+            cells = _justified([" " * pad[0] + cell for cell, pad in zip(cells, pads, strict=True)])
+        columns.append(_justified([heading, *cells], centred=i >= panel.stubs))
     head, *body = ("  ".join(row) for row in zip(*columns, strict=True))
+    width = _width(head)
     lines = [printable(panel.caption)] if panel.caption else []
-    lines.append("=" * len(head))
+    lines.append("=" * width)
     if panel.spanner:
-        indent = sum(len(column[0]) + 2 for column in columns[: panel.stubs])
-        lines.append(" " * indent + printable(panel.spanner).center(len(head) - indent))
-    lines += [head, "-" * len(head), *body, "=" * len(head)]
+        indent = sum(_width(column[0]) + 2 for column in columns[: panel.stubs])
+        lines.append(" " * indent + printable(panel.spanner).center(width - indent))
+    lines += [head, "-" * width, *body, "=" * width]
     return "\n".join(line.rstrip() for line in lines)
 
 
-def _on_the_point(cells: Sequence[str]) -> list[str]:
-    leads = [len(re.split(r"[.(]", cell)[0]) for cell in cells]
-    shifted = [" " * (max(leads) - lead) + cell for cell, lead in zip(cells, leads, strict=True)]
-    width = max(map(len, shifted), default=0)
-    return [cell.ljust(width) for cell in shifted]
+def _justified(cells: list[str], *, centred: bool = False) -> list[str]:
+    widths = list(map(_width, cells))
+    widest, pad = max(widths, default=0), str.center if centred else str.ljust
+    return [pad(cell, len(cell) + widest - own) for cell, own in zip(cells, widths, strict=True)]
+
+
+def _width(text: str) -> int:
+    """In a terminal, where an ideograph takes two columns and a combining accent none."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def as_markdown(table: Table) -> str:
+    """Pipe tables, as GitHub, Jupyter and Pandoc read them."""
+    parts = [_markdown_paragraph(table.title)]
+    for panel in table.panels:
+        caption = "; ".join(
+            filter(None, [panel.caption, panel.spanner and f"columns: {panel.spanner}"])
+        )
+        parts += [_markdown_paragraph(caption), _markdown_panel(panel)]
+    parts += map(_markdown_paragraph, table.footnotes())
+    return "\n\n".join(part for part in parts if part) + "\n"
+
+
+def _markdown_panel(panel: Panel) -> str:
+    columns = []
+    for i, heading in enumerate(panel.header):
+        cells = [(_markdown(row[i].text.strip()), row[i].bold) for row in panel.rows]
+        texts = [f"**{text}**" if bold and text else text for text, bold in cells]
+        head, rule, *body = _justified([_markdown(heading), "---", *texts])
+        dashes = "-" * (len(rule) - 1)
+        columns.append([head, f":{dashes}" if i < panel.stubs else f"{dashes}:", *body])
+    return "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
+
+
+def _markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|&~$^@]", r"\\\g<0>", printable(text))
+
+
+def _markdown_paragraph(text: str) -> str:
+    # At the start of a line, these would begin a heading or a list.
+    return re.sub(r"^(\d*)([#+.):=-])", r"\1\\\2", _markdown(text.strip()))
 
 
 def as_csv(table: Table) -> str:
@@ -82,4 +129,10 @@ def _json_value(value: Any) -> Any:
     return value
 
 
-FORMATS: dict[str, Callable[[Table], str]] = {"text": as_text, "csv": as_csv, "json": as_json}
+FORMATS: dict[str, Callable[[Table], str]] = {
+    "text": as_text,
+    "csv": as_csv,
+    "json": as_json,
+    "markdown": as_markdown,
+    "latex": as_latex,
+}

@@ -1,8 +1,10 @@
 """A table, in the two forms that every format draws on: tidy records, and a journal's panels."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 Record = Mapping[str, Any]
@@ -27,6 +29,22 @@ class Panel:
     spanner: str = ""
     """A heading over the figures."""
 
+    def padding(self, column: int) -> list[tuple[int, int]]:
+        """For each row, the characters to add left and right so that the decimal points align."""
+        texts = [row[column].text for row in self.rows]
+        leads = [len(re.split(r"[.(]", text)[0]) for text in texts]
+        tails = [len(text) - lead for text, lead in zip(texts, leads, strict=True)]
+        lead, tail = max(leads, default=0), max(tails, default=0)
+        return [(lead - before, tail - after) for before, after in zip(leads, tails, strict=True)]
+
+    def opens_group(self, row: int) -> bool:
+        """Whether a row starts a new run of rows that share their first label."""
+        return row > 0 and self._grouped and bool(self.rows[row][0].text)
+
+    @cached_property
+    def _grouped(self) -> bool:
+        return self.stubs > 1 and not all(row[0].text for row in self.rows)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -36,6 +54,13 @@ class Table:
     """At full precision, for CSV and JSON."""
     panels: Sequence[Panel]
     notes: Sequence[str] = field(default_factory=tuple)
+    bold_marks: str = ""
+    """What a bold entry is, to follow the words "Bold marks"."""
+
+    def footnotes(self, mark: str = "Bold") -> list[str]:
+        marked = any(entry.bold for panel in self.panels for row in panel.rows for entry in row)
+        key = [f"{mark} marks {self.bold_marks}."] if marked and self.bold_marks else []
+        return [*self.notes[:1], *key, *self.notes[1:]]
 
 
 def plain_table(title: str, records: Sequence[Record], notes: Sequence[str] = ()) -> Table:

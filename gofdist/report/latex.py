@@ -1,0 +1,216 @@
+"""A table as LaTeX: ASCII that needs only booktabs, in pieces that fit an article's page."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from gofdist.report.table import Entry, Panel, Table
+
+_LINE = 76
+"""Characters across the text block of the article class, in small type."""
+_GAP = 2
+_PAGE = 40
+"""Lines down it, with room left for a caption."""
+_WRAPPED = 14
+"""A column of labels is never squeezed to fewer characters."""
+
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho "
+    "varsigma sigma tau upsilon varphi chi psi omega"
+)
+_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_SIGNS = "le ge ne approx times pm mp infty surd to cdot in mu ldots int partial"
+_SPELT = {
+    **{c: f"\\{c}" for c in "#$%&_{}"},
+    **{c: f"{{{c}}}" for c in "[]*"},  # a row's first character could be read as an option of \\
+    **{c: f"${c}$" for c in "<>|"},
+    **{
+        c: f"$\\{name}$"
+        for letters, names in (
+            (map(chr, range(ord("α"), ord("ω") + 1)), _GREEK),
+            ("ΓΔΘΛΞΠΣΦΨΩ", _CAPITALS),
+            ("≤≥≠≈×±∓∞√→·∈µ…∫∂", _SIGNS),
+        )
+        for c, name in zip(letters, names.split(), strict=True)
+    },
+    **{c: f"$^{digit}$" for digit, c in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{c: f"$_{digit}$" for digit, c in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{
+        c: f"{{\\{name}}}"
+        for c, name in zip("ßæÆœŒøØłŁı§", "ss ae AE oe OE o O l L i S".split(), strict=True)  # noqa: SIM905
+    },
+    "\\": r"$\backslash$",
+    "^": r"\^{}",
+    "~": r"\~{}",
+    "`": "{`}",
+    '"': r"\texttt{\char34}",
+    "–": "{--}",
+    "—": "{---}",
+    "−": "$-$",
+    "‘": "{`}",
+    "’": "{'}",
+    "“": "{``}",
+    "”": "{''}",
+    "°": r"$^\circ$",
+    "\xa0": "~",
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
+)
+
+
+def escape(text: str) -> str:
+    """Text that prints as itself. A character that pdfLaTeX lacks prints as its code point."""
+    letters: list[str] = []
+    for character in text:
+        parts = character if character in _SPELT else unicodedata.normalize("NFD", character)
+        if not set(parts[1:]) <= _ACCENTS.keys():
+            parts = character
+        for c in parts:
+            if c in _ACCENTS and letters:
+                letters[-1] = f"\\{_ACCENTS[c]}{{{letters[-1]}}}"
+            elif c in _SPELT or (c.isascii() and c.isprintable()):
+                letters.append(_SPELT.get(c, c))
+            else:
+                letters.append(f"{{[U+{ord(c):04X}]}}\\allowbreak{{}}")
+    return re.sub(r"(?<![{-])-{2,}", lambda run: "{}".join(run[0]), "".join(letters))
+
+
+def as_latex(table: Table) -> str:
+    """Nothing floats, so any number of panels compiles, and each can go into a user's own float."""
+    parts = [
+        "% Needs \\usepackage{booktabs}.",
+        f"\\noindent {escape(table.title)}\\par\\nopagebreak",
+    ]
+    for panel in table.panels:
+        parts += [_tabular(piece) for narrow in _by_width(panel) for piece in _by_height(narrow)]
+    if notes := table.footnotes():
+        parts.append("{\\footnotesize\\noindent " + "\n".join(map(escape, notes)) + "\\par}")
+    return "\n\n".join(parts) + "\n"
+
+
+def _natural_widths(panel: Panel) -> list[int]:
+    return [
+        max([len(heading), *(len(row[i].text) for row in panel.rows)])
+        for i, heading in enumerate(panel.header)
+    ]
+
+
+def _widths(panel: Panel) -> list[int]:
+    """With the longest labels squeezed, so that they wrap, until the panel fits a line."""
+    widths = _natural_widths(panel)
+    while panel.stubs and sum(widths) + _GAP * len(widths) > _LINE:
+        widest = max(range(panel.stubs), key=widths.__getitem__)
+        if widths[widest] <= _WRAPPED:
+            break
+        widths[widest] -= 1
+    return widths
+
+
+def _by_width(panel: Panel) -> Iterator[Panel]:
+    """Each piece repeats the labels; in a panel of labels alone, the first."""
+    natural = _natural_widths(panel)
+    all_labels = panel.stubs == len(natural)
+    stubs = 1 if all_labels else panel.stubs
+    needs = [_GAP + min(width, _WRAPPED if all_labels else _LINE // 2) for width in natural]
+    room = _LINE - sum(needs[:stubs])
+    groups: list[list[int]] = [[]]
+    for i in range(stubs, len(natural)):
+        if groups[-1] and sum(needs[j] for j in groups[-1]) + needs[i] > room:
+            groups.append([])
+        groups[-1].append(i)
+    for group in groups:
+        kept = [*range(stubs), *group]
+        yield replace(
+            panel,
+            header=[panel.header[i] for i in kept],
+            rows=[[row[i] for i in kept] for row in panel.rows],
+            stubs=len(kept) if all_labels else stubs,
+        )
+
+
+def _by_height(panel: Panel) -> Iterator[Panel]:
+    """Breaks between groups of rows where it can; a piece starts with all its labels."""
+    widths = _widths(panel)
+    heights = [
+        max(
+            1 + (len(e.text) > w) * (len(e.text) * 5 // (4 * w + 1))
+            for e, w in zip(row, widths, strict=True)
+        )
+        + panel.opens_group(i) / 2
+        for i, row in enumerate(panel.rows)
+    ]
+    start = 0
+    while start == 0 or start < len(heights):
+        stop = start + 1
+        while stop < len(heights) and sum(heights[start : stop + 1]) <= _PAGE:
+            stop += 1
+        if stop < len(heights):
+            stop = next((i for i in range(stop, start, -1) if panel.opens_group(i)), stop)
+        rows = list(panel.rows[start:stop])
+        if start:
+            rows[0] = _with_labels(panel, start)
+        caption = f"{panel.caption} (continued)".strip() if start else panel.caption
+        yield replace(panel, caption=caption, rows=rows)
+        start = stop
+
+
+def _with_labels(panel: Panel, index: int) -> Sequence[Entry]:
+    row = list(panel.rows[index])
+    for i in range(panel.stubs - 1):
+        if row[i].text:
+            break
+        row[i] = next((r[i] for r in panel.rows[index::-1] if r[i].text), row[i])
+    return row
+
+
+def _tabular(panel: Panel) -> str:
+    count, natural = len(panel.header), _natural_widths(panel)
+    kinds = [
+        "c" if i >= panel.stubs else "l" if width == natural[i] else f"p{{{width / 2:g}em}}"
+        for i, width in enumerate(_widths(panel))
+    ]
+    lines = ["\\begin{center}\\small\\setlength{\\tabcolsep}{4pt}"]
+    if panel.caption:
+        lines.append(f"{escape(panel.caption)}\\\\*[2pt]")
+    lines += [f"\\begin{{tabular}}{{{''.join(kinds)}}}", "\\toprule"]
+    if panel.spanner and count > panel.stubs:
+        spanner = f"\\multicolumn{{{count - panel.stubs}}}{{c}}{{{escape(panel.spanner)}}}"
+        lines += [
+            "& " * panel.stubs + spanner + " \\\\",
+            f"\\cmidrule(l){{{panel.stubs + 1}-{count}}}",
+        ]
+    columns = [_column(panel, i, wraps=kind.startswith("p")) for i, kind in enumerate(kinds)]
+    # A row that began with "(" would be read as an option of the rule above it.
+    head, *body = (
+        re.sub(r"^\s*\(", "{(}", " & ".join(row)) + " \\\\" for row in zip(*columns, strict=True)
+    )
+    lines += [head, "\\midrule"]
+    for i, row in enumerate(body):
+        lines += ["\\addlinespace"] * panel.opens_group(i) + [row]
+    return "\n".join([*lines, "\\bottomrule", "\\end{tabular}", "\\end{center}"])
+
+
+def _column(panel: Panel, column: int, *, wraps: bool) -> list[str]:
+    cells = [escape(panel.header[column])]
+    for row, pads in zip(panel.rows, panel.padding(column), strict=True):
+        entry = row[column]
+        text = escape(entry.text)
+        if column >= panel.stubs:
+            text = re.sub(r"^-(?=\d)", r"\\textendash{}", text)
+        if entry.bold:
+            text = f"\\textbf{{{text}}}"
+        if column >= panel.stubs and re.match(r"-?\d", entry.text):
+            left, right = (f"\\phantom{{{'0' * pad}}}" if pad else "" for pad in pads)
+            text = left + text + right
+        cells.append(text)
+    return (
+        [f"{{\\raggedright {cell}\\strut\\par}}\\vspace{{-\\baselineskip}}" for cell in cells]
+        if wraps
+        else cells
+    )
