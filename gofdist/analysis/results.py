@@ -17,6 +17,7 @@ from gofdist.study.design import NULL, Label
 
 TABLE_LEVELS = (0.1, 0.05, 0.01)
 POWER_LEVEL = 0.05
+TOLERANCE = 0.1
 MAX_LEVELS = 100
 
 
@@ -82,6 +83,22 @@ class Results:
             return query.graph.add(("moments", labels, statistic), work)
 
         return query.dataset({}, moments.FIELDS, task)
+
+    def converge(
+        self,
+        alpha: float | Iterable[float] = POWER_LEVEL,
+        tolerance: float = TOLERANCE,
+        **selection: Any,
+    ) -> xr.Dataset:
+        """The simulated `critical_value` and its `se`, beside the `limit`, over `alpha` and `tail`.
+
+        `size` and `size_se` are of the whole test that uses the limit. From `smallest_n` on, that
+        size is within alpha × (1 ± tolerance) at every n selected. Where `limit` is NaN in both
+        tails, the coordinate `no_limit` says why.
+        """
+        from gofdist.analysis.convergence import convergence  # the other queries need no scipy
+
+        return convergence(Query(self.store, {"dist": NULL} | selection), levels(alpha), tolerance)
 
     def values(self, **selection: Any) -> xr.DataArray:
         """Every replication, with checksums checked. NaN is undefined, or not yet simulated."""

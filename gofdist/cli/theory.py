@@ -1,3 +1,166 @@
+"""`gofdist asymptotic`, `converge` and `efficiency`."""
+
+from typing import Any
+
 import click
 
-COMMANDS: list[click.Command] = []
+from gofdist.cli.options import Count, alpha_option, format_option, sel_option, show, store_argument
+from gofdist.errors import InputError
+
+MAX_ENTRIES = 20_000
+MAX_N = 10**12
+
+
+def _shares(given: tuple[str, ...]) -> list[float]:
+    """Each is a number, a list with commas, or start:stop:step."""
+    from gofdist.core.laws import expand_sweep
+    from gofdist.core.names import parse_call, read_number
+
+    sweeps = [expand_sweep(f"observed({part})") for text in given for part in text.split(",")]
+    texts = ["".join(parse_call(call).positional) for sweep in sweeps for call in sweep]
+    return list(dict.fromkeys(read_number(text, "observed") for text in texts))
+
+
+@click.command()
+@click.option(
+    "--null",
+    "null_name",
+    default="exponential",
+    show_default=True,
+    metavar="FAMILY",
+    help="The null family; gamma needs its shape, as gamma(2).",
+)
+@click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
+@click.option("--scheme", "scheme_name", help="[default: complete, or type2 with --observed]")
+@click.option(
+    "--observed",
+    multiple=True,
+    metavar="P",
+    help="Share of units seen to fail, or start:stop:step. Repeatable.",
+)
+@click.option("--statistic", "names", multiple=True, help="Repeatable.  [default: cvm, ad]")
+@alpha_option("0.1, 0.05, 0.01")
+@click.option(
+    "--value",
+    "values",
+    type=float,
+    multiple=True,
+    help="Print the p-value of this value of the statistic instead. Repeatable.",
+)
+@click.option("--n", type=Count(), help="Sample size, where the limit is of a scaled statistic.")
+@click.option("--r", type=Count(), help="With --n: the failure at which a hybrid test may stop.")
+@format_option
+def asymptotic(
+    null_name: str,
+    fit: bool,
+    scheme_name: str | None,
+    observed: tuple[str, ...],
+    names: tuple[str, ...],
+    alpha: tuple[float, ...],
+    values: tuple[float, ...],
+    n: int | None,
+    r: int | None,
+    form: str,
+) -> None:
+    """Print critical values or p-values from a limit law.
+
+    \b
+    Example:
+      gofdist asymptotic --null weibull --scheme type1 --observed 0.5 --observed 0.9
+      gofdist asymptotic --statistic ebul --n 39 --value 0.0095
+    """
+    from gofdist.core.asymptotics import limit_law
+    from gofdist.core.families import parse_null
+    from gofdist.core.names import read_number
+    from gofdist.core.schemes import find_scheme
+    from gofdist.core.statistics import parse_statistic
+    from gofdist.report.limit_tables import limit_table, p_value_table
+
+    null = parse_null(null_name, fit=fit)
+    scheme = find_scheme(scheme_name or ("type2" if observed else "complete"))
+    if not observed and scheme.observed_is != "one":
+        raise InputError(f"{scheme.name} needs --observed: the share of units seen to fail.")
+    if (scheme.extra_axis == "r") != (r is not None) or (r and not (n and r <= n)):
+        raise InputError("the hybrid schemes, and only they, need --r and --n, with r at most n.")
+    if values and alpha:
+        raise InputError("--value gives p-values and --alpha critical values: use one of them.")
+    if n and n > MAX_N:
+        raise InputError(f"--n is limited to {MAX_N:,}.")
+    shares, statistics = _shares(observed) or [1.0], map(parse_statistic, names or ("cvm", "ad"))
+    alphas = list(dict.fromkeys(alpha or (0.1, 0.05, 0.01)))
+    if len(shares) * (len(names) or 2) * len(values or alphas) > MAX_ENTRIES:
+        raise InputError(f"a table is limited to {MAX_ENTRIES:,} entries: split this one.")
+    r_share = r / n if r and n else None
+    limits = {
+        (statistic.name, share): limit_law(statistic, null, scheme, share, r_share=r_share)
+        for statistic in statistics
+        for share in shares
+    }
+    sampling = "complete samples" if scheme.observed_is == "one" else f"{scheme.name} censoring"
+    setting = f"{'fully specified ' * (not fit)}{null.name} null, {sampling}"
+    setting += f" with r = {r:,}" if r else ""
+    if not values:
+        show(limit_table(limits, alphas, n, setting), form)
+        return
+    for (name, _), limit in limits.items():
+        if n is None and limit.quantity != name:
+            raise InputError(f"a p-value of {name} needs --n: the limit is of {limit.quantity}.")
+    finite = [read_number(str(value), "--value") for value in values]
+    show(p_value_table(limits, finite, n, setting), form)
+
+
+@click.command()
+@store_argument
+@alpha_option("0.05")
+@click.option(
+    "--tolerance",
+    type=float,
+    default=0.1,
+    show_default=True,
+    help="How far the size may be from alpha, as a share of alpha.",
+)
+@sel_option
+@format_option
+def converge(
+    store: str, alpha: tuple[float, ...], tolerance: float, selection: dict[str, Any], form: str
+) -> None:
+    """Check a study against its limit laws: from which n can they be used?
+
+    \b
+    Example:
+      gofdist converge quickstart.zarr --sel statistic=ad --tolerance 0.2
+    """
+    from gofdist.api.studies import open
+    from gofdist.cli.query import _levels
+    from gofdist.report.converge_table import converge_table
+
+    results = open(store)
+    dataset = results.converge(**_levels(alpha, selection | {"tolerance": tolerance}))
+    show(converge_table(dataset, results.store.design), form)
+
+
+@click.command()
+@click.option("--statistic", "names", multiple=True, help="Repeatable.  [default: ebul]")
+@click.option(
+    "--alternative",
+    "alternatives",
+    multiple=True,
+    metavar="FAMILY",
+    help="weibull, lfr, makeham or gamma. Repeatable.  [default: the first three]",
+)
+@format_option
+def efficiency(names: tuple[str, ...], alternatives: tuple[str, ...], form: str) -> None:
+    """Print Pitman efficiencies of tests of exponentiality.
+
+    \b
+    Example:
+      gofdist efficiency --statistic ebul --statistic "ebul(s=0.5)" --alternative weibull
+    """
+    from gofdist.core.statistics import parse_statistic
+    from gofdist.report.efficiency_table import efficiency_table
+
+    statistics = [parse_statistic(name) for name in names or ("ebul",)]
+    show(efficiency_table(statistics, alternatives or ("weibull", "lfr", "makeham")), form)
+
+
+COMMANDS = [asymptotic, converge, efficiency]
