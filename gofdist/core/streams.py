@@ -7,7 +7,7 @@ import numpy as np
 
 # These two decide which random number goes to which sample. Changing either changes every result.
 TILE = 4096
-_CACHED_TIMES = 32_768
+_CACHED_TIMES = 65_536
 
 
 def batch_size(n: int) -> int:

@@ -4,6 +4,7 @@ from scipy import special, stats
 
 from gofdist.core.laws import LAWS, expand_sweep, parse_law
 from gofdist.core.laws.erlang import log_v, v_inverse
+from gofdist.core.laws.uniforms import LANES, uniforms
 from gofdist.errors import InputError
 
 CDFS = {
@@ -103,3 +104,14 @@ def test_a_sweep_includes_both_ends_without_rounding_dust():
 def test_bad_laws_are_refused(written, message):
     with pytest.raises(InputError, match=message):
         list(map(parse_law, expand_sweep(written)))
+
+
+def test_each_lane_of_uniforms_is_numpys_sfc64():
+    state = np.random.SFC64(3).random_raw((3, LANES))
+    draws = uniforms(state, 50)
+    for lane in (0, 17, LANES - 1):
+        generator = np.random.SFC64()
+        words = np.append(state[:, lane], np.uint64(1))
+        generator.state = generator.state | {"state": {"state": words}}
+        expected = ((generator.random_raw(50) >> 12) + 0.5) / 2**52
+        np.testing.assert_array_equal(draws[:, lane], expected)

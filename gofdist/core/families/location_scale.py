@@ -6,8 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from gofdist.core.arrays import Floats
-from gofdist.core.batch import Batch
+from gofdist.core.batch import Batch, LeftBatch
 from gofdist.core.families import location_scale_fit as solver
+from gofdist.core.families import weibull_fit
 from gofdist.core.families.family import Family, Probabilities, from_log_sf
 
 
@@ -45,6 +46,12 @@ class Weibull(_LogLocationScale):
     name = "weibull"
     summary = "hazard rises or falls as a power of time"
     standard_law = solver.EXTREME
+    cost = 25.0
+
+    def fit(self, batch: Batch) -> Floats:
+        if isinstance(batch, LeftBatch):
+            return super().fit(batch)
+        return weibull_fit.fit(*batch.terms()[:3])
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         standard = self._standardise(times, parameters)

@@ -8,6 +8,7 @@ import numpy as np
 
 from gofdist.core.arrays import Floats
 from gofdist.core.compiled import compiled
+from gofdist.core.laws.uniforms import log_uniforms
 from gofdist.core.names import spell_call, spell_number
 
 
@@ -68,7 +69,7 @@ class Law:
     def draw(self, rng: np.random.Generator, n: int, size: int) -> Floats:
         """`size` unsorted samples of n, as columns."""
         if self.kind.draw is None:
-            return self.from_hazard(rng.standard_exponential((n, size)))
+            return self.from_hazard(-log_uniforms(rng, (n, size)))
         return self._place(self.kind.draw(rng, (n, size), *self.shapes))
 
     def smallest(self, rng: np.random.Generator, n: int, count: int, size: int) -> Floats:
@@ -84,7 +85,7 @@ class Law:
 
         Exponential spacings are independent (Rényi 1953), so nothing is sorted.
         """
-        hazard = rng.standard_exponential((len(at_risk), size))
+        hazard = log_uniforms(rng, (len(at_risk), size))
         _accumulate_spacings(hazard, at_risk)
         return self.from_hazard(hazard)
 
@@ -98,9 +99,10 @@ class Law:
 
 @compiled
 def _accumulate_spacings(draws: Floats, at_risk: Floats) -> None:
+    """Turns logarithms of uniforms into cumulative hazards, in place."""
     total = np.zeros(draws.shape[1])
     for i in range(draws.shape[0]):
-        share = 1.0 / at_risk[i]
+        share = -1.0 / at_risk[i]
         for b in range(draws.shape[1]):
             total[b] += share * draws[i, b]
             draws[i, b] = total[b]

@@ -9,6 +9,7 @@ from gofdist.core.arrays import Flags, Floats
 from gofdist.core.batch import Batch, FlaggedBatch, kaplan_meier
 from gofdist.core.compiled import compiled
 from gofdist.core.laws import Law
+from gofdist.core.laws.uniforms import log_uniforms
 from gofdist.core.schemes.scheme import Scheme
 
 
@@ -36,7 +37,7 @@ class Random(Scheme):
         lifetimes = law.draw(rng, self.n, size)
         if self.power == 0:
             return self._censor(lifetimes, np.full_like(lifetimes, np.inf))
-        hazard = rng.standard_exponential((self.n, size)) / self.power
+        hazard = log_uniforms(rng, (self.n, size)) * (-1 / self.power)
         return self._censor(lifetimes, self.reference.from_hazard(hazard))
 
     def resample(self, batch: Batch, law: Law, rng: np.random.Generator, size: int) -> Batch:

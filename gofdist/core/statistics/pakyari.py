@@ -64,7 +64,9 @@ def tp(fitted: Fitted, *, sort: bool) -> Floats:
     """−Σ [w_i ln p_i + (1 − w_i) ln(1 − p_i)], w_i = (i − 1)/d, p_i = I(U_i; i, d − i + 1)."""
     order, failures, log_odds, log_complement = fitted.shared(_beta_levels)
     values = np.empty(len(order))
-    values[order] = _log_score(log_odds, log_complement, failures, sort)
+    values[order] = _log_score(
+        log_odds.copy() if sort else log_odds, log_complement, failures, sort
+    )
     return values
 
 
@@ -121,73 +123,95 @@ def _group_end(failures: Ints, start: int) -> int:
 
 
 @compiled
+def _horner(
+    weights: Floats, first: int, last: int, stride: int, scale: float, x: Floats, total: Floats
+) -> None:
+    """The polynomial in x whose coefficients are scale·weights[first:last:stride], highest first."""
+    total[:] = 0.0
+    lead = -((last - first) * stride % -4)  # zeros in front let every pass take four steps
+    for k in range(first - lead * stride, last, 4 * stride):
+        w0 = scale * weights[k] if (k - first) * stride >= 0 else 0.0
+        w1 = scale * weights[k + stride] if (k - first) * stride >= -1 else 0.0
+        w2 = scale * weights[k + 2 * stride] if (k - first) * stride >= -2 else 0.0
+        w3 = scale * weights[k + 3 * stride]
+        for b in range(x.size):
+            total[b] = (((total[b] * x[b] + w0) * x[b] + w1) * x[b] + w2) * x[b] + w3
+
+
+@compiled
 def _binomial_tails(z: Floats, p: Floats, order: Ints, failures: Ints) -> tuple[Floats, Floats]:
     """p_i/(1 − p_i) and 1 − p_i, where p_i = P(Binomial(d, U_i) ≥ i).
 
-    Both tails are sums of positive terms, by Horner's rule, so neither loses digits. A term that
-    the statistic leaves out has 1 − p = 1 and odds that sort it to its end: 0 or infinity.
+    Divided by the i-th binomial term, each tail is a polynomial with positive coefficients in
+    U/(1 − U) or its inverse, so neither loses digits. A term that the statistic leaves out gets
+    1 − p = 1, and odds that sort it to its end: 0 or infinity.
     """
     rows, size = z.shape
     odds, complement = np.ones((rows, size)), np.ones((rows, size))
     choose = np.empty(rows + 1)
-    u, v, power = np.empty(size), np.empty(size), np.empty(size)
-    upper, lower = np.empty(size), np.empty(size)
+    scratch = np.empty((5, size))
     start = 0
     while start < size:
         stop = _group_end(failures, start)
-        d, width = failures[start], stop - start
+        d, width, members = failures[start], stop - start, order[start:stop]
+        end, rising, falling = scratch[0, :width], scratch[1, :width], scratch[2, :width]
+        upper, lower = scratch[3, :width], scratch[4, :width]
         choose[0] = 1.0
         for k in range(d):
             choose[k + 1] = choose[k] * ((d - k) / (k + 1))
+        for b in range(width):
+            end[b] = p[members[b]]
         for i in range(d):
             for b in range(width):
-                u[b] = z[i, order[start + b]] / p[order[start + b]]
+                falling[b] = z[i, np.uint64(members[b])]
             for b in range(width):
-                v[b], power[b], upper[b], lower[b] = 1.0 - u[b], 1.0, 0.0, 0.0
-            for k in range(d, i, -1):
-                weight = choose[k]
-                for b in range(width):
-                    upper[b] = upper[b] * u[b] + weight * power[b]
-                    power[b] *= v[b]
-            for k in range(i, -1, -1):
-                weight = choose[k]
-                for b in range(width):
-                    lower[b] = lower[b] * u[b] + weight * power[b]
-                    upper[b] *= u[b]
-                    power[b] *= v[b]
+                rising[b] = falling[b] / max(end[b] - falling[b], 0.0)
+                falling[b] = 1.0 / rising[b]
+            _horner(choose, d, i, -1, 1.0 / choose[i + 1], rising, upper)
+            _horner(choose, 0, i + 1, 1, 1.0 / choose[i + 1], falling, lower)
             odds_row, complement_row = odds[i, start:stop], complement[i, start:stop]
             for b in range(width):
-                rest = max(lower[b], _SMALLEST_TAIL)
-                ratio = max(upper[b], _SMALLEST_TAIL) / rest
-                odds_row[b] = 0.0 if u[b] <= 0 else np.inf if v[b] <= 0 else ratio
-                complement_row[b] = rest if v[b] > 0 else 1.0
+                ratio = upper[b] * rising[b] / lower[b]
+                ratio = min(max(ratio, _SMALLEST_TAIL), 1 / _SMALLEST_TAIL)
+                inside = 0.0 < rising[b] < np.inf
+                odds_row[b] = ratio if inside else rising[b]
+                complement_row[b] = 1.0 / (1.0 + ratio) if inside else 1.0
         start = stop
     return odds, complement
 
 
 @compiled
+def _sort_columns(values: Floats, rows: int, start: int, stop: int) -> None:
+    """Batcher's merge exchange: every column takes the same steps, so they vectorise."""
+    top = 1
+    while 2 * top < rows:
+        top *= 2
+    p = top
+    while p > 0:
+        q, r, distance = top, 0, p
+        while distance > 0:
+            for i in range(rows - distance):
+                if i & p == r:
+                    low, high = values[i, start:stop], values[i + distance, start:stop]
+                    for b in range(low.size):
+                        low[b], high[b] = min(low[b], high[b]), max(low[b], high[b])
+            distance, q, r = q - p, q // 2, p
+        p //= 2
+
+
+@compiled
 def _log_score(log_odds: Floats, log_complement: Floats, failures: Ints, sort: bool) -> Floats:
-    """Counting ranks across samples vectorises, where sorting each short sample would not."""
-    size = failures.size
-    score, rank = np.zeros(size), np.empty(size)
+    """−Σ [w_i ln(p_i/(1 − p_i)) + ln(1 − p_i)], in which only the first term needs an order."""
+    score = np.zeros(failures.size)
     start = 0
-    while start < size:
+    while start < failures.size:
         stop = _group_end(failures, start)
-        d, width, total = failures[start], stop - start, score[start:stop]
+        d, total = failures[start], score[start:stop]
+        if sort:
+            _sort_columns(log_odds, d, start, stop)
         for i in range(d):
-            own, rest = log_odds[i, start:stop], log_complement[i, start:stop]
-            for b in range(width):
-                rank[b] = i
-            if sort:
-                for j in range(i):
-                    for b in range(width):
-                        rank[b] -= 1.0 if log_odds[j, np.uint64(start + b)] > own[b] else 0.0
-                for j in range(i + 1, d):
-                    for b in range(width):
-                        rank[b] += 1.0 if log_odds[j, np.uint64(start + b)] < own[b] else 0.0
-            share = 1.0 / d
-            for b in range(width):
-                term = rank[b] * share * own[b] + rest[b]
-                total[b] -= 0.0 if abs(own[b]) == np.inf else term
+            own, rest, weight = log_odds[i, start:stop], log_complement[i, start:stop], i / d
+            for b in range(total.size):
+                total[b] -= rest[b] + (weight * own[b] if abs(own[b]) < np.inf else 0.0)
         start = stop
     return score
