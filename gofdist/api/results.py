@@ -1,7 +1,111 @@
 """A study's results, with ways to show them."""
 
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 from gofdist.analysis import results
+from gofdist.errors import unknown
+from gofdist.report.comparison import compare
+from gofdist.report.design import design_table
+from gofdist.report.formats import FORMATS, as_text
+from gofdist.report.html import as_html
+from gofdist.report.page import page_destination, write_page
+from gofdist.report.study_tables import comparison_table, critical_table, moments_table
+from gofdist.report.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TABLES = ("table", "power", "moments", "converge")
+
+
+class Tabulated:
+    """A table that shows in a notebook or a terminal as the commands print it."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    def render(self, format: str = "text") -> str:
+        """As text, csv, json, markdown or latex."""
+        if format.lower() not in FORMATS:
+            raise unknown("format", format, FORMATS)
+        return FORMATS[format.lower()](self._table)
+
+    def __repr__(self) -> str:
+        return as_text(self._table)
+
+    def _repr_html_(self) -> str:
+        return as_html(self._table)
 
 
 class Results(results.Results):
     __doc__ = results.Results.__doc__
+
+    def tabulate(self, query: str, **arguments: Any) -> Tabulated:
+        """The result of "table", "power", "moments" or "converge", laid out as in a journal.
+
+        `arguments` are those of the method of that name.
+        """
+        design = self.store.design
+        match query:
+            case "table":
+                return Tabulated(critical_table(self.table(**arguments), design))
+            case "power":
+                return Tabulated(comparison_table(compare(self, **arguments)))
+            case "moments":
+                return Tabulated(moments_table(self.moments(**arguments), design))
+            case "converge":
+                from gofdist.report.converge_table import converge_table
+
+                return Tabulated(converge_table(self.converge(**arguments), design))
+        raise unknown("query", query, _TABLES)
+
+    def plot(
+        self,
+        kind: str | None = None,
+        output: str | os.PathLike[str] | None = None,
+        *,
+        alpha: float = results.POWER_LEVEL,
+        calibration: str | None = None,
+        x: str | None = None,
+        y: str | None = None,
+        **selection: Any,
+    ) -> "Figure":
+        """A matplotlib figure, also saved if `output` names a PNG, SVG or PDF file.
+
+        `kind` is "heatmap", "curves", "surface", "size", "density", "converge" or "alternatives".
+        `x` and `y` choose axes for the first three: "n", "observed", "r", "removals" or "shape".
+        `calibration` is "plugin" unless the store can give only "oracle".
+        """
+        from gofdist.report import figures, style
+        from gofdist.report import output as files
+
+        if output is not None:
+            files.destination(output, style.SUFFIXES)
+        kind = kind.lower() if kind else figures.default_kind(self.store.design)
+        figure = figures.plot(self, kind, selection, alpha, calibration, x, y)
+        if output is not None:
+            style.save_figure(figure, output)
+        return figure
+
+    def report(
+        self,
+        output: str | os.PathLike[str],
+        *,
+        alpha: float = results.POWER_LEVEL,
+        calibration: str | None = None,
+        **selection: Any,
+    ) -> Path:
+        """Writes the study as one self-contained HTML page, and returns its path."""
+        from gofdist.report.study_report import study_report
+
+        page_destination(output)
+        return write_page(output, *study_report(self, selection, alpha, calibration))
+
+    def _repr_html_(self) -> str:
+        """Reads no values, so it is quick however large the study."""
+        hint = 'Try .plot(), .tabulate("power"), .tabulate("table") or .report("report.html").'
+        title = f"Study {self.store.design.spec.name} at {self.location}"
+        return as_html(replace(design_table(self.store), title=title, notes=[hint]))

@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from gofdist.cli.group import tell
+from gofdist.errors import unknown
 
 if TYPE_CHECKING:
     from gofdist.report.table import Table
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+_COORDINATES = ("dist", "n", "observed", "r", "removals", "statistic", "alpha")
 
 
 class Count(click.ParamType):  # type: ignore[type-arg]
@@ -37,9 +40,11 @@ def _selection(
         name, equals, values = text.partition("=")
         if not (equals and values.strip()):
             raise click.BadParameter(f"write DIM=VALUE[,VALUE], such as n=10,20; not {text!r}.")
+        if (name := name.strip().lower()) not in _COORDINATES:
+            raise click.BadParameter(str(unknown("coordinate", name, _COORDINATES)))
         outside_brackets = r",(?![^()]*\))"
         listed = [value.strip() for value in re.split(outside_brackets, values)]
-        selection.setdefault(name.strip().lower(), []).extend(filter(None, listed))
+        selection.setdefault(name, []).extend(filter(None, listed))
     return selection
 
 
@@ -77,6 +82,14 @@ def alpha_option(default: str) -> Callable[[Command], Command]:
         multiple=True,
         help=f"Significance level. Repeatable.  [default: {default}]",
     )
+
+
+def with_levels(alpha: tuple[float, ...], selection: dict[str, Any]) -> dict[str, Any]:
+    """A query's keywords. `--sel alpha=0.05` is as good as `--alpha 0.05`."""
+    from gofdist.core.names import read_number
+
+    selected = [read_number(text, "alpha") for text in selection.get("alpha", ())]
+    return selection | {"alpha": [*alpha, *selected]} if alpha or selected else selection
 
 
 def show(table: "Table", form: str) -> None:

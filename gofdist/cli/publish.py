@@ -1,3 +1,105 @@
+"""`gofdist plot` and `report`."""
+
+from typing import Any
+
 import click
 
-COMMANDS: list[click.Command] = []
+from gofdist.cli.completion import completion
+from gofdist.cli.group import tell
+from gofdist.cli.options import sel_option, store_argument, with_levels
+
+_KINDS = ("heatmap", "curves", "surface", "size", "density", "converge", "alternatives")
+_AXES = click.Choice(["n", "observed", "r", "removals", "shape"], case_sensitive=False)
+
+_alpha_option = click.option(
+    "--alpha", type=float, multiple=True, help="Significance level.  [default: 0.05]"
+)
+_calibration_option = click.option(
+    "--calibration",
+    type=click.Choice(["plugin", "oracle"], case_sensitive=False),
+    help="[default: plugin, or oracle if the store has no other]",
+)
+
+
+@click.command()
+@store_argument
+@click.option(
+    "--kind",
+    type=click.Choice(_KINDS, case_sensitive=False),
+    help="[default: heatmap, or density without alternatives]",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(),
+    metavar="FILE",
+    help="PNG, SVG or PDF.  [default: KIND.png]",
+)
+@click.option("--x", type=_AXES, help="The horizontal axis of a heatmap, curves or a surface.")
+@click.option("--y", type=_AXES, help="The vertical axis of a surface.")
+@_alpha_option
+@_calibration_option
+@sel_option
+def plot(
+    store: str,
+    kind: str | None,
+    output: str | None,
+    x: str | None,
+    y: str | None,
+    alpha: tuple[float, ...],
+    calibration: str | None,
+    selection: dict[str, Any],
+) -> None:
+    """Draw a figure of a study.
+
+    \b
+    heatmap       power: statistic by censoring, a panel for each alternative
+    curves        power over n, the censoring or a swept shape, with error bands
+    surface       power over two of those
+    size          size against the nominal level
+    density       each statistic's null density
+    converge      critical values and sizes, as n grows, against their limits
+    alternatives  the distribution and hazard function of each law
+
+    \b
+    Example:
+      gofdist plot quickstart.zarr --kind curves --sel observed=0.9 -o power.pdf
+    """
+    from gofdist.api.studies import open
+    from gofdist.report.figures import default_kind
+
+    results = open(store)
+    kind = kind or default_kind(results.store.design)
+    output = f"{kind}.png" if output is None else output
+    results.plot(kind, output, calibration=calibration, x=x, y=y, **with_levels(alpha, selection))
+    tell(f"Wrote {output}.")
+
+
+@click.command()
+@store_argument
+@click.option(
+    "-o", "--output", type=click.Path(), metavar="FILE", default="report.html", show_default=True
+)
+@_alpha_option
+@_calibration_option
+@sel_option
+def report(
+    store: str,
+    output: str,
+    alpha: tuple[float, ...],
+    calibration: str | None,
+    selection: dict[str, Any],
+) -> None:
+    """Write a study as one self-contained HTML page.
+
+    \b
+    Example:
+      gofdist report quickstart.zarr -o report.html
+    """
+    from gofdist.api.studies import open
+
+    open(store).report(output, calibration=calibration, **with_levels(alpha, selection))
+    tell(f"Wrote {output}.")
+
+
+COMMANDS = [plot, report, completion]

@@ -1,6 +1,7 @@
 """A table as LaTeX: ASCII that needs only booktabs, in pieces that fit an article's page."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -52,6 +53,9 @@ _SPELT = {
     "’": "{'}",
     "“": "{``}",
     "”": "{''}",
+    "†": r"$^\dagger$",
+    "‡": r"$^\ddagger$",
+    "∝": r"$\propto$",
     "°": r"$^\circ$",
     "\xa0": "~",
 }
@@ -139,8 +143,8 @@ def _by_height(panel: Panel) -> Iterator[Panel]:
     widths = _widths(panel)
     heights = [
         max(
-            1 + (len(e.text) > w) * (len(e.text) * 5 // (4 * w + 1))
-            for e, w in zip(row, widths, strict=True)
+            len(textwrap.wrap(entry.text, width or 1))
+            for entry, width in zip(row, widths, strict=True)
         )
         + panel.opens_group(i) / 2
         for i, row in enumerate(panel.rows)
@@ -170,22 +174,19 @@ def _with_labels(panel: Panel, index: int) -> Sequence[Entry]:
 
 
 def _tabular(panel: Panel) -> str:
-    count, natural = len(panel.header), _natural_widths(panel)
-    kinds = [
-        "c" if i >= panel.stubs else "l" if width == natural[i] else f"p{{{width / 2:g}em}}"
-        for i, width in enumerate(_widths(panel))
-    ]
+    count = len(panel.header)
+    kinds = "l" * panel.stubs + "c" * (count - panel.stubs)
     lines = ["\\begin{center}\\small\\setlength{\\tabcolsep}{4pt}"]
     if panel.caption:
         lines.append(f"{escape(panel.caption)}\\\\*[2pt]")
-    lines += [f"\\begin{{tabular}}{{{''.join(kinds)}}}", "\\toprule"]
+    lines += [f"\\begin{{tabular}}{{{kinds}}}", "\\toprule"]
     if panel.spanner and count > panel.stubs:
         spanner = f"\\multicolumn{{{count - panel.stubs}}}{{c}}{{{escape(panel.spanner)}}}"
         lines += [
             "& " * panel.stubs + spanner + " \\\\",
             f"\\cmidrule(l){{{panel.stubs + 1}-{count}}}",
         ]
-    columns = [_column(panel, i, wraps=kind.startswith("p")) for i, kind in enumerate(kinds)]
+    columns = [_column(panel, i, width) for i, width in enumerate(_widths(panel))]
     # A row that began with "(" would be read as an option of the rule above it.
     head, *body = (
         re.sub(r"^\s*\(", "{(}", " & ".join(row)) + " \\\\" for row in zip(*columns, strict=True)
@@ -196,21 +197,23 @@ def _tabular(panel: Panel) -> str:
     return "\n".join([*lines, "\\bottomrule", "\\end{tabular}", "\\end{center}"])
 
 
-def _column(panel: Panel, column: int, *, wraps: bool) -> list[str]:
-    cells = [escape(panel.header[column])]
+def _column(panel: Panel, column: int, width: int) -> list[str]:
+    cells = [_wrapped(panel.header[column], width)]
     for row, pads in zip(panel.rows, panel.padding(column), strict=True):
         entry = row[column]
-        text = escape(entry.text)
-        if column >= panel.stubs:
-            text = re.sub(r"^-(?=\d)", r"\\textendash{}", text)
+        figure = column >= panel.stubs and re.match(r"-?\d", entry.text)
+        text = escape(entry.text).replace("-", "$-$") if figure else _wrapped(entry.text, width)
         if entry.bold:
             text = f"\\textbf{{{text}}}"
-        if column >= panel.stubs and re.match(r"-?\d", entry.text):
+        if figure:
             left, right = (f"\\phantom{{{'0' * pad}}}" if pad else "" for pad in pads)
             text = left + text + right
         cells.append(text)
-    return (
-        [f"{{\\raggedright {cell}\\strut\\par}}\\vspace{{-\\baselineskip}}" for cell in cells]
-        if wraps
-        else cells
-    )
+    return cells
+
+
+def _wrapped(text: str, width: int) -> str:
+    if len(text) <= width:
+        return escape(text)
+    lines = " \\\\ ".join(map(escape, textwrap.wrap(text, width, replace_whitespace=False)))
+    return f"\\begin{{tabular}}[t]{{@{{}}l@{{}}}}{lines}\\end{{tabular}}"

@@ -56,11 +56,13 @@ class Table:
     notes: Sequence[str] = field(default_factory=tuple)
     bold_marks: str = ""
     """What a bold entry is, to follow the words "Bold marks"."""
+    legend: Sequence[str] = ()
+    """Notes that explain the panels' other marks, and so mean nothing beside CSV or JSON."""
 
     def footnotes(self, mark: str = "Bold") -> list[str]:
         marked = any(entry.bold for panel in self.panels for row in panel.rows for entry in row)
         key = [f"{mark} marks {self.bold_marks}."] if marked and self.bold_marks else []
-        return [*self.notes[:1], *key, *self.notes[1:]]
+        return [*self.notes[:1], *key, *self.legend, *self.notes[1:]]
 
 
 def plain_table(title: str, records: Sequence[Record], notes: Sequence[str] = ()) -> Table:
@@ -125,8 +127,8 @@ def with_error(value: float, se: float, decimals: int | None = None) -> str:
         return MISSING
     if not (math.isfinite(se) and se > abs(value) * 1e-12):
         return f"{value:.5g}"
-    decimals = max(0, supported_decimals(se) if decimals is None else decimals)
-    if decimals > 9 or abs(value) >= 1e9:
-        power = math.floor(math.log10(max(abs(value), se)))
+    decimals = supported_decimals(se) if decimals is None else decimals
+    power = math.floor(math.log10(max(abs(value), se)))
+    if decimals < 0 or not -5 <= power < 9:
         return f"{with_error(value / 10**power, se / 10**power)}e{power}"
     return f"{value:z.{decimals}f}({max(1, round(se * 10**decimals))})"

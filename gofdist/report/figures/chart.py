@@ -1,0 +1,49 @@
+"""What one figure is drawn from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gofdist.analysis.results import Results
+from gofdist.report.comparison import Comparison, compare, usable_calibration
+from gofdist.report.figures.layout import Layout
+from gofdist.report.records import labels_of
+from gofdist.report.table import Record
+from gofdist.study.design import Design
+
+
+@dataclass(frozen=True)
+class Chart:
+    results: Results
+    layout: Layout
+    alpha: float
+    calibration: str | None
+    """None is plugin, or oracle where the store has no other."""
+    known: Comparison | None = None
+    """At this alpha and calibration, where the caller has already computed it."""
+
+    @property
+    def design(self) -> Design:
+        return self.results.store.design
+
+    @property
+    def selection(self) -> dict[str, Any]:
+        return {axis: labels_of(self.layout.points, axis) for axis in self._axes}
+
+    def placed(self, records: Sequence[Record]) -> list[Record]:
+        """The records at the layout's points, with what the layout adds to each."""
+        points = {tuple(p[axis] for axis in self._axes): p for p in self.layout.points}
+        keyed = ((tuple(r[axis] for axis in self._axes), r) for r in records)
+        return [{**points[key], **record} for key, record in keyed if key in points]
+
+    def comparison(self, alphas: Sequence[float] | None = None) -> Comparison:
+        found = self.known
+        if found is None or alphas:
+            calibration = self.calibration or usable_calibration(self.results, self.selection)
+            query = {"alpha": alphas or self.alpha, "calibration": calibration} | self.selection
+            found = compare(self.results, **query)
+        return replace(found, records=self.placed(found.records))
+
+    @property
+    def _axes(self) -> list[str]:
+        return [*self.design.panel.axes, "statistic"]
