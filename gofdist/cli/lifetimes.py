@@ -1,3 +1,101 @@
+"""`gofdist test`."""
+
+from typing import Any
+
 import click
 
-COMMANDS: list[click.Command] = []
+from gofdist.cli.options import Count, format_option, plugin_option, show
+
+_COLUMN = "COLUMN"
+
+
+@click.command()
+@click.argument("file", type=click.Path(allow_dash=True, readable=False))
+@click.option(
+    "--null",
+    default="exponential",
+    show_default=True,
+    metavar="FAMILY",
+    help="A family to fit; a law in full, as weibull(1.5, scale=100); or all, to rank them by AIC.",
+)
+@click.option(
+    "--statistic",
+    "statistics",
+    multiple=True,
+    metavar="NAME",
+    help="Repeatable. The first decides.  [default: ad, cvm, ks]",
+)
+@click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
+@click.option("--scheme", metavar="NAME", help="The censoring scheme.  [default: recognised]")
+@click.option("--n", type=Count(), help="The units on test, when only failures are listed.")
+@click.option("--stop-time", type=float, help="The planned stop of a type1 or hybrid test.")
+@click.option("--r", type=Count(), help="The planned number of failures of a hybrid test.")
+@click.option("--time", metavar=_COLUMN, help="The times, by name or by position from 1.")
+@click.option("--status", metavar=_COLUMN, help="Which units failed, or none.")
+@click.option("--count", metavar=_COLUMN, help="How many units each row stands for, or none.")
+@click.option("--removed", metavar=_COLUMN, help="Survivors withdrawn at each time, or none.")
+@click.option("--by", multiple=True, metavar=_COLUMN, help="Test each group. Repeatable.")
+@click.option(
+    "--failure-code",
+    multiple=True,
+    metavar="CODE",
+    help="A status that means failure; the others are then censored. Repeatable.",
+)
+@click.option("--decimal", metavar="point|comma", help="The decimal mark, where 1,234 is unclear.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option("--encoding", metavar="NAME", help="Of text that is not Unicode, such as cp1250.")
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "exact", "bootstrap", "asymptotic"], case_sensitive=False),
+    default="auto",
+    show_default=True,
+    help="auto is exact where it can be, and otherwise bootstrap.",
+)
+@click.option("--resolution", type=float, help="The step to which the times were rounded.")
+@click.option(
+    "--replications", type=Count(), help="Simulated samples.  [default: 10,000; fewer if slow]"
+)
+@click.option("--seed", type=int, default=1, show_default=True, help="For the simulated samples.")
+@click.option("--store", type=click.Path(), help="A study whose null laws serve where they match.")
+@plugin_option
+@click.option("--plot", type=click.Path(), help="Draw the fit and the test, as PNG, SVG or PDF.")
+@click.option("-o", "--output", type=click.Path(), help="Also write a report, as one HTML page.")
+@format_option
+def test(
+    file: str, plot: str | None, output: str | None, form: str, by: tuple[str, ...], **options: Any
+) -> None:
+    """Test whether a model fits your lifetimes.
+
+    FILE is CSV, TSV, xlsx or a bare list such as `12.5 14 20+`; `-` is standard input. These
+    examples also serve: ball-bearings, customer-arrivals, insulating-fluid, jute-fibre,
+    liver-cancer, melanoma. The exit code is 0 whether or not the model is rejected.
+
+    \b
+    Example:
+      gofdist test insulating-fluid
+      gofdist test ball-bearings --null all
+      gofdist test ball-bearings --null weibull --plot fit.png
+    """
+    from gofdist.api import lifetimes
+    from gofdist.report.assessment_text import parts
+    from gofdist.report.page import page_destination
+
+    if plot is not None:
+        from gofdist.report.output import destination
+        from gofdist.report.style import SUFFIXES
+
+        destination(plot, SUFFIXES)
+    if output is not None:
+        page_destination(output)
+    result = lifetimes.test(file, by=by, **options)
+    for i, part in enumerate(parts(result._results, form)):
+        if i:
+            click.echo()
+        show(part, form)
+    if plot is not None:
+        result.plot(plot)
+    if output is not None:
+        result.report(output)
+
+
+COMMANDS = [test]

@@ -1,0 +1,172 @@
+"""`gofdist.test`, and what it returns."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+from gofdist.core.schemes.recognition import Stated
+from gofdist.data.assessment import Assessment, Untested, assess_all
+from gofdist.data.outcome import Outcome
+from gofdist.data.request import make_request
+from gofdist.data.sources import Reading, load
+from gofdist.report import assessment_tables as tables
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+PathLike = str | os.PathLike[str]
+
+
+class _Shown:
+    __test__ = False  # not for pytest to collect
+
+    def __init__(self, results: Sequence[Assessment | Untested]) -> None:
+        self._results = results
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each statistic, as in `gofdist test --format csv`."""
+        import pandas as pd
+
+        return pd.DataFrame(tables.assessment_table(self._results).records)
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """The data against the fit, and the null distribution. Saves PNG, SVG or PDF to `path`."""
+        from gofdist.report.assessment_plot import assessment_figure
+        from gofdist.report.style import save_figure
+
+        figure = assessment_figure(self._results)
+        if path is not None:
+            save_figure(figure, path)
+        return figure
+
+    def report(self, path: PathLike) -> Path:
+        """Writes one HTML page with the reading, the table, the conclusion and the plots."""
+        from gofdist.report.assessment_text import write_report
+
+        return write_report(path, self._results)
+
+    def __repr__(self) -> str:
+        from gofdist.report.assessment_text import as_prose
+
+        return as_prose(self._results).rstrip()
+
+    def _repr_html_(self) -> str:
+        from gofdist.report.assessment_text import as_fragment
+
+        return as_fragment(self._results)
+
+
+class TestResult(_Shown):
+    """One sample against one null. `statistic`, `p_value` and `se` are the deciding statistic's."""
+
+    def __init__(self, assessment: Assessment) -> None:
+        super().__init__([assessment])
+        deciding = assessment.outcomes[0]
+        self.group: dict[str, str] = dict(assessment.sample.group)
+        self.n: int = assessment.plan.n
+        self.failures: int = assessment.failures
+        self.scheme: str = assessment.plan.name
+        self.null: str = tables.model_name(assessment.fitted.null)
+        self.parameters: dict[str, float] = assessment.parameters
+        self.log_likelihood: float = assessment.log_likelihood
+        self.aic: float = assessment.aic
+        self.statistics: dict[str, Outcome] = {o.statistic: o for o in assessment.outcomes}
+        """Each has `value`, `p_value`, `se`, `method` and `replications`."""
+        self.statistic: str = deciding.statistic
+        self.value: float = deciding.value
+        self.p_value: float = deciding.p_value
+        self.se: float = deciding.se
+        self.method: str = deciding.method
+        self.rejected: bool = assessment.rejected
+        self.conclusion: str = tables.conclusion(assessment)
+
+
+class TestResults(_Shown):
+    """A `TestResult` for each group and family; within a group, the lowest AIC first."""
+
+    def __init__(self, results: Sequence[Assessment | Untested]) -> None:
+        super().__init__(results)
+        self._tested = [TestResult(result) for result in results if isinstance(result, Assessment)]
+        self.untested: list[tuple[dict[str, str], str, str]] = [
+            (dict(result.sample.group), tables.model_name(result.null), result.reason)
+            for result in results
+            if isinstance(result, Untested)
+        ]
+        """The group, the null and the reason, wherever no test was possible."""
+
+    def __len__(self) -> int:
+        return len(self._tested)
+
+    def __iter__(self) -> Iterator[TestResult]:
+        return iter(self._tested)
+
+    def __getitem__(self, index: int) -> TestResult:
+        return self._tested[index]
+
+
+@overload
+def test(  # type: ignore[overload-overlap]
+    data: Any, status: Any = ..., *, null: Literal["all"], **options: Any
+) -> TestResults: ...
+@overload
+def test(data: Any, status: Any = ..., *, by: None = ..., **options: Any) -> TestResult: ...
+@overload
+def test(data: Any, status: Any = ..., *, by: Any, **options: Any) -> TestResults: ...
+def test(  # type: ignore[misc]
+    data: Any,
+    status: Any = None,
+    *,
+    null: str = "exponential",
+    statistics: str | Iterable[str] = (),
+    alpha: float = 0.05,
+    scheme: str | None = None,
+    n: int | None = None,
+    stop_time: float | None = None,
+    r: int | None = None,
+    time: str | None = None,
+    count: Any = None,
+    removed: Any = None,
+    by: Any = None,
+    failure_code: Any = (),
+    decimal: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    method: str = "auto",
+    resolution: float | None = None,
+    replications: int | None = None,
+    seed: int = 1,
+    store: PathLike | None = None,
+    plugins: Iterable[PathLike] = (),
+) -> TestResult | TestResults:
+    """Tests whether lifetimes, censored or not, could come from the `null` family.
+
+    `data` is an array of times, a DataFrame or a mapping of columns, scipy's CensoredData, a file,
+    or the name of an example. `status` (1 for a failure), `count`, `removed` and `by` are arrays
+    beside an array, and otherwise names of columns. The first of `statistics` decides.
+
+    The keywords are the options of `gofdist test`. With `by` or `null="all"`, the result is a
+    sequence of results.
+    """
+    request = make_request(
+        null=null,
+        statistics=statistics,
+        stated=Stated(scheme, n, stop_time, r),
+        method=method,
+        replications=replications,
+        seed=seed,
+        alpha=alpha,
+        resolution=resolution,
+        store=store,
+        plugins=plugins,
+    )
+    how = Reading(time, status, count, removed, by, failure_code, decimal, sheet, encoding)
+    results = assess_all(load(data, how), request)
+    if len(request.nulls) > 1 or results[0].sample.group:
+        return TestResults(results)
+    assert isinstance(results[0], Assessment)
+    return TestResult(results[0])
+
+
+test.__test__ = False  # type: ignore[attr-defined]

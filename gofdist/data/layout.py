@@ -1,0 +1,210 @@
+"""Finding the header and the data among a grid's rows."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from gofdist.data.delimited import row_list
+from gofdist.data.grid import MAX_COLUMNS, Grid, Row, quoted
+from gofdist.data.numbers import MISSING, is_number
+from gofdist.data.status import looks_like_status
+from gofdist.data.vocabulary import SUMMARY_WORDS, role_of, tokens
+from gofdist.errors import InputError
+
+_SEARCHED_ROWS = 100
+_UNIT_ROW = re.compile(r"[(\[].*[)\]]|h|hrs?|hours|days|min|s|cycles|km|-|")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    position: int
+    """From 1."""
+    name: str
+    cells: list[str]
+
+    @property
+    def label(self) -> str:
+        return f"column {quoted(self.name) if self.name else self.position}"
+
+    @cached_property
+    def numeric(self) -> bool:
+        """Mostly numbers, so that a slip in one cell does not hide the column."""
+        filled = [cell for cell in self.cells[:500] if cell.lower() not in MISSING]
+        return 2 * sum(map(is_number, filled)) >= len(filled) > 0
+
+
+@dataclass(frozen=True)
+class Layout:
+    rows: list[int]
+    columns: list[Column]
+    reading: list[str]
+
+
+def lay_out(grid: Grid, named: Sequence[str]) -> Layout:
+    """`named` are the columns that the user chose."""
+    rows, header, reading = grid.rows, grid.header, list(grid.reading)
+    if not rows:
+        raise InputError("there are no data.")
+    if header is None:
+        title, header, rows = _divide(rows, {name.casefold() for name in named})
+        if title:
+            reading.append(f"Skipped as headings: {row_list([row.number for row in title])}.")
+        if not named and _is_list(header, rows):
+            if max(map(_width, rows)) > 1:
+                reading.append("Every number is a time, with several to a row.")
+            rows = [Row(row.number, [cell]) for row in rows for cell in _listed_cells(row)]
+            header = header[:1] if len(header) == 1 else []
+        elif header and grid.delimiter == " " and {len(r.cells) for r in rows} == {len(header) + 1}:
+            header = ["row", *header]  # R leaves the column of row names without a name
+        _require_table(header, rows, grid.delimiter)
+    width = max(len(header), *map(_width, rows))
+    if width > MAX_COLUMNS:
+        raise InputError(f"a table is limited to {MAX_COLUMNS:,} columns.")
+    names = [*header, *[""] * (width - len(header))]
+    columns = [
+        Column(i + 1, name, [row.cells[i] if i < len(row.cells) else "" for row in rows])
+        for i, name in enumerate(names)
+    ]
+    return Layout([row.number for row in rows], columns, reading)
+
+
+def _width(row: Row) -> int:
+    cells = row.cells
+    return len(cells) if cells[-1] else max((i + 1 for i, c in enumerate(cells) if c), default=0)
+
+
+def _numbers(row: Row) -> int:
+    return sum(map(is_number, row.cells[:MAX_COLUMNS]))
+
+
+def _opens_like_data(row: Row) -> bool:
+    """Also a mistyped or missing first time, which must not pass for a heading."""
+    first = next(cell for cell in row.cells if cell)
+    mistyped = re.fullmatch(r"[<>+-]?\d[^\s/:-]*", first) and len(re.findall(r"[^\W\d]", first)) < 3
+    return is_number(first) or first.lower() in MISSING or bool(mistyped)
+
+
+def _divide(rows: list[Row], named: set[str]) -> tuple[list[Row], list[str], list[Row]]:
+    """The rows above the header, the header, and the data."""
+    top = rows[:_SEARCHED_ROWS]
+    holding = [i for i, row in enumerate(top) if _numbers(row)]
+    if not holding:
+        if len(rows) == 1:
+            raise InputError(f"there are no data: row {rows[0].number} is all, and has no number.")
+        # The times are dates or words: the column's reader will say so, with the row.
+        return [], rows[0].cells, rows[1:]
+    usual = Counter(_width(row) for row in top[holding[0] :]).most_common(1)[0][0]
+
+    def merit(i: int) -> int:
+        cells = [cell for cell in top[i].cells if cell]
+        names = sum(2 * (cell.casefold() in named) + (role_of(cell) is not None) for cell in cells)
+        if _opens_like_data(top[i]) or 2 * _numbers(top[i]) >= len(cells):
+            return 0
+        if i > holding[0] and not any(role_of(c) == "time" or c.casefold() in named for c in cells):
+            return 0
+        if _numbers(top[i]) and len(cells) - _numbers(top[i]) > names:
+            return 0
+        return names and names + 100 * (_width(top[i]) >= usual - 1 and len(cells) >= min(usual, 2))
+
+    merits = [merit(i) for i in range(holding[-1])]
+    if any(merits):
+        at = merits.index(max(merits))
+        while usual == 1 and at + 1 < len(merits) and merits[at + 1] and _unit_row(top[at + 1]) < 2:
+            at += 1
+        start = at + 1 + (_unit_row(top[at + 1]) > 0)
+        while usual == 1 and start < holding[-1] and not _opens_like_data(top[start]):
+            if start > holding[0] or len(tokens(top[start].cells[0])) < 2:
+                break
+            start += 1
+        # Further lines of a title may come between it and a table that has no header.
+        if len([cell for cell in top[at].cells if cell]) == 1 < usual:
+            start = _first_data(top, usual, holding)
+            at = start - 1
+    else:
+        start = _first_data(top, usual, holding)
+        at = start - 1
+    header = list(top[at].cells) if at >= 0 else []
+    if header and sum(map(bool, header)) == 1 < usual and header[0]:
+        header, at = [], -1
+    title = [row for i, row in enumerate(top[:start]) if i != at]
+    for row in title:
+        if all(is_number(cell) or looks_like_status([cell]) for cell in row.cells if cell):
+            if _numbers(row):
+                raise InputError(
+                    f"row {row.number} looks like data, but stands above the header. "
+                    "Move it, or remove it."
+                )
+    return title, header, rows[start:]
+
+
+def _first_data(top: Sequence[Row], usual: int, holding: Sequence[int]) -> int:
+    for i, row in enumerate(top):
+        full = i in holding and _width(row) == usual
+        if _opens_like_data(row) and (full or _numbers(row) * 2 >= _width(row) or i not in holding):
+            return i
+        if full and (i + 1 == len(top) or i + 1 in holding):
+            return i
+    return holding[0]
+
+
+def _unit_row(row: Row) -> int:
+    """1 for a row of units, such as h; 2 if they are in brackets."""
+    if not all(_UNIT_ROW.fullmatch(cell.lower()) for cell in row.cells):
+        return 0
+    return 1 + any(cell[:1] in ("(", "[") for cell in row.cells)
+
+
+def _listed_cells(row: Row) -> list[str]:
+    """An empty cell between others stays, to be reported as missing."""
+    cells = row.cells[: _width(row)]
+    return cells[next(i for i, cell in enumerate(cells) if cell) :]
+
+
+def _is_list(header: Sequence[str], rows: Sequence[Row]) -> bool:
+    """Times only: one to a row, all in one row, or wrapped so that the last row is shorter."""
+    if sum(map(bool, header)) > 1:
+        return False
+    widths = [len(_listed_cells(row)) for row in rows]
+    if max(widths) == 1:
+        return len({_width(row) for row in rows}) == 1 and len(header) <= 1
+    if len(rows) == 1:
+        return widths[0] > 2 or not looks_like_status(rows[0].cells[1:])
+    if min(widths) == max(widths) < 5 or max(widths) < 3:
+        return False
+    if not all(_numbers(row) == width for row, width in zip(rows, widths, strict=True)):
+        return False
+    columns = ([row.cells[i] for row in rows if i < len(row.cells)] for i in range(max(widths)))
+    if any(len(cells) > 1 and looks_like_status(cells) for cells in columns):
+        return False
+    ordered = [cell for row in rows for cell in _listed_cells(row)]
+    return min(widths) < max(widths) or _ascending(ordered)
+
+
+def _ascending(cells: Sequence[str]) -> bool:
+    try:
+        values = [float(cell.rstrip("+").replace(",", ".")) for cell in cells]
+    except ValueError:
+        return False
+    return values == sorted(values)
+
+
+def _require_table(header: Sequence[str], rows: Sequence[Row], delimiter: str | None) -> None:
+    if not rows:
+        raise InputError("there are no data below the header.")
+    usual = Counter(map(_width, rows)).most_common(1)[0][0]
+    for row in rows:
+        # In a sheet a note may stand beside the table; in text it shifts the columns.
+        extra = row.cells[max(len(header), 0 if header else usual) : _width(row)]
+        if delimiter is not None and extra and (delimiter == " " or any(map(is_number, extra))):
+            raise InputError(
+                f"row {row.number} has more cells than {'the header' if header else 'the others'}. "
+                "Put quotation marks around a cell that holds the separator, or name every column."
+            )
+        if delimiter == " " and len(row.cells) < len(header) and len(header) > 2:
+            raise InputError(f"row {row.number} has fewer cells than the header has words.")
+    for row in rows[-5:]:
+        words = tokens(next(cell for cell in row.cells if cell))
+        if set(words[:2]) & SUMMARY_WORDS and sum(r.cells[0] == row.cells[0] for r in rows) <= 1:
+            raise InputError(f"row {row.number} looks like a summary, not a unit: remove it.")

@@ -1,0 +1,173 @@
+"""Choosing how each statistic is calibrated, and simulating its null law."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gofdist.core.arrays import Floats
+from gofdist.core.batch import Batch
+from gofdist.core.calibration import dependence, estimate_nuisance
+from gofdist.core.conditional import conditional_samples
+from gofdist.core.fitted import Fitted
+from gofdist.core.rounding import rounded
+from gofdist.core.schemes import HybridI, HybridII, Random, Scheme, TypeI
+from gofdist.core.statistics import Statistic, evaluate
+from gofdist.core.streams import batch_size, batches
+from gofdist.data.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, Outcome
+from gofdist.data.request import Request
+from gofdist.errors import GofdistWarning, InputError
+
+DEFAULT_REPLICATIONS = (10_000, 5_000, 2_000, 1_000)
+"""The default is the first that is expected to take no more than _PATIENCE seconds."""
+MAX_CONDITIONAL_FAILURES = 1_000
+"""Its cost grows as d^1.5, and long before this the bootstrap is as good."""
+_PATIENCE = 1.5
+_LONG = 20.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """One sample with its plan, fitted under one null."""
+
+    plan: Scheme
+    fitted: Fitted
+    request: Request
+
+    @property
+    def failures(self) -> int:
+        return int(self.fitted.batch.failures[0])
+
+    def samples(self, method: str, count: int) -> Iterator[Batch]:
+        """Unrounded null samples. The stream ignores the times, so their unit does not matter."""
+        plan, fitted, null = self.plan, self.fitted, self.fitted.null
+        key = f"{self.request.seed}|test|{null.family.name}|{plan.name}|{plan.n}"
+        for rng, place in batches(key, plan.n, 0, count):
+            size = min(place.stop - place.start, batch_size(plan.n))
+            if method == CONDITIONAL:
+                yield conditional_samples(fitted.batch, rng, size)
+            elif method == EXACT:
+                yield plan.draw(null.law, rng, size)
+            else:
+                law = null.family.law(fitted.parameters[:, 0])
+                yield plan.resample(fitted.batch, law, rng, size)
+
+    def values(
+        self, statistics: Sequence[Statistic], batch: Batch, resolution: float | None
+    ) -> Floats:
+        null = self.fitted.null
+        if resolution is not None:
+            batch = rounded(batch, self.plan, resolution, positive=null.family.positive)
+        return evaluate(statistics, Fitted(batch, null))
+
+    def seconds(self, statistics: Sequence[Statistic], method: str) -> float:
+        """For one replication. A formula, not a timing, so that every machine gives one answer."""
+        unit = self.fitted.null.family.cost
+        if isinstance(self.plan, Random):
+            unit = 3 * unit + 40
+        nanoseconds = self.plan.n * (15 + unit + len(statistics))
+        if method == CONDITIONAL:
+            nanoseconds += 8 * self.failures**1.5
+        if any(statistic.declaration.quadratic for statistic in statistics):
+            nanoseconds += 6 * self.failures**2
+        return 1e-9 * nanoseconds
+
+
+def outcomes(case: Case, statistics: Sequence[Statistic]) -> list[Outcome]:
+    """Statistics that share a method share its samples."""
+    values = dict(zip(statistics, evaluate(statistics, case.fitted)[:, 0].tolist(), strict=True))
+    found: dict[Statistic, Outcome] = {}
+    waiting: dict[str, list[Statistic]] = {}
+    for statistic, value in values.items():
+        method = _method(case, statistic)
+        if math.isnan(value):
+            found[statistic] = Outcome.undefined(statistic, _why_undefined(case, statistic))
+        elif method == ASYMPTOTIC:
+            found[statistic] = _asymptotic(case, statistic, value)
+        elif stored := _stored(case, statistic, value, method):
+            found[statistic] = stored
+        else:
+            waiting.setdefault(method, []).append(statistic)
+    for method, group in waiting.items():
+        for statistic, row in zip(group, _simulate(case, group, method), strict=True):
+            found[statistic] = Outcome.simulated(statistic, values[statistic], row, method)
+    return [found[statistic] for statistic in statistics]
+
+
+def _method(case: Case, statistic: Statistic) -> str:
+    asked, null, plan = case.request.method, case.fitted.null, case.plan
+    if asked in (BOOTSTRAP, ASYMPTOTIC):
+        return asked
+    if case.request.resolution is not None:
+        return BOOTSTRAP
+    if dependence(statistic, null, type(plan)) == "nothing":
+        return EXACT
+    reason = "its null law depends on what the data only estimate"
+    if type(plan) is TypeI and null.family.name == "exponential":
+        if statistic.declaration.name == "tb":
+            reason = "the number of failures and their sum, which that test holds fixed, decide it"
+        elif case.failures > MAX_CONDITIONAL_FAILURES:
+            reason = f"that test is limited to {MAX_CONDITIONAL_FAILURES:,} failures"
+        else:
+            return CONDITIONAL
+    if asked == EXACT:
+        raise InputError(
+            f"{statistic.name} has no exact test of the {null.family.name} null under "
+            f"{plan.name}: {reason}. Use --method bootstrap."
+        )
+    return BOOTSTRAP
+
+
+def _why_undefined(case: Case, statistic: Statistic) -> str:
+    if case.failures < statistic.least_failures:
+        return f"it needs at least {statistic.least_failures} failures."
+    times = case.fitted.batch.times
+    cause = statistic.declaration.undefined_when
+    if not cause or (cause == "a time is zero" and times.all()):
+        cause = "it has no finite value on these times"
+    return f"{cause}."
+
+
+def _simulate(case: Case, statistics: Sequence[Statistic], method: str) -> Floats:
+    seconds, request = case.seconds(statistics, method), case.request
+    quick = (count for count in DEFAULT_REPLICATIONS if count * seconds <= _PATIENCE)
+    enough = min(math.ceil(20 / request.alpha), 1_000_000)  # so that p can fall well below alpha
+    count = request.replications or max(next(quick, DEFAULT_REPLICATIONS[-1]), enough)
+    if count * seconds > _LONG:
+        warnings.warn(
+            f"{count:,} replications of this test take roughly {count * seconds:,.0f} s; "
+            "--replications sets their number.",
+            GofdistWarning,
+            stacklevel=2,
+        )
+    with np.errstate(all="ignore"):
+        drawn = case.samples(method, count)
+        return np.hstack([case.values(statistics, batch, request.resolution) for batch in drawn])
+
+
+def _stored(case: Case, statistic: Statistic, value: float, method: str) -> Outcome | None:
+    if case.request.store is None or method != EXACT:
+        return None
+    from gofdist.data.stored import stored_outcome
+
+    return stored_outcome(case.request.store, case.plan, case.fitted.null, statistic, value)
+
+
+def _asymptotic(case: Case, statistic: Statistic, value: float) -> Outcome:
+    from gofdist.core.asymptotics import limit_law
+
+    plan, fitted, null = case.plan, case.fitted, case.fitted.null
+    observed = case.failures / plan.n
+    if isinstance(plan, TypeI):
+        observed = float(estimate_nuisance(fitted, plan)[0])
+    if null.fit and (null.family.shape_matters or not statistic.invariant):
+        null = replace(null, law=null.family.law(fitted.parameters[:, 0]))
+    r_share = plan.r / plan.n if isinstance(plan, HybridI | HybridII) else None
+    try:
+        limit = limit_law(statistic, null, type(plan), observed, r_share=r_share)
+    except InputError as error:
+        raise InputError(f"{error} Leave out --method asymptotic.") from None
+    p_value, law = limit.p_value(value, plan.n), limit.law_at(plan.n)
+    return Outcome(statistic.name, value, p_value, math.nan, ASYMPTOTIC, 0, limit.tail, "", law)

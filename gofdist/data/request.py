@@ -1,0 +1,136 @@
+"""What a user asks of a test, checked before any data are."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from gofdist.core.families import FAMILIES, Null, find_family, parse_null
+from gofdist.core.names import parse_call
+from gofdist.core.schemes import find_scheme
+from gofdist.core.schemes.recognition import Stated
+from gofdist.core.statistics import STATISTICS, Statistic, parse_statistic
+from gofdist.data.sample import MAX_UNITS
+from gofdist.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from gofdist.store import Store
+
+METHODS = ("auto", "exact", "bootstrap", "asymptotic")
+MAX_REPLICATIONS = 10_000_000
+MAX_STATISTICS = 50
+
+
+@dataclass(frozen=True)
+class Request:
+    nulls: tuple[Null, ...]
+    statistics: tuple[Statistic, ...]
+    """Empty for the defaults. The first decides."""
+    stated: Stated
+    method: str
+    replications: int | None
+    seed: int
+    alpha: float
+    resolution: float | None
+    store: "Store | None"
+
+
+def make_request(
+    *,
+    null: str,
+    statistics: str | Iterable[str],
+    stated: Stated,
+    method: str,
+    replications: int | None,
+    seed: int,
+    alpha: float,
+    resolution: float | None,
+    store: str | os.PathLike[str] | None,
+    plugins: Iterable[str | os.PathLike[str]],
+) -> Request:
+    method = str(method).strip().lower()
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    if not 0 < _finite("alpha", alpha) < 1:
+        raise InputError(f"alpha lies between 0 and 1, such as 0.05 for 5%; {alpha:g} does not.")
+    if resolution is not None:
+        if _finite("--resolution", resolution) <= 0:
+            raise InputError(f"--resolution must be positive, not {resolution:g}.")
+        if method in ("exact", "asymptotic"):
+            raise InputError(f"rounded times have no {method} test: leave out --method.")
+    if store is not None and (method in ("bootstrap", "asymptotic") or resolution is not None):
+        raise InputError(
+            "--store gives exact p-values for unrounded times: leave out --method and --resolution."
+        )
+    return Request(
+        _nulls(str(null)),
+        _statistics(statistics, plugins),
+        Stated(
+            None if stated.scheme is None else find_scheme(str(stated.scheme)).name,
+            _count("--n", stated.n, MAX_UNITS),
+            None if stated.stop_time is None else _finite("--stop-time", stated.stop_time),
+            _count("--r", stated.r, MAX_UNITS),
+        ),
+        method,
+        _count("--replications", replications, MAX_REPLICATIONS),
+        _count("--seed", seed, 2**63 - 1, least=0) or 0,
+        float(alpha),
+        None if resolution is None else float(resolution),
+        None if store is None else _open(store),
+    )
+
+
+def _nulls(text: str) -> tuple[Null, ...]:
+    """A family's bare name is fitted; with parameters it is that very law."""
+    call = parse_call(text)
+    if not (call.positional or call.named):
+        families = FAMILIES.values() if call.name == "all" else [find_family(call.name)]
+        return tuple(map(Null.of, families))
+    null = parse_null(text, fit=False)
+    names = null.family.parameter_names
+    if len(call.positional) + len(call.named.keys() & set(names)) < len(names):
+        spelt = ", ".join(f"{name}=..." for name in names)
+        raise InputError(
+            f"{text!r} states only some parameters. Write {null.family.name} to fit them all, "
+            f"or {null.family.name}({spelt}) to fit none."
+        )
+    return (null,)
+
+
+def _statistics(
+    given: str | Iterable[str], plugins: Iterable[str | os.PathLike[str]]
+) -> tuple[Statistic, ...]:
+    known = STATISTICS
+    if plugins:
+        from gofdist.study.plugins import declarations, read_plugins
+
+        known = declarations(read_plugins(plugins))
+    parsed = [
+        parse_statistic(str(s), known) for s in ([given] if isinstance(given, str) else given)
+    ]
+    if len(parsed) > MAX_STATISTICS:
+        raise InputError(f"a test is limited to {MAX_STATISTICS} statistics.")
+    return tuple({statistic.name: statistic for statistic in parsed}.values())
+
+
+def _finite(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not (isinstance(value, Real) and abs(float(value)) < math.inf):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def _count(name: str, value: Any, most: int, least: int = 1) -> int | None:
+    if value is None:
+        return None
+    number: Any = value
+    if not (isinstance(value, Real) and least <= number <= most and number == int(number)):
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
+    return int(number)
+
+
+def _open(location: str | os.PathLike[str]) -> "Store":
+    from gofdist.store import Store
+
+    return Store.open(location)

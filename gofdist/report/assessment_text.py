@@ -1,0 +1,62 @@
+"""A test's table with the sentences around it, for a terminal, a notebook or a page."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from gofdist.data.assessment import Assessment
+from gofdist.report.assessment_tables import (
+    Results,
+    account,
+    assessment_table,
+    conclusions,
+    fits,
+    subject,
+)
+from gofdist.report.formats import FORMATS
+from gofdist.report.html import as_html
+from gofdist.report.page import Block, Caution, Folded, page_destination, write_page
+from gofdist.report.table import Table
+
+MAX_PAGE_FIGURES = 30
+
+
+def parts(results: Results, form: str) -> list[Table]:
+    """What was read, the table, and the conclusion. A form that holds one table gets notes."""
+    table = assessment_table(results)
+    before, after = [*account(results), *fits(results)], conclusions(results)
+    if form in ("csv", "json", "latex"):
+        return [replace(table, notes=[*before, *table.notes, *after])]
+    return [
+        Table(table.title, [], [], [], before),
+        replace(table, title=""),
+        Table("", [], [], [], after),
+    ]
+
+
+def as_prose(results: Results) -> str:
+    return "\n".join(map(FORMATS["text"], parts(results, "text")))
+
+
+def as_fragment(results: Results) -> str:
+    return "\n".join(as_html(part, with_css=not i) for i, part in enumerate(parts(results, "html")))
+
+
+def write_report(path: str | os.PathLike[str], results: Results) -> Path:
+    from gofdist.report.assessment_plot import assessment_figure
+
+    target, table = page_destination(path), assessment_table(results)
+    tested = [result for result in results if isinstance(result, Assessment)]
+    blocks: list[Block] = [*account(results), *fits(results)]
+    for assessment in tested:
+        where = f"{subject(assessment)}: " if len(results) > 1 else ""
+        blocks += [Caution(where + text) for text in assessment.warnings]
+    blocks += [replace(table, title=""), *conclusions(results)]
+    for assessment in tested[:MAX_PAGE_FIGURES]:
+        figure = assessment_figure([assessment])
+        blocks.append(Folded(subject(assessment), [figure]) if len(tested) > 1 else figure)
+    if len(tested) > MAX_PAGE_FIGURES:
+        blocks.append(f"Only the first {MAX_PAGE_FIGURES} of {len(tested):,} tests are plotted.")
+    if any(outcome.replications for assessment in tested for outcome in assessment.outcomes):
+        blocks.append(f"Simulation seed: {tested[0].request.seed}.")
+    return write_page(target, table.title, blocks)
