@@ -14,20 +14,27 @@ def run(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
+    scheduler_file: str | os.PathLike[str] | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    tls: str | os.PathLike[str] | None = None,
     replications: int | None = None,
     plugins: Iterable[str | os.PathLike[str]] = (),
 ) -> Results:
     """Runs a study, or whatever its store still lacks of it.
 
     `spec` is a TOML file, the name of a bundled job, or a mapping with a spec's keys. The store is
-    NAME.zarr unless given. Without `scheduler`, a cluster starts on this machine for the run.
+    NAME.zarr unless given. The work is done by `workers` on this machine (one for each core by
+    default), by an existing `scheduler` or that of a `scheduler_file`, or by a cluster started
+    for the run from the `cluster` file. `tls` is the folder of the cluster's certificates.
     `plugins` are Python files, entry points or modules that hold statistics of your own.
     """
+    from gofdist.runner.places import place_keywords
     from gofdist.runner.run import plan_job, run_job
     from gofdist.study.validation import load_design
 
+    place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
     job = plan_job(load_design(spec, replications, plugins), store)
-    return Results(run_job(job, workers=workers, scheduler=scheduler))
+    return Results(run_job(job, **place))
 
 
 def open(store: str | os.PathLike[str]) -> Results:

@@ -1,41 +1,73 @@
-"""`gofdist run`."""
+"""`gofdist run` and `gofdist submit`."""
 
+import math
 import shlex
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from gofdist.cli import completion
+from gofdist.cli.cluster import interrupt_on_termination
+from gofdist.cli.connection import place_options, scheduler_options
 from gofdist.cli.group import tell
-from gofdist.cli.options import Count, plugin_option, show
-from gofdist.cli.progress import progress_display, spell_seconds
+from gofdist.cli.options import Command, Count, plugin_option, show
+from gofdist.cli.progress import progress_display
 
 if TYPE_CHECKING:
+    from gofdist.runner.connection import Connection
     from gofdist.runner.run import Job
     from gofdist.store import Store
 
 
+def _task_seconds(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not (value > 0 and math.isfinite(value)):
+        raise click.BadParameter("give a number of seconds above 0.")
+    return value
+
+
+def _study_options(command: Command) -> Command:
+    options = (
+        click.argument("spec", type=click.Path(), shell_complete=completion.jobs),
+        click.option(
+            "--store",
+            type=click.Path(),
+            metavar="URL",
+            help="A folder, or s3://, gs:// or az://.  [default: NAME.zarr]",
+        ),
+        click.option("--replications", type=Count(), help="In place of the spec's."),
+        plugin_option,
+        click.option(
+            "--task-seconds",
+            type=float,
+            callback=_task_seconds,
+            help="Rough length of a task. Results do not depend on it.",
+        ),
+        click.option(
+            "--dry-run", is_flag=True, help="Print the size, disk and time, and write nothing."
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
 @click.command()
-@click.argument("spec", type=click.Path())
-@click.option("--store", type=click.Path(), metavar="URL", help="[default: NAME.zarr]")
-@click.option("--workers", type=click.IntRange(1, 1024), help="[default: one for each core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Join this Dask scheduler.")
-@click.option("--replications", type=Count(), help="In place of the spec's.")
+@_study_options
+@place_options
 @click.option(
-    "--task-seconds",
-    type=click.FloatRange(0, min_open=True),
-    help="Rough length of a task. Results do not depend on it.",
+    "--shard",
+    metavar="I/N",
+    help="Do only part I of N, counting from 1, on one core and with no scheduler.",
 )
-@plugin_option
-@click.option("--dry-run", is_flag=True, help="Print the size, disk and time, and write nothing.")
 def run(
     spec: str,
     store: str | None,
-    workers: int | None,
-    scheduler: str | None,
     replications: int | None,
-    task_seconds: float | None,
     plugins: tuple[str, ...],
+    task_seconds: float | None,
     dry_run: bool,
+    place: dict[str, Any],
+    shard: str | None,
 ) -> None:
     """Run a study, or resume or extend it.
 
@@ -45,42 +77,103 @@ def run(
     Example:
       gofdist run quickstart
       gofdist run study.toml --store study.zarr --workers 8
+      gofdist run study.toml --store study.zarr --shard 3/100
     """
     from gofdist.runner.run import default_location, plan_job, run_job
+    from gofdist.runner.shards import Shard
     from gofdist.study.validation import load_design
 
+    part = None if shard is None else Shard.parse(shard)
     design = load_design(spec, replications, plugins)
-    job = plan_job(design, store)
+    job = plan_job(design, store, part)
     if dry_run:
-        _print_estimate(job, workers)
+        _print_estimate(job, _most_workers(place, sharded=part is not None))
+    job.estimate.check_disk(job.store.location)
+    if dry_run:
+        return
+    if part is None:
+        _say_what_is_stored(job)
+    interrupt_on_termination()
+    with progress_display(shown=bool(job.missing)) as display:
+        finished = run_job(job, **place, task_seconds=task_seconds, on_progress=display)
+    if part is None:
+        _print_result(finished, store or default_location(design))
+    else:
+        stored, wanted = finished.ledger().progress()
+        click.echo(
+            f"Shard {part} is finished. The store has {stored:,} of {wanted:,} replications."
+        )
+
+
+@click.command()
+@_study_options
+@scheduler_options
+def submit(
+    spec: str,
+    store: str | None,
+    replications: int | None,
+    plugins: tuple[str, ...],
+    task_seconds: float | None,
+    dry_run: bool,
+    connection: "Connection | None",
+) -> None:
+    """Hand a study to a cluster, and return at once.
+
+    The job goes on without this command. Submitting again resumes or extends the study.
+
+    \b
+    Example:
+      gofdist submit study.toml --store /shared/study.zarr --scheduler-file scheduler.json
+    """
+    from gofdist.errors import InputError
+    from gofdist.report.formats import printable
+    from gofdist.runner.run import plan_job
+    from gofdist.runner.submit import submit_job
+    from gofdist.study.validation import load_design
+
+    job = plan_job(load_design(spec, replications, plugins), store)
+    if dry_run:
+        _print_estimate(job, 1)
         job.estimate.check_disk(job.store.location)
         return
+    if connection is None:
+        raise InputError(
+            "name a scheduler with --scheduler or --scheduler-file; `gofdist cluster` starts one."
+        )
+    submission = submit_job(job, connection, task_seconds)
+    _say_what_is_stored(job)
+    if submission.record is None:
+        return
+    quoted = printable(shlex.quote(submission.store.location))
+    click.echo("Submitted." if submission.new else "This scheduler is already running the study.")
+    click.echo(f"  gofdist status {quoted} --watch\n  gofdist cancel {quoted}")
+    if not submission.workers:
+        tell("The cluster has no workers yet: the job starts when one joins.")
+
+
+def _say_what_is_stored(job: "Job") -> None:
     if not job.missing:
         tell("Nothing to compute: the store already holds this study.")
-        finished = run_job(job)
-    else:
-        job.estimate.check_disk(job.store.location)
-        if kept := job.estimate.replications - job.estimate.missing_replications:
-            tell(f"Resuming: {kept:,} of {job.estimate.replications:,} replications are stored.")
-        with progress_display() as display:
-            finished = run_job(
-                job,
-                workers=workers,
-                scheduler=scheduler,
-                task_seconds=task_seconds,
-                on_progress=display,
-            )
-    _print_result(finished, store or default_location(design))
+    elif kept := job.estimate.replications - job.estimate.missing_replications:
+        tell(f"Resuming: {kept:,} of {job.estimate.replications:,} replications are stored.")
 
 
-def _print_estimate(job: "Job", workers: int | None) -> None:
+def _most_workers(place: dict[str, Any], *, sharded: bool) -> int:
+    """A dry run asks no scheduler, so for one it gives the time of a single worker."""
     from dask.system import CPU_COUNT
 
+    if "cluster" in place:
+        return max(1, int(place["cluster"].limits[1]))
+    return int(place.get("workers") or (1 if sharded or "scheduler" in place else CPU_COUNT))
+
+
+def _print_estimate(job: "Job", workers: int) -> None:
     from gofdist.report.formats import printable
+    from gofdist.report.status import spell_seconds
     from gofdist.report.study_tables import describe
     from gofdist.runner.estimate import spell_bytes, timed_core_seconds
 
-    estimate, design, workers = job.estimate, job.store.design, workers or CPU_COUNT
+    estimate, design = job.estimate, job.store.design
     grid = f", and {estimate.grid_cells:,} in the plugin grid" if estimate.grid_cells else ""
     free = "" if estimate.free_bytes is None else f" ({spell_bytes(estimate.free_bytes)} free)"
     seconds = timed_core_seconds(job.store, job.missing)
@@ -127,6 +220,8 @@ def _print_result(store: "Store", location: str) -> None:
     if design.spec.alternatives:
         click.echo(f"  gofdist power {quoted} --alpha 0.1" + " --calibration oracle" * no_plugin)
     click.echo(f"  gofdist moments {quoted} --sel dist=null --format csv")
+    click.echo(f"  gofdist plot {quoted}")
+    click.echo(f"  gofdist report {quoted} -o report.html")
 
 
-COMMANDS = [run]
+COMMANDS = [run, submit]

@@ -1,3 +1,9 @@
+"""The commands for jobs that outlive their submitter."""
+
 import click
 
-COMMANDS: list[click.Command] = []
+from gofdist.cli.cluster import certificates, cluster
+from gofdist.cli.status import cancel, jobs, status
+from gofdist.cli.verify import verify
+
+COMMANDS: list[click.Command] = [cancel, certificates, cluster, jobs, status, verify]

@@ -1,35 +1,36 @@
-"""Running a study to its end."""
+"""Planning a job, and running it to its end."""
 
-import itertools
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from typing import Any
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
 
-from dask.system import CPU_COUNT
-from distributed import Client, as_completed
-
-from gofdist.errors import InputError, JobError
-from gofdist.runner.embedded import embedded_client
+from gofdist.errors import GofdistWarning, InputError, JobError
+from gofdist.runner.continuity import check_continuity
 from gofdist.runner.estimate import Estimate, estimate
-from gofdist.runner.tasks import TASK_SECONDS, Task, divide, work_seconds
+from gofdist.runner.installation import spell_error
+from gofdist.runner.shards import Shard
+from gofdist.runner.tasks import Task, divide, task_length, work_seconds
+from gofdist.runner.tracker import KEPT, CancelledError, Progress, Tracker
 from gofdist.store import Store, Work
+from gofdist.store.damage import Verification
+from gofdist.store.jobs import report_job
+from gofdist.store.store import refusing_bad_storage
 from gofdist.study.design import Design
+from gofdist.study.extension import covers
+from gofdist.study.plugins import Plugin
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+    from gofdist.runner.cluster_file import ClusterFile
+    from gofdist.runner.connection import Connection
 
 _THREADS_BELOW_SECONDS = 8.0
-_TASKS_FOR_EACH_WORKER = 24
-
-
-@dataclass(frozen=True)
-class Progress:
-    """Of this run's own work."""
-
-    replications: int
-    total_replications: int
-    share: float
-    """By cost, which differs from cell to cell."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,40 @@ class Job:
     store: Store
     missing: list[Work]
     estimate: Estimate
+    shard: Shard | None = None
+    repairs: bool = False
+    """Whether `missing` holds damaged blocks, which the ledger takes for finished."""
 
 
-def plan_job(design: Design, location: str | os.PathLike[str] | None) -> Job:
+def plan_job(
+    design: Design, location: str | os.PathLike[str] | None, shard: Shard | None = None
+) -> Job:
     store = Store.planned(default_location(design) if location is None else location, design)
-    missing = list(store.ledger().missing())
-    return Job(design, store, missing, estimate(store, missing))
+    with refusing_bad_storage():
+        missing = _missing(store, design, shard)
+    job = Job(design, store, missing, estimate(store, missing), shard)
+    if missing:
+        check_continuity(store)
+    spec = store.design.spec
+    if store.summary and spec.alternatives and (gridded := _gridded(store.design)):
+        _warn(
+            f'plugin power needs the raw values, and keep = "summary" drops them: {gridded} will '
+            'have power only with --calibration oracle. For plugin power, set keep = "all".'
+        )
+    if missing and not covers(design, store.design):
+        _warn(
+            f"{store.location} holds more of this study than the spec asks for, and all of it will "
+            f"be completed: {job.estimate.replications:,} replications."
+        )
+    return job
+
+
+def plan_repair(found: Verification, plugins: tuple[Plugin, ...] = ()) -> Job:
+    store, lost = found.store, found.lost_work()
+    if lost:
+        store = replace(store, design=store.design.with_plugins(plugins))
+        check_continuity(store)
+    return Job(store.design, store, lost, estimate(store, lost), repairs=True)
 
 
 def default_location(design: Design) -> str:
@@ -56,52 +85,115 @@ def run_job(
     job: Job,
     *,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: "str | Connection | None" = None,
+    cluster: "ClusterFile | None" = None,
+    insecure: bool = False,
     task_seconds: float | None = None,
     on_progress: Callable[[Progress], None] = lambda progress: None,
 ) -> Store:
-    if workers is not None and (scheduler or workers < 1):
-        raise InputError("workers must be at least 1, and cannot be set for an existing scheduler.")
+    """On `workers` of this machine, a `scheduler` that exists, or a `cluster` started for it."""
+    if sum(place is not None for place in (workers, scheduler, cluster)) > 1:
+        raise InputError("give only one of workers, a scheduler and a cluster file.")
+    if cluster is not None and not cluster.limits[1]:
+        raise InputError("this cluster has no workers, so a run on it would never end.")
     job.estimate.check_disk(job.store.location)
     if not job.missing:
-        return Store.prepare(job.store.location, job.wanted)
+        return _prepared(job)
     seconds = work_seconds(job.store, job.missing)
-    with _connect(workers or CPU_COUNT, scheduler, seconds) as client:
-        store = Store.prepare(job.store.location, job.wanted)
-        missing = list(store.ledger().missing())
-        threads = max(1, sum(client.nthreads().values()))
-        short = max(0.05, seconds / threads / _TASKS_FOR_EACH_WORKER)
-        total, replications, spent = sum(work.replications for work in missing), 0, 0.0
-        on_progress(Progress(0, total, 0.0))
-        for task in _feed(client, divide(store, missing, task_seconds or min(TASK_SECONDS, short))):
-            replications, spent = replications + task.replications, spent + task.seconds
-            on_progress(Progress(replications, total, min(spent / seconds, 1.0)))
+    with _client(job, seconds, workers, scheduler, cluster, insecure) as client:
+        store, missing = _prepared(job), job.missing
+        if not job.repairs:  # another process may have made, extended or filled it meanwhile
+            missing = _missing(store, job.wanted, job.shard)
+            seconds = work_seconds(store, missing)
+        tracker = Tracker(
+            sum(work.replications for work in missing),
+            seconds,
+            shard=None if job.shard is None else str(job.shard),
+            scheduler=_address(client) if client and (scheduler or cluster) else None,
+        )
+        tracker.workers = sum(client.nthreads().values()) if client else 1
+        most = max(tracker.workers, cluster.limits[1] if cluster else 1)
+        tasks = divide(store, missing, task_seconds or task_length(seconds, most))
+
+        def show() -> None:
+            on_progress(tracker.progress())
+
+        with tracker.reporting(partial(report_job, store.writer())):
+            show()
+            if client is None:
+                _run_here(tasks, tracker, show)
+            else:
+                from gofdist.runner.feeder import feed
+
+                feed(client, tasks, tracker, may_grow=bool(scheduler or cluster), on_change=show)
     return store
 
 
-def _connect(workers: int, scheduler: str | None, seconds: float) -> AbstractContextManager[Client]:
-    if scheduler is None:
-        return embedded_client(workers, processes=workers > 1 and seconds > _THREADS_BELOW_SECONDS)
-    try:
-        return Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a scheduler at {scheduler}: {error}") from None
+def _prepared(job: Job) -> Store:
+    if job.repairs:
+        return job.store.restore_metadata()
+    return Store.prepare(job.store.location, job.wanted)
 
 
-def _feed(client: Client, tasks: Iterator[Task]) -> Iterator[Task]:
-    """Yields tasks as they finish. Only a window of them exists at any time."""
-    running: dict[Any, Task] = {}
-    finished = as_completed(loop=client.loop)
+def _missing(store: Store, wanted: Design, shard: Shard | None) -> list[Work]:
+    missing = store.ledger().missing()
+    return list(missing if shard is None else shard.share(wanted, store.block, missing))
 
-    def submit(count: int) -> None:
-        for task in itertools.islice(tasks, count):
-            future = client.submit(Task.run, task, key=task.key)
-            running[future] = task
-            finished.add(future)
 
-    submit(16 + 4 * sum(client.nthreads().values()))
-    for future in finished:
-        if future.status != "finished":
-            raise JobError(f"a task failed: {future.exception()}. Finished blocks are kept.")
-        submit(1)
-        yield running.pop(future)
+@contextmanager
+def _client(
+    job: Job,
+    seconds: float,
+    workers: int | None,
+    scheduler: "str | Connection | None",
+    cluster: "ClusterFile | None",
+    insecure: bool,
+) -> Iterator["Client | None"]:
+    """None for a shard on one core, which opens no socket at all."""
+    if job.shard and workers in (None, 1) and scheduler is None and cluster is None:
+        yield None
+        return
+    from gofdist.runner.cluster_file import ClusterFile
+    from gofdist.runner.clusters import cluster_client
+    from gofdist.runner.connection import Connection, check_workers_can_write
+
+    if scheduler is not None:
+        with (
+            Connection(scheduler) if isinstance(scheduler, str) else scheduler
+        ).client() as client:
+            check_workers_can_write(client, job.store.location)
+            yield client
+        return
+    if workers is not None and workers < 1:
+        raise InputError("workers must be at least 1.")
+    file = cluster or ClusterFile.of({} if workers is None else {"workers": workers})
+    processes = cluster is not None or (file.limits[1] > 1 and seconds > _THREADS_BELOW_SECONDS)
+    with cluster_client(file, insecure=insecure, processes=processes) as client:
+        yield client
+
+
+def _address(client: "Client") -> str:
+    from gofdist.runner.connection import address_of
+
+    return address_of(client)
+
+
+def _run_here(tasks: Iterator[Task], tracker: Tracker, show: Callable[[], None]) -> None:
+    tracker.count()
+    for task in tasks:
+        if tracker.stop.is_set():
+            raise CancelledError
+        try:
+            task.run()
+        except (Exception, SystemExit) as error:
+            raise JobError(f"a task failed: {spell_error(error)} {KEPT}") from error
+        tracker.count(task)
+        show()
+
+
+def _gridded(design: Design) -> str:
+    return ", ".join(info.name for info in design.statistics if info.gridded)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, GofdistWarning, stacklevel=4)

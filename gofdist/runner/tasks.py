@@ -1,13 +1,14 @@
 """Dividing unfinished work into tasks, and carrying one out."""
 
 import ctypes
-import hashlib
 import operator
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, reduce
+
+from threadpoolctl import threadpool_limits
 
 from gofdist.core.summaries import Summary
 from gofdist.store import Store, Work, Writer
@@ -16,6 +17,9 @@ from gofdist.study.simulation import Simulator
 
 TASK_SECONDS = 4.0
 """Long enough that one scheduler can feed a thousand workers: see docs/performance.md."""
+_LONGEST_TASK_SECONDS = 15.0
+_TASKS_FOR_EACH_WORKER = 24
+_MANY_WORKERS = 1000
 _CHUNK_SECONDS = 3e-4
 _SUMMARY_STRIDE = 1 << 18
 
@@ -31,21 +35,32 @@ class Task:
     """By the cost model."""
 
     @property
-    def key(self) -> str:
-        content = repr((self.writer.location, self.writer.identity, self.work))
-        return f"gofdist-{hashlib.blake2b(content.encode(), digest_size=12).hexdigest()}"
-
-    @property
     def replications(self) -> int:
         return sum(work.replications for work in self.work)
 
     def run(self) -> None:
         keep_freed_memory()
+        use_one_thread()
         self.writer.check()
         for work in self.work:
             for start in range(work.start, work.stop, self.writer.block):
-                self._write_block(work, start, min(start + self.writer.block, work.stop))
+                self._fill_block(work, start)
             self.writer.record(work)
+
+    def _fill_block(self, work: Work, start: int) -> None:
+        """A late task must not leave a short last block where an extension has put a longer one.
+
+        Looking before the write avoids that; looking after it mends the case of a dead heat.
+        """
+        end, written = start + self.writer.block, start
+        stop = min(end, work.stop)
+        while written < end:
+            if stop < end:
+                stop = min(end, max(stop, self.writer.extended_replications()))
+            if stop == written:
+                return
+            self._write_block(work, start, stop)
+            written = stop
 
     def _write_block(self, work: Work, start: int, stop: int) -> None:
         cell, columns = work.cell, work.columns
@@ -77,6 +92,13 @@ def work_seconds(store: Store, missing: Iterable[Work]) -> float:
     return sum(block_seconds(store, costs, w) * -(-w.replications // store.block) for w in missing)
 
 
+def task_length(seconds: float, workers: int) -> float:
+    """Short enough that the workers end together, and in a vast job longer still than usual."""
+    each = seconds / _TASKS_FOR_EACH_WORKER
+    vast = min(_LONGEST_TASK_SECONDS, each / _MANY_WORKERS)
+    return max(0.05, min(TASK_SECONDS, each / max(1, workers)), vast)
+
+
 def divide(store: Store, missing: Iterable[Work], task_seconds: float) -> Iterator[Task]:
     """Splits long cells and joins short ones into tasks of about the given cost."""
     simulator, writer, costs = Simulator.of(store.design), store.writer(), CostModel(store.design)
@@ -106,3 +128,9 @@ def keep_freed_memory() -> None:
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(mmap_threshold, 32 << 20)
             mallopt(trim_threshold, 128 << 20)
+
+
+@cache
+def use_one_thread() -> None:
+    """Each core has a worker, so BLAS and OpenMP must not spread out, whoever started it."""
+    threadpool_limits(1)

@@ -2,6 +2,7 @@
 
 from gofdist.store.chunks import Series, Writer
 from gofdist.store.ledger import Ledger, Work
-from gofdist.store.store import FORMAT_VERSION, Store
+from gofdist.store.revisions import FORMAT_VERSION
+from gofdist.store.store import Store
 
 __all__ = ["FORMAT_VERSION", "Ledger", "Series", "Store", "Work", "Writer"]

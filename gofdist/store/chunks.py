@@ -5,8 +5,10 @@ CRC32C), because the zarr library reads a missing chunk as the fill value and dr
 through a handle that is older than a resize.
 """
 
+import shlex
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import google_crc32c
@@ -15,12 +17,14 @@ import numpy as np
 from gofdist.core.summaries import ORDERS, Moments, Summary, Values
 from gofdist.errors import DamagedStoreError, JobError
 from gofdist.store.ledger import RECORDS, Work, record_name
-from gofdist.store.objects import Objects, objects_at
+from gofdist.store.objects import objects_at
+from gofdist.store.revisions import later_attributes
 from gofdist.study.design import Cell, Column
 
 IDENTITY = "ledger/identity"
 _UNWRITTEN = np.uint32(0x7FC0DEAD)
 """A NaN that no computation gives. It pads the last chunk of a series."""
+_SHORT = "is shorter than recorded"
 _HEADER = np.dtype([("replications", "<i8"), ("mean", "<f8"), ("sums", "<f8", ORDERS + 1)])
 
 
@@ -41,6 +45,7 @@ class Writer:
 
     location: str
     identity: str
+    revision: int
     block: int
     summary: bool
 
@@ -48,6 +53,11 @@ class Writer:
         """Refuses a store that is out of sight from here, or has been replaced by another."""
         if objects_at(self.location).get(IDENTITY) != self.identity.encode():
             raise JobError(f"the store {self.location} is not visible here, or has been replaced.")
+
+    def extended_replications(self) -> int:
+        """The study's replications if it has been extended since this writer was made, else 0."""
+        later = later_attributes(objects_at(self.location), self.location, self.revision)
+        return int(later["spec"]["replications"]) if later else 0
 
     def write_values(self, cell: Cell, column: Column, start: int, values: Values) -> None:
         padded = np.full(self.block, _UNWRITTEN, "<u4")
@@ -93,35 +103,64 @@ class Series:
                 yield self.read_summary(block)
 
     def read_values(self, block: int) -> Values:
-        length = self.filled[block]
-        bits = np.frombuffer(self._read(objects_at(self.location), block), "<u4")[:length]
-        if len(bits) < length or bits[-1] == _UNWRITTEN:
-            raise self._damaged(block, "is shorter than recorded")
-        return bits.view("<f4")
+        with self._naming_damage(block):
+            return self._values(block)
 
     def read_summary(self, block: int) -> Summary:
-        content = zlib.decompress(self._read(objects_at(self.location), block))
-        header = np.frombuffer(content, _HEADER, count=1)[0]
+        with self._naming_damage(block):
+            return self._summary(block)
+
+    def fault(self, block: int) -> str | None:
+        """Why a recorded block cannot be read, if it cannot."""
+        try:
+            (self._summary if self.summary else self._values)(block)
+        except _Fault as fault:
+            return str(fault)
+        return None
+
+    def _values(self, block: int) -> Values:
+        content, length = self._read(block), self.filled[block]
+        if len(content) < 4 * length:
+            raise _Fault(_SHORT)
+        bits = np.frombuffer(content, "<u4", length)
+        if bits[-1] == _UNWRITTEN:
+            raise _Fault(_SHORT)
+        return bits.view("<f4")
+
+    def _summary(self, block: int) -> Summary:
+        try:
+            content = zlib.decompress(self._read(block))
+            header = np.frombuffer(content, _HEADER, count=1)[0]
+            steps, counts = np.frombuffer(content, "<i8", offset=_HEADER.itemsize).reshape(2, -1)
+        except (zlib.error, ValueError):
+            raise _Fault("is not a summary") from None
         if header["replications"] < self.filled[block]:
-            raise self._damaged(block, "is shorter than recorded")
-        steps, counts = np.frombuffer(content, "<i8", offset=_HEADER.itemsize).reshape(2, -1)
+            raise _Fault(_SHORT)
         moments = Moments(float(header["mean"]), header["sums"])
         return Summary(int(header["replications"]), moments, np.cumsum(steps), counts)
 
-    def _read(self, objects: Objects, block: int) -> bytes:
-        sealed = objects.get(f"{self.prefix}{block}")
+    def _read(self, block: int) -> bytes:
+        sealed = objects_at(self.location).get(f"{self.prefix}{block}")
         if sealed is None:
-            raise self._damaged(block, "is missing")
+            raise _Fault("is missing")
         content = sealed[:-4]
         if not content or _checksum(content) != sealed[-4:]:
-            raise self._damaged(block, "fails its checksum")
+            raise _Fault("fails its checksum")
         return content
 
-    def _damaged(self, block: int, fault: str) -> DamagedStoreError:
-        return DamagedStoreError(
-            f"the chunk {self.prefix}{block} of {self.location} {fault}. "
-            "`gofdist verify --repair` recomputes it."
-        )
+    @contextmanager
+    def _naming_damage(self, block: int) -> Iterator[None]:
+        try:
+            yield
+        except _Fault as fault:
+            raise DamagedStoreError(
+                f"the chunk {self.prefix}{block} of {self.location} {fault}. "
+                f"`gofdist verify {shlex.quote(self.location)} --repair` recomputes it."
+            ) from None
+
+
+class _Fault(Exception):
+    """What is wrong with a chunk."""
 
 
 def _checksum(content: bytes) -> bytes:

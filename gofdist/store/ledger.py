@@ -33,6 +33,15 @@ class Work(NamedTuple):
         return self.stop - self.start
 
 
+class _Span(NamedTuple):
+    masks: tuple[int, ...]
+    start: int
+    stop: int
+
+    def holds(self, column: Column) -> bool:
+        return bool(self.masks[_VARIABLES.index(column.variable)] >> column.statistic & 1)
+
+
 def record_name(work: Work) -> str:
     masks = [sum(1 << c.statistic for c in work.columns if c.variable == v) for v in _VARIABLES]
     return ".".join(
@@ -53,19 +62,21 @@ class Ledger:
         self._starts = np.arange(0, self._replications, block)
         self.lengths: Ints = np.minimum(block, self._replications - self._starts)
         """The replications in each finished block."""
-        self._records: dict[str, list[tuple[int, ...]]] = defaultdict(list)
+        self.wanted = self._replications * (len(design.panel) + design.grid_size)
+        """Replications, over all cells."""
+        found: dict[str, list[_Span]] = defaultdict(list)
         for match in filter(None, map(_RECORD.fullmatch, names)):
             cell, start, stop, *masks = match.groups()
-            self._records[cell].append((int(start), int(stop), *(int(mask, 16) for mask in masks)))
+            found[cell].append(_Span(tuple(int(mask, 16) for mask in masks), int(start), int(stop)))
+        self._records = {cell: _joined(spans) for cell, spans in found.items()}
 
     def filled(self, cell: Cell, column: Column) -> Ints:
         """How many replications each block holds."""
         filled = np.zeros_like(self.lengths)
-        mask = 2 + _VARIABLES.index(column.variable)
         for record in self._records.get(_cell_name(cell), ()):
-            if record[mask] >> column.statistic & 1:
-                blocks = slice(record[0] // self._block, -(-record[1] // self._block))
-                written = np.minimum(self.lengths[blocks], record[1] - self._starts[blocks])
+            if record.holds(column):
+                blocks = slice(record.start // self._block, -(-record.stop // self._block))
+                written = np.minimum(self.lengths[blocks], record.stop - self._starts[blocks])
                 filled[blocks] = np.maximum(filled[blocks], written)
         return filled
 
@@ -81,15 +92,12 @@ class Ledger:
 
     def progress(self) -> tuple[int, int]:
         """Replications finished in every column, and wanted, over all cells."""
-        wanted = self._replications * (len(self._design.panel) + self._design.grid_size)
-        return wanted - sum(work.replications for work in self.missing()), wanted
+        return self.wanted - sum(work.replications for work in self.missing()), self.wanted
 
-    def _whole_in_one(self, records: list[tuple[int, ...]], columns: tuple[Column, ...]) -> bool:
+    def _whole_in_one(self, records: list[_Span], columns: tuple[Column, ...]) -> bool:
         return any(
-            start == 0
-            and stop >= self._replications
-            and all(masks[_VARIABLES.index(c.variable)] >> c.statistic & 1 for c in columns)
-            for start, stop, *masks in records
+            span.start == 0 and span.stop >= self._replications and all(map(span.holds, columns))
+            for span in records
         )
 
     def _gaps(self, cell: Cell, columns: tuple[Column, ...]) -> Iterator[Work]:
@@ -99,3 +107,14 @@ class Ledger:
             if lacked := tuple(itertools.compress(columns, lacking[:, first])):
                 stop = min(last * self._block, self._replications)
                 yield Work(cell, lacked, first * self._block, stop)
+
+
+def _joined(spans: list[_Span]) -> list[_Span]:
+    """However many tasks wrote a finished cell, it then costs one record to look up."""
+    joined: list[_Span] = []
+    for span in sorted(spans):
+        if joined and joined[-1].masks == span.masks and span.start <= joined[-1].stop:
+            joined[-1] = joined[-1]._replace(stop=max(joined[-1].stop, span.stop))
+        else:
+            joined.append(span)
+    return joined

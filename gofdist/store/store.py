@@ -7,20 +7,45 @@ import json
 import os
 import platform
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from importlib.metadata import version
-from typing import Self
+from typing import Any, Self
 
 from gofdist.errors import InputError
 from gofdist.store.chunks import IDENTITY, Series, Writer, chunk_prefix
 from gofdist.store.ledger import RECORDS, Ledger
-from gofdist.store.objects import Objects, absolute, objects_at
+from gofdist.store.objects import Objects, StorageError, absolute, objects_at
+from gofdist.store.revisions import (
+    ROOT,
+    holds_revision,
+    newest_attributes,
+    revision_key,
+    root_document,
+)
 from gofdist.study.design import Cell, Column, Design
 from gofdist.version import __version__
 
-FORMAT_VERSION = 1
-_ROOT = "zarr.json"
 _PACKAGES = ("numpy", "scipy", "numba", "zarr", "xarray", "dask")
+_ESSENTIALS = (
+    *("node_type", "shape", "data_type", "dimension_names"),
+    *("chunk_grid", "chunk_key_encoding", "codecs", "fill_value"),
+)
+
+
+def installed_versions() -> dict[str, str]:
+    versions = {"gofdist": __version__, "python": platform.python_version()}
+    return versions | {package: version(package) for package in _PACKAGES}
+
+
+@contextmanager
+def refusing_bad_storage() -> Iterator[None]:
+    """Before any work, a place that cannot be read or written is a mistake in the command."""
+    try:
+        yield
+    except StorageError as error:
+        raise InputError(str(error)) from None
 
 
 @dataclass(frozen=True)
@@ -48,67 +73,69 @@ class Store:
     def find(cls, location: str | os.PathLike[str]) -> Self | None:
         """The store at a location; None where one could be created."""
         location = absolute(location)
-        objects = objects_at(location)
+        with refusing_bad_storage():
+            held = newest_attributes(objects_at(location), location)
+        if held is None:
+            return None
         try:
-            # In this order, a store that another process is creating never looks like a stranger.
-            root = objects.get(_ROOT) if objects.names("") else b""
-        except OSError as error:
-            raise InputError(
-                f"cannot use {location} as a store: {error.strerror or error}."
-            ) from None
-        if root is None:
-            raise InputError(f"{location} holds other files and is not a gofdist store.")
-        return cls._from_root(location, root) if root else None
+            design = Design.model_validate(held["layout"] | {"spec": held["spec"]})
+            rest = (held[key] for key in ("block", "revision", "versions", "identity"))
+            return cls(location, design, *rest)
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"the description of the study in {location} is damaged.") from None
 
     @classmethod
     def planned(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
         """The store as `prepare` would leave it. Nothing is written."""
-        # These load the compiler, which a query does without.
-        from gofdist.study.cost import CostModel
-        from gofdist.study.extension import extend
-
         stored = cls.find(location)
-        if stored is None:
-            versions = {"gofdist": __version__, "python": platform.python_version()}
-            versions |= {package: version(package) for package in _PACKAGES}
-            block = CostModel(wanted).block_length()
-            return cls(absolute(location), wanted, block, 0, versions, uuid.uuid4().hex)
-        try:
-            design = extend(stored.design, wanted)
-        except InputError as error:
-            raise InputError(
-                f"cannot run in {stored.location}: {error} Choose another store with --store."
-            ) from None
-        return replace(stored, design=design)
+        return cls._new(location, wanted) if stored is None else stored._extended(wanted)
 
     @classmethod
     def prepare(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
-        """Creates the store, or extends it to hold `wanted`, or finishes an interrupted attempt."""
-        from gofdist.store.arrays import write_arrays
+        """Creates the store, or extends it to hold `wanted`, or finishes an interrupted attempt.
 
-        objects = objects_at(absolute(location))
-        try:
+        Any number of processes may do so at once.
+        """
+        with refusing_bad_storage():
             while True:
-                stored, planned = cls.find(location), cls.planned(location, wanted)
+                stored = cls.find(location)
                 if stored is None:
-                    objects.put_new(_ROOT, planned._next_root())
+                    new = replace(cls._new(location, wanted), revision=1)
+                    new.objects.put_new(ROOT, new._root())
                     continue
-                # The first to claim a revision decides it; anyone may then carry it out.
-                claim = f"ledger/revisions/{stored.revision + 1}.json"
-                if claimed := objects.get(claim):
-                    objects.put(_ROOT, claimed)
-                elif planned.revision != stored.revision:
-                    continue
-                elif planned.design.model_dump() != stored.design.model_dump():
-                    objects.put_new(claim, planned._next_root())
-                elif objects.get("ledger/ready") != str(stored.revision).encode():
-                    write_arrays(objects, stored.design, stored.block)
-                    objects.put(IDENTITY, stored.identity.encode())
-                    objects.put("ledger/ready", str(stored.revision).encode())
-                else:
-                    return replace(stored, design=planned.design)
-        except OSError as error:
-            raise InputError(f"cannot write to {location}: {error.strerror or error}.") from None
+                planned = stored._extended(wanted)
+                if planned.design.model_dump() == stored.design.model_dump():
+                    return replace(stored.restore_metadata(), design=planned.design)
+                stored.restore_metadata()  # revisions must follow each other without a gap
+                claim = replace(planned, revision=stored.revision + 1)
+                stored.objects.put_new(revision_key(claim.revision), claim._root())
+
+    def restore_metadata(self) -> Self:
+        """Brings all that follows from the newest revision into line with it."""
+        newest = self
+        while True:
+            for key, content in newest.stale_metadata().items():
+                self.objects.put(key, content)
+            # If another process has extended the store meanwhile, those writes undid some of its.
+            if self.objects.get(revision_key(newest.revision + 1)) is None:
+                return self
+            newest = self.open(self.location)
+
+    def stale_metadata(self) -> dict[str, bytes]:
+        """The right content of each metadata object that is missing, damaged or out of date."""
+        from gofdist.store.arrays import array_metadata
+
+        roots = {
+            key: self._root()
+            for key in (revision_key(self.revision), ROOT)
+            if not holds_revision(self.objects, self.location, key, self.revision)
+        }
+        wanted = {IDENTITY: self.identity.encode()} | array_metadata(self.design, self.block)
+        return roots | {
+            key: content
+            for key, content in wanted.items()
+            if _essence(key, self.objects.get(key)) != _essence(key, content)
+        }
 
     @property
     def objects(self) -> Objects:
@@ -119,7 +146,7 @@ class Store:
         return self.design.spec.keep == "summary"
 
     def writer(self) -> Writer:
-        return Writer(self.location, self.identity, self.block, self.summary)
+        return Writer(self.location, self.identity, self.revision, self.block, self.summary)
 
     def ledger(self) -> Ledger:
         return Ledger(self.design, self.block, self.objects.names(RECORDS) if self.revision else ())
@@ -128,34 +155,42 @@ class Store:
         prefix = chunk_prefix(cell, column, self.summary)
         return Series(self.location, prefix, ledger.filled(cell, column).tolist(), self.summary)
 
-    def _next_root(self) -> bytes:
-        layout = self.design.model_dump(mode="json")
-        attributes = {
-            "format_version": FORMAT_VERSION,
-            "spec": layout.pop("spec"),
-            "versions": self.versions,
-            "layout": layout,
-            "block": self.block,
-            "revision": self.revision + 1,
-            "identity": self.identity,
-        }
-        return json.dumps(
-            {"zarr_format": 3, "node_type": "group", "attributes": attributes}
-        ).encode()
-
     @classmethod
-    def _from_root(cls, location: str, root: bytes) -> Self:
+    def _new(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
+        from gofdist.study.cost import CostModel  # loads the compiler, which a query does without
+
+        block = CostModel(wanted).block_length()
+        return cls(absolute(location), wanted, block, 0, installed_versions(), uuid.uuid4().hex)
+
+    def _extended(self, wanted: Design) -> Self:
+        from gofdist.study.extension import extend
+
         try:
-            held = json.loads(root)["attributes"]
-            if held["format_version"] <= FORMAT_VERSION:
-                design = Design.model_validate(held["layout"] | {"spec": held["spec"]})
-                rest = (held[key] for key in ("block", "revision", "versions", "identity"))
-                return cls(location, design, *rest)
-        except (ValueError, KeyError, TypeError):
+            return replace(self, design=extend(self.design, wanted))
+        except InputError as error:
             raise InputError(
-                f"{location} is not a gofdist store, or its {_ROOT} is damaged."
+                f"cannot run in {self.location}: {error} Choose another store with --store."
             ) from None
-        raise InputError(
-            f"{location} has store format {held['format_version']}, which is newer than this "
-            f"gofdist reads ({FORMAT_VERSION}): upgrade gofdist."
+
+    def _root(self) -> bytes:
+        layout = self.design.model_dump(mode="json")
+        return root_document(
+            {
+                "spec": layout.pop("spec"),
+                "versions": self.versions,
+                "layout": layout,
+                "block": self.block,
+                "revision": self.revision,
+                "identity": self.identity,
+            }
         )
+
+
+def _essence(key: str, content: bytes | None) -> Any:
+    """What must agree. Releases of zarr may spell the rest differently."""
+    if content is None or not key.endswith(".json"):
+        return content
+    try:
+        return list(map(json.loads(content).get, _ESSENTIALS))
+    except (ValueError, AttributeError):
+        return None

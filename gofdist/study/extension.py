@@ -12,8 +12,13 @@ def extend(stored: Design, wanted: Design) -> Design:
     """The smallest design that holds both."""
     old, new = stored.spec.model_dump(), wanted.spec.model_dump()
     if differences := [f"{k} = {old[k]!r}, not {new[k]!r}" for k in FIXED_KEYS if old[k] != new[k]]:
-        raise InputError(f"it holds another study, with {'; '.join(differences)}.")
-    stored.with_plugins(wanted.plugins)
+        raise InputError(
+            f"it holds another study, with {'; '.join(differences)}. An extension may add only "
+            f"replications and {', '.join(_GROWING_KEYS)}."
+        )
+    ready = stored.with_plugins(wanted.plugins)
+    if covers(stored, wanted):
+        return ready
     grown = stored.spec.changed(
         **{key: old[key] + new[key] for key in _GROWING_KEYS},
         replications=max(old["replications"], new["replications"]),
@@ -31,6 +36,17 @@ def extend(stored: Design, wanted: Design) -> Design:
         else _after(stored.grid, both.grid),
         counts_failures=both.counts_failures,
         plugins=wanted.plugins,
+    )
+
+
+def covers(design: Design, other: Design) -> bool:
+    """Whether one form of a study holds all of another."""
+    spec, part = design.spec, other.spec
+    return (
+        spec.replications >= part.replications
+        and set(design.panel.plans) >= set(other.panel.plans)
+        and set(spec.statistics) >= set(part.statistics)
+        and set(spec.alternatives) >= set(part.alternatives)
     )
 
 

@@ -1,0 +1,127 @@
+"""`gofdist status`, `jobs` and `cancel`."""
+
+import sys
+import time
+from typing import TYPE_CHECKING
+
+import click
+
+from gofdist.cli.connection import scheduler_options
+from gofdist.cli.group import tell
+from gofdist.cli.options import format_option, show, store_argument
+
+if TYPE_CHECKING:
+    from gofdist.runner.connection import Connection
+    from gofdist.runner.status import Status
+
+_LONGEST_PAUSE = 10.0
+
+
+@click.command()
+@store_argument
+@click.option("--watch", is_flag=True, help="Show progress until the job ends.")
+@click.option("--wait", is_flag=True, help="Say nothing until the job ends.")
+@format_option
+@click.pass_context
+def status(ctx: click.Context, store: str, watch: bool, wait: bool, form: str) -> None:
+    """Say whether a study is done, running, stalled, failed or cancelled.
+
+    This reads the store alone. With --watch or --wait, the exit code is 1 unless it ends as done.
+
+    \b
+    Example:
+      gofdist status quickstart.zarr
+      gofdist status study.zarr --wait --format json
+    """
+    from gofdist.report.status import status_json, status_table, status_text
+
+    found = _followed(store, watch) if watch or wait else _status(store)
+    if form in ("text", "json"):
+        click.echo((status_text if form == "text" else status_json)(found), nl=False)
+    else:
+        show(status_table([found]), form)
+    if (watch or wait) and found.state != "done":
+        ctx.exit(1)
+
+
+def _status(location: str) -> "Status":
+    from gofdist.runner.status import study_status
+    from gofdist.store import Store
+
+    return study_status(Store.open(location))
+
+
+def _followed(location: str, watch: bool) -> "Status":
+    from gofdist.cli.progress import progress_display
+    from gofdist.runner.tracker import Progress
+
+    pause = 0.2
+    try:
+        with progress_display(shown=watch) as display:
+            while True:
+                began = time.monotonic()
+                now = _status(location)
+                counts = now.replications, now.total_replications
+                display(Progress(*counts, now.share, now.workers, now.rate, now.seconds_left))
+                if now.state != "running":
+                    return now
+                pause = min(1.05 * pause, _LONGEST_PAUSE)
+                time.sleep(
+                    max(pause, 4 * (time.monotonic() - began))
+                )  # a long ledger is slow to list
+    except KeyboardInterrupt:
+        tell("Stopped waiting. The job goes on.")
+        sys.exit(130)
+
+
+@click.command()
+@scheduler_options
+@format_option
+def jobs(connection: "Connection | None", form: str) -> None:
+    """List submitted jobs.
+
+    With a scheduler, these are its jobs, whoever submitted them. Without one, they are the latest
+    studies submitted from this account, as their stores describe them.
+
+    \b
+    Example:
+      gofdist jobs
+      gofdist jobs --scheduler-file scheduler.json
+    """
+    from gofdist.report.status import status_table
+
+    if connection is None:
+        from gofdist.runner.history import submitted_studies
+
+        found = submitted_studies()
+    else:
+        from gofdist.runner.submit import scheduler_jobs
+
+        found = scheduler_jobs(connection)
+    if found or form != "text":
+        show(status_table(found), form)
+    else:
+        tell("No jobs. `gofdist submit` starts one; `gofdist list jobs` names the bundled studies.")
+
+
+@click.command()
+@store_argument
+def cancel(store: str) -> None:
+    """Stop every job that is writing to a store.
+
+    Finished blocks are kept, and submitting again resumes.
+
+    \b
+    Example:
+      gofdist cancel study.zarr
+    """
+    from gofdist.runner.status import cancel_jobs
+    from gofdist.store import Store
+
+    asked, waiting = cancel_jobs(Store.open(store))
+    if not asked:
+        tell("No job is running in this store.")
+    elif waiting:
+        tell(f"Asked to stop; {waiting} of {asked} will do so on next reading the store.")
+    else:
+        tell("Cancelled. Finished blocks are kept: submit again to resume.")

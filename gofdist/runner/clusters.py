@@ -1,0 +1,174 @@
+"""The clusters that gofdist starts: for one run, or to stay. All are on loopback unless told."""
+
+import json
+import logging
+import os
+import signal
+import socket
+import sys
+import types
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
+from pathlib import Path
+
+import dask
+from distributed import Client, LocalCluster
+from distributed.comm.addressing import get_address_host_port
+from distributed.security import Security
+from threadpoolctl import threadpool_limits
+
+from gofdist.errors import GofdistWarning, InputError
+from gofdist.runner.batch import Keeper, check_batch_system
+from gofdist.runner.cluster_file import LOOPBACK, ClusterFile
+from gofdist.runner.connection import read_scheduler_file
+from gofdist.runner.tls import ROLES, security_from
+from gofdist.store.objects import Folder
+from gofdist.store.store import refusing_bad_storage
+
+DEFAULT_PORT = 8786
+_SETTINGS = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.scheduler.contact-address": None,
+    "distributed.adaptive.wait-count": 30,
+}
+
+
+@contextmanager
+def cluster_client(
+    file: ClusterFile, *, insecure: bool = False, processes: bool = True
+) -> Iterator[Client]:
+    """A cluster for one run. Threads start at once; processes scale."""
+    with (
+        _started(file, file.port or 0, insecure, processes, work_is_coming=True) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@contextmanager
+def lasting_cluster(file: ClusterFile, *, insecure: bool = False) -> Iterator[LocalCluster]:
+    """A cluster for others to join. Its scheduler file exists for as long as it does."""
+    file.check_exposure(insecure)
+    path = Path(file.scheduler_file).expanduser() if file.scheduler_file else None
+    if path is not None and os.path.lexists(path):
+        _refuse_unless_abandoned(path)
+    port = DEFAULT_PORT if file.port is None else file.port
+    with (
+        _started(file, port, insecure, True, work_is_coming=False) as cluster,
+        ExitStack() as stack,
+    ):
+        if path is not None:
+            identity = {"type": "Scheduler", "address": cluster.scheduler_address}
+            with refusing_bad_storage():
+                Folder(path.parent).put(path.name, json.dumps(identity).encode())
+            stack.callback(path.unlink, missing_ok=True)
+        yield cluster
+
+
+@contextmanager
+def _started(
+    file: ClusterFile, port: int, insecure: bool, processes: bool, *, work_is_coming: bool
+) -> Iterator[LocalCluster]:
+    """Each worker has one thread."""
+    file.check_exposure(insecure)
+    security = security_from(file.tls, *ROLES) if file.tls else Security(require_encryption=False)
+    local, (fewest, most) = file.kind == "local", file.limits
+    if not local:
+        check_batch_system(file)
+        if file.on_loopback:
+            message = "only batch jobs on this machine can reach loopback: set host and tls."
+            warnings.warn(message, GofdistWarning, stacklevel=1)
+    with ExitStack() as stack:
+        for setting in (dask.config.set(_SETTINGS), _environment_kept(), _main_hidden()):
+            stack.enter_context(setting)
+        stack.enter_context(threadpool_limits(1))  # and back again, in a user's own process
+        with _interrupts_held(processes):
+            try:
+                cluster = LocalCluster(
+                    n_workers=fewest * local,
+                    threads_per_worker=1,
+                    processes=processes,
+                    protocol="tls://" if file.tls else "tcp://",
+                    host=f"[{file.host}]" if ":" in file.host else file.host,
+                    scheduler_port=port,
+                    security=security,
+                    # Dask serves HTTP without TLS even with no dashboard.
+                    dashboard_address=f"{LOOPBACK}:0",
+                    worker_dashboard_address=f"{LOOPBACK}:0",
+                    scheduler_kwargs={"dashboard": False},
+                    memory_limit=0,
+                    silence_logs=logging.CRITICAL,
+                )
+            except (RuntimeError, OSError) as error:
+                raise InputError(
+                    f"cannot start a cluster on {file.host}, port {port}: "
+                    f"{error.__cause__ or error}. Check the host, or choose another port."
+                ) from None
+            stack.enter_context(cluster)
+        if not local:
+            assert cluster.scheduler is not None
+            keeper = Keeper(file, cluster.scheduler)
+            stack.callback(cluster.sync, keeper.close)
+            cluster.sync(keeper.start, work_is_coming=work_is_coming)
+        elif fewest < most:
+            cluster.adapt(minimum=fewest, maximum=most)
+        yield cluster
+
+
+def _refuse_unless_abandoned(path: Path) -> None:
+    address = read_scheduler_file(path)
+    try:
+        place = get_address_host_port(address, strict=True)
+    except (ValueError, NotImplementedError):
+        raise InputError(f"{path} is not a Dask scheduler file.") from None
+    try:
+        socket.create_connection(place, timeout=2).close()
+    except OSError:
+        return
+    raise InputError(f"{path} belongs to a cluster that is still running, at {address}.")
+
+
+@contextmanager
+def _interrupts_held(processes: bool) -> Iterator[None]:
+    """Workers started within inherit deafness to Ctrl-C, and are stopped in good order instead."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    if processes:
+        resource_tracker.ensure_running()  # as it starts, it lifts the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _environment_kept() -> Iterator[None]:
+    """Dask sets OMP_NUM_THREADS and the like in this process, for workers to inherit."""
+    before = {
+        name: os.environ.get(name)
+        for name in dask.config.get("distributed.nanny.pre-spawn-environ")
+    }
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            os.environ.pop(name, None)
+            os.environ.update({} if value is None else {name: value})
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """Keeps worker processes from running the user's script again as they start."""
+    main = sys.modules["__main__"]
+    stand_in = types.ModuleType("__main__")
+    vars(stand_in).update(vars(main), __spec__=None, __file__=None)
+    sys.modules["__main__"] = stand_in
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main

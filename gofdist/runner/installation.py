@@ -1,0 +1,71 @@
+"""Making sure that every process of a cluster runs the same gofdist, and sees the store."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from gofdist.errors import GofdistError
+from gofdist.version import __version__
+
+_LAYERS = ("core", "study", "store", "runner", "analysis")
+
+
+@cache
+def build() -> str:
+    """The version, and a hash of the code that runs on a cluster: checkouts share a version."""
+    package, digest = Path(__file__).parent.parent, hashlib.sha256()
+    for layer in _LAYERS:
+        for path in sorted((package / layer).rglob("*.py"), key=Path.as_posix):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{__version__} ({digest.hexdigest()[:8]})"
+
+
+def guarded_call() -> Callable[[bytes], Any]:
+    """A function that makes a pickled call elsewhere, unless gofdist is different there.
+
+    Being nested, it travels as code, and so runs even where gofdist is missing. It raises only
+    built-in errors, which any process can unpickle: ValueError to refuse, else RuntimeError.
+    """
+    expected = build()
+
+    def call(pickled: bytes) -> Any:
+        import pickle
+        import socket
+        import sys
+
+        from distributed import get_worker
+
+        try:
+            worker = get_worker()
+            named = "" if worker.name == worker.address else f"{worker.name} at "
+            who = f"the worker {named}{worker.address}"
+        except ValueError:
+            who = "the scheduler"
+        who += f" on {socket.gethostname()}"
+        try:
+            from gofdist.runner import installation
+
+            found = f"gofdist {installation.build()}"
+        except ImportError as error:
+            found = f"no usable gofdist ({error})"
+        if found != f"gofdist {expected}":
+            raise ValueError(
+                f"{who} has {found}, and this command has gofdist {expected}. Install the same "
+                f"one for {sys.executable} there, and restart it."
+            )
+        try:
+            function, *arguments = pickle.loads(pickled)
+            return function(*arguments)
+        except (Exception, SystemExit) as error:
+            raise RuntimeError(f"{who}: {installation.spell_error(error)}") from None
+
+    return call
+
+
+def spell_error(error: BaseException) -> str:
+    from gofdist.store.objects import without_secrets
+
+    text = str(error) if isinstance(error, GofdistError) else f"{type(error).__name__}: {error}"
+    return without_secrets(text)[:2000].rstrip(". ") + "."
