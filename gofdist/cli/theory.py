@@ -4,7 +4,16 @@ from typing import Any
 
 import click
 
-from gofdist.cli.options import Count, alpha_option, format_option, sel_option, show, store_argument
+from gofdist.cli import completion
+from gofdist.cli.options import (
+    Count,
+    alpha_option,
+    format_option,
+    sel_option,
+    show,
+    store_argument,
+    with_levels,
+)
 from gofdist.errors import InputError
 
 MAX_ENTRIES = 20_000
@@ -28,17 +37,29 @@ def _shares(given: tuple[str, ...]) -> list[float]:
     default="exponential",
     show_default=True,
     metavar="FAMILY",
+    shell_complete=completion.families,
     help="The null family; gamma needs its shape, as gamma(2).",
 )
 @click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
-@click.option("--scheme", "scheme_name", help="[default: complete, or type2 with --observed]")
+@click.option(
+    "--scheme",
+    "scheme_name",
+    shell_complete=completion.schemes,
+    help="[default: complete, or type2 with --observed]",
+)
 @click.option(
     "--observed",
     multiple=True,
     metavar="P",
     help="Share of units seen to fail, or start:stop:step. Repeatable.",
 )
-@click.option("--statistic", "names", multiple=True, help="Repeatable.  [default: cvm, ad]")
+@click.option(
+    "--statistic",
+    "names",
+    multiple=True,
+    shell_complete=completion.statistics,
+    help="Repeatable.  [default: cvm, ad]",
+)
 @alpha_option("0.1, 0.05, 0.01")
 @click.option(
     "--value",
@@ -131,16 +152,21 @@ def converge(
       gofdist converge quickstart.zarr --sel statistic=ad --tolerance 0.2
     """
     from gofdist.api.studies import open
-    from gofdist.cli.query import _levels
     from gofdist.report.converge_table import converge_table
 
     results = open(store)
-    dataset = results.converge(**_levels(alpha, selection | {"tolerance": tolerance}))
+    dataset = results.converge(**with_levels(alpha, selection | {"tolerance": tolerance}))
     show(converge_table(dataset, results.store.design), form)
 
 
 @click.command()
-@click.option("--statistic", "names", multiple=True, help="Repeatable.  [default: ebul]")
+@click.option(
+    "--statistic",
+    "names",
+    multiple=True,
+    shell_complete=completion.statistics,
+    help="Repeatable.  [default: ebul]",
+)
 @click.option(
     "--alternative",
     "alternatives",

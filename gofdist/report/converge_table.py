@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from gofdist.report.limit_tables import TB_NOTE, TWO_SIDED_NOTE, five_digits
-from gofdist.report.study_tables import describe, tidy
+from gofdist.report.records import describe, tidy
 from gofdist.report.table import (
     MISSING,
     SE_NOTE,

@@ -52,7 +52,7 @@ def limit_table(limits: Limits, alphas: Sequence[float], n: int | None, setting:
 
 
 def p_value_table(limits: Limits, values: Sequence[float], n: int | None, setting: str) -> Table:
-    records = [
+    records: list[dict[str, Any]] = [
         _record(limit, observed, n)
         | {"value": value, "p_value": limit.p_value(value, n), "tail": limit.tail}
         for (_, observed), limit in limits.items()

@@ -1,0 +1,220 @@
+"""Pakyari and Al-Hamed (2023): the exponential law under Type-I censoring."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gofdist.analysis.results import Results
+from gofdist.api.lifetimes import test
+from gofdist.core.asymptotics import limit_law
+from gofdist.core.asymptotics.distributions import Normal
+from gofdist.core.families import parse_null
+from gofdist.core.schemes import TypeI
+from gofdist.core.statistics import parse_statistic
+from gofdist.data.examples import example_path
+from gofdist.report.comparison import CALIBRATION_NOTES
+from gofdist.reproduce.examples import worked_example
+from gofdist.reproduce.figures import (
+    UNEXPLAINED,
+    Estimate,
+    Figure,
+    Section,
+    agreeing,
+    printed_table,
+)
+from gofdist.reproduce.studies import Lookup, Studies, rate_outside
+
+REPLICATIONS = 50_000
+"""The text says 50,000 and the captions 100,000: allow for the noisier."""
+EXAMPLE_REPLICATIONS = 10_000
+"""Not stated for Table 7: the fewest that its four decimals imply."""
+ALPHA = 0.1
+OWN = ("t1", "t2", "t3", "tp(sort=false)")
+RIVALS = ("ks", "cvm", "ad")
+_SIZES = {3: 10, 4: 20, 5: 30}
+_RESCALED = "exponential(scale=2)"
+_DATA, _STOP_TIME = "insulating-fluid", 15
+_VALUES = {"t1": "0.2438", "t2": "0.0080", "t3": "0.0748", "tp": "9.0941"}
+_P_VALUES = {"t1": "0.6224", "t2": "0.8257", "t3": "0.8110", "tp": "0.6066"}
+_MIXED = (
+    "The paper's own four statistics are calibrated as oracle, and ks, cvm and ad as plugin, which "
+    "is what the printed figures match. The two groups are not comparable."
+)
+_OTHER_DESIGN = (
+    "The explained p-values are those of n = 20 and F(T) = 0.8, not of the data's n = 19."
+)
+
+
+def sections(studies: Studies) -> list[Section]:
+    results = studies.run("pakyari")
+    oracle = Lookup(results.power(ALPHA, "oracle", statistic=OWN))
+    plugin = Lookup(results.power(ALPHA, "plugin"))
+    moments = Lookup(results.moments(dist="null", n=20))
+    shapes = [f.beside(moments(f), REPLICATIONS) for f in printed_table("pakyari", 1)]
+    # A sample meets its own quantile at the level by construction: sizes need another sample.
+    sizes = [
+        replace(f, calibration="oracle").beside(
+            oracle(replace(f, dist="exponential")), REPLICATIONS
+        )
+        for f in printed_table("pakyari", 2)
+    ]
+    powers = [_power(table, oracle, plugin) for table in _SIZES]
+    figures = [figure for section in powers for figure in section.figures]
+    powers[-1] = replace(powers[-1], finding=_where_they_differ(figures, plugin))
+    return [
+        Section(
+            "Table 1",
+            "skewness and kurtosis under the null",
+            shapes,
+            ["statistic"],
+            "observed",
+            ["quantity"],
+            ["The paper does not state n; its figures are those of n = 20."],
+        ),
+        Section("Table 2", "size at the 10% level", sizes, ["statistic"], "observed", ["n"]),
+        *powers,
+        _validity(oracle, plugin),
+        _like_for_like(figures, plugin),
+        _binomial(studies),
+        *_example(studies, results),
+    ]
+
+
+def _power(table: int, oracle: Lookup, plugin: Lookup) -> Section:
+    figures = [
+        replace(f, calibration="oracle").beside(oracle(f), REPLICATIONS)
+        if f.statistic in OWN
+        else replace(f, calibration="plugin").beside(plugin(f), REPLICATIONS)
+        for f in printed_table("pakyari", table)
+    ]
+    title = f"power at the 10% level, n = {_SIZES[table]}"
+    return Section(f"Table {table}", title, figures, ["statistic"], "observed", ["dist"], [_MIXED])
+
+
+def _where_they_differ(figures: Sequence[Figure], plugin: Lookup) -> str:
+    odd = [figure for figure in figures if figure.verdict == UNEXPLAINED]
+    if not odd:
+        return ""
+    own = [figure for figure in odd if figure.statistic in OWN]
+    return (
+        f"of {len(odd)} unexplained powers, {sum(f.gap <= 0.02 for f in odd)} are within 0.02 of "
+        f"ours; {len(odd) - len(own)} are of ks, cvm or ad, and "
+        f"{sum(plugin.undefined(f) > 0.001 for f in own)} of the other {len(own)} lie where some "
+        "samples have no failure."
+    )
+
+
+def _validity(oracle: Lookup, plugin: Lookup) -> Section:
+    figures = [
+        figure
+        for name, lookup in (("oracle", oracle), ("plugin", plugin))
+        for figure in lookup.figures("power", name)
+        if figure.dist == _RESCALED and figure.statistic in OWN
+    ]
+    worst = {
+        name: max(f.ours.value for f in figures if f.calibration == name)
+        for name in ("oracle", "plugin")
+    }
+    return Section(
+        "validity",
+        "how often the 10% tests reject a true exponential law of mean 2",
+        figures,
+        ["calibration", "statistic"],
+        "observed",
+        ["n"],
+        [CALIBRATION_NOTES[name] for name in worst],
+        f"calibrated as in the paper, its 10% tests reject up to {worst['oracle']:.0%} of samples "
+        f"from an exponential law of mean 2; calibrated as plugin, up to {worst['plugin']:.0%}.",
+    )
+
+
+def _wins(powers: Sequence[tuple[Figure, float]]) -> str:
+    """In how many cells one of the paper's statistics has more power than every rival."""
+    best: dict[tuple[str, float, float], list[float]] = {}
+    for figure, power in powers:
+        pair = best.setdefault((figure.dist, figure.n, figure.observed), [0.0, 0.0])
+        pair[figure.statistic in OWN] = max(pair[figure.statistic in OWN], power)
+    return f"{sum(own > rival for rival, own in best.values())} of {len(best)}"
+
+
+def _like_for_like(printed: Sequence[Figure], plugin: Lookup) -> Section:
+    dists = {figure.dist for figure in printed}
+    figures = [f for f in plugin.figures("power", "plugin") if f.dist in dists]
+    before = _wins([(figure, float(figure.printed)) for figure in printed])
+    after = _wins([(figure, plugin(figure).value) for figure in printed])
+    return Section(
+        "like for like",
+        "power at the 10% level, with every statistic calibrated as plugin",
+        sorted(figures, key=lambda figure: figure.n),
+        ["dist", "statistic"],
+        "observed",
+        ["n"],
+        [CALIBRATION_NOTES["plugin"]],
+        f"one of the paper's four statistics beats ks, cvm and ad in {before} cells as printed, "
+        f"and in {after} like for like.",
+    )
+
+
+def _binomial(studies: Studies) -> Section:
+    results, point = studies.run("pakyari-binomial"), Normal(0, 1).point(ALPHA / 2, upper=True)
+    spec, figures = results.store.design.spec, []
+    for observed in spec.observed:
+        place = Figure(quantity="power", statistic="tb", observed=observed, alpha=ALPHA)
+        for n in spec.n:
+            normal = replace(place, n=n, calibration="N(0, 1)")
+            exact = replace(place, n=n, calibration="binomial", statistic="tb(exact=true)")
+            figures.append(normal.beside(rate_outside(results, normal, lower=-point, upper=point)))
+            figures.append(exact.beside(rate_outside(results, exact, lower=ALPHA)))
+        law = limit_law(parse_statistic("tb"), parse_null("exponential"), TypeI, observed).law
+        limit = replace(place, n=math.inf, calibration="N(0, 1)")
+        figures.append(limit.beside(Estimate(2 * law.tails(point)[1])))
+    largest = max(figure.ours.value for figure in figures if figure.n < math.inf)
+    return Section(
+        "section 4",
+        "size of tb at the 10% level, against the normal and the binomial law",
+        sorted(figures, key=lambda figure: figure.calibration),
+        ["calibration", "n"],
+        "observed",
+        notes=[
+            "The paper reports that tb misses its level for n ≤ 40. It does at any n, because the "
+            "fit follows the number of failures; `gofdist asymptotic` gives its true limit."
+        ],
+        finding=f"tb misses its 10% level, as the paper reports: size at most {largest:.1%}.",
+    )
+
+
+def _example(studies: Studies, results: Results) -> list[Section]:
+    values, bootstrap = worked_example(studies, _DATA, _VALUES, method="bootstrap")
+    figures, reread = [*_fit(), *values], []
+    for value, p_value in zip(values, bootstrap, strict=True):
+        printed = replace(p_value, printed=_P_VALUES[p_value.statistic])
+        design = replace(printed, dist="null", n=20, observed=0.8, calibration="oracle")
+        beyond = rate_outside(results, design, upper=value.ours.value)
+        reread.append(design.beside(beyond, EXAMPLE_REPLICATIONS))
+        ours = printed.beside(p_value.ours, EXAMPLE_REPLICATIONS)
+        figures.append(ours.explained(_OTHER_DESIGN, shown=reread[-1].agrees))
+    figures += worked_example(studies, _DATA, _VALUES)[1]
+    rows = ["quantity", "calibration", "statistic"]
+    return [
+        Section("Tables 6–7", "the insulating fluid", figures, rows),
+        Section(
+            "Table 7 at n = 20",
+            f"{agreeing(reread)} p-values agree with the null law at n = 20 and F(T) = 0.8",
+            reread,
+            ["statistic"],
+            evidence=True,
+        ),
+    ]
+
+
+def _fit() -> list[Figure]:
+    fit = test(example_path(_DATA), method="asymptotic")
+    scale = fit.parameters["scale"]
+    return [
+        Figure(quantity=quantity, dist=_DATA, n=fit.n, printed=printed).beside(Estimate(value))
+        for quantity, printed, value in (
+            ("failures", "14", fit.failures),
+            ("scale", "10", scale),
+            ("F(T)", "0.78", -math.expm1(-_STOP_TIME / scale)),
+        )
+    ]
