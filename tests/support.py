@@ -9,7 +9,11 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
+import gofdist
 from gofdist.cli import main
+from gofdist.runner.tasks import divide
+from gofdist.store import Store
+from gofdist.study.validation import load_design
 
 REPOSITORY = Path(__file__).parent.parent
 SMALL_SPEC = {
@@ -48,3 +52,12 @@ def write_spec(path="study.toml", **changes):
     keys = {key: value for key, value in (SMALL_SPEC | changes).items() if value is not None}
     Path(path).write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items()))
     return Path(path)
+
+
+def simulate(folder, plugins=(), **changes):
+    """SMALL_SPEC with changes, run without a cluster, which makes tests of the numbers quick."""
+    keys = {key: value for key, value in (SMALL_SPEC | changes).items() if value is not None}
+    store = Store.prepare(folder, load_design(keys, plugins=plugins))
+    for task in divide(store, store.ledger().missing(), 10):
+        task.run()
+    return gofdist.open(folder)

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from gofdist.cli.group import tell
-from gofdist.cli.options import format_option, show
+from gofdist.cli.options import format_option, plugin_option, show
 from gofdist.errors import InputError
 
 _TOPICS = ("statistics", "schemes", "families", "alternatives", "matrix", "jobs")
@@ -14,8 +14,9 @@ _TOPICS = ("statistics", "schemes", "families", "alternatives", "matrix", "jobs"
 
 @click.command("list")
 @click.argument("topic", type=click.Choice(_TOPICS, case_sensitive=False), required=False)
+@plugin_option
 @format_option
-def list_(topic: str | None, form: str) -> None:
+def list_(topic: str | None, plugins: tuple[str, ...], form: str) -> None:
     """List statistics, schemes, families, alternatives, what suits what, and jobs.
 
     Without a topic: everything, or the matrix alone as CSV or JSON.
@@ -24,13 +25,15 @@ def list_(topic: str | None, form: str) -> None:
     Example:
       gofdist list statistics
     """
-    from gofdist.report.listings import LISTINGS
+    from gofdist.report.listings import listing
+    from gofdist.study.plugins import declarations, read_plugins
 
+    known = declarations(read_plugins(plugins))
     topics = [topic] if topic else ["matrix"] if form in ("csv", "json") else _TOPICS
     for i, name in enumerate(topics):
         if i:
             click.echo()
-        show(LISTINGS[name](), form)
+        show(listing(name, known), form)
 
 
 @click.command()

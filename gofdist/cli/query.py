@@ -56,11 +56,12 @@ def power(
       gofdist power quickstart.zarr --alpha 0.1 --sel "dist=gamma(2)"
     """
     from gofdist.api.studies import open
-    from gofdist.report.study_tables import power_table
+    from gofdist.report.comparison import compare
+    from gofdist.report.study_tables import comparison_table
 
     results = open(store)
-    dataset = results.power(**_levels(alpha, selection | {"calibration": calibration}))
-    show(power_table(dataset, results.store.design), form)
+    comparison = compare(results, calibration=calibration, **_levels(alpha, selection))
+    show(comparison_table(comparison), form)
 
 
 @click.command()

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -39,7 +40,7 @@ class Call:
 def parse_call(text: str) -> Call:
     if len(text) > MAX_LENGTH:
         raise InputError(f"{text[:30]!r}... is longer than {MAX_LENGTH} characters.")
-    match = _CALL.fullmatch(text.strip().lower())
+    match = _CALL.fullmatch(_plain(text))
     if not match:
         raise InputError(f"cannot read {text!r}: write a name, or name(argument, key=value).")
     positional: list[str] = []
@@ -57,7 +58,11 @@ def parse_call(text: str) -> Call:
 
 def hyphenated(name: str) -> str:
     """A name as the registries spell it: `Ratio_AD` is `ratio-ad`."""
-    return re.sub(r"[\s_]+", "-", name.strip().lower())
+    return re.sub(r"[\s_]+", "-", _plain(name))
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().lower()
 
 
 def spell_call(name: str, arguments: Sequence[str]) -> str:

@@ -1,24 +1,24 @@
 """What gofdist offers, read from the declarations."""
 
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 
 from gofdist.core.families import FAMILIES, Null
 from gofdist.core.laws import LAWS
 from gofdist.core.names import spell_call
 from gofdist.core.schemes import SCHEMES
-from gofdist.core.statistics import STATISTICS, parse_statistic
+from gofdist.core.statistics import Declaration, parse_statistic
 from gofdist.report.table import Entry, Panel, Record, Table, grouped, plain_table
 from gofdist.study.files import bundled_jobs, load_spec
 
 
-def statistics() -> Table:
+def statistics(known: Mapping[str, Declaration]) -> Table:
     records: list[Record] = []
-    for name, declared in STATISTICS.items():
+    for name, declared in known.items():
         options = [
             key if option.default is None else f"{key}={str(option.default).lower()}"
             for key, option in declared.options.items()
         ]
-        statistic = parse_statistic(name)
+        statistic = parse_statistic(name, known)
         records.append(
             {
                 "statistic": name,
@@ -80,7 +80,7 @@ def alternatives() -> Table:
     return plain_table("Alternatives", records, [note])
 
 
-def matrix() -> Table:
+def matrix(known: Mapping[str, Declaration]) -> Table:
     """Every family × scheme × statistic, with the reason where it is not supported."""
     records: list[Record] = [
         {
@@ -91,7 +91,7 @@ def matrix() -> Table:
             "reason": reason or "",
         }
         for family in FAMILIES.values()
-        for name, declared in STATISTICS.items()
+        for name, declared in known.items()
         for scheme in SCHEMES.values()
     ]
     alike: dict[tuple[tuple[str, ...], ...], list[str]] = {}
@@ -121,7 +121,7 @@ def jobs() -> Table:
     return plain_table("Bundled jobs: run one by its name", records)
 
 
-LISTINGS = {
-    listing.__name__: listing
-    for listing in (statistics, schemes, families, alternatives, matrix, jobs)
-}
+def listing(topic: str, known: Mapping[str, Declaration]) -> Table:
+    if topic in ("statistics", "matrix"):
+        return statistics(known) if topic == "statistics" else matrix(known)
+    return {table.__name__: table for table in (schemes, families, alternatives, jobs)}[topic]()

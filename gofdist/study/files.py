@@ -3,11 +3,12 @@
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from gofdist.errors import InputError, unknown
+from gofdist.errors import GofdistWarning, InputError, unknown
 from gofdist.study.spec import Spec, parse_spec
 from gofdist.study.text import decode
 
@@ -44,12 +45,17 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
             content = file.read(MAX_SPEC_BYTES + 1)
         if len(content) > MAX_SPEC_BYTES:
             raise InputError("a TOML file is limited to 1 MiB.")
-        # Only free text lies outside ASCII, so a wrong guess at a code page changes no result.
-        return _parse_toml(decode(content) or content.decode("cp1252", errors="replace"))
+        text = decode(content)
+        document = _parse_toml(content.decode("cp1252", errors="replace") if text is None else text)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    # Only free text lies outside ASCII, so a wrong guess at a code page changes no figure.
+    if text is None and not str(document).isascii():
+        message = f"{path} is not Unicode, and was read as Windows-1252: save it as UTF-8."
+        warnings.warn(message, GofdistWarning, stacklevel=2)
+    return document
 
 
 def _locate(given: str) -> Path:
@@ -73,5 +79,6 @@ def _parse_toml(text: str) -> dict[str, Any]:
         place = re.search(r"at line (\d+)", str(error))
         lines = text.split("\n")
         line = lines[int(place[1]) - 1].strip() if place else text.strip().rpartition("\n")[2]
-        hint = " Use straight quotes." if re.search("[“”‘’]", line) else ""
+        hint = " Use straight quotes." if re.search(r"[=,\[] *[“”‘’]", line) else ""
+        hint = hint or " Save the file as UTF-8." * (not line.isascii())
         raise InputError(f"not valid TOML: {error}: {line[:80]!r}.{hint}") from None

@@ -97,7 +97,7 @@ def parse_spec(document: Mapping[str, Any]) -> Spec:
         problems: dict[str, str] = {}
         for problem in error.errors():
             problems.setdefault(str(problem["loc"][0]), _explain(problem))
-        raise InputError(" ".join(problems.values())) from None
+        raise InputError("\n".join(problems.values())) from None
 
 
 def _explain(problem: Mapping[str, Any]) -> str:

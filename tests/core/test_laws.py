@@ -48,6 +48,13 @@ def test_quantile_cdf_and_density_agree_with_the_definition(text):
     np.testing.assert_allclose(np.exp(law.log_pdf(x)), slope, rtol=1e-6)
 
 
+@pytest.mark.parametrize("text", CDFS)
+def test_there_is_no_mass_outside_the_support(text):
+    law = parse_law(text)
+    np.testing.assert_allclose(law.cdf([-1e3, 1e9]), [0, 1], atol=1e-15)
+    np.testing.assert_allclose(np.exp(law.log_pdf([-1e3, 1e9])), 0, atol=1e-15)
+
+
 @pytest.mark.parametrize("t", [0, 1e-3, 1, 50, 1e4])
 def test_makeham_inverts_for_any_shape(t):
     hazard = np.geomspace(1e-6, 40, 60)

@@ -1,6 +1,5 @@
 """The built-in laws, and any continuous law of scipy.stats."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,33 +17,10 @@ def log_one_minus_exp(log_value: Floats) -> Floats:
         )
 
 
-def _scipy_law(name: str) -> Any:
-    from scipy import stats  # takes a second to import, and most runs never need it
+def _special() -> Any:
+    from scipy import special  # slow to import, and most runs never need it
 
-    return getattr(stats, name)
-
-
-def _from_scipy(
-    name: str,
-    scipy_name: str,
-    shapes: tuple[str, ...],
-    summary: str,
-    from_hazard: Callable[..., Floats] | None = None,
-    draw: Callable[..., Floats] | None = None,
-) -> LawKind:
-    def invert(hazard: Floats, *shape: Any) -> Floats:
-        law = _scipy_law(scipy_name)
-        return np.asarray(law.ppf(-np.expm1(-hazard), *shape))
-
-    return LawKind(
-        name,
-        shapes,
-        summary,
-        from_hazard or invert,
-        log_sf=lambda x, *shape: _scipy_law(scipy_name).logsf(x, *shape),
-        log_pdf=lambda x, *shape: _scipy_law(scipy_name).logpdf(x, *shape),
-        draw=draw,
-    )
+    return special
 
 
 def scipy_names() -> list[str]:
@@ -54,27 +30,35 @@ def scipy_names() -> list[str]:
 
 
 def scipy_kind(name: str) -> LawKind:
-    law = _scipy_law(name)
-    shapes = tuple(law.shapes.lower().replace(" ", "").split(",")) if law.shapes else ()
-    return _from_scipy(
+    from scipy import stats
+
+    law = getattr(stats, name)
+    return LawKind(
         name,
-        name,
-        shapes,
+        tuple(law.shapes.lower().replace(" ", "").split(",")) if law.shapes else (),
         f"scipy.stats.{name}",
-        draw=lambda rng, size, *shape: law.rvs(*shape, size=size, random_state=rng),
+        lambda h, *shapes: law.ppf(-np.expm1(-h), *shapes),
+        law.logsf,
+        law.logpdf,
+        lambda rng, size, *shapes: law.rvs(*shapes, size=size, random_state=rng),
+        support=(-np.inf, np.inf),
     )
 
 
 def _normal_from_hazard(hazard: Floats) -> Floats:
-    from scipy.special import ndtri_exp
-
-    return np.asarray(-ndtri_exp(-hazard))
+    return np.asarray(-_special().ndtri_exp(-hazard))
 
 
-def _gamma_from_hazard(hazard: Floats, shape: Any) -> Floats:
-    from scipy.special import gammainccinv
+def _normal_log_pdf(x: Floats) -> Floats:
+    return np.asarray(-(x**2 + np.log(2 * np.pi)) / 2)
 
-    return np.asarray(gammainccinv(shape, np.exp(-hazard)))
+
+def _log_sf_from_tails(cdf: Floats, sf: Floats) -> Floats:
+    return np.where(cdf < 0.5, np.log1p(-cdf), np.log(sf))
+
+
+def _log_power(x: Floats, exponent: Any) -> Floats:
+    return np.where(exponent == 0, 0.0, exponent * np.log(x))
 
 
 def _makeham_hazard(x: Floats, t: Any) -> Floats:
@@ -94,51 +78,85 @@ def _lfr_from_hazard(hazard: Floats, t: Any) -> Floats:
 
 
 _KINDS = (
-    _from_scipy("exponential", "expon", (), "survival exp(−x)", lambda h: h),
-    _from_scipy(
-        "gamma",
+    LawKind("exponential", (), "survival exp(−x)", lambda h: h, np.negative, np.negative),
+    LawKind(
         "gamma",
         ("shape",),
         "density ∝ x^(shape − 1) exp(−x)",
-        _gamma_from_hazard,
-        lambda rng, size, shape: rng.standard_gamma(shape, size),
+        lambda h, a: _special().gammainccinv(a, np.exp(-h)),
+        log_sf=lambda x, a: _log_sf_from_tails(
+            _special().gammainc(a, x), _special().gammaincc(a, x)
+        ),
+        log_pdf=lambda x, a: _log_power(x, a - 1) - x - _special().gammaln(a),
+        draw=lambda rng, size, a: rng.standard_gamma(a, size),
     ),
-    _from_scipy(
-        "weibull", "weibull_min", ("shape",), "survival exp(−x^shape)", lambda h, a: h ** (1 / a)
+    LawKind(
+        "weibull",
+        ("shape",),
+        "survival exp(−x^shape)",
+        lambda h, a: h ** (1 / a),
+        log_sf=lambda x, a: -(x**a),
+        log_pdf=lambda x, a: np.log(a) + _log_power(x, a - 1) - x**a,
     ),
-    _from_scipy(
+    LawKind(
         "lognormal",
-        "lognorm",
         ("sigma",),
         "ln x is normal with mean 0 and standard deviation sigma",
         lambda h, sigma: np.exp(sigma * _normal_from_hazard(h)),
-        lambda rng, size, sigma: np.exp(sigma * rng.standard_normal(size)),
+        log_sf=lambda x, sigma: _special().log_ndtr(-np.log(x) / sigma),
+        log_pdf=lambda x, sigma: np.where(
+            x > 0, _normal_log_pdf(np.log(x) / sigma) - np.log(sigma * x), -np.inf
+        ),
+        draw=lambda rng, size, sigma: np.exp(sigma * rng.standard_normal(size)),
     ),
-    _from_scipy(
+    LawKind(
         "loglogistic",
-        "fisk",
         ("shape",),
         "survival 1/(1 + x^shape)",
         lambda h, a: np.expm1(h) ** (1 / a),
+        log_sf=lambda x, a: -np.logaddexp(0, a * np.log(x)),
+        log_pdf=lambda x, a: np.log(a) + _log_power(x, a - 1) - 2 * np.logaddexp(0, a * np.log(x)),
     ),
-    _from_scipy(
+    LawKind(
         "normal",
-        "norm",
         (),
         "mean loc, standard deviation scale",
         _normal_from_hazard,
-        lambda rng, size: rng.standard_normal(size),
+        log_sf=lambda x: _special().log_ndtr(-x),
+        log_pdf=_normal_log_pdf,
+        draw=lambda rng, size: rng.standard_normal(size),
+        support=(-np.inf, np.inf),
     ),
-    _from_scipy(
-        "lomax", "lomax", ("shape",), "survival (1 + x)^−shape", lambda h, a: np.expm1(h / a)
+    LawKind(
+        "lomax",
+        ("shape",),
+        "survival (1 + x)^−shape",
+        lambda h, a: np.expm1(h / a),
+        log_sf=lambda x, a: -a * np.log1p(x),
+        log_pdf=lambda x, a: np.log(a) - (a + 1) * np.log1p(x),
     ),
-    _from_scipy("uniform", "uniform", (), "on (0, 1)", lambda h: -np.expm1(-h)),
-    _from_scipy(
-        "beta",
+    LawKind(
+        "uniform",
+        (),
+        "on (0, 1)",
+        lambda h: -np.expm1(-h),
+        log_sf=lambda x: np.log1p(-x),
+        log_pdf=np.zeros_like,
+        support=(0.0, 1.0),
+    ),
+    LawKind(
         "beta",
         ("a", "b"),
         "density ∝ x^(a − 1) (1 − x)^(b − 1)",
+        lambda h, a, b: _special().betaincinv(a, b, -np.expm1(-h)),
+        log_sf=lambda x, a, b: _log_sf_from_tails(
+            _special().betainc(a, b, x), _special().betaincc(a, b, x)
+        ),
+        log_pdf=lambda x, a, b: (
+            _log_power(x, a - 1) + _log_power(1 - x, b - 1) - _special().betaln(a, b)
+        ),
         draw=lambda rng, size, a, b: rng.beta(a, b, size),
+        support=(0.0, 1.0),
     ),
     LawKind(
         "lfr",

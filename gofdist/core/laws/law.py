@@ -25,6 +25,8 @@ class LawKind:
     log_pdf: Callable[..., Floats]
     draw: Callable[..., Floats] | None = None
     """(rng, size): given only where drawing and sorting beats `from_hazard`."""
+    support: tuple[float, float] = (0.0, np.inf)
+    """Where `log_sf` and `log_pdf` may be called."""
     zero_shape_allowed: bool = False
 
 
@@ -56,15 +58,18 @@ class Law:
             return self.from_hazard(np.atleast_1d(hazard)).reshape(hazard.shape)
 
     def log_sf(self, times: Any) -> Floats:
-        return self.kind.log_sf((np.asarray(times) - self.loc) / self.scale, *self.shapes)
+        standard = np.clip(self._standardise(times), *self.kind.support)
+        with np.errstate(all="ignore"):
+            return self.kind.log_sf(standard, *self.shapes)
 
     def cdf(self, times: Any) -> Floats:
         return -np.expm1(self.log_sf(times))
 
     def log_pdf(self, times: Any) -> Floats:
-        standard = (np.asarray(times) - self.loc) / self.scale
-        density: Floats = self.kind.log_pdf(standard, *self.shapes) - np.log(self.scale)
-        return density
+        standard, (least, greatest) = self._standardise(times), self.kind.support
+        with np.errstate(all="ignore"):
+            density = self.kind.log_pdf(standard, *self.shapes) - np.log(self.scale)
+        return np.where((standard < least) | (standard > greatest), -np.inf, density)
 
     def draw(self, rng: np.random.Generator, n: int, size: int) -> Floats:
         """`size` unsorted samples of n, as columns."""
@@ -88,6 +93,9 @@ class Law:
         hazard = log_uniforms(rng, (len(at_risk), size))
         _accumulate_spacings(hazard, at_risk)
         return self.from_hazard(hazard)
+
+    def _standardise(self, times: Any) -> Floats:
+        return np.asarray((np.asarray(times, dtype=float) - self.loc) / self.scale)
 
     def _place(self, standard: Floats) -> Floats:
         if not (isinstance(self.scale, float) and self.scale == 1):

@@ -126,7 +126,7 @@ def _group_end(failures: Ints, start: int) -> int:
 def _horner(
     weights: Floats, first: int, last: int, stride: int, scale: float, x: Floats, total: Floats
 ) -> None:
-    """The polynomial in x whose coefficients are scale·weights[first:last:stride], highest first."""
+    """The polynomial in x with coefficients scale·weights[first:last:stride], highest first."""
     total[:] = 0.0
     lead = -((last - first) * stride % -4)  # zeros in front let every pass take four steps
     for k in range(first - lead * stride, last, 4 * stride):

@@ -1,0 +1,68 @@
+"""`gofdist plan`."""
+
+from typing import Any
+
+import click
+
+from gofdist.cli.group import tell
+from gofdist.cli.options import Count, format_option, plugin_option, show
+
+
+@click.command(context_settings={"show_default": True})
+@click.option("--alternative", "alternatives", multiple=True, required=True, help="Repeatable.")
+@click.option("--statistic", "statistics", multiple=True, default=["ad"], help="Repeatable.")
+@click.option("--power", type=float, default=0.8, help="The power wanted.")
+@click.option("--alpha", type=float, default=0.05, help="The significance level.")
+@click.option("--null", default="exponential", help="The family under test.")
+@click.option("--no-fit", is_flag=True, help="Test the very law that --null names.")
+@click.option("--scheme", default="complete", help="The censoring scheme.")
+@click.option("--observed", type=float, help="The share of units expected to be seen failing.")
+@click.option("--r", type=Count(), help="A number of failures that stays fixed as n grows.")
+@click.option("--removals", metavar="PATTERN", help="For progressive: first, middle, last or even.")
+@click.option(
+    "--cut",
+    type=click.Choice(["null", "own"], case_sensitive=False),
+    default="null",
+    help="Whose quantile sets the censoring times: the null's, or the alternative's own.",
+)
+@click.option("--max-n", type=Count(), default=1000, help="The largest n to try.")
+@click.option("--replications", type=Count(), default=20_000, help="For each n that is close.")
+@click.option("--seed", type=int, default=1)
+@plugin_option
+@format_option
+def plan(
+    power: float,
+    alpha: float,
+    no_fit: bool,
+    max_n: int,
+    plugins: tuple[str, ...],
+    form: str,
+    **keys: Any,
+) -> None:
+    """Find the smallest n that gives a wanted power.
+
+    \b
+    Example:
+      gofdist plan --alternative "weibull(2)" --scheme type2 --observed 0.6 --power 0.9
+    """
+    from gofdist.analysis.sample_size import Trial, smallest_n
+    from gofdist.report.plan_table import plan_table
+    from gofdist.study.validation import load_design
+
+    given = {key: value for key, value in keys.items() if value is not None}
+    design = load_design(given | {"n": max_n, "fit": not no_fit}, plugins=plugins)
+    spec, answers = design.spec, {}
+
+    def report(trial: Trial) -> None:
+        if click.get_text_stream("stderr").isatty():
+            click.echo(f"\r\x1b[Kn = {trial.n}: power {trial.power:.3f}\r", nl=False, err=True)
+
+    for dist in spec.alternatives:
+        for statistic in spec.statistics:
+            tell(f"Searching for {statistic} against {dist}.")
+            one = spec.changed(alternatives=dist, statistics=statistic)
+            answers[dist, statistic] = smallest_n(one, power, alpha, design.plugins, report)
+    show(plan_table(answers, spec, power, alpha), form)
+
+
+COMMANDS = [plan]
