@@ -7,6 +7,7 @@ from gofdist.errors import GofdistError, GofdistWarning, InputError
 from gofdist.version import __version__
 
 if TYPE_CHECKING:
+    from gofdist.api.lifetimes import TestResult, TestResults, test
     from gofdist.api.results import Results
     from gofdist.api.studies import open, run
     from gofdist.core.statistics.custom import Samples, statistic
@@ -17,10 +18,13 @@ __all__ = [
     "InputError",
     "Results",
     "Samples",
+    "TestResult",
+    "TestResults",
     "__version__",
     "open",
     "run",
     "statistic",
+    "test",
 ]
 
 # Imported on first use, so that the command line starts at once.
@@ -28,6 +32,9 @@ _HOMES = {
     "Results": "gofdist.api.results",
     "Samples": "gofdist.core.statistics.custom",
     "statistic": "gofdist.core.statistics.custom",
+    "TestResult": "gofdist.api.lifetimes",
+    "TestResults": "gofdist.api.lifetimes",
+    "test": "gofdist.api.lifetimes",
     "open": "gofdist.api.studies",
     "run": "gofdist.api.studies",
 }

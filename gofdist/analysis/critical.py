@@ -11,7 +11,7 @@ from gofdist.store import Series
 
 TAILS = ("lower", "upper")
 BAND = 2.0
-"""Errors are read off values this many errors to either side (McKean and Schrader 1984)."""
+"""Errors are read off values this many errors to either side."""
 
 
 class Critical(NamedTuple):

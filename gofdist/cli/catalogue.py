@@ -9,7 +9,7 @@ from gofdist.cli.group import tell
 from gofdist.cli.options import format_option, plugin_option, show
 from gofdist.errors import InputError
 
-_TOPICS = ("statistics", "schemes", "families", "alternatives", "matrix", "jobs")
+_TOPICS = ("statistics", "schemes", "families", "alternatives", "matrix", "jobs", "examples")
 
 
 @click.command("list")
@@ -17,7 +17,7 @@ _TOPICS = ("statistics", "schemes", "families", "alternatives", "matrix", "jobs"
 @plugin_option
 @format_option
 def list_(topic: str | None, plugins: tuple[str, ...], form: str) -> None:
-    """List statistics, schemes, families, alternatives, what suits what, and jobs.
+    """List the statistics, schemes, laws, jobs and data sets on offer.
 
     Without a topic: everything, or the matrix alone as CSV or JSON.
 

@@ -4,18 +4,33 @@ from typing import Any
 
 import click
 
+from gofdist.cli import completion
 from gofdist.cli.group import tell
 from gofdist.cli.options import Count, format_option, plugin_option, show
 
 
 @click.command(context_settings={"show_default": True})
 @click.option("--alternative", "alternatives", multiple=True, required=True, help="Repeatable.")
-@click.option("--statistic", "statistics", multiple=True, default=["ad"], help="Repeatable.")
+@click.option(
+    "--statistic",
+    "statistics",
+    multiple=True,
+    default=["ad"],
+    shell_complete=completion.statistics,
+    help="Repeatable.",
+)
 @click.option("--power", type=float, default=0.8, help="The power wanted.")
 @click.option("--alpha", type=float, default=0.05, help="The significance level.")
-@click.option("--null", default="exponential", help="The family under test.")
+@click.option(
+    "--null",
+    default="exponential",
+    shell_complete=completion.families,
+    help="The family under test.",
+)
 @click.option("--no-fit", is_flag=True, help="Test the very law that --null names.")
-@click.option("--scheme", default="complete", help="The censoring scheme.")
+@click.option(
+    "--scheme", default="complete", shell_complete=completion.schemes, help="The censoring scheme."
+)
 @click.option("--observed", type=float, help="The share of units expected to be seen failing.")
 @click.option("--r", type=Count(), help="A number of failures that stays fixed as n grows.")
 @click.option("--removals", metavar="PATTERN", help="For progressive: first, middle, last or even.")

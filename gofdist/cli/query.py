@@ -1,18 +1,40 @@
 """`gofdist table`, `power` and `moments`."""
 
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from gofdist.cli.options import alpha_option, format_option, sel_option, show, store_argument
+from gofdist.cli.connection import scheduler_options
+from gofdist.cli.options import (
+    alpha_option,
+    format_option,
+    sel_option,
+    show,
+    store_argument,
+    with_levels,
+)
+
+if TYPE_CHECKING:
+    from gofdist.analysis.results import Results
+    from gofdist.runner.connection import Connection
 
 
-def _levels(alpha: tuple[float, ...], selection: dict[str, Any]) -> dict[str, Any]:
-    """`--sel alpha=0.05` is as good as `--alpha 0.05`."""
-    from gofdist.core.names import read_number
+@contextmanager
+def _opened(store: str, connection: "Connection | None") -> Iterator["Results"]:
+    """A store whose queries are computed here, or on the cluster if one is named."""
+    from gofdist.analysis.results import Results
+    from gofdist.store import Store
 
-    selected = [read_number(text, "alpha") for text in selection.get("alpha", ())]
-    return selection | {"alpha": [*alpha, *selected]} if alpha or selected else selection
+    results = Results(Store.open(store))
+    if connection is None:
+        yield results
+        return
+    from gofdist.runner.connection import computing_on
+
+    with computing_on(connection, results.store):
+        yield results
 
 
 @click.command()
@@ -20,18 +42,25 @@ def _levels(alpha: tuple[float, ...], selection: dict[str, Any]) -> dict[str, An
 @alpha_option("0.1, 0.05, 0.01")
 @sel_option
 @format_option
-def table(store: str, alpha: tuple[float, ...], selection: dict[str, Any], form: str) -> None:
+@scheduler_options
+def table(
+    store: str,
+    alpha: tuple[float, ...],
+    selection: dict[str, Any],
+    form: str,
+    connection: "Connection | None",
+) -> None:
     """Print critical values.
 
     \b
     Example:
       gofdist table quickstart.zarr --alpha 0.05 --sel statistic=ad --sel n=10,20
     """
-    from gofdist.api.studies import open
     from gofdist.report.study_tables import critical_table
 
-    results = open(store)
-    show(critical_table(results.table(**_levels(alpha, selection)), results.store.design), form)
+    with _opened(store, connection) as results:
+        dataset = results.table(**with_levels(alpha, selection))
+        show(critical_table(dataset, results.store.design), form)
 
 
 @click.command()
@@ -46,8 +75,14 @@ def table(store: str, alpha: tuple[float, ...], selection: dict[str, Any], form:
 )
 @sel_option
 @format_option
+@scheduler_options
 def power(
-    store: str, alpha: tuple[float, ...], calibration: str, selection: dict[str, Any], form: str
+    store: str,
+    alpha: tuple[float, ...],
+    calibration: str,
+    selection: dict[str, Any],
+    form: str,
+    connection: "Connection | None",
 ) -> None:
     """Print size and power.
 
@@ -55,31 +90,32 @@ def power(
     Example:
       gofdist power quickstart.zarr --alpha 0.1 --sel "dist=gamma(2)"
     """
-    from gofdist.api.studies import open
     from gofdist.report.comparison import compare
     from gofdist.report.study_tables import comparison_table
 
-    results = open(store)
-    comparison = compare(results, calibration=calibration, **_levels(alpha, selection))
-    show(comparison_table(comparison), form)
+    with _opened(store, connection) as results:
+        comparison = compare(results, calibration=calibration, **with_levels(alpha, selection))
+        show(comparison_table(comparison), form)
 
 
 @click.command()
 @store_argument
 @sel_option
 @format_option
-def moments(store: str, selection: dict[str, Any], form: str) -> None:
+@scheduler_options
+def moments(
+    store: str, selection: dict[str, Any], form: str, connection: "Connection | None"
+) -> None:
     """Print mean, standard deviation, skewness and kurtosis.
 
     \b
     Example:
       gofdist moments quickstart.zarr --sel dist=null
     """
-    from gofdist.api.studies import open
     from gofdist.report.study_tables import moments_table
 
-    results = open(store)
-    show(moments_table(results.moments(**selection), results.store.design), form)
+    with _opened(store, connection) as results:
+        show(moments_table(results.moments(**selection), results.store.design), form)
 
 
 COMMANDS = [table, power, moments]

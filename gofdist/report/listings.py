@@ -7,6 +7,7 @@ from gofdist.core.laws import LAWS
 from gofdist.core.names import spell_call
 from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import Declaration, parse_statistic
+from gofdist.data.examples import EXAMPLES
 from gofdist.report.table import Entry, Panel, Record, Table, grouped, plain_table
 from gofdist.study.files import bundled_jobs, load_spec
 
@@ -121,7 +122,17 @@ def jobs() -> Table:
     return plain_table("Bundled jobs: run one by its name", records)
 
 
+def examples() -> Table:
+    records = [
+        {"example": name, "summary": example.summary, "source": example.citation}
+        for name, example in EXAMPLES.items()
+    ]
+    return plain_table("Example data sets: test one by its name", records)
+
+
 def listing(topic: str, known: Mapping[str, Declaration]) -> Table:
     if topic in ("statistics", "matrix"):
         return statistics(known) if topic == "statistics" else matrix(known)
-    return {table.__name__: table for table in (schemes, families, alternatives, jobs)}[topic]()
+    return {table.__name__: table for table in (schemes, families, alternatives, jobs, examples)}[
+        topic
+    ]()

@@ -1,0 +1,49 @@
+"""What the cluster and the store add to the kernels, and how long commands take to answer."""
+
+from statistics import median
+
+from benchmarks.measure import command, kernel, print_table, run, seconds_each
+from benchmarks.speed import CASES
+
+ROUNDS = 3
+JOB_SECONDS = 60
+COMMANDS = {
+    "--help": ["--help"],
+    "run quickstart": ["run", "quickstart", "--store", "{}.zarr"],
+    "table": ["table", "0.zarr"],
+    "power": ["power", "0.zarr"],
+    "test insulating-fluid": ["test", "insulating-fluid"],
+}
+
+
+def _efficiency() -> None:
+    spec = next(case.spec for case in CASES if case.spec["scheme"] == "type1")
+    alone = kernel(spec)
+    replications = round(JOB_SECONDS / seconds_each(alone, 2_000_000))
+    job, rounds = spec | {"replications": replications}, []
+    for _ in range(ROUNDS):
+        ideal = replications * seconds_each(alone, replications // 4)
+        one, two = run(job, "--workers", 1), run(job, "--workers", 2)
+        busy = one.cpu_seconds / one.seconds
+        rounds.append((one.seconds, ideal / one.seconds, one.seconds / two.seconds, busy))
+    seconds, share, speed_up, busy = map(median, zip(*rounds, strict=True))
+    print_table(
+        f"{replications:,} Type-I replications, the whole command: medians of {ROUNDS}",
+        ["Measure", "Value", "Target"],
+        [
+            ["one worker, seconds", f"{seconds:.0f}", ""],
+            ["share of the kernels' own rate", f"{share:.0%}", "85%"],
+            ["two workers against one", f"{speed_up:.2f}×", "1.8×"],
+            ["cores busy with one worker", f"{busy:.2f}", "1"],
+        ],
+    )
+
+
+def _seconds(words: list[str]) -> float:
+    return median(command(*(word.format(i) for word in words)).seconds for i in range(5))
+
+
+def main() -> None:
+    _efficiency()
+    rows = ([f"`gofdist {name}`", f"{_seconds(words):.2f}"] for name, words in COMMANDS.items())
+    print_table("Warm commands: medians of 5", ["Command", "Seconds"], rows)
