@@ -1,12 +1,16 @@
 """`gofdist plot` and `report`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from gofdist.cli.completion import completion
+from gofdist.cli.connection import scheduler_options
 from gofdist.cli.group import tell
 from gofdist.cli.options import sel_option, store_argument, with_levels
+
+if TYPE_CHECKING:
+    from gofdist.runner.connection import Connection
 
 _KINDS = ("heatmap", "curves", "surface", "size", "density", "converge", "alternatives")
 _AXES = click.Choice(["n", "observed", "r", "removals", "shape"], case_sensitive=False)
@@ -40,6 +44,7 @@ _calibration_option = click.option(
 @_alpha_option
 @_calibration_option
 @sel_option
+@scheduler_options
 def plot(
     store: str,
     kind: str | None,
@@ -49,6 +54,7 @@ def plot(
     alpha: tuple[float, ...],
     calibration: str | None,
     selection: dict[str, Any],
+    connection: "Connection | None",
 ) -> None:
     """Draw a figure of a study.
 
@@ -67,11 +73,15 @@ def plot(
     """
     from gofdist.api.studies import open
     from gofdist.report.figures import default_kind
+    from gofdist.runner.connection import computing_on
 
     results = open(store)
     kind = kind or default_kind(results.store.design)
     output = f"{kind}.png" if output is None else output
-    results.plot(kind, output, calibration=calibration, x=x, y=y, **with_levels(alpha, selection))
+    with computing_on(connection, results.store):
+        results.plot(
+            kind, output, calibration=calibration, x=x, y=y, **with_levels(alpha, selection)
+        )
     tell(f"Wrote {output}.")
 
 
@@ -83,12 +93,14 @@ def plot(
 @_alpha_option
 @_calibration_option
 @sel_option
+@scheduler_options
 def report(
     store: str,
     output: str,
     alpha: tuple[float, ...],
     calibration: str | None,
     selection: dict[str, Any],
+    connection: "Connection | None",
 ) -> None:
     """Write a study as one self-contained HTML page.
 
@@ -97,8 +109,11 @@ def report(
       gofdist report quickstart.zarr -o report.html
     """
     from gofdist.api.studies import open
+    from gofdist.runner.connection import computing_on
 
-    open(store).report(output, calibration=calibration, **with_levels(alpha, selection))
+    results = open(store)
+    with computing_on(connection, results.store):
+        results.report(output, calibration=calibration, **with_levels(alpha, selection))
     tell(f"Wrote {output}.")
 
 

@@ -1,8 +1,7 @@
 """Which test is best, and whether the comparison is fair: a test must first hold its level."""
 
 import math
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -10,8 +9,9 @@ import xarray as xr
 
 from gofdist.analysis.membership import satisfies_null
 from gofdist.analysis.query import Query
-from gofdist.analysis.results import Results
-from gofdist.errors import InputError, UnfinishedWarning
+from gofdist.analysis.results import POWER_LEVEL, Results
+from gofdist.analysis.selection import select
+from gofdist.errors import InputError
 from gofdist.report.records import plan_axes, tidy
 from gofdist.report.table import Record, grouped, spell
 from gofdist.study.design import NULL, Design
@@ -21,7 +21,7 @@ TIE_ERRORS = 2
 SIZE_ERRORS = 4
 """So many that a thousand sound sizes rarely raise one alarm."""
 SIZE_SHARE = 0.1
-ABOVE, BELOW = "†", "‡"
+ABOVE, BELOW = "↑", "↓"
 BEST = (
     "the highest power, and any that ties with it: within two standard errors of their difference"
 )
@@ -40,22 +40,20 @@ CALIBRATION_NOTES = {
 @dataclass(frozen=True)
 class Comparison:
     design: Design
-    dataset: xr.Dataset
+    finished: float
+    """The share of the replications that exist."""
     records: Sequence[Record]
-    """Those of the dataset, with `is_size`, `best`, and `off_level`: ABOVE, BELOW or empty."""
+    """Those selected, with `is_size`, `best`, and `off_level`: ABOVE, BELOW or empty."""
     sizes: Sequence[Record]
     """Of the same tests and plans, under each law of the study that satisfies the null."""
 
     def of_sizes(self) -> Self:
-        sizes = [
-            {**r, "is_size": True, "best": False, "off_level": _off_level(r)} for r in self.sizes
-        ]
-        return replace(self, records=sorted(sizes, key=lambda size: size["dist"] != NULL))
+        return replace(self, records=sorted(self.sizes, key=lambda size: size["dist"] != NULL))
 
     def size_warning(self) -> list[str]:
         sentences = []
         for mark, side, extreme in ((ABOVE, "above", max), (BELOW, "below", min)):
-            if off := [size for size in self.sizes if _off_level(size) == mark]:
+            if off := _faults(self.sizes, mark):
                 worst = extreme(off, key=lambda size: size["power"] / size["alpha"])
                 names = ", ".join(dict.fromkeys(size["statistic"] for size in off))
                 where = ", ".join(f"{k} = {spell(worst[k])}" for k in plan_axes(self.design))
@@ -77,28 +75,31 @@ class Comparison:
         return notes
 
 
-def compare(results: Results, **query: Any) -> Comparison:
-    """Takes the arguments of `Results.power`. Sizes are checked even where they are not selected."""
-    design, dataset = results.store.design, results.power(**query)
-    selected = set(dataset["dist"].values)
-    unseen = [dist for dist in null_laws(design) if dist not in selected]
-    if not unseen:
-        return compared(dataset, design)
-    others = {name: wanted for name, wanted in query.items() if name.strip().lower() != "dist"}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UnfinishedWarning)
-        sizes = tidy(results.power(**others, dist=unseen))
-    return compared(dataset, design, sizes)
+def compare(
+    results: Results,
+    alpha: float | Iterable[float] = POWER_LEVEL,
+    calibration: str = "plugin",
+    **selection: Any,
+) -> Comparison:
+    """As `Results.power`, but sizes are checked even if they are not selected."""
+    design = results.store.design
+    dists = select(design, selection).axes["dist"]
+    nulls = [dist for dist in design.panel.axes["dist"] if satisfies_null(design, str(dist))]
+    widened = {name: wanted for name, wanted in selection.items() if name.lower() != "dist"}
+    dataset = results.power(alpha, calibration, **widened, dist=[*dists, *nulls])
+    comparison, shown = compared(dataset, design), set(dists)
+    return replace(comparison, records=[r for r in comparison.records if r["dist"] in shown])
 
 
-def compared(dataset: xr.Dataset, design: Design, more_sizes: Sequence[Record] = ()) -> Comparison:
+def compared(dataset: xr.Dataset, design: Design) -> Comparison:
+    """Knows only the sizes that `dataset` holds."""
     records = [{**r, "is_size": satisfies_null(design, r["dist"])} for r in tidy(dataset)]
-    sizes = [*(record for record in records if record["is_size"]), *more_sizes]
+    sizes = [record for record in records if record["is_size"]]
     plan = [*list(design.panel.axes)[1:], "alpha"]
     marks = {
-        # A test that rejects too often under one member of the null is too large, whatever else.
-        key: min(filter(None, map(_off_level, members)), key=[ABOVE, BELOW].index, default="")
-        for key, members in grouped(sizes, [*plan, "statistic"]).items()
+        tuple(size[name] for name in [*plan, "statistic"]): mark
+        for mark in (BELOW, ABOVE)
+        for size in _faults(sizes, mark)
     }
     contests = grouped(records, ["dist", *plan])
     winners = {id(winner) for rivals in contests.values() for winner in _best_of(rivals)}
@@ -106,11 +107,7 @@ def compared(dataset: xr.Dataset, design: Design, more_sizes: Sequence[Record] =
         mark = marks.get(tuple(record[name] for name in [*plan, "statistic"]), "")
         record["off_level"] = _off_level(record) if record["is_size"] else mark
         record["best"] = id(record) in winners
-    return Comparison(design, dataset, records, sizes)
-
-
-def null_laws(design: Design) -> list[str]:
-    return [dist for dist in map(str, design.panel.axes["dist"]) if satisfies_null(design, dist)]
+    return Comparison(design, dataset.attrs["finished"], records, sizes)
 
 
 def usable_calibration(results: Results, selection: dict[str, Any]) -> str:
@@ -134,6 +131,11 @@ def _best_of(rivals: Sequence[Record]) -> list[Record]:
         for r in known
         if not top["power"] - r["power"] > TIE_ERRORS * math.hypot(top["se"], r["se"])
     ]
+
+
+def _faults(sizes: Sequence[Record], mark: str) -> list[Record]:
+    """Any member of the null can show a test too large; too small counts at the design's own."""
+    return [s for s in sizes if _off_level(s) == mark and (mark == ABOVE or s["dist"] == NULL)]
 
 
 def _off_level(size: Record) -> str:

@@ -16,7 +16,7 @@ TABLE_CSS = """
 .gofdist table th, .gofdist table td { padding: .15em .6em; text-align: left; vertical-align: top }
 .gofdist table th { font-weight: 600 }
 .gofdist thead { border-bottom: 1px solid }
-.gofdist table .figure { text-align: right; white-space: nowrap }
+.gofdist table .figure { text-align: center; white-space: nowrap }
 .gofdist table .short { white-space: nowrap }
 .gofdist table .long { min-width: 16em }
 .gofdist table .spanner { text-align: center; border-bottom: 1px solid }
@@ -25,6 +25,7 @@ TABLE_CSS = """
 .gofdist .note { font-size: .87em; opacity: .85; margin: .4em 0; max-width: 58em }
 """
 _SHORT = 30
+_DIGIT_WIDE = "\N{FIGURE SPACE}"
 
 
 def escape(text: str) -> str:
@@ -64,10 +65,10 @@ def _column(panel: Panel, column: int) -> list[str]:
     longest = max((len(row[column].text) for row in panel.rows), default=0)
     kind = "figure" if figures else "short" if longest <= _SHORT else "long"
     cells = [f'<th scope="col" class="{kind}">{escape(panel.header[column])}</th>']
-    for row, (_, right) in zip(panel.rows, panel.padding(column), strict=True):
+    for row, (left, right) in zip(panel.rows, panel.padding(column), strict=True):
         entry = row[column]
         text = f"<b>{escape(entry.text)}</b>" if entry.bold else escape(entry.text)
         if figures and re.match(r"-?\d", entry.text):
-            text += "\N{FIGURE SPACE}" * right
+            text = _DIGIT_WIDE * left + text + _DIGIT_WIDE * right
         cells.append(f'<td class="{kind}">{text}</td>')
     return cells

@@ -65,12 +65,12 @@ def undefined_note(records: Sequence[Record], fate: str) -> list[str]:
     return [note] if most else []
 
 
-def gap_notes(records: Sequence[Record], value: str, dataset: xr.Dataset) -> list[str]:
+def gap_notes(records: Sequence[Record], value: str, finished: float) -> list[str]:
     notes = []
     if any(math.isnan(record[value]) for record in records):
         notes.append(
             f"A missing value ({MISSING}) is unfinished, or has too few defined replications."
         )
-    if dataset.attrs["finished"] < 1:
+    if finished < 1:
         notes.append("The study is unfinished: only finished blocks are used.")
     return notes

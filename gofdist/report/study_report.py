@@ -115,7 +115,7 @@ class _Report:
     def _cautions(self) -> Iterator[str]:
         comparison = self.comparison
         records = comparison.records
-        if (finished := comparison.dataset.attrs["finished"]) < 1:
+        if (finished := comparison.finished) < 1:
             cells = grouped(records, list(self.design.panel.axes)).values()
             wanted = self.design.spec.replications
             short = sum(any(r["replications"] < wanted for r in cell) for cell in cells)

@@ -68,7 +68,7 @@ def critical_table(dataset: xr.Dataset, design: Design) -> Table:
             "the command gofdist test allows for that."
         )
     notes += undefined_note(records, "are left out")
-    notes += gap_notes(records, "critical_value", dataset) + _summary_note(design)
+    notes += gap_notes(records, "critical_value", dataset.attrs["finished"]) + _summary_note(design)
     columns = [*_coordinates(design), "alpha", "critical_value", "se", "tail", *_extras(design)]
     return Table(_title("Critical values", design), columns, records, panels, notes)
 
@@ -96,7 +96,7 @@ def comparison_table(comparison: Comparison) -> Table:
         notes.append(f"The rows for {', '.join(sizes)} are sizes{why}.")
     notes += comparison.calibration_notes() + comparison.size_warning()
     notes += undefined_note(records, "count as not rejected")
-    notes += gap_notes(records, "power", comparison.dataset) + _summary_note(design)
+    notes += gap_notes(records, "power", comparison.finished) + _summary_note(design)
     columns = [*_coordinates(design), "alpha", "power", "se", *_extras(design), "calibration"]
     title = _title("Size" if all(r["is_size"] for r in records) else "Power", design)
     return Table(title, columns, records, panels, notes, BEST, _size_key(records))
@@ -108,11 +108,11 @@ def best_table(comparison: Comparison) -> Table:
     across = column_axis(comparison.records, design)
     others = [axis for axis in plan_axes(design) if axis != across]
     winners = [r for r in comparison.records if r["best"]]
-    cells = []
+    cells, rivals = [], len(grouped(comparison.records, ["statistic"]))
     for tied in grouped(winners, ["dist", *design.panel.axes, "alpha"]).values():
         tied.sort(key=lambda r: -r["power"])
         names = " = ".join(r["statistic"] + r["off_level"] for r in tied)
-        if len(tied) == comparison.dataset.sizes["statistic"]:
+        if len(tied) == rivals:
             names = "all tie" + "".join(sorted({r["off_level"] for r in tied}))
         cells.append({**tied[0], "best": f"{names}: {with_error(tied[0]['power'], tied[0]['se'])}"})
     panels = pivot(
@@ -150,7 +150,9 @@ def moments_table(dataset: xr.Dataset, design: Design) -> Table:
         ],
     )
     notes = [SE_NOTE, "Kurtosis is 3 for a normal law."]
-    notes += undefined_note(records, "are left out") + gap_notes(records, "mean", dataset)
+    notes += undefined_note(records, "are left out") + gap_notes(
+        records, "mean", dataset.attrs["finished"]
+    )
     columns = [*_coordinates(design), *FIELDS[:-2], *_extras(design)]
     panels = [replace(panel, spanner="") for panel in panels]
     return Table(_title("Moments", design), columns, records, panels, notes)

@@ -32,10 +32,12 @@ class Panel:
     def padding(self, column: int) -> list[tuple[int, int]]:
         """For each row, the characters to add left and right so that the decimal points align."""
         texts = [row[column].text for row in self.rows]
-        leads = [len(re.split(r"[.(]", text)[0]) for text in texts]
-        tails = [len(text) - lead for text, lead in zip(texts, leads, strict=True)]
-        lead, tail = max(leads, default=0), max(tails, default=0)
-        return [(lead - before, tail - after) for before, after in zip(leads, tails, strict=True)]
+        leads = {t: len(re.split(r"[.(]", t)[0]) for t in texts if re.search(r"\d", t)}
+        lead = max(leads.values(), default=0)
+        lefts = [lead - leads.get(text, lead) for text in texts]  # a word starts the column
+        ends = [left + len(text) for left, text in zip(lefts, texts, strict=True)]
+        width = max(ends, default=0)
+        return [(left, width - end) for left, end in zip(lefts, ends, strict=True)]
 
     def opens_group(self, row: int) -> bool:
         """Whether a row starts a new run of rows that share their first label."""

@@ -16,7 +16,7 @@ from gofdist.report.style import COLOUR_MAP, COLOURS, GUIDE, Figure
 from gofdist.study.design import NULL
 
 _POINTS = 400
-_NULL_STYLE = {"color": "black", "linestyle": "--"}
+_NULL_STYLE = {"color": "black", "linestyle": "--", "zorder": 3}
 _DISTINCT = COLOURS[:6]
 """Without black, which is the null's."""
 

@@ -16,11 +16,11 @@ from gofdist.core.schemes import SCHEMES
 from gofdist.report.records import describe, labels_of, varies
 from gofdist.report.style import Figure, line_style, literal, new_figure
 from gofdist.report.table import Record, grouped, spell
-from gofdist.study.design import Design
+from gofdist.study.design import NULL, Design
 
 BAND_ERRORS = 2
 BAND_NOTE = "Bands reach two Monte Carlo standard errors to either side."
-_WIDEST = 14.0
+_WIDEST = 18.0
 """Inches of panels in a row."""
 _NAMES = ("dist", "sweep", "family", "statistic")
 _OBSERVED = {
@@ -46,7 +46,8 @@ class Canvas:
     ) -> None:
         """With `pairs`, each combination has a row of two panels."""
         varied = [key for key in keys if varies(records, key)]
-        self._fixed = _caption(records[0], [key for key in keys if key not in varied])
+        fixed = [key for key in keys if key not in varied and records[0][key] != NULL]
+        self._fixed = _caption(records[0], fixed)
         groups = list(grouped(records, varied).values())
         columns, places = (
             (1, list(range(len(groups)))) if pairs else _places(groups, varied, size[0])
@@ -148,7 +149,7 @@ def scale_axis(axes: Axes, side: str, name: str, values: Sequence[float]) -> Non
         axis.set_major_locator(ticker.LogLocator(subs=(1,) if wide else (1, 2, 5)))
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         axis.set_minor_locator(ticker.NullLocator())
-    elif len(values) <= 4 and np.diff(values).min(initial=np.inf) > np.ptp(values) / 8:
+    elif len(values) <= 4 and (np.diff(values) > np.ptp(values) / 8).all():
         axis.set_ticks(values, list(map(spell, values)))
     else:
         axis.set_major_locator(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gofdist.analysis.results import Results
-from gofdist.report.comparison import Comparison, compare, usable_calibration
+from gofdist.report.comparison import Comparison, compare, compared, usable_calibration
 from gofdist.report.figures.layout import Layout
 from gofdist.report.records import labels_of
 from gofdist.report.table import Record
@@ -36,13 +36,19 @@ class Chart:
         keyed = ((tuple(r[axis] for axis in self._axes), r) for r in records)
         return [{**points[key], **record} for key, record in keyed if key in points]
 
-    def comparison(self, alphas: Sequence[float] | None = None) -> Comparison:
-        found = self.known
-        if found is None or alphas:
-            calibration = self.calibration or usable_calibration(self.results, self.selection)
-            query = {"alpha": alphas or self.alpha, "calibration": calibration} | self.selection
-            found = compare(self.results, **query)
+    def comparison(self) -> Comparison:
+        found = self.known or compare(self.results, self.alpha, self._calibration, **self.selection)
         return replace(found, records=self.placed(found.records))
+
+    def rates(self, alphas: Sequence[float]) -> Comparison:
+        """At other levels, and of the layout's own laws alone."""
+        dataset = self.results.power(alphas, self._calibration, **self.selection)
+        found = compared(dataset, self.design)
+        return replace(found, records=self.placed(found.records))
+
+    @property
+    def _calibration(self) -> str:
+        return self.calibration or usable_calibration(self.results, self.selection)
 
     @property
     def _axes(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -10,7 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Normalize
 
 from gofdist.core.arrays import Floats
-from gofdist.report.comparison import SIZE_KEY, Comparison
+from gofdist.report.comparison import ABOVE, BELOW, SIZE_KEY, Comparison
 from gofdist.report.figures.canvas import (
     BAND_ERRORS,
     BAND_NOTE,
@@ -30,6 +31,7 @@ from gofdist.report.table import MISSING, Record, grouped, spell
 
 _CONTOURS = (0.2, 0.5, 0.8)
 _SIZE_STEPS = (0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.25, 1.5, 1.75, 2)
+_SIZE_MARKERS = {"": "o", ABOVE: "^", BELOW: "v"}
 _OFTEN_UNDEFINED = 0.01
 
 
@@ -38,7 +40,7 @@ def heatmap(chart: Chart) -> Figure:
     records = comparison.records
     statistics, columns = labels_of(records, "statistic"), labels_of(records, x)
     cell_width = max(0.4, 0.075 * min(14, max(len(spell(label)) for label in columns)))
-    size = (max(1.5, cell_width * len(columns) + 0.15), 0.22 * len(statistics) + 0.5)
+    size = (max(1.9, cell_width * len(columns) + 0.15), 0.22 * len(statistics) + 0.6)
     canvas = Canvas(records, chart.layout.panels, size=size, sharex=True, sharey=True)
     canvas.widen(0.9 + 0.06 * max(map(len, statistics)))
     colours = colormaps[COLOUR_MAP].with_extremes(bad="#eeeeee")
@@ -54,7 +56,7 @@ def heatmap(chart: Chart) -> Figure:
         if members[0]["is_size"]:
             axes.set_title(f"{axes.get_title()} (size)".strip())
         axes.spines[:].set_visible(False)
-        axes.tick_params(length=0)
+        axes.tick_params(length=0, labelbottom=True)
     first = canvas.axes[0]
     first.set_xticks(range(len(columns)), [_short(label) for label in columns])
     first.set_yticks(range(len(statistics)), list(map(literal, statistics)))
@@ -131,26 +133,25 @@ def surface(chart: Chart) -> Figure:
             inside = np.clip(power, 1e-9, 1 - 1e-9)
             axes.contourf(xs, ys, inside, levels=steps, cmap=colours.cmap, norm=colours.norm)
             _contours(axes, xs, ys, power, se)
-        shades = colours.to_rgba(np.ma.masked_invalid(column(members, "power")))
-        rims = ["#d55e00" if record["off_level"] else "white" for record in members]
-        axes.scatter(
-            column(members, x),
-            column(members, y),
-            12,
-            shades,
-            edgecolors=rims,
-            lw=0.8,
-            clip_on=False,
-            zorder=3,
-        )
+        for (off,), spots in grouped(members, ["off_level"]).items():
+            shades = colours.to_rgba(np.ma.masked_invalid(column(spots, "power")))
+            look: dict[str, Any] = {
+                "marker": _SIZE_MARKERS[off],
+                "edgecolors": "#cccccc",
+                "lw": 0.7,
+                "zorder": 3,
+            }
+            axes.scatter(
+                column(spots, x), column(spots, y), 30 if off else 10, shades, clip_on=False, **look
+            )
         scale_axis(axes, "x", x, xs if x == "shape" else labels_of(records, x))
         scale_axis(axes, "y", y, ys if y == "shape" else labels_of(records, y))
     canvas.label(*(axis_label(axis, chart.design, records) for axis in (x, y)))
     _colour_bar(canvas, colours, records)
     notes = [
-        "Dots are simulated, and the rest is interpolated. Dotted lines lie two Monte Carlo "
-        "standard errors to either side of a contour.",
-        "An orange rim is a test whose size is off its level there."
+        "Dots are simulated, and the rest is interpolated. Contours are at 0.2, 0.5 and 0.8, with "
+        "dotted lines two Monte Carlo standard errors to either side.",
+        "A triangle is a test whose size is above (▲) or below (▼) its level there."
         * any(record["off_level"] for record in records),
     ]
     return canvas.finish(_title(chart, comparison), chart.design, notes + _notes(chart, comparison))
@@ -158,7 +159,7 @@ def surface(chart: Chart) -> Figure:
 
 def size(chart: Chart) -> Figure:
     alphas = [level for step in _SIZE_STEPS if (level := step * chart.alpha) < 1]
-    comparison = chart.comparison(alphas)
+    comparison = chart.rates(alphas)
     records = comparison.records
     canvas = Canvas(records, chart.layout.panels, size=(2.1, 1.9), sharex=True, sharey=True)
     styles = line_styles(records, "statistic")
@@ -214,10 +215,8 @@ def _contours(axes: Axes, xs: list[float], ys: list[float], power: Floats, se: F
         for errors in (0, -BAND_ERRORS, BAND_ERRORS):
             shifted = power + errors * se
             if np.nanmin(shifted) < level < np.nanmax(shifted):
-                style = {"linewidths": 0.7, "linestyles": ":" if errors else "-"}
-                lines = axes.contour(xs, ys, shifted, levels=[level], colors=ink, **style)
-                if not errors:
-                    axes.clabel(lines, fontsize=7)
+                style: dict[str, Any] = {"linewidths": 0.7, "linestyles": ":" if errors else "-"}
+                axes.contour(xs, ys, shifted, levels=[level], colors=ink, **style)
 
 
 def _colour_bar(canvas: Canvas, colours: ScalarMappable, records: Sequence[Record]) -> None:
@@ -261,5 +260,5 @@ def _notes(chart: Chart, comparison: Comparison) -> list[str]:
         f"Undefined replications, {percent(undefined)} of a cell at most, count as not rejected."
         * (undefined >= _OFTEN_UNDEFINED),
         chart.layout.left_out,
-        unfinished_note(comparison.dataset.attrs["finished"]),
+        unfinished_note(comparison.finished),
     ]
