@@ -21,7 +21,7 @@ from gofdist.runner.installation import guarded_call, spell_error
 from gofdist.runner.tls import security_from
 from gofdist.store import Store
 from gofdist.store.chunks import IDENTITY
-from gofdist.store.objects import has_object, marker_near
+from gofdist.store.objects import marker_near, objects_at
 from gofdist.store.store import refusing_bad_storage
 
 _CONNECT_SECONDS = 10
@@ -125,18 +125,23 @@ def computing_on(connection: Connection | None, store: Store) -> Iterator[None]:
                 raise JobError(f"the cluster failed: {spell_error(error)}") from None
 
 
+def _look(location: str, place: str, key: str) -> None:
+    if objects_at(place).get(key) is None:
+        raise InputError(
+            f"it cannot see {location}. Put the store on a disk that every worker mounts at that "
+            "path, or in a bucket that each can read."
+        )
+
+
 def _check_workers(client: Client, location: str, place: str, key: str) -> int:
-    replies = client.run(guarded_call(), pickle.dumps((has_object, place, key)), on_error="return")
+    replies = client.run(
+        guarded_call(), pickle.dumps((_look, location, place, key)), on_error="return"
+    )
     problems = []
     for address, reply in replies.items():
-        if reply is False:
-            problems.append(
-                f"the worker at {address} cannot see {location}. Put the store on a disk that "
-                "every worker mounts at that path, or in a bucket."
-            )
-        elif type(reply) in (ValueError, RuntimeError):
+        if type(reply) in (ValueError, RuntimeError):
             problems.append(str(reply))
-        elif reply is not True and not isinstance(reply, OSError):  # OSError: it has just left
+        elif reply is not None and not isinstance(reply, OSError):  # OSError: it has just left
             problems.append(f"the worker at {address} cannot run gofdist: {spell_error(reply)}")
     if problems:
         more = len(problems) - _WORKERS_NAMED

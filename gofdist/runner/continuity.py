@@ -10,7 +10,7 @@ from gofdist.store.store import installed_versions
 from gofdist.study.simulation import Simulator
 
 _DECIDING = ("gofdist", "numpy", "scipy")
-_CELLS = 32
+_CELLS = 24
 _REPLICATIONS = 8
 
 
@@ -30,8 +30,8 @@ def check_continuity(store: Store) -> None:
         )
         return
     ledger, simulator = store.ledger(), Simulator.of(store.design)
-    cells = list({(cell.grid, cell.dist): cell for cell in store.design.cells()}.values())
-    for cell in cells[:: -(-len(cells) // _CELLS)]:
+    cells = [cell for cell in store.design.cells() if ledger.begun(cell)]
+    for cell in cells[:: max(1, len(cells) // _CELLS)]:
         for column in store.design.columns(cell.grid):
             series = store.series(ledger, cell, column)
             if not series.filled[0] or series.fault(0):

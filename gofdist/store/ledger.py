@@ -80,6 +80,9 @@ class Ledger:
                 filled[blocks] = np.maximum(filled[blocks], written)
         return filled
 
+    def begun(self, cell: Cell) -> bool:
+        return _cell_name(cell) in self._records
+
     def missing(self) -> Iterator[Work]:
         """Runs of unfinished blocks, cell by cell."""
         for cell in self._design.cells():

@@ -80,10 +80,6 @@ def _bucket(location: str) -> Objects:
     return Bucket(location)
 
 
-def has_object(location: str, key: str) -> bool:
-    return objects_at(location).get(key) is not None
-
-
 @contextmanager
 def marker_near(location: str) -> Iterator[tuple[str, str]]:
     """The place and key of a short-lived object, seen only by those who would see the store."""
