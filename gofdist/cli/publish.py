@@ -8,6 +8,7 @@ from gofdist.cli.completion import completion
 from gofdist.cli.connection import scheduler_options
 from gofdist.cli.group import tell
 from gofdist.cli.options import sel_option, store_argument, with_levels
+from gofdist.cli.query import _opened
 
 if TYPE_CHECKING:
     from gofdist.runner.connection import Connection
@@ -71,17 +72,14 @@ def plot(
     Example:
       gofdist plot quickstart.zarr --kind curves --sel observed=0.9 -o power.pdf
     """
-    from gofdist.api.studies import open
+    from gofdist.api.results import Results
     from gofdist.report.figures import default_kind
-    from gofdist.runner.connection import computing_on
 
-    results = open(store)
-    kind = kind or default_kind(results.store.design)
-    output = f"{kind}.png" if output is None else output
-    with computing_on(connection, results.store):
-        results.plot(
-            kind, output, calibration=calibration, x=x, y=y, **with_levels(alpha, selection)
-        )
+    with _opened(store, connection) as opened:
+        kind = kind or default_kind(opened.store.design)
+        output = f"{kind}.png" if output is None else output
+        query = with_levels(alpha, selection)
+        Results(opened.store).plot(kind, output, calibration=calibration, x=x, y=y, **query)
     tell(f"Wrote {output}.")
 
 
@@ -108,12 +106,11 @@ def report(
     Example:
       gofdist report quickstart.zarr -o report.html
     """
-    from gofdist.api.studies import open
-    from gofdist.runner.connection import computing_on
+    from gofdist.api.results import Results
 
-    results = open(store)
-    with computing_on(connection, results.store):
-        results.report(output, calibration=calibration, **with_levels(alpha, selection))
+    with _opened(store, connection) as opened:
+        query = with_levels(alpha, selection)
+        Results(opened.store).report(output, calibration=calibration, **query)
     tell(f"Wrote {output}.")
 
 

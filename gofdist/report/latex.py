@@ -1,5 +1,6 @@
 """A table as LaTeX: ASCII that needs only booktabs, in pieces that fit an article's page."""
 
+import math
 import re
 import textwrap
 import unicodedata
@@ -8,10 +9,10 @@ from dataclasses import replace
 
 from gofdist.report.table import Entry, Panel, Table
 
-_LINE = 76
-"""Characters across the text block of the article class, in small type."""
+_LINE = 86
+"""Characters across the text block of the article class, in footnote type."""
 _GAP = 2
-_PAGE = 40
+_PAGE = 46
 """Lines down it, with room left for a caption."""
 _WRAPPED = 14
 """A column of labels is never squeezed to fewer characters."""
@@ -23,7 +24,7 @@ _GREEK = (
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
 _SIGNS = "le ge ne approx times pm mp infty surd to cdot in mu ldots int partial"
 _SPELT = {
-    **{c: f"\\{c}" for c in "#$%&_{}"},
+    **{c: f"\\{c}" for c in "#%&_{}"},
     **{c: f"{{{c}}}" for c in "[]*"},  # a row's first character could be read as an option of \\
     **{c: f"${c}$" for c in "<>|"},
     **{
@@ -39,9 +40,10 @@ _SPELT = {
     **{c: f"$_{digit}$" for digit, c in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{
         c: f"{{\\{name}}}"
-        for c, name in zip("ßæÆœŒøØłŁı§", "ss ae AE oe OE o O l L i S".split(), strict=True)  # noqa: SIM905
+        for c, name in zip("ßæÆœŒøØłŁı", "ss ae AE oe OE o O l L i".split(), strict=True)  # noqa: SIM905
     },
     "\\": r"$\backslash$",
+    "$": r"{\char36}",  # \$ would call for a bitmap font
     "^": r"\^{}",
     "~": r"\~{}",
     "`": "{`}",
@@ -56,6 +58,7 @@ _SPELT = {
     "↑": r"$\uparrow$",
     "↓": r"$\downarrow$",
     "∝": r"$\propto$",
+    "§": r"$\S$",
     "°": r"$^\circ$",
     "\xa0": "~",
 }
@@ -71,30 +74,37 @@ _ACCENTS = dict(
 def escape(text: str) -> str:
     """Text that prints as itself. A character that pdfLaTeX lacks prints as its code point."""
     letters: list[str] = []
-    for character in text:
-        parts = character if character in _SPELT else unicodedata.normalize("NFD", character)
-        if not set(parts[1:]) <= _ACCENTS.keys():
-            parts = character
-        for c in parts:
-            if c in _ACCENTS and letters:
-                letters[-1] = f"\\{_ACCENTS[c]}{{{letters[-1]}}}"
-            elif c in _SPELT or (c.isascii() and c.isprintable()):
-                letters.append(_SPELT.get(c, c))
-            else:
-                letters.append(f"{{[U+{ord(c):04X}]}}\\allowbreak{{}}")
-    return re.sub(r"(?<![{-])-{2,}", lambda run: "{}".join(run[0]), "".join(letters))
+    for c in _settable(text):
+        if c in _ACCENTS:
+            letters[-1] = f"\\{_ACCENTS[c]}{{{letters[-1]}}}"
+        else:
+            letters.append(_SPELT.get(c, c))
+    spelt = "".join(letters).replace("{]}{[}", "{]}\\allowbreak{[}")
+    return re.sub(r"(?<![{-])-{2,}", lambda run: "{}".join(run[0]), spelt)
+
+
+def _settable(text: str) -> str:
+    """With accents apart from their letters, and code points for what cannot be set."""
+    kept = []
+    for c in text:
+        base, *accents = c if c in _SPELT else unicodedata.normalize("NFD", c)
+        letter = base in _SPELT or (base.isascii() and base.isprintable())
+        known = (letter or (kept and base in _ACCENTS)) and set(accents) <= _ACCENTS.keys()
+        kept.append(base + "".join(accents) if known else f"[U+{ord(c):04X}]")
+    return "".join(kept)
 
 
 def as_latex(table: Table) -> str:
-    """Nothing floats, so any number of panels compiles, and each can go into a user's own float."""
-    parts = [
-        "% Needs \\usepackage{booktabs}.",
-        f"\\noindent {escape(table.title)}\\par\\nopagebreak",
-    ]
+    """Nothing floats: any number of panels compiles, and each can go into a user's own float."""
+    parts, title = ["% Needs \\usepackage{booktabs}."], table.title
     for panel in table.panels:
-        parts += [_tabular(piece) for narrow in _by_width(panel) for piece in _by_height(narrow)]
-    if notes := table.footnotes():
-        parts.append("{\\footnotesize\\noindent " + "\n".join(map(escape, notes)) + "\\par}")
+        rows = [[Entry(_settable(e.text), e.bold) for e in row] for row in panel.rows]
+        settable = replace(panel, header=list(map(_settable, panel.header)), rows=rows)
+        for piece in (short for narrow in _by_width(settable) for short in _by_height(narrow)):
+            parts.append(_tabular(piece, title))
+            title = ""
+    if notes := list(filter(None, [title, *table.footnotes()])):
+        parts.append("{\\footnotesize\\raggedright " + "\n".join(map(escape, notes)) + "\\par}")
     return "\n\n".join(parts) + "\n"
 
 
@@ -123,11 +133,12 @@ def _by_width(panel: Panel) -> Iterator[Panel]:
     stubs = 1 if all_labels else panel.stubs
     needs = [_GAP + min(width, _WRAPPED if all_labels else _LINE // 2) for width in natural]
     room = _LINE - sum(needs[:stubs])
-    groups: list[list[int]] = [[]]
-    for i in range(stubs, len(natural)):
-        if groups[-1] and sum(needs[j] for j in groups[-1]) + needs[i] > room:
-            groups.append([])
-        groups[-1].append(i)
+    rest = range(stubs, len(natural))
+    for pieces in range(1, len(rest) + 2):
+        each = max(1, math.ceil(len(rest) / pieces))
+        groups = [rest[start : start + each] for start in range(0, max(1, len(rest)), each)]
+        if all(sum(needs[i] for i in group) <= room for group in groups):
+            break
     for group in groups:
         kept = [*range(stubs), *group]
         yield replace(
@@ -173,12 +184,11 @@ def _with_labels(panel: Panel, index: int) -> Sequence[Entry]:
     return row
 
 
-def _tabular(panel: Panel) -> str:
+def _tabular(panel: Panel, title: str) -> str:
     count = len(panel.header)
     kinds = "l" * panel.stubs + "c" * (count - panel.stubs)
-    lines = ["\\begin{center}\\small\\setlength{\\tabcolsep}{4pt}"]
-    if panel.caption:
-        lines.append(f"{escape(panel.caption)}\\\\*[2pt]")
+    lines = ["\\begin{center}\\footnotesize\\setlength{\\tabcolsep}{4pt}"]
+    lines += [f"{escape(text)}\\\\*[3pt]" for text in (title, panel.caption) if text.strip()]
     lines += [f"\\begin{{tabular}}{{{kinds}}}", "\\toprule"]
     if panel.spanner and count > panel.stubs:
         spanner = f"\\multicolumn{{{count - panel.stubs}}}{{c}}{{{escape(panel.spanner)}}}"

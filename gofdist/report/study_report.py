@@ -57,8 +57,7 @@ class _Report:
 
     @cached_property
     def comparison(self) -> Comparison:
-        query = {"alpha": self.alpha, "calibration": self.calibration} | self.selection
-        return compare(self.results, **query)
+        return compare(self.results, self.alpha, self.calibration, **self.selection)
 
     @property
     def under_null(self) -> dict[str, Any]:

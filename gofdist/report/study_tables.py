@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median
 
 import xarray as xr
 
@@ -159,21 +160,18 @@ def moments_table(dataset: xr.Dataset, design: Design) -> Table:
 
 
 def _power_entries(records: Sequence[Record]) -> list[Entry]:
-    """The rivals under one law share their decimals: those that the least precise supports."""
-    decimals = {
-        dist: supported_decimals(
-            max((r["se"] for r in rivals if math.isfinite(r["se"])), default=1)
-        )
-        for (dist,), rivals in grouped(records, ["dist"]).items()
-    }
-    return [
-        Entry(
-            with_error(r["power"], r["se"], decimals[r["dist"]])
-            + r["off_level"] * math.isfinite(r["power"]),
-            bold=r["best"],
-        )
-        for r in records
-    ]
+    """Rivals share the decimals that their typical error supports; a less precise one has fewer."""
+    known = grouped((r for r in records if math.isfinite(r["se"])), ["dist"])
+    typical = {dist: median(r["se"] for r in rivals) for (dist,), rivals in known.items()}
+
+    def entry(record: Record) -> Entry:
+        if not math.isfinite(record["se"]):
+            return Entry(with_error(record["power"], record["se"]))
+        decimals = supported_decimals(max(record["se"], typical[record["dist"]]))
+        text = with_error(record["power"], record["se"], decimals)
+        return Entry(text + record["off_level"], bold=record["best"])
+
+    return list(map(entry, records))
 
 
 def _undefined_panels(records: Sequence[Record], others: list[str], across: str) -> list[Panel]:
