@@ -107,9 +107,7 @@ class TestResults(_Shown):
 
 
 @overload
-def test(  # type: ignore[overload-overlap]
-    data: Any, status: Any = ..., *, null: Literal["all"], **options: Any
-) -> TestResults: ...
+def test(data: Any, status: Any = ..., *, null: Literal["all"], **options: Any) -> TestResults: ...
 @overload
 def test(data: Any, status: Any = ..., *, by: None = ..., **options: Any) -> TestResult: ...
 @overload
@@ -119,6 +117,7 @@ def test(  # type: ignore[misc]
     status: Any = None,
     *,
     null: str = "exponential",
+    fit: bool = True,
     statistics: str | Iterable[str] = (),
     alpha: float = 0.05,
     scheme: str | None = None,
@@ -151,6 +150,7 @@ def test(  # type: ignore[misc]
     """
     request = make_request(
         null=null,
+        fit=fit,
         statistics=statistics,
         stated=Stated(scheme, n, stop_time, r),
         method=method,

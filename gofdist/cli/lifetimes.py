@@ -4,29 +4,40 @@ from typing import Any
 
 import click
 
+from gofdist.cli import completion
 from gofdist.cli.options import Count, format_option, plugin_option, show
 
 _COLUMN = "COLUMN"
 
 
 @click.command()
-@click.argument("file", type=click.Path(allow_dash=True, readable=False))
+@click.argument(
+    "file", type=click.Path(allow_dash=True, readable=False), shell_complete=completion.examples
+)
 @click.option(
     "--null",
     default="exponential",
     show_default=True,
     metavar="FAMILY",
+    shell_complete=completion.families,
     help="A family to fit; a law in full, as weibull(1.5, scale=100); or all, to rank them by AIC.",
 )
+@click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
 @click.option(
     "--statistic",
     "statistics",
     multiple=True,
     metavar="NAME",
+    shell_complete=completion.statistics,
     help="Repeatable. The first decides.  [default: ad, cvm, ks]",
 )
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
-@click.option("--scheme", metavar="NAME", help="The censoring scheme.  [default: recognised]")
+@click.option(
+    "--scheme",
+    metavar="NAME",
+    shell_complete=completion.schemes,
+    help="The censoring scheme.  [default: recognised]",
+)
 @click.option("--n", type=Count(), help="The units on test, when only failures are listed.")
 @click.option("--stop-time", type=float, help="The planned stop of a type1 or hybrid test.")
 @click.option("--r", type=Count(), help="The planned number of failures of a hybrid test.")

@@ -23,7 +23,7 @@ def rounded(batch: Batch, plan: Scheme, resolution: float, *, positive: bool) ->
     if isinstance(batch, FlaggedBatch):
         order = np.lexsort((1 - batch.failed, times), axis=0)  # failures first at a new tie
         failed = np.take_along_axis(batch.failed, order, axis=0)
-        return replace(batch, times=times, failed=failed, stop=times[-1], exhausted=failed[-1] == 1)
+        return replace(batch, times=times, failed=failed, stop=times[-1])
     stop = recorded(batch.stop, resolution, positive=positive)
     if isinstance(plan, TypeI):
         stop = np.where(batch.stop == plan.stop_time, plan.stop_time, stop)

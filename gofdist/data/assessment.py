@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gofdist.core.arrays import Floats
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
 from gofdist.core.names import spell_number
@@ -16,7 +17,7 @@ from gofdist.core.schemes.recognition import Units, recognise
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
-from gofdist.data.outcome import STORED, Outcome
+from gofdist.data.outcome import STORED, UNDEFINED, Outcome
 from gofdist.data.p_values import Case, outcomes
 from gofdist.data.request import Request
 from gofdist.data.sample import Sample
@@ -24,7 +25,7 @@ from gofdist.data.ties import tie_warning
 from gofdist.errors import GofdistWarning, InputError
 
 DEFAULT_STATISTICS = ("ad", "cvm", "ks")
-"""The first decides. docs/testing.md gives the sizes for which these were chosen."""
+"""The first decides. docs/testing.md gives the measured sizes behind this choice."""
 _TIME_RANGE = (1e-100, 1e100)
 
 
@@ -38,7 +39,8 @@ class Assessment:
     request: Request
     outcomes: Sequence[Outcome]
     """The first decides."""
-    warnings: Sequence[str]
+    warnings: dict[str, str]
+    """By kind."""
 
     @property
     def failures(self) -> int:
@@ -83,12 +85,26 @@ def assess_all(samples: Sequence[Sample], request: Request) -> list[Assessment |
         results += [*sorted(tested, key=lambda assessment: assessment.aic), *untested]
     if isinstance(first := results[0], Untested) and all(isinstance(r, Untested) for r in results):
         raise InputError(_placed(first.sample, first.reason))
-    for result in results:
-        for text in result.warnings if isinstance(result, Assessment) else ():
-            assert isinstance(result, Assessment)
-            family = f"{result.fitted.null.family.name}: " * (len(request.nulls) > 1)
-            warnings.warn(_placed(result.sample, family + text), GofdistWarning, stacklevel=3)
+    for text in cautions(results):
+        warnings.warn(text, GofdistWarning, stacklevel=3)
     return results
+
+
+def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
+    """Where several families have a warning of one kind, that of the best fit stands for all."""
+    kinds: dict[tuple[Sample, str], list[Assessment]] = {}
+    for result in results:
+        if isinstance(result, Assessment):
+            for kind in result.warnings:
+                kinds.setdefault((result.sample, kind), []).append(result)
+    texts = []
+    for (sample, kind), (best, *others) in kinds.items():
+        text = best.warnings[kind]
+        if len(best.request.nulls) > 1:
+            alike = ", ".join(other.fitted.null.family.name for other in others)
+            text = f"{best.fitted.null.family.name}: {text}" + f" Likewise {alike}." * bool(alike)
+        texts.append(_placed(sample, text))
+    return texts
 
 
 def assess(sample: Sample, null: Null, request: Request) -> Assessment:
@@ -96,7 +112,7 @@ def assess(sample: Sample, null: Null, request: Request) -> Assessment:
     plan, reason = recognise(units, request.stated)
     fitted = Fitted(plan.observe(units.times, units.failed), null)
     failures = units.times[units.failed]
-    _require_fit(fitted, len(failures))
+    _require_fit(fitted, failures)
     statistics = request.statistics or _defaults(request)
     for statistic in statistics:
         _require_suited(statistic, null, plan, len(failures))
@@ -105,8 +121,10 @@ def assess(sample: Sample, null: Null, request: Request) -> Assessment:
     if math.isnan(found[0].p_value):
         raise InputError(f"{found[0].note} Name another statistic first, with --statistic.")
     defined = [s for s, outcome in zip(statistics, found, strict=True) if outcome.p_value >= 0]
-    cautions = [tie_warning(case, defined, failures), *_cautions(found, request)]
-    return Assessment(sample, plan, reason, fitted, request, found, list(filter(None, cautions)))
+    warned = _calibration_warnings(found, request)
+    if ties := tie_warning(case, defined, failures):
+        warned["ties"] = ties
+    return Assessment(sample, plan, reason, fitted, request, found, warned)
 
 
 def _placed(sample: Sample, text: str) -> str:
@@ -151,19 +169,22 @@ def _usable(units: Units, null: Null, request: Request) -> Units:
     return units
 
 
-def _require_fit(fitted: Fitted, failures: int) -> None:
-    family = fitted.null.family
+def _require_fit(fitted: Fitted, times: Floats) -> None:
+    """`times` are those of the failures."""
+    family, failures = fitted.null.family, len(times)
     needed = len(family.parameter_names) + 1
     if fitted.null.fit and failures < needed:
         have = "one failure" if failures == 1 else f"{failures} failures"
         raise InputError(
-            f"fitting the {family.name} null uses up {have}, leaving no information to test it: "
+            f"with only {have}, fitting the {family.name} null leaves no information to test it: "
             f"that takes at least {needed}. A null with stated parameters can be tested."
         )
     if fitted.unfitted[0]:
-        times, cause = fitted.batch.times[:failures], "its likelihood has no maximum on these times"
+        cause = "no maximum of its likelihood was found"
         if times.min() == times.max():
             cause = "all failure times are equal"
+        elif family.shape_matters and np.ptp(times) < 0.01 * times.max():
+            cause = "the times are so nearly equal that its shape has no bound; try normal"
         elif "scale" not in family.parameter_names:
             cause = "it has no scale, and these times are far outside its range"
         raise InputError(f"the {family.name} null cannot be fitted: {cause}.")
@@ -185,18 +206,18 @@ def _require_suited(statistic: Statistic, null: Null, plan: Scheme, failures: in
         try_out(statistic, null, standard)
 
 
-def _cautions(found: Sequence[Outcome], request: Request) -> list[str]:
-    cautions, deciding = [], found[0]
-    if request.store is not None:
-        if missed := [outcome.statistic for outcome in found if outcome.method != STORED]:
-            cautions.append(
-                f"the store holds no exact null law of {', '.join(missed)} for this null, scheme "
-                "and n, so those samples were simulated."
-            )
+def _calibration_warnings(found: Sequence[Outcome], request: Request) -> dict[str, str]:
+    warned, deciding = {}, found[0]
+    missed = [outcome.statistic for outcome in found if outcome.method not in (STORED, UNDEFINED)]
+    if request.store is not None and missed:
+        warned["store"] = (
+            f"the store holds no exact null law of {', '.join(missed)} for this null, scheme "
+            "and n, so fresh samples were simulated."
+        )
     least = (2 if deciding.tail == "two-sided" else 1) / (deciding.replications + 1)
     if deciding.replications and least > request.alpha:
-        cautions.append(
+        warned["replications"] = (
             f"with {deciding.replications:,} replications no p-value is below {least:.2g}, so "
             "this test cannot reject: raise --replications."
         )
-    return cautions
+    return warned

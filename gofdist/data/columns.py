@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from gofdist.data.grid import quoted
 from gofdist.data.layout import Column
@@ -11,6 +10,7 @@ from gofdist.data.vocabulary import role_of, tokens
 from gofdist.errors import InputError
 
 NONE = "none"
+_STATUS_ROLES = ("status", "opposite", "unclear")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,8 @@ class Choices:
         return [name for name in given if name is not None and name.casefold() != NONE]
 
 
-class Roles(NamedTuple):
+@dataclass(frozen=True)
+class Roles:
     time: Column
     statuses: list[Column]
     """Several only if each is named like a status; they must then agree."""
@@ -64,7 +65,7 @@ def assign(columns: Sequence[Column], choices: Choices) -> Roles:
         c for c in having("weak count") if not choices.count and _counts(c)
     ]
     count = settle("count", choices.count, counts)
-    named_status = having("status", "opposite", "unclear")
+    named_status = having(*_STATUS_ROLES)
     time = settle("time", choices.time, [] if choices.time else _times(free, named_status))
     if time is None:
         raise InputError(
@@ -75,6 +76,11 @@ def assign(columns: Sequence[Column], choices: Choices) -> Roles:
         statuses = [chosen[choices.status]] if choices.status in chosen else []
     else:
         statuses = take([c for c in named_status if c in free] or _unnamed_status(free))
+        empty = [c for c in columns if role_of(c.name) in _STATUS_ROLES and not any(c.cells)]
+        if empty and not statuses and not any(cell.endswith("+") for cell in time.cells):
+            raise InputError(
+                f"{empty[0].label} is empty. Fill it in, or give --status none if all failed."
+            )
     return Roles(time, statuses, count, removed, [chosen[name] for name in choices.by], free)
 
 

@@ -5,12 +5,13 @@ import io
 import re
 from collections.abc import Sequence
 
-from gofdist.data.grid import MAX_ROWS, Grid, Row, quoted, trimmed
+from gofdist.data.grid import MAX_CELLS, MAX_ROWS, Grid, Row, quoted, trimmed
 from gofdist.data.numbers import is_number
 from gofdist.errors import InputError
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SAMPLED_LINES = 2_000
+_LONGEST_LINE = 2_000_000
 _QUOTED = re.compile(r'"[^"\n]*"')
 _COMMENT = re.compile(r"\s*#(?![\d,;\t]|N/A|[A-Z/0]+[!?])")
 _SPACE_GROUPED = re.compile(r"\d{1,3}( \d{3})*([.,]\d+)?\+?")
@@ -22,6 +23,10 @@ def split_text(text: str, decimal: str | None) -> Grid:
     lines = re.sub(r"\r+\n|\r", "\n", text).split("\n")
     if len(lines) > MAX_ROWS and sum(1 for line in lines if line.strip(" ,;\t")) > MAX_ROWS:
         raise InputError(f"a file is limited to {MAX_ROWS:,} rows.")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise InputError(f"a line is limited to {_LONGEST_LINE:,} characters.")
+    if "```" in text:  # pasted from Markdown
+        lines = ["" if re.fullmatch(r"\s*```\w*\s*", line) else line for line in lines]
     reading = _blank_comments(lines)
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip("\ufeff "), re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
@@ -31,6 +36,8 @@ def split_text(text: str, decimal: str | None) -> Grid:
         cells = ([_unquoted(trimmed(line))] for line in lines)
         rows = [Row(number, row) for number, row in enumerate(cells, start=1) if any(row)]
     else:
+        if (len(text.split()) if delimiter == " " else text.count(delimiter)) > MAX_CELLS:
+            raise InputError(f"a file is limited to {MAX_CELLS:,} cells: keep the needed columns.")
         rows = _split(lines, delimiter)
         reading.insert(0, f"Cells are separated by {_NAMES.get(delimiter, quoted(delimiter))}.")
     return Grid(rows, reading, delimiter)

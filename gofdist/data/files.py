@@ -11,13 +11,13 @@ from typing import Any
 
 from gofdist.data.delimited import split_text
 from gofdist.data.examples import EXAMPLES, example_path
-from gofdist.data.grid import MAX_COLUMNS, MAX_ROWS, Grid, Row, cell_of, quoted
+from gofdist.data.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, Row, cell_of, quoted
+from gofdist.data.numbers import is_number
 from gofdist.errors import InputError
 from gofdist.study.text import decode
 
 MAX_BYTES = 20_000_000
 MAX_UNPACKED_BYTES = 100_000_000
-_MAX_CELLS = 5_000_000
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257)]
 _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 _SAVE_AS = "Save it as xlsx or CSV."
@@ -127,8 +127,6 @@ def _sheet(pages: dict[str, Any], wanted: str | None) -> Grid:
             raise InputError(f"there is no sheet {wanted!r}. The workbook has: {listed}.")
         name, rows = names[0], _rows(pages[names[0]])
     else:
-        from gofdist.data.numbers import is_number
-
         numeric = {
             name: rows
             for name, page in pages.items()
@@ -145,11 +143,12 @@ def _sheet(pages: dict[str, Any], wanted: str | None) -> Grid:
 
 def _rows(page: Any) -> list[Row]:
     page.reset_dimensions()  # some programs record a wrong extent, which would cut rows off
-    rows, cells = [], 0
+    rows: list[Row] = []
+    cells = 0
     for number, values in enumerate(page.iter_rows(values_only=True), start=1):
         cells += len(values) + 1
-        if len(rows) > MAX_ROWS or cells > _MAX_CELLS:
-            raise InputError(f"a sheet is limited to {MAX_ROWS:,} rows and {_MAX_CELLS:,} cells.")
+        if len(rows) > MAX_ROWS or cells > MAX_CELLS:
+            raise InputError(f"a sheet is limited to {MAX_ROWS:,} rows and {MAX_CELLS:,} cells.")
         if any(row := [cell_of(value) for value in values]):
             if any(row[MAX_COLUMNS:]):
                 raise InputError(f"row {number}: a sheet is limited to {MAX_COLUMNS:,} columns.")

@@ -1,5 +1,6 @@
 """Cells, before anything is known of what they mean."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ from gofdist.core.names import spell_number
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 2_000
+MAX_CELLS = 3_000_000
 
 
 class Typed(str):
@@ -43,7 +45,8 @@ def cell_of(value: Any) -> str:
 
 
 def trimmed(text: str) -> str:
-    return text.strip().strip("\ufeff\u200b\u200e\u200f\x1a").strip()
+    composed = text if text.isascii() else unicodedata.normalize("NFC", text)
+    return composed.strip().strip("\ufeff\u200b\u200e\u200f\x1a").strip()
 
 
 def quoted(text: str) -> str:

@@ -9,6 +9,7 @@ from functools import cached_property
 from gofdist.data.delimited import row_list
 from gofdist.data.grid import MAX_COLUMNS, Grid, Row, quoted
 from gofdist.data.numbers import MISSING, is_number
+from gofdist.data.sample import MAX_UNITS
 from gofdist.data.status import looks_like_status
 from gofdist.data.vocabulary import SUMMARY_WORDS, role_of, tokens
 from gofdist.errors import InputError
@@ -48,7 +49,17 @@ def lay_out(grid: Grid, named: Sequence[str]) -> Layout:
     if not rows:
         raise InputError("there are no data.")
     if header is None:
-        title, header, rows = _divide(rows, {name.casefold() for name in named})
+        # Before any cell is looked at. Rows this long can only be a list of times.
+        if sum(len(row.cells) for row in rows if _width(row) > MAX_COLUMNS) > MAX_UNITS:
+            raise InputError(f"a test is limited to {MAX_UNITS:,} units, and there are more.")
+        words = 0 if named or grid.delimiter != " " else _title_of_list(rows)
+        title, header, rows = (
+            (rows[:words], [], rows[words:])
+            if words
+            else _divide(rows, {name.casefold() for name in named})
+        )
+        if grid.delimiter == " ":
+            header = [cell for cell in header if not re.fullmatch(r"[(\[].*[)\]]", cell)]
         if title:
             reading.append(f"Skipped as headings: {row_list([row.number for row in title])}.")
         if not named and _is_list(header, rows):
@@ -76,7 +87,7 @@ def _width(row: Row) -> int:
 
 
 def _numbers(row: Row) -> int:
-    return sum(map(is_number, row.cells[:MAX_COLUMNS]))
+    return sum(map(is_number, row.cells))
 
 
 def _opens_like_data(row: Row) -> bool:
@@ -130,13 +141,21 @@ def _divide(rows: list[Row], named: set[str]) -> tuple[list[Row], list[str], lis
         header, at = [], -1
     title = [row for i, row in enumerate(top[:start]) if i != at]
     for row in title:
-        if all(is_number(cell) or looks_like_status([cell]) for cell in row.cells if cell):
-            if _numbers(row):
-                raise InputError(
-                    f"row {row.number} looks like data, but stands above the header. "
-                    "Move it, or remove it."
-                )
+        cells = filter(None, row.cells)
+        if _numbers(row) and all(is_number(cell) or looks_like_status([cell]) for cell in cells):
+            raise InputError(
+                f"row {row.number} looks like data, but stands above the header. "
+                "Move it, or remove it."
+            )
     return title, header, rows[start:]
+
+
+def _title_of_list(rows: Sequence[Row]) -> int:
+    """Split at spaces, a title would pass for a header. How many rows it has, if a list follows."""
+    count = next((i for i, row in enumerate(rows) if _opens_like_data(row)), 0)
+    if not count or {_width(row) for row in rows[count:]} == {_width(rows[count - 1])}:
+        return 0
+    return count if _is_list([], rows[count:]) else 0
 
 
 def _first_data(top: Sequence[Row], usual: int, holding: Sequence[int]) -> int:
@@ -169,7 +188,7 @@ def _is_list(header: Sequence[str], rows: Sequence[Row]) -> bool:
     widths = [len(_listed_cells(row)) for row in rows]
     if max(widths) == 1:
         return len({_width(row) for row in rows}) == 1 and len(header) <= 1
-    if len(rows) == 1:
+    if len(rows) == 1 and _numbers(rows[0]) > 1:
         return widths[0] > 2 or not looks_like_status(rows[0].cells[1:])
     if min(widths) == max(widths) < 5 or max(widths) < 3:
         return False
@@ -177,6 +196,8 @@ def _is_list(header: Sequence[str], rows: Sequence[Row]) -> bool:
         return False
     columns = ([row.cells[i] for row in rows if i < len(row.cells)] for i in range(max(widths)))
     if any(len(cells) > 1 and looks_like_status(cells) for cells in columns):
+        return False
+    if len(rows) > 2 and all(row.cells[0] == str(i) for i, row in enumerate(rows, start=1)):
         return False
     ordered = [cell for row in rows for cell in _listed_cells(row)]
     return min(widths) < max(widths) or _ascending(ordered)

@@ -69,8 +69,8 @@ class Outcome:
         note = ""
         if defined < 0.99 * simulated:
             note = (
-                f"{statistic.name} is undefined on {1 - defined / simulated:.0%} of the simulated "
-                "samples, as when too few units fail; its p-value rests on the others."
+                f"{1 - defined / simulated:.0%} of the simulated samples give no value, as when "
+                "too few units fail, and are left out."
             )
         p_value = min(1.0, tails * share)
         return cls(

@@ -90,8 +90,8 @@ def _failed(
         if any((other.failed != readings[0].failed).any() for other in readings):
             raise either
     failed, key = read_status(first.cells, rows, first.name, failure_codes)
-    if marked.any() and (marked == failed).any():
-        at = int((marked == failed).argmax())
+    if (marked & failed).any():
+        at = int((marked & failed).argmax())
         raise InputError(
             f"row {rows[at]}: the time {quoted(roles.time.cells[at])} and the status "
             f"{quoted(first.cells[at])} disagree, as + marks a censored time. Correct one."

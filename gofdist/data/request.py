@@ -40,6 +40,7 @@ class Request:
 def make_request(
     *,
     null: str,
+    fit: bool,
     statistics: str | Iterable[str],
     stated: Stated,
     method: str,
@@ -65,7 +66,7 @@ def make_request(
             "--store gives exact p-values for unrounded times: leave out --method and --resolution."
         )
     return Request(
-        _nulls(str(null)),
+        _nulls(str(null), fit),
         _statistics(statistics, plugins),
         Stated(
             None if stated.scheme is None else find_scheme(str(stated.scheme)).name,
@@ -82,9 +83,13 @@ def make_request(
     )
 
 
-def _nulls(text: str) -> tuple[Null, ...]:
-    """A family's bare name is fitted; with parameters it is that very law."""
+def _nulls(text: str, fit: bool) -> tuple[Null, ...]:
+    """A family's bare name is fitted. With every parameter stated, nothing is left to fit."""
     call = parse_call(text)
+    if not fit:
+        if call.name == "all":
+            raise InputError("--null all compares fitted families: leave out --no-fit.")
+        return (parse_null(text, fit=False),)
     if not (call.positional or call.named):
         families = FAMILIES.values() if call.name == "all" else [find_family(call.name)]
         return tuple(map(Null.of, families))
@@ -94,7 +99,7 @@ def _nulls(text: str) -> tuple[Null, ...]:
         spelt = ", ".join(f"{name}=..." for name in names)
         raise InputError(
             f"{text!r} states only some parameters. Write {null.family.name} to fit them all, "
-            f"or {null.family.name}({spelt}) to fit none."
+            f"or {null.family.name}({spelt}) to fit none; --no-fit takes the rest as standard."
         )
     return (null,)
 

@@ -25,7 +25,7 @@ class Status(NamedTuple):
 
 def code_of(cell: object) -> str:
     """1, 1.0 and 1,00 are one code, and so are F and f."""
-    return re.sub(r"^\+?(-?\d+)[.,]0*$", r"\1", str(cell).strip().casefold())
+    return re.sub(r"^\+?(-?\d+)[.,]0*(e\+0+)?$", r"\1", str(cell).strip().casefold())
 
 
 def looks_like_status(cells: Iterable[str]) -> bool:
@@ -67,11 +67,10 @@ def read_status(
 
 def _as_told(seen: Counter[str], failures: Sequence[str]) -> dict[str, bool]:
     if absent := [code for code in failures if code not in seen]:
-        if len(absent) == len(failures) or len(seen) > len(failures) - len(absent) + 1:
-            raise InputError(
-                f"no status is {quoted(absent[0])}, which --failure-code names. "
-                f"The codes are {_listed(seen)}."
-            )
+        raise InputError(
+            f"no status is {quoted(absent[0])}, which --failure-code names. "
+            f"The codes are {_listed(seen)}."
+        )
     return {code: code in failures for code in seen if code in failures or code not in MISSING}
 
 

@@ -74,6 +74,7 @@ def role_of(name: str) -> Role | None:
             return "unclear"
         return "opposite" if meant & _OPPOSITE else "status"
     counting = _WHOLE_NAMES["weak count"] | {"of", "no", "in", "state", "group"}
+    role: Role
     for role in ("removed", "count"):
         if words & _WHOLE_NAMES[role] and words - counting <= _WHOLE_NAMES[role]:
             return role

@@ -57,7 +57,9 @@ def assessment_figure(results: Results) -> Figure:
             heading = ": ".join(filter(None, [title(results), subject(tested[0])]))
         else:
             figure, heading = new_figure(13, 0.4 + 3 * len(tested)), title(results)
-            for row, assessment in zip(figure.subfigures(len(tested), 1), tested, strict=True):
+            rows = figure.add_gridspec(len(tested), 1)
+            for i, assessment in enumerate(tested):
+                row = figure.add_subfigure(rows[i])
                 _draw(assessment, list(row.subplots(1, 4)))
                 row.suptitle(literal(_short(subject(assessment))), fontweight="bold")
         figure.suptitle(literal(_short(heading)))
@@ -161,7 +163,9 @@ def _histogram(axes: Axes, steps: _Steps, law: Law, label: str) -> None:
     """Failures weigh what Kaplan–Meier gives them, so the bars estimate the lifetimes' density."""
     span = _span(steps)
     bins = min(40, max(3, math.ceil(1.5 * len(steps.times) ** (1 / 3)) + 1))
-    edges = np.linspace(steps.start, steps.end if steps.end > steps.start else span[-1], bins + 1)
+    # Few failures and one late survivor must not leave a single bar.
+    end = min(steps.end, steps.times[-1] + (steps.times[-1] - steps.start) / bins)
+    edges = np.linspace(steps.start, end if end > steps.start else span[-1], bins + 1)
     mass = np.histogram(steps.times, edges, weights=steps.after - steps.before)[0]
     heights = mass / np.diff(edges)
     bars = {"align": "edge", "color": _DATA, "alpha": 0.45, "edgecolor": "white"}
@@ -180,7 +184,8 @@ def _null_law(axes: Axes, outcome: Outcome) -> None:
     law, value = outcome.null_law, outcome.value
     assert law is not None
     if isinstance(law, np.ndarray):
-        low, high = np.quantile(law, [0.001, 0.995])
+        low, middle, upper, high = np.quantile(law, [0.001, 0.5, 0.9, 0.995])
+        high = min(high, upper + 4 * (upper - middle))  # a long tail must not crush the rest
     else:
         low, high = law.point(0.001, upper=False), law.point(0.005, upper=True)
     width = (high - low) or abs(high) or 1.0

@@ -43,7 +43,8 @@ def assessment_table(results: Results) -> Table:
         notes.append(f"Simulated times are rounded to multiples of {resolution:.12g}.")
     for assessment in tested:
         where = f"{subject(assessment)}: " if len(results) > 1 else ""
-        notes += [where + outcome.note for outcome in assessment.outcomes if outcome.note]
+        own_notes = dict.fromkeys(outcome.note for outcome in assessment.outcomes)
+        notes += [where + note for note in own_notes if note]
     records = _records(tested)
     return Table(title(results), list(records[0]), records, panels, notes)
 
@@ -116,8 +117,8 @@ def _verdict(assessment: Assessment) -> str:
     deciding = assessment.outcomes[0]
     verdict = "rejected" if assessment.rejected else "not rejected"
     text = (
-        f"the {model_name(assessment.fitted.null)} model is {verdict} at the {_level(assessment)} level "
-        f"(p = {p_text(deciding)} for {deciding.statistic}, the statistic named in advance)."
+        f"the {model_name(assessment.fitted.null)} model is {verdict} at the {_level(assessment)} "
+        f"level (p = {p_text(deciding)} for {deciding.statistic}, the statistic named in advance)."
     )
     if abs(deciding.p_value - assessment.request.alpha) < 2 * deciding.se:
         text += " That p-value is within simulation error of the level: raise --replications."
@@ -156,7 +157,7 @@ def _parameters(assessment: Assessment) -> str:
 
 
 def _decimals(outcome: Outcome) -> int:
-    return max(4, 1 - math.floor(math.log10(outcome.se)) - 1) if outcome.se > 0 else 4
+    return max(4, -math.floor(math.log10(1.5 * outcome.se))) if outcome.se > 0 else 4
 
 
 def p_text(outcome: Outcome) -> str:

@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from gofdist.data.assessment import Assessment
+from gofdist.data.assessment import Assessment, cautions
 from gofdist.report.assessment_tables import (
     Results,
     account,
@@ -39,7 +39,12 @@ def as_prose(results: Results) -> str:
 
 
 def as_fragment(results: Results) -> str:
-    return "\n".join(as_html(part, with_css=not i) for i, part in enumerate(parts(results, "html")))
+    """A notebook keeps this, but not the warnings that were shown beside it."""
+    *opening, closing = parts(results, "html")
+    closing = replace(
+        closing, notes=[*closing.notes, *(f"Warning: {t}" for t in cautions(results))]
+    )
+    return "\n".join(as_html(part, with_css=not i) for i, part in enumerate([*opening, closing]))
 
 
 def write_report(path: str | os.PathLike[str], results: Results) -> Path:
@@ -48,9 +53,7 @@ def write_report(path: str | os.PathLike[str], results: Results) -> Path:
     target, table = page_destination(path), assessment_table(results)
     tested = [result for result in results if isinstance(result, Assessment)]
     blocks: list[Block] = [*account(results), *fits(results)]
-    for assessment in tested:
-        where = f"{subject(assessment)}: " if len(results) > 1 else ""
-        blocks += [Caution(where + text) for text in assessment.warnings]
+    blocks += map(Caution, cautions(results))
     blocks += [replace(table, title=""), *conclusions(results)]
     for assessment in tested[:MAX_PAGE_FIGURES]:
         figure = assessment_figure([assessment])
