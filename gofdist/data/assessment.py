@@ -27,6 +27,8 @@ from gofdist.errors import GofdistWarning, InputError
 DEFAULT_STATISTICS = ("ad", "cvm", "ks")
 """The first decides. docs/testing.md gives the measured sizes behind this choice."""
 _TIME_RANGE = (1e-100, 1e100)
+_HOPELESS = 10
+"""A family this far behind in AIC misfits, whatever ties do to its p-value."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +95,11 @@ def assess_all(samples: Sequence[Sample], request: Request) -> list[Assessment |
 def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
     """Where several families have a warning of one kind, that of the best fit stands for all."""
     kinds: dict[tuple[Sample, str], list[Assessment]] = {}
-    for result in results:
-        if isinstance(result, Assessment):
-            for kind in result.warnings:
+    lowest: dict[Sample, float] = {}
+    for result in (result for result in results if isinstance(result, Assessment)):
+        behind = result.aic - lowest.setdefault(result.sample, result.aic)
+        for kind in result.warnings:
+            if not (kind == "ties" and behind > _HOPELESS):
                 kinds.setdefault((result.sample, kind), []).append(result)
     texts = []
     for (sample, kind), (best, *others) in kinds.items():

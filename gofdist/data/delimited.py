@@ -20,7 +20,9 @@ _COMMA_DECIMAL = re.compile(r"[>+-]?(\d+|\d{1,3}([. ]\d{3})+)(,\d+)?([eE][+-]?\d
 
 
 def split_text(text: str, decimal: str | None) -> Grid:
-    lines = re.sub(r"\r+\n|\r", "\n", text).split("\n")
+    if max(text.count("\n"), text.count("\r")) > MAX_CELLS:
+        raise InputError(f"a file is limited to {MAX_CELLS:,} lines, empty ones included.")
+    lines = re.sub(r"\r{1,2}\n|\r", "\n", text).split("\n")
     if len(lines) > MAX_ROWS and sum(1 for line in lines if line.strip(" ,;\t")) > MAX_ROWS:
         raise InputError(f"a file is limited to {MAX_ROWS:,} rows.")
     if max(map(len, lines)) > _LONGEST_LINE:

@@ -49,8 +49,9 @@ def lay_out(grid: Grid, named: Sequence[str]) -> Layout:
     if not rows:
         raise InputError("there are no data.")
     if header is None:
-        # Before any cell is looked at. Rows this long can only be a list of times.
-        if sum(len(row.cells) for row in rows if _width(row) > MAX_COLUMNS) > MAX_UNITS:
+        # Before any cell is looked at. Very long rows can only be a list of times.
+        listed = sum(width for width in map(_width, rows) if width > MAX_COLUMNS)
+        if max(listed, len(rows) - _SEARCHED_ROWS) > MAX_UNITS:
             raise InputError(f"a test is limited to {MAX_UNITS:,} units, and there are more.")
         words = 0 if named or grid.delimiter != " " else _title_of_list(rows)
         title, header, rows = (
@@ -226,6 +227,6 @@ def _require_table(header: Sequence[str], rows: Sequence[Row], delimiter: str | 
         if delimiter == " " and len(row.cells) < len(header) and len(header) > 2:
             raise InputError(f"row {row.number} has fewer cells than the header has words.")
     for row in rows[-5:]:
-        words = tokens(next(cell for cell in row.cells if cell))
+        words = tokens(next(filter(None, row.cells), ""))
         if set(words[:2]) & SUMMARY_WORDS and sum(r.cells[0] == row.cells[0] for r in rows) <= 1:
             raise InputError(f"row {row.number} looks like a summary, not a unit: remove it.")

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,7 +22,8 @@ _UNITS = re.compile(
     r"h|hrs?|hours?|[mµμnu]?s|secs?|seconds?|mins?|minutes?|d|days?|wks?|weeks?|mos?|months?"
     r"|y|yrs?|years?|cycles?|km|mi|miles?|revs?|std"
 )
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u2009": " "})
+# Not Unicode's compatibility form, which would turn 10² into 102.
+_SIGNS = str.maketrans("−–’\xa0\u2009\u202f．，＋－", "--'   .,+-")
 _FORMS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:([{other}' ])\d{{3}})(?:\2\d{{3}})*)([{mark}]\d*)?")
     for mark, other in (".,", ",.")
@@ -39,7 +39,7 @@ class Numbers(NamedTuple):
 
 def _parts(cell: str) -> re.Match[str] | None:
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell.translate(_SIGNS))
+        cell = cell.translate(_SIGNS)
     parts = _NUMBER.fullmatch(cell)
     return (
         parts if parts and (not parts["unit"] or _UNITS.fullmatch(parts["unit"].lower())) else None

@@ -171,6 +171,8 @@ def test_counts_removals_and_options(content, options, expected):
         (CLEAN + "\nNA,1\n", "row 7: the time is missing"),
         (CLEAN + "50,\n", "row 6: the status is missing"),
         (CLEAN + "5O,1\n", "row 6: the time '5O' is not a number"),
+        (CLEAN + "10²,1\n", "row 6.*not a number"),
+        ("5;6;;7", "row 1: the time is missing"),
         (CLEAN + "1e999,1\n", "row 6.*not finite"),
         (CLEAN + "50+,1\n", "row 6.*disagree"),
         (CLEAN + "50,5,1\n", "row 6 has more cells"),
