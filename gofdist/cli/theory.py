@@ -25,9 +25,12 @@ def _shares(given: tuple[str, ...]) -> list[float]:
     from gofdist.core.laws import expand_sweep
     from gofdist.core.names import parse_call, read_number
 
-    sweeps = [expand_sweep(f"observed({part})") for text in given for part in text.split(",")]
-    texts = ["".join(parse_call(call).positional) for sweep in sweeps for call in sweep]
-    return list(dict.fromkeys(read_number(text, "observed") for text in texts))
+    texts = []
+    for part in ",".join(given).split(",") if given else ():
+        for number in part.split(":"):
+            read_number(number, "observed")
+        texts += [parse_call(call).positional[0] for call in expand_sweep(f"observed({part})")]
+    return list(dict.fromkeys(map(float, texts)))
 
 
 @click.command()

@@ -1,8 +1,9 @@
 """Pakyari and Al-Hamed (2023): the exponential law under Type-I censoring."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from statistics import fmean
 
 from gofdist.analysis.results import Results
 from gofdist.api.lifetimes import test
@@ -32,13 +33,14 @@ ALPHA = 0.1
 OWN = ("t1", "t2", "t3", "tp(sort=false)")
 RIVALS = ("ks", "cvm", "ad")
 _SIZES = {3: 10, 4: 20, 5: 30}
+_RECOMMENDED_FOR = ("gamma(2)", "weibull(2)", "lognormal(0.5)", "lognormal(1)")
 _RESCALED = "exponential(scale=2)"
 _DATA, _STOP_TIME = "insulating-fluid", 15
 _VALUES = {"t1": "0.2438", "t2": "0.0080", "t3": "0.0748", "tp": "9.0941"}
 _P_VALUES = {"t1": "0.6224", "t2": "0.8257", "t3": "0.8110", "tp": "0.6066"}
 _MIXED = (
     "The paper's own four statistics are calibrated as oracle, and ks, cvm and ad as plugin, which "
-    "is what the printed figures match. The two groups are not comparable."
+    "the printed figures most nearly match. The two groups are not comparable."
 )
 _OTHER_DESIGN = (
     "The explained p-values are those of n = 20 and F(T) = 0.8, not of the data's n = 19."
@@ -48,7 +50,8 @@ _OTHER_DESIGN = (
 def sections(studies: Studies) -> list[Section]:
     results = studies.run("pakyari")
     oracle = Lookup(results.power(ALPHA, "oracle", statistic=OWN))
-    plugin = Lookup(results.power(ALPHA, "plugin"))
+    dists = ["null", *(dist for dist in results.spec["alternatives"] if dist != "exponential")]
+    plugin = Lookup(results.power(ALPHA, "plugin", dist=dists))
     moments = Lookup(results.moments(dist="null", n=20))
     shapes = [f.beside(moments(f), REPLICATIONS) for f in printed_table("pakyari", 1)]
     # A sample meets its own quantile at the level by construction: sizes need another sample.
@@ -128,30 +131,31 @@ def _validity(oracle: Lookup, plugin: Lookup) -> Section:
     )
 
 
-def _wins(powers: Sequence[tuple[Figure, float]]) -> str:
-    """In how many cells one of the paper's statistics has more power than every rival."""
-    best: dict[tuple[str, float, float], list[float]] = {}
-    for figure, power in powers:
-        pair = best.setdefault((figure.dist, figure.n, figure.observed), [0.0, 0.0])
-        pair[figure.statistic in OWN] = max(pair[figure.statistic in OWN], power)
-    return f"{sum(own > rival for rival, own in best.values())} of {len(best)}"
+def _mean_lead(printed: Sequence[Figure], power: Callable[[Figure], float]) -> float:
+    """Of t3, which the paper recommends, over ad, against the alternatives it recommends it for."""
+    cells = [figure for figure in printed if figure.dist in _RECOMMENDED_FOR]
+    return fmean(power(f) for f in cells if f.statistic == "t3") - fmean(
+        power(f) for f in cells if f.statistic == "ad"
+    )
 
 
 def _like_for_like(printed: Sequence[Figure], plugin: Lookup) -> Section:
-    dists = {figure.dist for figure in printed}
-    figures = [f for f in plugin.figures("power", "plugin") if f.dist in dists]
-    before = _wins([(figure, float(figure.printed)) for figure in printed])
-    after = _wins([(figure, plugin(figure).value) for figure in printed])
+    figures = [f for f in plugin.figures("power", "plugin") if f.dist != _RESCALED]
+    before = _mean_lead(printed, lambda figure: float(figure.printed))
+    after = _mean_lead(printed, lambda figure: plugin(figure).value)
     return Section(
         "like for like",
-        "power at the 10% level, with every statistic calibrated as plugin",
+        "size and power at the 10% level, with every statistic calibrated as plugin",
         sorted(figures, key=lambda figure: figure.n),
         ["dist", "statistic"],
         "observed",
         ["n"],
-        [CALIBRATION_NOTES["plugin"]],
-        f"one of the paper's four statistics beats ks, cvm and ad in {before} cells as printed, "
-        f"and in {after} like for like.",
+        [
+            CALIBRATION_NOTES["plugin"],
+            "The null's rows are sizes. Where they are well below 10%, the test is conservative.",
+        ],
+        f"against increasing and non-monotone hazards, t3's mean power less ad's is {before:+.2f} "
+        f"as printed, and {after:+.2f} like for like.",
     )
 
 

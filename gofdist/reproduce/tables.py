@@ -50,6 +50,8 @@ def _entry(line: str, figure: Figure) -> Entry:
     value, se, replications = figure.ours
     if figure.quantity == "p_value" and value * replications < 1:  # no sample was as extreme
         return Entry(f"<{1 / replications:.1g}")
+    if figure.quantity == "power" and replications:  # a rate of 0 needs no exponent
+        return Entry(with_error(value, max(se, 1e-5)))
     if replications or math.isnan(value):
         return Entry(with_error(value, se))
     return Entry(f"{value:.3g}" if figure.quantity == "power" else f"{value:.6g}")
