@@ -31,7 +31,7 @@ class Batch:
     failures: Ints
     stop: Floats
     exhausted: Flags
-    """Where the last unit on test failed and ended it, so that the whole law was seen."""
+    """Where nothing is censored and the last failure ended the test: the whole law was seen."""
 
     @property
     def size(self) -> int:

@@ -101,7 +101,7 @@ def test_kaplan_meier_forms_equal_their_integrals(seed, n, shape, scale):
     failed = (rng.random(n) < 0.7) | (np.arange(n) < 2)
     at, levels = plain.kaplan_meier(times, failed)
     theta = times.sum() / failed.sum()
-    p = 1 if levels[-1] > 1 - 1e-12 else -np.expm1(-times.max() / theta)
+    p = 1 if failed.all() else -np.expm1(-times.max() / theta)
     expected = plain.edf_by_quadrature(-np.expm1(-at / theta), levels, n, p)
     expected["ebul"] = plain.ebul_censored(times, failed, 0.2)["ebul(s=0.2)"]
     assert_equal(expected, Random(n), times * scale, failed, rel=1e-6)
@@ -115,7 +115,7 @@ def test_progressive_statistics_equal_plain_versions(seed, removals, scale):
     times = np.concatenate([x, np.repeat(x, removals)])
     at, levels = plain.kaplan_meier(times, np.arange(n) < len(x))
     z = -np.expm1(-at / (times.sum() / len(x)))
-    expected = plain.edf_by_quadrature(z, levels, n, z[-1] if removals[-1] else 1)
+    expected = plain.edf_by_quadrature(z, levels, n, z[-1] if any(removals) else 1)
     expected |= plain.spacings(x, [(times >= t).sum() for t in x])
     assert_equal(expected, Progressive(n, tuple(removals)), x * scale, rel=1e-6)
 
@@ -149,6 +149,18 @@ def test_ebul_equals_the_papers_double_sum(seed, n, s, scale):
     assert_equal(
         {f"ebul({s})": plain.ebul_as_double_sum(x / x.mean(), s)}, Complete(n, n), x * scale
     )
+
+
+def test_under_heavy_censoring_a_last_failure_does_not_extend_the_range_to_one():
+    times, failed = np.arange(1.0, 41), np.isin(np.arange(40), [5, 15, 25, 39])
+    found = values(["cvm"], Random(40).observe(times, failed))["cvm"][0]
+    ending_just_before = plain.edf_by_quadrature(
+        -np.expm1(-times[failed][:3] / 205),
+        plain.kaplan_meier(times, failed)[1][:3],
+        40,
+        -np.expm1(-40 / 205),
+    )
+    assert found == pytest.approx(ending_just_before["cvm"])
 
 
 @pytest.mark.parametrize("family", plain.SCIPY_LAWS)

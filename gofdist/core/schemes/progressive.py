@@ -53,7 +53,7 @@ class Progressive(Scheme):
 
     def _batch(self, times: Floats) -> Batch:
         failures, size = times.shape
-        exhausted = np.full(size, self.removals[-1] == 0)
+        exhausted = np.full(size, failures == self.n)
         removals = np.array(self.removals, dtype=float)
         return ProgressiveBatch(
             self.n, times, np.full(size, failures), times[-1], exhausted, removals

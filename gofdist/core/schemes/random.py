@@ -60,7 +60,7 @@ class Random(Scheme):
 
     def _batch(self, times: Floats, failed: Floats) -> Batch:
         failures = failed.sum(axis=0).astype(np.int64)
-        return FlaggedBatch(self.n, times, failures, times[-1], failed[-1] == 1, failed)
+        return FlaggedBatch(self.n, times, failures, times[-1], failures == self.n, failed)
 
 
 @compiled
