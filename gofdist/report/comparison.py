@@ -17,7 +17,7 @@ from gofdist.report.table import Record, grouped, spell
 from gofdist.study.design import NULL, Design
 
 TIE_ERRORS = 2
-"""Tests share their samples, so treating their errors as independent errs toward a tie."""
+"""Tests share their samples, so treating their errors as independent usually errs toward a tie."""
 SIZE_ERRORS = 4
 """So many that a thousand sound sizes rarely raise one alarm."""
 SIZE_SHARE = 0.1

@@ -131,6 +131,6 @@ def with_error(value: float, se: float, decimals: int | None = None) -> str:
         return f"{value:.5g}"
     decimals = supported_decimals(se) if decimals is None else decimals
     power = math.floor(math.log10(max(abs(value), se)))
-    if decimals < 0 or not -5 <= power < 9:
+    if decimals < 0 or power >= 9 or (decimals > 9 and power < -3):
         return f"{with_error(value / 10**power, se / 10**power)}e{power}"
     return f"{value:z.{decimals}f}({max(1, round(se * 10**decimals))})"

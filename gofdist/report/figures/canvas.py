@@ -54,9 +54,10 @@ class Canvas:
         )
         rows, span = max(places) // columns + 1, 1 + pairs
         grow = {1: 1.7, 2: 1.3}.get(max(rows, columns * span), 1.0)
+        tall = max(grow, 1.3) if rows == 1 else grow
         self._width, self._height = (
             min(size[0] * grow, max(size[0], 6)) * columns * span + 0.6,
-            min(size[1] * grow, max(size[1], 4)) * rows + 0.4,
+            min(size[1] * tall, max(size[1], 4)) * rows + 0.4,
         )
         self.figure: Figure = new_figure(self._width, self._height)
         self._grid = self.figure.subplots(rows, columns * span, squeeze=False, **sharing)

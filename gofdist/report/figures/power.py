@@ -195,7 +195,8 @@ def _matrix(
 
 def _write_cell(axes: Axes, x: int, y: int, record: Record) -> None:
     power = record["power"]
-    text = f"{power:.2f}".removeprefix("0") + record["off_level"]
+    decimals = 3 if record["is_size"] else 2
+    text = f"{power:.{decimals}f}".removeprefix("0") + record["off_level"]
     axes.text(
         x,
         y,
