@@ -85,9 +85,9 @@ def escape(text: str) -> str:
 
 def _settable(text: str) -> str:
     """With accents apart from their letters, and code points for what cannot be set."""
-    kept = []
+    kept: list[str] = []
     for c in text:
-        base, *accents = c if c in _SPELT else unicodedata.normalize("NFD", c)
+        base, *accents = list(c if c in _SPELT else unicodedata.normalize("NFD", c))
         letter = base in _SPELT or (base.isascii() and base.isprintable())
         known = (letter or (kept and base in _ACCENTS)) and set(accents) <= _ACCENTS.keys()
         kept.append(base + "".join(accents) if known else f"[U+{ord(c):04X}]")

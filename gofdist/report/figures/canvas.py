@@ -20,7 +20,7 @@ from gofdist.study.design import NULL, Design
 
 BAND_ERRORS = 2
 BAND_NOTE = "Bands reach two Monte Carlo standard errors to either side."
-_WIDEST = 18.0
+_WIDEST = 20.0
 """Inches of panels in a row."""
 _NAMES = ("dist", "sweep", "family", "statistic")
 _OBSERVED = {

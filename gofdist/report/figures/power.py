@@ -168,6 +168,7 @@ def size(chart: Chart) -> Figure:
         for (name,), line in grouped(members, ["statistic"]).items():
             estimates = (column(line, field) for field in ("alpha", "power", "se"))
             draw_estimates(axes, *estimates, label=name, markersize=3, **styles[name])
+    canvas.axes[0].locator_params(nbins=3)
     canvas.axes[0].set_xlim(left=0)
     canvas.axes[0].set_ylim(bottom=0)
     canvas.label("nominal level α", "size")
