@@ -10,6 +10,7 @@ import math
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 import time
 import uuid
@@ -28,6 +29,7 @@ _LONGEST_MARGIN_SECONDS = 300
 _ABSENT_SECONDS = 10.0
 _IDLE_SECONDS = 30.0
 _RETRY_SECONDS = 60.0
+_QUEUE_SECONDS = 30.0
 _SUBMISSIONS_AT_ONCE = 10
 
 
@@ -101,7 +103,7 @@ class Keeper:
         self._file, self._scheduler = file, scheduler
         self._slots: dict[str, _Slot] = {}
         self._names = map(f"gofdist{uuid.uuid4().hex[:6]}j{{}}".format, itertools.count())
-        self._needed_at = time.monotonic()
+        self._needed_at = self._queue_read_at = time.monotonic()
         self._closing = asyncio.Event()
         self._tending: asyncio.Task[None] | None = None
 
@@ -123,7 +125,7 @@ class Keeper:
             pause = 1.0
             try:
                 await self._adjust()
-            except InputError as error:
+            except (InputError, OSError) as error:
                 warnings.warn(f"{error} Trying again in a minute.", GofdistWarning, stacklevel=1)
                 pause = _RETRY_SECONDS
             try:
@@ -141,6 +143,9 @@ class Keeper:
         for name, slot in list(self._slots.items()):
             if slot.last_seen is not None and now - slot.last_seen > _ABSENT_SECONDS:
                 await self._end(name)
+        if self._file.kind == "slurm" and now - self._queue_read_at > _QUEUE_SECONDS:
+            self._queue_read_at = now
+            await self._drop_failed_starts()
         wanted = self._wanted_jobs()
         if wanted >= len(self._slots):
             self._needed_at = now
@@ -150,6 +155,22 @@ class Keeper:
             idle = sorted(self._slots.keys() - busy, key=lambda n: self._slots[n].last_seen or 0)
             for name in idle[: len(self._slots) - wanted]:
                 await self._end(name)
+
+    async def _drop_failed_starts(self) -> None:
+        """Only the batch system can tell a job that is queueing from one that died unseen."""
+        unseen = {name: slot.job for name, slot in self._slots.items() if slot.last_seen is None}
+        if not unseen:
+            return
+        command = ["squeue", "--me", "--noheader", "--format=%i"]
+        listing = await asyncio.to_thread(subprocess.run, command, capture_output=True, text=True)
+        ended = [name for name, job in unseen.items() if job.job_id not in listing.stdout.split()]
+        if ended and not listing.returncode:
+            for name in ended:
+                del self._slots[name]
+            raise InputError(
+                f"the Slurm job {unseen[ended[0]].job_id} ended before any worker joined: read "
+                "its log, and check python, prologue and host."
+            )
 
     def _wanted_jobs(self) -> int:
         (fewest, most), cores = self._file.limits, self._file.cores

@@ -22,7 +22,7 @@ def build() -> str:
     return f"{__version__} ({digest.hexdigest()[:8]})"
 
 
-def guarded_call() -> Callable[[bytes], Any]:
+def guarded_call() -> Callable[..., Any]:
     """A function that makes a pickled call elsewhere, unless gofdist is different there.
 
     Being nested, it travels as code, and so runs even where gofdist is missing. It raises only
@@ -30,19 +30,18 @@ def guarded_call() -> Callable[[bytes], Any]:
     """
     expected = build()
 
-    def call(pickled: bytes) -> Any:
+    def call(pickled: bytes, dask_worker: Any = None) -> Any:
         import pickle
         import socket
         import sys
 
-        from distributed import get_worker
+        from distributed import Scheduler, get_worker
 
-        try:
-            worker = get_worker()
-            named = "" if worker.name == worker.address else f"{worker.name} at "
-            who = f"the worker {named}{worker.address}"
-        except ValueError:
-            who = "the scheduler"
+        node = dask_worker or get_worker()  # Dask passes it to every call but a task's
+        who = "the scheduler"
+        if not isinstance(node, Scheduler):
+            named = "" if node.name == node.address else f"{node.name} at "
+            who = f"the worker {named}{node.address}"
         who += f" on {socket.gethostname()}"
         try:
             from gofdist.runner import installation

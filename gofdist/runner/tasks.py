@@ -20,6 +20,8 @@ TASK_SECONDS = 4.0
 _LONGEST_TASK_SECONDS = 15.0
 _TASKS_FOR_EACH_WORKER = 24
 _MANY_WORKERS = 1000
+_SCHEDULER_SECONDS = 0.008
+"""Twice what a task costs the scheduler, which is then half idle."""
 _CHUNK_SECONDS = 3e-4
 _SUMMARY_STRIDE = 1 << 18
 
@@ -93,10 +95,14 @@ def work_seconds(store: Store, missing: Iterable[Work]) -> float:
 
 
 def task_length(seconds: float, workers: int) -> float:
-    """Short enough that the workers end together, and in a vast job longer still than usual."""
+    """Short enough that the workers end together, yet long enough that the scheduler keeps up.
+
+    A vast job gets still longer tasks, as it may be given more workers than it starts with.
+    """
     each = seconds / _TASKS_FOR_EACH_WORKER
-    vast = min(_LONGEST_TASK_SECONDS, each / _MANY_WORKERS)
-    return max(0.05, min(TASK_SECONDS, each / max(1, workers)), vast)
+    usual = min(TASK_SECONDS, each / max(1, workers))
+    crowded = max(workers * _SCHEDULER_SECONDS, each / _MANY_WORKERS)
+    return max(0.05, usual, min(crowded, _LONGEST_TASK_SECONDS))
 
 
 def divide(store: Store, missing: Iterable[Work], task_seconds: float) -> Iterator[Task]:

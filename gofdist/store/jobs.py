@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ValidationError
 
 from gofdist.store.chunks import Writer
-from gofdist.store.objects import Objects, objects_at
+from gofdist.store.objects import Objects, StorageError, objects_at
 
 _JOBS = "ledger/jobs"
 
@@ -39,7 +39,14 @@ def report_job(writer: Writer, record: JobRecord) -> bool:
     """Stores the record, and says whether the job has been asked to stop."""
     writer.check()
     objects = objects_at(writer.location)
-    objects.put(f"{_JOBS}/{record.id}.json", record.model_dump_json().encode())
+    key, content = f"{_JOBS}/{record.id}.json", record.model_dump_json().encode()
+    try:
+        objects.put(key, content)
+    except StorageError:
+        if record.state != "failed":
+            raise
+        objects.delete(key)  # on a full disk, this makes room to say so
+        objects.put(key, content)
     return objects.get(f"{_JOBS}/{record.id}.cancel") is not None
 
 

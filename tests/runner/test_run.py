@@ -7,6 +7,7 @@ import resource
 import shlex
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -233,3 +234,12 @@ def test_a_store_from_other_versions_is_continued_only_if_its_values_recur(monke
     refusal = cli("run", "study.toml", "--store", "different.zarr", code=2).stderr
     assert "made with numpy 1.0, whose values differ" in refusal
     assert snapshot() == before
+
+
+def test_a_port_that_is_taken_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        Path("cluster.toml").write_text(f"workers = 1\nport = {port}")
+        refusal = cli("run", write_spec(), "--cluster", "cluster.toml", code=2).stderr
+    assert f"port {port}" in refusal and "in use" in refusal
+    assert not Path("small.zarr").exists()

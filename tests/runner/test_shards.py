@@ -1,19 +1,23 @@
 """Shards, and what `status` makes of several jobs in one store."""
 
+import errno
+import os
 import time
 from collections import Counter
+from pathlib import Path
 
 import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gofdist.errors import JobError
 from gofdist.runner.run import plan_job, run_job
 from gofdist.runner.shards import Shard
 from gofdist.store import Store, Work
 from gofdist.store.jobs import JobRecord, report_job
 from gofdist.study.validation import load_design
-from tests.runner.harness import assert_same_values, status
+from tests.runner.harness import assert_same_values, snapshot, status
 from tests.support import SMALL_SPEC, cli, simulate, write_spec
 
 BLOCK = 4096
@@ -44,6 +48,23 @@ def test_shards_one_after_another_extend_a_store():
         assert status("small.zarr")["state"] == ("done" if number == 3 else "stalled")
         cli("run", write_spec(replications=20_000), "--shard", f"{number}/3")
     assert_same_values("small.zarr", "fresh.zarr")
+
+
+def test_a_disk_with_no_room_for_one_more_file_still_records_the_failure(monkeypatch):
+    write, room = Path.write_bytes, []
+
+    def fill_the_disk(progress):
+        room[:] = room or [len(snapshot()) + 3]
+
+    def write_if_room(path, content):
+        if room and len(snapshot()) >= room[0]:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        return write(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", write_if_room)
+    with pytest.raises(JobError, match="No space left"):
+        run_job(plan_job(load_design(SMALL_SPEC), None, Shard(1, 1)), on_progress=fill_the_disk)
+    assert "No space left" in status("small.zarr")["error"]
 
 
 def test_a_shard_listens_on_nothing():

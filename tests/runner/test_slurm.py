@@ -9,6 +9,9 @@ from pathlib import Path
 import psutil
 import pytest
 
+from gofdist import GofdistWarning
+from gofdist.runner.cluster_file import ClusterFile
+from gofdist.runner.clusters import cluster_client
 from tests.runner import harness
 from tests.runner.harness import assert_on_loopback, assert_same_values, family, require, until
 from tests.support import REPOSITORY, cli, simulate, write_spec
@@ -56,6 +59,26 @@ def test_a_cluster_replaces_a_job_that_ends_and_withdraws_its_jobs(study, tmp_pa
             assert cluster.wait(60) == 0
     until(lambda: not queued(comment))
     study.assert_undisturbed()
+
+
+def test_a_job_that_dies_before_it_joins_is_reported(monkeypatch):
+    monkeypatch.setattr("gofdist.runner.batch._QUEUE_SECONDS", 0)
+    file = ClusterFile.of({"kind": "slurm", "workers": 1, "prologue": ["exit 3"]})
+    with pytest.warns(GofdistWarning) as caught, cluster_client(file):
+        until(lambda: any("ended before any worker joined" in str(w.message) for w in caught))
+
+
+def test_an_adaptive_cluster_gives_back_what_it_does_not_need(monkeypatch):
+    monkeypatch.setattr("gofdist.runner.batch._IDLE_SECONDS", 1)
+    comment = f"idle{os.getpid()}"
+    file = ClusterFile.of(
+        {"kind": "slurm", "max_workers": 3, "directives": [f"--comment={comment}", "--hold"]}
+    )
+    with pytest.warns(GofdistWarning, match="loopback"), cluster_client(file) as client:
+        work = client.map(abs, range(100))
+        until(lambda: len(queued(comment)) == 3)
+        client.cancel(work)
+        until(lambda: not queued(comment))
 
 
 def test_the_job_array_script_fills_one_store():
