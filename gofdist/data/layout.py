@@ -108,38 +108,19 @@ def _divide(rows: list[Row], named: set[str]) -> tuple[list[Row], list[str], lis
         # The times are dates or words: the column's reader will say so, with the row.
         return [], rows[0].cells, rows[1:]
     usual = Counter(_width(row) for row in top[holding[0] :]).most_common(1)[0][0]
-
-    def merit(i: int) -> int:
-        cells = [cell for cell in top[i].cells if cell]
-        names = sum(2 * (cell.casefold() in named) + (role_of(cell) is not None) for cell in cells)
-        if _opens_like_data(top[i]) or 2 * _numbers(top[i]) >= len(cells):
-            return 0
-        if i > holding[0] and not any(role_of(c) == "time" or c.casefold() in named for c in cells):
-            return 0
-        if _numbers(top[i]) and len(cells) - _numbers(top[i]) > names:
-            return 0
-        return names and names + 100 * (_width(top[i]) >= usual - 1 and len(cells) >= min(usual, 2))
-
-    merits = [merit(i) for i in range(holding[-1])]
-    if any(merits):
-        at = merits.index(max(merits))
-        while usual == 1 and at + 1 < len(merits) and merits[at + 1] and _unit_row(top[at + 1]) < 2:
-            at += 1
-        start = at + 1 + (_unit_row(top[at + 1]) > 0)
-        while usual == 1 and start < holding[-1] and not _opens_like_data(top[start]):
-            if start > holding[0] or len(tokens(top[start].cells[0])) < 2:
-                break
-            start += 1
-        # Further lines of a title may come between it and a table that has no header.
-        if len([cell for cell in top[at].cells if cell]) == 1 < usual:
-            start = _first_data(top, usual, holding)
-            at = start - 1
-    else:
+    merits = [_merit(top[i], named, usual, i > holding[0]) for i in range(holding[-1])]
+    at = merits.index(max(filter(None, merits))) if any(merits) else None
+    if at is None or _is_title(top[at], usual):
         start = _first_data(top, usual, holding)
-        at = start - 1
-    header = list(top[at].cells) if at >= 0 else []
-    if header and sum(map(bool, header)) == 1 < usual and header[0]:
-        header, at = [], -1
+        at = start - 1 if start and not _is_title(top[start - 1], usual) else None
+    elif usual == 1:
+        # Above one column, a title and a header look alike.
+        start = at + 1
+        while start < holding[0] and _is_heading(top[start]):
+            at = start if merits[start] and not _is_bracketed(top[start]) else at
+            start += 1
+    else:
+        start = at + 1 + _is_units(top[at + 1])
     title = [row for i, row in enumerate(top[:start]) if i != at]
     for row in title:
         cells = filter(None, row.cells)
@@ -148,7 +129,41 @@ def _divide(rows: list[Row], named: set[str]) -> tuple[list[Row], list[str], lis
                 f"row {row.number} looks like data, but stands above the header. "
                 "Move it, or remove it."
             )
-    return title, header, rows[start:]
+    return title, [] if at is None else list(top[at].cells), rows[start:]
+
+
+def _merit(row: Row, named: set[str], usual: int, below_numbers: bool) -> tuple[bool, int] | None:
+    """As a header: whether it spans the `usual` width, and how many names it holds."""
+    cells, numbers = [cell for cell in row.cells if cell], _numbers(row)
+    names = sum(2 * (cell.casefold() in named) + (role_of(cell) is not None) for cell in cells)
+    if not names or _opens_like_data(row) or 2 * numbers >= len(cells):
+        return None
+    if numbers and len(cells) - numbers > names:
+        return None
+    if below_numbers and not any(role_of(c) == "time" or c.casefold() in named for c in cells):
+        return None
+    return _width(row) >= usual - 1 and len(cells) >= min(usual, 2), names
+
+
+def _is_title(row: Row, usual: int) -> bool:
+    return _width(row) == 1 < usual
+
+
+def _is_heading(row: Row) -> bool:
+    """A single unknown word is not one: it may stand for a time that was lost."""
+    if _opens_like_data(row):
+        return False
+    return _is_units(row) or role_of(row.cells[0]) is not None or len(tokens(row.cells[0])) > 1
+
+
+def _is_units(row: Row) -> bool:
+    return any(cell not in ("", "-") for cell in row.cells) and all(
+        _UNIT_ROW.fullmatch(cell.lower()) for cell in row.cells
+    )
+
+
+def _is_bracketed(row: Row) -> bool:
+    return row.cells[0].startswith(("(", "["))
 
 
 def _title_of_list(rows: Sequence[Row]) -> int:
@@ -167,13 +182,6 @@ def _first_data(top: Sequence[Row], usual: int, holding: Sequence[int]) -> int:
         if full and (i + 1 == len(top) or i + 1 in holding):
             return i
     return holding[0]
-
-
-def _unit_row(row: Row) -> int:
-    """1 for a row of units, such as h; 2 if they are in brackets."""
-    if not all(_UNIT_ROW.fullmatch(cell.lower()) for cell in row.cells):
-        return 0
-    return 1 + any(cell[:1] in ("(", "[") for cell in row.cells)
 
 
 def _listed_cells(row: Row) -> list[str]:

@@ -143,6 +143,8 @@ def _probability(axes: Axes, steps: _Steps, law: Law, positive: bool) -> None:
         if last < 100 * first:
             subs = (1, 2, 5) if last > 6 * first else (1, 1.5, 2, 3, 5, 7)
             axes.xaxis.set_major_locator(LogLocator(subs=subs))
+        else:
+            axes.xaxis.set_major_locator(LogLocator(numticks=6))
         if last < 1e5 and first > 1e-3:
             axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: f"{time:g}"))
     line = paper(law.cdf(span))

@@ -105,6 +105,16 @@ def test_the_bootstrap_under_random_censoring_against_a_plain_one():
     assert agrees(result.statistics["ks"], np.mean(np.array(extreme) >= result.value), 1500)
 
 
+def test_a_last_failure_under_heavy_censoring_does_not_swamp_the_statistic():
+    times, failed = np.arange(1.0, 41), np.arange(1, 41) % 10 == 0
+    result = gofdist.test(times, failed, scheme="random", statistics="cvm", **QUICK)
+    # n ∫ (L − F)² dF up to the last time. Beyond it there is no unit to learn from.
+    grid = stats.expon.cdf(40, scale=205) * (np.arange(20_000) + 0.5) / 20_000
+    curve = stats.ecdf(stats.CensoredData.right_censored(times, ~failed)).cdf
+    gaps = curve.evaluate(stats.expon.ppf(grid, scale=205)) - grid
+    assert result.value == pytest.approx(40 * np.trapezoid(gaps**2, grid), rel=1e-3)
+
+
 @pytest.mark.parametrize("scale", [0.4, 2.0])
 def test_the_conditional_p_value_is_uniform_whatever_the_mean(scale):
     rng, p_values = np.random.default_rng(6), []

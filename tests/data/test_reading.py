@@ -177,6 +177,8 @@ def test_counts_removals_and_options(content, options, expected):
         (CLEAN + "50+,1\n", "row 6.*disagree"),
         (CLEAN + "50,5,1\n", "row 6 has more cells"),
         (CLEAN + CLEAN, "row 6: the time 'time'"),
+        ("time\n-\n5\n6\n", "row 2: the time is missing"),
+        ("time\nlost\n5\n6\n", "row 2.*not a number"),
         ("NA\n5\n6\n", "row 1: the time is missing"),
         ("1O.5\n5\n6\n", "row 1.*not a number"),
         ("1O.5,1\n5,1\n6,0\n", "row 1.*not a number"),
