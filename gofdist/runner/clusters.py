@@ -23,6 +23,7 @@ from gofdist.errors import GofdistWarning, InputError
 from gofdist.runner.batch import Keeper, check_batch_system
 from gofdist.runner.cluster_file import LOOPBACK, ClusterFile
 from gofdist.runner.connection import read_scheduler_file
+from gofdist.runner.installation import root_cause
 from gofdist.runner.tls import ROLES, security_from
 from gofdist.store.objects import Folder
 from gofdist.store.store import refusing_bad_storage
@@ -105,7 +106,7 @@ def _started(
             except (RuntimeError, OSError) as error:
                 raise InputError(
                     f"cannot start a cluster on {file.host}, port {port}: "
-                    f"{error.__cause__ or error}. Check the host, or choose another port."
+                    f"{root_cause(error)}. Check the host, or choose another port."
                 ) from None
             stack.enter_context(cluster)
         if not local:

@@ -17,7 +17,7 @@ from distributed.utils import silence_logging_cmgr
 from distributed.versions import VersionMismatchWarning
 
 from gofdist.errors import GofdistWarning, InputError, JobError
-from gofdist.runner.installation import guarded_call, spell_error
+from gofdist.runner.installation import guarded_call, root_cause, spell_error
 from gofdist.runner.tls import security_from
 from gofdist.store import Store
 from gofdist.store.chunks import IDENTITY
@@ -55,7 +55,7 @@ class Connection:
                 )
             except Exception as error:
                 raise InputError(
-                    f"cannot join a scheduler at {address}: {spell_error(error.__cause__ or error)}"
+                    f"cannot join a scheduler at {address}: {spell_error(root_cause(error))}"
                     " Check that it is running, and that --tls names its certificates, if any."
                 ) from None
         with silence_logging_cmgr(logging.CRITICAL), client:

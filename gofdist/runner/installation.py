@@ -63,6 +63,11 @@ def guarded_call() -> Callable[..., Any]:
     return call
 
 
+def root_cause(error: BaseException) -> BaseException:
+    """Dask wraps what went wrong in errors that say only that something did."""
+    return error if error.__cause__ is None else root_cause(error.__cause__)
+
+
 def spell_error(error: BaseException) -> str:
     from gofdist.store.objects import without_secrets
 
