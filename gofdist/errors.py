@@ -32,6 +32,10 @@ class UnfinishedWarning(GofdistWarning):
     """A result that rests on only part of a study's replications."""
 
 
+def missing_extra(purpose: str, extra: str) -> InputError:
+    return InputError(f'{purpose} needs the extra {extra}: in a clone, pip install ".[{extra}]".')
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest known one."""
     choices = list(known)

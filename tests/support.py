@@ -3,10 +3,13 @@
 import csv
 import io
 import json
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 import gofdist
@@ -61,3 +64,13 @@ def simulate(folder, plugins=(), **changes):
     for task in divide(store, store.ledger().missing(), 10):
         task.run()
     return gofdist.open(folder)
+
+
+def require(present, reason):
+    """Skips in a user's test run, and fails in CI, which must have everything."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def require_program(name):
+    require(shutil.which(name), f"{name} is not installed; .ci/services installs it")

@@ -34,7 +34,10 @@ class Group(click.Group):
                 tell(f"Error: {error}")
                 ctx.exit(error.exit_code)
             except KeyboardInterrupt:
-                tell("Interrupted. Finished blocks are kept: the same command resumes a run.")
+                resumes = ctx.invoked_subcommand in ("run", "reproduce", "verify")
+                tell(
+                    "Interrupted." + " Finished blocks are kept: run it again to resume." * resumes
+                )
                 ctx.exit(130)
 
 

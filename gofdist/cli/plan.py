@@ -1,5 +1,6 @@
 """`gofdist plan`."""
 
+import sys
 from typing import Any
 
 import click
@@ -69,7 +70,7 @@ def plan(
     spec, answers = design.spec, {}
 
     def report(trial: Trial) -> None:
-        if click.get_text_stream("stderr").isatty():
+        if sys.stderr.isatty():
             click.echo(f"\r\x1b[Kn = {trial.n}: power {trial.power:.3f}\r", nl=False, err=True)
 
     for dist in spec.alternatives:

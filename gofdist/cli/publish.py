@@ -8,7 +8,7 @@ from gofdist.cli.completion import completion
 from gofdist.cli.connection import scheduler_options
 from gofdist.cli.group import tell
 from gofdist.cli.options import sel_option, store_argument, with_levels
-from gofdist.cli.query import _opened
+from gofdist.cli.query import opened_store
 
 if TYPE_CHECKING:
     from gofdist.runner.connection import Connection
@@ -75,7 +75,7 @@ def plot(
     from gofdist.api.results import Results
     from gofdist.report.figures import default_kind
 
-    with _opened(store, connection) as opened:
+    with opened_store(store, connection) as opened:
         kind = kind or default_kind(opened.store.design)
         output = f"{kind}.png" if output is None else output
         query = with_levels(alpha, selection)
@@ -108,7 +108,7 @@ def report(
     """
     from gofdist.api.results import Results
 
-    with _opened(store, connection) as opened:
+    with opened_store(store, connection) as opened:
         query = with_levels(alpha, selection)
         Results(opened.store).report(output, calibration=calibration, **query)
     tell(f"Wrote {output}.")

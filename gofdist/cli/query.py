@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def _opened(store: str, connection: "Connection | None") -> Iterator["Results"]:
+def opened_store(store: str, connection: "Connection | None") -> Iterator["Results"]:
     """A store whose queries are computed here, or on the cluster if one is named."""
     from gofdist.analysis.results import Results
     from gofdist.store import Store
@@ -58,7 +58,7 @@ def table(
     """
     from gofdist.report.study_tables import critical_table
 
-    with _opened(store, connection) as results:
+    with opened_store(store, connection) as results:
         dataset = results.table(**with_levels(alpha, selection))
         show(critical_table(dataset, results.store.design), form)
 
@@ -93,7 +93,7 @@ def power(
     from gofdist.report.comparison import compare
     from gofdist.report.study_tables import comparison_table
 
-    with _opened(store, connection) as results:
+    with opened_store(store, connection) as results:
         comparison = compare(results, calibration=calibration, **with_levels(alpha, selection))
         show(comparison_table(comparison), form)
 
@@ -114,7 +114,7 @@ def moments(
     """
     from gofdist.report.study_tables import moments_table
 
-    with _opened(store, connection) as results:
+    with opened_store(store, connection) as results:
         show(moments_table(results.moments(**selection), results.store.design), form)
 
 

@@ -169,8 +169,8 @@ def _most_workers(place: dict[str, Any], *, sharded: bool) -> int:
 
 def _print_estimate(job: "Job", workers: int) -> None:
     from gofdist.report.formats import printable
+    from gofdist.report.records import describe
     from gofdist.report.status import spell_seconds
-    from gofdist.report.study_tables import describe
     from gofdist.runner.estimate import spell_bytes, timed_core_seconds
 
     estimate, design = job.estimate, job.store.design
@@ -195,8 +195,9 @@ def _print_result(store: "Store", location: str) -> None:
     from dataclasses import replace
 
     from gofdist.analysis.results import Results
+    from gofdist.report.comparison import compare
     from gofdist.report.formats import printable
-    from gofdist.report.study_tables import critical_table, power_table
+    from gofdist.report.study_tables import comparison_table, critical_table
 
     design, results = store.design, Results(store)
     n = max(design.spec.n)
@@ -207,7 +208,7 @@ def _print_result(store: "Store", location: str) -> None:
     no_plugin = design.grid is None and any(info.gridded for info in design.statistics)
     if design.spec.alternatives and not no_plugin:
         dists, statistics = design.panel.axes["dist"][:3], design.spec.statistics[:5]
-        table = power_table(results.power(dist=dists, statistic=statistics, **selection), design)
+        table = comparison_table(compare(results, dist=dists, statistic=statistics, **selection))
         table = replace(table, panels=table.panels[:1])
     else:
         table = critical_table(

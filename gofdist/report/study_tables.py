@@ -9,7 +9,7 @@ import xarray as xr
 
 from gofdist.analysis.moments import FIELDS, MOMENTS
 from gofdist.core.summaries import RELATIVE_ERROR
-from gofdist.report.comparison import BEST, SIZE_KEY, Comparison, compared
+from gofdist.report.comparison import BEST, SIZE_KEY, Comparison
 from gofdist.report.records import (
     column_axis,
     describe,
@@ -31,16 +31,6 @@ from gofdist.report.table import (
     with_error,
 )
 from gofdist.study.design import NULL, Design
-
-__all__ = [
-    "best_table",
-    "comparison_table",
-    "critical_table",
-    "describe",
-    "moments_table",
-    "power_table",
-    "tidy",
-]
 
 _UNDEFINED_SHOWN = 0.0005
 
@@ -72,11 +62,6 @@ def critical_table(dataset: xr.Dataset, design: Design) -> Table:
     notes += gap_notes(records, "critical_value", dataset.attrs["finished"]) + _summary_note(design)
     columns = [*_coordinates(design), "alpha", "critical_value", "se", "tail", *_extras(design)]
     return Table(_title("Critical values", design), columns, records, panels, notes)
-
-
-def power_table(dataset: xr.Dataset, design: Design) -> Table:
-    """Knows only the sizes that `dataset` holds; `comparison.compare` fetches the others."""
-    return comparison_table(compared(dataset, design))
 
 
 def comparison_table(comparison: Comparison) -> Table:

@@ -20,7 +20,7 @@ from typing import Any
 
 from distributed import Scheduler
 
-from gofdist.errors import GofdistWarning, InputError
+from gofdist.errors import GofdistWarning, InputError, missing_extra
 from gofdist.runner.cluster_file import LOOPBACK, ClusterFile
 from gofdist.runner.tls import security_from
 
@@ -44,7 +44,7 @@ def batch_job(file: ClusterFile, address: str, name: str, *, with_logs: bool = T
     try:
         module = importlib.import_module(f"dask_jobqueue.{file.kind}")
     except ImportError:
-        raise InputError(f"a {file.kind} cluster needs: pip install 'gofdist[hpc]'.") from None
+        raise missing_extra(f"a {file.kind} cluster", "hpc") from None
     if file.log_directory and not re.fullmatch(r"[\w./+,@=-]+", file.log_directory):
         raise InputError(f"a batch script cannot name {file.log_directory}: use a plainer path.")
     lifetime, stagger = retirement(file.walltime)

@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal, Self
 
 from dask.system import CPU_COUNT
 from dask.utils import parse_bytes
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from gofdist.errors import InputError, unknown
+from gofdist.errors import InputError
 from gofdist.study.files import read_toml
+from gofdist.study.spec import parse_keys
 
 LOOPBACK = "127.0.0.1"
 MAX_LOCAL_WORKERS = 1024
@@ -111,22 +112,7 @@ class ClusterFile(BaseModel):
 
     @classmethod
     def of(cls, document: dict[str, Any]) -> Self:
-        keys: dict[str, Any] = {}
-        for written, value in document.items():
-            key = written.strip().lower().replace("-", "_")
-            if key not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields)
-            if key in keys:
-                raise InputError(f"the key {key!r} is given twice.")
-            keys[key] = value
-        try:
-            file = cls.model_validate(keys)
-        except ValidationError as error:
-            problem = error.errors()[0]
-            complaint = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
-            raise InputError(
-                f"{problem['loc'][0]} {complaint}, not {problem['input']!r:.60}."
-            ) from None
+        file = parse_keys(cls, document)
         file._check()
         return file
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 from distributed.security import Security
 
-from gofdist.errors import InputError
+from gofdist.errors import InputError, missing_extra
 
 Role = Literal["scheduler", "worker", "client"]
 
@@ -58,7 +58,7 @@ def _signed_files(days: int) -> dict[str, bytes]:
         from cryptography.hazmat.primitives import hashes, serialization
         from cryptography.hazmat.primitives.asymmetric import ec
     except ImportError:
-        raise InputError("making certificates needs: pip install 'gofdist[tls]'.") from None
+        raise missing_extra("making certificates", "tls") from None
 
     now, pem = datetime.datetime.now(datetime.UTC), serialization.Encoding.PEM
     signer = ec.generate_private_key(ec.SECP256R1())

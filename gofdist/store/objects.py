@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Protocol
 
-from gofdist.errors import GofdistError, InputError
+from gofdist.errors import GofdistError, InputError, missing_extra
 
 PARTIAL = ".partial"
 _PROTOCOLS = ("s3", "gs", "az")
@@ -76,7 +76,7 @@ def _bucket(location: str) -> Objects:
     try:
         from gofdist.store.bucket import Bucket
     except ImportError:
-        raise InputError(f"{location} needs obstore: pip install 'gofdist[cloud]'.") from None
+        raise missing_extra(f"the store {location}", "cloud") from None
     return Bucket(location)
 
 

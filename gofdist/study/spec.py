@@ -1,11 +1,13 @@
 """The keys of a study spec, and their types and limits."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from gofdist.errors import InputError, unknown
+
+Model = TypeVar("Model", bound=BaseModel)
 
 MAX_N = 100_000
 MAX_REPLICATIONS = 10**10
@@ -83,16 +85,21 @@ class Spec(BaseModel):
 
 
 def parse_spec(document: Mapping[str, Any]) -> Spec:
+    return parse_keys(Spec, document)
+
+
+def parse_keys(model: type[Model], document: Mapping[str, Any]) -> Model:
+    """A model from a user's keys, in any letter case, with an error that says what is wrong."""
     keys: dict[str, Any] = {}
     for written, value in document.items():
-        key = str(written).strip().lower()
-        if key not in Spec.model_fields:
-            raise unknown("key", key, Spec.model_fields)
+        key = str(written).strip().lower().replace("-", "_")
+        if key not in model.model_fields:
+            raise unknown("key", key, model.model_fields)
         if key in keys:
             raise InputError(f"the key {key!r} is given twice.")
         keys[key] = value
     try:
-        return Spec.model_validate(keys)
+        return model.model_validate(keys)
     except ValidationError as error:
         problems: dict[str, str] = {}
         for problem in error.errors():

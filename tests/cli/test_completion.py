@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.runner.harness import require_program
+from tests.support import require_program
 
 COMPLETED = {
     "gofdist rep\to\t": "gofdist report",

@@ -16,8 +16,7 @@ from markdown_it import MarkdownIt
 from gofdist.report.formats import FORMATS
 from gofdist.report.html import as_html
 from gofdist.report.table import Entry, Panel, Table, plain_table, with_error
-from tests.runner.harness import require_program
-from tests.support import cli
+from tests.support import cli, require_program
 
 AWKWARD = [
     r"\input{none} 50% a_b #1 & $x$ ^ ~ {",

@@ -15,8 +15,7 @@ from gofdist.report.figures.layout import points_of
 from gofdist.report.page import Caution, Heading, Picture
 from gofdist.report.study_report import study_report
 from gofdist.study.validation import load_design
-from tests.runner.harness import require_program
-from tests.support import SMALL_SPEC, cli, simulate
+from tests.support import SMALL_SPEC, cli, require_program, simulate
 
 PLUGIN = """
 import gofdist

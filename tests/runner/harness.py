@@ -3,7 +3,6 @@
 import ipaddress
 import json
 import os
-import shutil
 import subprocess
 import sys
 import time
@@ -12,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-import pytest
 import xarray as xr
 
 from tests.support import cli, cli_process, simulate, write_spec
@@ -166,12 +164,3 @@ def without_package(folder, name):
     (folder / f"no-{name}").mkdir()
     (folder / f"no-{name}" / f"{name}.py").write_text(f"raise ImportError('No module {name}')")
     return folder / f"no-{name}"
-
-
-def require(present, reason):
-    if not present:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-
-
-def require_program(name):
-    require(shutil.which(name), f"{name} is not installed; .ci/services installs it")

@@ -24,13 +24,12 @@ from tests.runner.harness import (
     assert_on_loopback,
     assert_same_values,
     family,
-    require_program,
     running,
     snapshot,
     status,
     until,
 )
-from tests.support import SMALL_SPEC, cli, cli_process, simulate, write_spec
+from tests.support import SMALL_SPEC, cli, cli_process, require_program, simulate, write_spec
 
 
 def test_values_do_not_depend_on_workers_or_task_size():

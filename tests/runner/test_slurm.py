@@ -13,8 +13,8 @@ from gofdist import GofdistWarning
 from gofdist.runner.cluster_file import ClusterFile
 from gofdist.runner.clusters import cluster_client
 from tests.runner import harness
-from tests.runner.harness import assert_on_loopback, assert_same_values, family, require, until
-from tests.support import REPOSITORY, cli, simulate, write_spec
+from tests.runner.harness import assert_on_loopback, assert_same_values, family, until
+from tests.support import REPOSITORY, cli, require, simulate, write_spec
 
 
 def slurm(*command, **options):
