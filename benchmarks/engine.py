@@ -1,6 +1,8 @@
 """What the cluster and the store add to the kernels, and how long commands take to answer."""
 
+from concurrent.futures import ProcessPoolExecutor
 from statistics import median
+from typing import Any
 
 from benchmarks.measure import command, kernel, print_table, run, seconds_each
 from benchmarks.speed import CASES
@@ -16,6 +18,10 @@ COMMANDS = {
 }
 
 
+def _kernel_rate(spec: dict[str, Any], count: int) -> float:
+    return 1 / seconds_each(kernel(spec), count)
+
+
 def _efficiency() -> None:
     spec = next(case.spec for case in CASES if case.spec["scheme"] == "type1")
     alone = kernel(spec)
@@ -25,8 +31,11 @@ def _efficiency() -> None:
         ideal = replications * seconds_each(alone, replications // 4)
         one, two = run(job, "--workers", 1), run(job, "--workers", 2)
         busy = one.cpu_seconds / one.seconds
-        rounds.append((one.seconds, ideal / one.seconds, one.seconds / two.seconds, busy))
-    seconds, share, speed_up, busy = map(median, zip(*rounds, strict=True))
+        with ProcessPoolExecutor(2) as pool:
+            both = sum(pool.map(_kernel_rate, [spec] * 2, [replications // 4] * 2))
+        ceiling = both * ideal / replications
+        rounds.append((one.seconds, ideal / one.seconds, one.seconds / two.seconds, ceiling, busy))
+    seconds, share, speed_up, ceiling, busy = map(median, zip(*rounds, strict=True))
     print_table(
         f"{replications:,} Type-I replications, the whole command: medians of {ROUNDS}",
         ["Measure", "Value", "Target"],
@@ -34,6 +43,7 @@ def _efficiency() -> None:
             ["one worker, seconds", f"{seconds:.0f}", ""],
             ["share of the kernels' own rate", f"{share:.0%}", "85%"],
             ["two workers against one", f"{speed_up:.2f}×", "1.8×"],
+            ["two bare kernels against one", f"{ceiling:.2f}×", ""],
             ["cores busy with one worker", f"{busy:.2f}", "1"],
         ],
     )

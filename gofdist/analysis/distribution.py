@@ -10,7 +10,7 @@ from gofdist.core.arrays import Floats, Ints
 from gofdist.core.summaries import Moments, Summary, defined, sort_keys, values_of
 from gofdist.store import Series
 
-_SORTED_UP_TO = 1 << 20
+_SORTED_UP_TO = 1 << 17
 _HALF_KEY = 1 << 16
 
 
@@ -48,39 +48,41 @@ class Distribution(ABC):
 
 def distribution_of(series: Series) -> Distribution:
     """`series` must hold at least one block."""
-    if series.summary:
-        return _Binned(series)
-    return _Sorted(series) if series.replications <= _SORTED_UP_TO else _Streamed(series)
+    return _Binned(series) if series.summary else _Raw(series)
 
 
-def _count_sorted(ordered: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    below = np.searchsorted(ordered, lower, "left")
-    above = len(ordered) - np.searchsorted(ordered, upper, "right")
-    return below.astype(float), above.astype(float)
+class _Raw(Distribution):
+    """From every value: exact."""
 
+    _count: int | None = None
 
-class _Sorted(Distribution):
-    """A few megabytes at most."""
+    @property
+    def count(self) -> int:
+        if self._count is None:  # no pass has been made yet
+            self._count = len(self._ordered) if self._small else int(self._cumulative[-1])
+        return self._count
+
+    def order_statistics(self, ranks: Ints) -> Floats:
+        return self._ordered[ranks] if self._small else self._select(ranks)
+
+    def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        below, above, count = np.zeros(np.shape(lower)), np.zeros(np.shape(upper)), 0
+        for block in self.series.values():
+            values = defined(block).astype(float)
+            count += len(values)
+            for counts, limits, beyond in ((below, lower, np.less), (above, upper, np.greater)):
+                for i in np.flatnonzero(~np.isnan(limits)):
+                    counts.flat[i] += np.count_nonzero(beyond(values, limits.flat[i]))
+        self._count = count
+        return below, above
+
+    @property
+    def _small(self) -> bool:
+        return self.replications <= _SORTED_UP_TO
 
     @cached_property
     def _ordered(self) -> Floats:
         return np.sort(defined(np.concatenate(list(self.series.values())))).astype(float)
-
-    @property
-    def count(self) -> int:
-        return len(self._ordered)
-
-    def order_statistics(self, ranks: Ints) -> Floats:
-        return self._ordered[ranks]
-
-    def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        return _count_sorted(self._ordered, lower, upper)
-
-
-class _Streamed(Distribution):
-    """Exact in two passes and fixed memory: a value's first 16 bits, then its last 16."""
-
-    _count: int | None = None
 
     @cached_property
     def _cumulative(self) -> Ints:
@@ -89,11 +91,8 @@ class _Streamed(Distribution):
             counts += np.bincount(sort_keys(defined(values)) >> 16, minlength=_HALF_KEY)
         return np.cumsum(counts)
 
-    @property
-    def count(self) -> int:
-        return int(self._cumulative[-1]) if self._count is None else self._count
-
-    def order_statistics(self, ranks: Ints) -> Floats:
+    def _select(self, ranks: Ints) -> Floats:
+        """Two passes in fixed memory: the first 16 bits of each value, then the last 16."""
         heads = np.searchsorted(self._cumulative, ranks, "right")
         wanted, row = np.unique(heads, return_inverse=True)
         row_of = np.full(_HALF_KEY, -1)
@@ -102,7 +101,7 @@ class _Streamed(Distribution):
         tails = np.zeros((len(wanted), _HALF_KEY), np.int64)
         for values in self.series.values():
             keys = sort_keys(defined(values))
-            keys = keys[needed[keys >> 16]]
+            keys = keys[needed.take(keys >> 16)]
             np.add.at(tails, (row_of[keys >> 16], keys & 0xFFFF), 1)
         np.cumsum(tails, axis=1, out=tails)
         within = ranks - np.append(0, self._cumulative)[heads]
@@ -110,15 +109,6 @@ class _Streamed(Distribution):
             np.searchsorted(tails[i], rank, "right") for i, rank in zip(row, within, strict=True)
         ]
         return values_of(heads * _HALF_KEY + np.array(found))
-
-    def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        below, above, count = np.zeros(np.shape(lower)), np.zeros(np.shape(upper)), 0
-        for values in self.series.values():
-            ordered = np.sort(defined(values)).astype(float)
-            more_below, more_above = _count_sorted(ordered, lower, upper)
-            below, above, count = below + more_below, above + more_above, count + len(ordered)
-        self._count = count  # saves a pass
-        return below, above
 
 
 class _Binned(Distribution):

@@ -80,8 +80,11 @@ class Summary:
     @classmethod
     def of(cls, values: Values) -> Self:
         kept = defined(values)
-        bins, counts = np.unique(sort_keys(kept) >> _DROPPED_BITS, return_counts=True)
-        return cls(values.size, Moments.of(kept), bins.astype(np.int64), counts)
+        keys = sort_keys(kept) >> _DROPPED_BITS
+        first = keys.min() if keys.size else 0
+        counts = np.bincount(keys - first)
+        bins = np.flatnonzero(counts)
+        return cls(values.size, Moments.of(kept), bins + first, counts[bins])
 
     def __add__(self, other: Self) -> Self:
         bins, position = np.unique(np.append(self.bins, other.bins), return_inverse=True)

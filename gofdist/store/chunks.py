@@ -60,9 +60,8 @@ class Writer:
         return int(later["spec"]["replications"]) if later else 0
 
     def write_values(self, cell: Cell, column: Column, start: int, values: Values) -> None:
-        padded = np.full(self.block, _UNWRITTEN, "<u4")
-        padded[: len(values)] = values.view(np.uint32)
-        self._write(cell, column, start, padded.tobytes())
+        padding = np.full(self.block - len(values), _UNWRITTEN, "<u4").tobytes()
+        self._write(cell, column, start, values.astype("<f4", copy=False).tobytes() + padding)
 
     def write_summary(self, cell: Cell, column: Column, start: int, summary: Summary) -> None:
         moments = summary.moments

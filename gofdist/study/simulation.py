@@ -6,7 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from gofdist.core.arrays import Floats
 from gofdist.core.calibration import estimate_nuisance
+from gofdist.core.compiled import compiled
 from gofdist.core.families import parse_null
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import parse_law
@@ -63,14 +65,22 @@ class Simulator:
         values = np.empty((len(columns), stop - start), np.float32)
         with np.errstate(all="ignore"):
             for rng, place in batches(key, cell.n, start, stop):
-                fitted, kept = Fitted(plan.draw(law, rng, size), null), place.stop - place.start
-                values[rows["value"], place] = evaluate(tested, fitted)[:, :kept]
-                if rows["nuisance"]:
-                    values[rows["nuisance"], place] = estimate_nuisance(fitted, plan)[:kept]
+                fitted = Fitted(plan.draw(law, rng, size), null)
+                found = list(zip(rows["value"], evaluate(tested, fitted), strict=True))
+                found += [(row, estimate_nuisance(fitted, plan)) for row in rows["nuisance"]]
                 if warped:
                     again = plan.resample(fitted.batch, fitted.law, next(resampling)[0], size)
                     redrawn = evaluate(warped, Fitted(again, null))
                     redrawn[:, fitted.unfitted] = np.nan
-                    values[rows["bootstrap"], place] = redrawn[:, :kept]
-        # Adding zero turns −0 into 0, so that equal values have equal bits.
-        return np.clip(values, -_LARGEST, _LARGEST, out=values) + np.float32(0)
+                    found += zip(rows["bootstrap"], redrawn, strict=True)
+                for row, exact in found:
+                    _narrow(exact, values[row, place])
+        return values
+
+
+@compiled
+def _narrow(exact: Floats, narrow: Values) -> None:
+    """To single precision, with no infinity and one kind of zero and of NaN."""
+    for b in range(narrow.size):
+        value = np.float32(min(max(exact[b], -_LARGEST), _LARGEST)) + np.float32(0.0)
+        narrow[b] = np.float32(np.nan) if np.isnan(exact[b]) else value

@@ -33,8 +33,7 @@ def big(tmp_path_factory):
 
 @pytest.fixture(params=["sorted", "streamed"])
 def either_way(request, monkeypatch):
-    if request.param == "streamed":
-        monkeypatch.setattr(distribution, "_SORTED_UP_TO", 0)
+    monkeypatch.setattr(distribution, "_SORTED_UP_TO", 0 if request.param == "streamed" else 10**6)
 
 
 def test_critical_values_and_power_are_numpys_exactly(big, either_way):

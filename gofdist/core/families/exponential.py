@@ -21,8 +21,7 @@ class Exponential(Family):
         if isinstance(batch, LeftBatch):
             return 1 / _fit_rate(*batch.terms())[None]
         scale = batch.total_time() / batch.failures
-        scale[~((scale > 0) & (scale < np.inf))] = np.nan
-        return scale[None]
+        return np.where((scale > 0) & (scale < np.inf), scale, np.nan)[None]
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return from_log_sf(times * (-1 / parameters[0]))

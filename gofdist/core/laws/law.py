@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
+from gofdist.core.arrays import Floats, sort_columns
 from gofdist.core.compiled import compiled
 from gofdist.core.laws.uniforms import log_uniforms
 from gofdist.core.names import spell_call, spell_number
@@ -81,9 +81,7 @@ class Law:
         """The first `count` order statistics of `size` samples of n, as columns."""
         if self.kind.draw is None:
             return self.failures(rng, np.arange(n, n - count, -1.0), size)
-        samples = np.ascontiguousarray(self.draw(rng, n, size).T)
-        samples.sort(axis=1)
-        return np.ascontiguousarray(samples[:, :count].T)
+        return sort_columns(self.draw(rng, n, size))[:count]
 
     def failures(self, rng: np.random.Generator, at_risk: Floats, size: int) -> Floats:
         """Successive failure times, with at_risk[i] units on test before the i-th.

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats
+from gofdist.core.arrays import Flags, Floats, sort_columns, transposed
 from gofdist.core.batch import Batch, FlaggedBatch, kaplan_meier
 from gofdist.core.compiled import compiled
 from gofdist.core.laws import Law
@@ -45,8 +45,9 @@ class Random(Scheme):
         assert isinstance(batch, FlaggedBatch)
         lifetimes = law.draw(rng, self.n, size)
         levels = rng.random((self.n, size))
-        censoring = _invert_steps(batch.times, kaplan_meier(1 - batch.failed), levels)
-        return self._censor(lifetimes, censoring)
+        times = np.vstack([batch.times, np.full(batch.size, np.inf)])
+        censoring = _invert_steps(*map(transposed, (times, kaplan_meier(1 - batch.failed), levels)))
+        return self._censor(lifetimes, transposed(censoring))
 
     def observe(self, times: Floats, failed: Flags) -> Batch:
         order = np.lexsort((~failed, times))
@@ -54,9 +55,8 @@ class Random(Scheme):
         return self._batch(column, failed[order].astype(float).reshape(-1, 1))
 
     def _censor(self, lifetimes: Floats, censoring: Floats) -> Batch:
-        packed = _pack(lifetimes, censoring)
-        packed.sort(axis=1)
-        return self._batch(*_unpack(packed))
+        times = sort_columns(_pack(lifetimes, censoring))
+        return self._batch(times, _unpack(times))
 
     def _batch(self, times: Floats, failed: Floats) -> Batch:
         failures = failed.sum(axis=0).astype(np.int64)
@@ -65,42 +65,45 @@ class Random(Scheme):
 
 @compiled
 def _pack(lifetimes: Floats, censoring: Floats) -> Floats:
-    """Samples as rows, each flag in its time's last bit, so that one SIMD sort orders both."""
-    n, size = lifetimes.shape
-    packed = np.empty((size, n))
-    bits = packed.view(np.int64)
-    for b in range(size):
-        for i in range(n):
-            time = min(lifetimes[i, b], censoring[i, b], 1e308) + 0.0
-            packed[b, i] = time
-            bits[b, i] = (bits[b, i] & -2) | ((censoring[i, b] < lifetimes[i, b]) ^ (time < 0))
-    return packed
+    """Each time with its flag in its last bit, so that one SIMD sort orders both."""
+    packed = np.empty(lifetimes.shape, np.int64)
+    for i in range(lifetimes.shape[0]):
+        for b in range(lifetimes.shape[1]):
+            bits = np.float64(min(lifetimes[i, b], censoring[i, b], 1e308) + 0.0).view(np.int64)
+            packed[i, b] = (bits & -2) | ((censoring[i, b] < lifetimes[i, b]) ^ (bits < 0))
+    return packed.view(np.float64)
 
 
 @compiled
-def _unpack(packed: Floats) -> tuple[Floats, Floats]:
-    size, n = packed.shape
-    times, failed = np.empty((n, size)), np.empty((n, size))
-    bits, time_bits = packed.view(np.int64), times.view(np.int64)
-    for b in range(size):
-        for i in range(n):
-            time_bits[i, b] = bits[b, i] & -2
-            failed[i, b] = (bits[b, i] & 1) == (bits[b, i] < 0)
-    return times, failed
+def _unpack(packed: Floats) -> Floats:
+    """Clears the flags from the times, in place, and returns 1 for each failure."""
+    bits, failed = packed.view(np.int64), np.empty_like(packed)
+    for i in range(packed.shape[0]):
+        for b in range(packed.shape[1]):
+            failed[i, b] = (bits[i, b] & 1) == (bits[i, b] < 0)
+            bits[i, b] &= -2
+    return failed
 
 
 @compiled
 def _invert_steps(times: Floats, cdf: Floats, levels: Floats) -> Floats:
-    """The first time at which a step CDF exceeds each level; infinity if it never does."""
-    n, size = levels.shape
-    out = np.empty((n, size))
+    """The first time at which a step CDF exceeds each level: the last time, if it never does.
+
+    Samples are rows here. Their bisections go in step, so that no branch is mispredicted.
+    """
+    size, n = levels.shape
+    out, low = np.empty((size, n)), np.empty(n, np.uint64)
     for b in range(size):
-        column = b if times.shape[1] > 1 else 0
+        own = b if len(times) > 1 else 0
+        low[:] = 0
+        span = n + 1
+        while span > 1:
+            half = np.uint64(span // 2)
+            for i in range(n):
+                # The sign bit of the difference, as a mask.
+                beyond = np.float64(levels[b, i] - cdf[own, low[i] + half]).view(np.int64) >> 63
+                low[i] += half & np.uint64(~beyond)
+            span -= span // 2
         for i in range(n):
-            low, span = 0, n + 1
-            while span > 1:
-                half = span // 2
-                low += half * (cdf[low + half, column] <= levels[i, b])
-                span -= half
-            out[i, b] = times[low, column] if low < n else np.inf
+            out[b, i] = times[own, low[i]]
     return out

@@ -7,7 +7,8 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
+from gofdist.core.arrays import Floats, Ints
+from gofdist.core.compiled import compiled
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
 from gofdist.core.names import hyphenated, parse_call, read_number, spell_call, spell_number
@@ -167,6 +168,14 @@ def evaluate(statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
     with np.errstate(all="ignore"):
         for row, statistic in zip(values, statistics, strict=True):
             row[:] = statistic.declaration.function(fitted, **statistic.options)
-            too_few = fitted.batch.failures < statistic.least_failures
-            row[fitted.unfitted | too_few | np.isinf(row)] = np.nan
+            _mark_undefined(row, fitted.parameters, fitted.batch.failures, statistic.least_failures)
     return values
+
+
+@compiled
+def _mark_undefined(values: Floats, parameters: Floats, failures: Ints, least: int) -> None:
+    for b in range(values.size):
+        values[b] = values[b] if (abs(values[b]) < np.inf) & (failures[b] >= least) else np.nan
+    for estimates in parameters:
+        for b in range(values.size):
+            values[b] = values[b] if abs(estimates[b]) < np.inf else np.nan

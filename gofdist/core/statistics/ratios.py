@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats
+from gofdist.core.arrays import Flags, Floats, transposed
 from gofdist.core.compiled import compiled, compiled_sum
 from gofdist.core.fitted import Fitted
 from gofdist.core.statistics.declaration import declare
@@ -29,7 +29,7 @@ _declare = partial(
 
 
 def _all_three(fitted: Fitted) -> Floats:
-    samples = np.ascontiguousarray(fitted.batch.times.T)
+    samples = transposed(fitted.batch.times)
     size, r = samples.shape
     half = r * (r - 1) // 2
     values = np.empty((size, 3))
@@ -83,11 +83,11 @@ def _sort_by_counting(levels: Floats) -> Flags:
     """
     size, half = levels.shape
     bunched = np.zeros(size, np.bool_)
-    buckets = 2 * half
+    buckets = half
     bucket, rank = np.empty(half, np.uint32), np.empty(half, np.uint32)
     starts = np.empty(buckets + 1, np.uint32)
-    pairs, sides = half // 2, np.empty((2, half // 2 + 1))
-    even, odd, following = sides[0], sides[1], sides[0, 1 : half - half // 2]
+    pairs, sides = half // 2, np.empty(half)
+    even, odd, following = sides[: half - pairs], sides[half - pairs :], sides[1 : half - pairs]
     for b in range(size):
         row = levels[b]
         for k in range(half):
@@ -110,8 +110,11 @@ def _sort_by_counting(levels: Floats) -> Flags:
             starts[j] = total
             total += count
         for k in range(half):
-            place = starts[bucket[k]] + rank[k]
-            sides[place & np.uint32(1), place >> np.uint32(1)] = row[k]
+            rank[k] += starts[bucket[k]]
+        for k in range(half):  # a loop of its own, or the compiler makes the parity a branch
+            rank[k] = (rank[k] >> 1) + (rank[k] & 1) * (half - pairs)
+        for k in range(half):
+            sides[rank[k]] = row[k]
         # Odd-even transposition orders each bucket in as many passes as it has levels, and
         # unlike insertion has no branch to mispredict.
         for _ in range(crowd // 2 + 1):

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
+from gofdist.core.arrays import Floats, sort_columns
 from gofdist.core.fitted import Fitted
 from gofdist.core.statistics.declaration import Option, declare
 
@@ -90,10 +90,9 @@ def samanta_schwarz(fitted: Fitted) -> Floats:
 @_declare("gini", summary="Gini index of the spacings", reference="Gail and Gastwirth (1978)")
 def gini(fitted: Fitted) -> Floats:
     """ΣΣ |Y_i − Y_j| / (2 (r − 1) ΣY)."""
-    ordered = fitted.shared(_shares).T.copy()
-    ordered.sort(axis=1)
-    r = ordered.shape[1]
-    return _weighted((2 * np.arange(1, r + 1) - r - 1) / (r - 1), ordered.T)
+    ordered = sort_columns(fitted.shared(_shares))
+    r = len(ordered)
+    return _weighted((2 * np.arange(1, r + 1) - r - 1) / (r - 1), ordered)
 
 
 @_declare(
