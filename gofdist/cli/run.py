@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from gofdist.runner.run import Job
     from gofdist.store import Store
 
+_EXCERPT_REPLICATIONS = 1_000_000
+
 
 def _task_seconds(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
     if value is not None and not (value > 0 and math.isfinite(value)):
@@ -199,7 +201,11 @@ def _print_result(store: "Store", location: str) -> None:
     from gofdist.report.formats import printable
     from gofdist.report.study_tables import comparison_table, critical_table
 
-    design, results = store.design, Results(store)
+    # The first blocks alone, so that a vast study does not end with a long query.
+    whole = store.design.spec
+    first = min(whole.replications, math.ceil(_EXCERPT_REPLICATIONS / store.block) * store.block)
+    design = store.design.model_copy(update={"spec": whole.changed(replications=first)})
+    results = Results(replace(store, design=design))
     n = max(design.spec.n)
     plans = [plan for plan in design.panel.plans if plan[0] == n]
     plans = [plan for plan in plans if plan[2:] == plans[0][2:]][-4:]
@@ -216,7 +222,8 @@ def _print_result(store: "Store", location: str) -> None:
         )
     show(table, "text")
     quoted = printable(shlex.quote(location))
-    click.echo(f"\nThat is an excerpt from {quoted}. Try next:")
+    part = f", which has {whole.replications:,} replications" * (first < whole.replications)
+    click.echo(f"\nThat is an excerpt from {quoted}{part}. Try next:")
     click.echo(f"  gofdist table {quoted} --sel n={n}")
     if design.spec.alternatives:
         click.echo(f"  gofdist power {quoted} --alpha 0.1" + " --calibration oracle" * no_plugin)

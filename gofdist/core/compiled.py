@@ -18,7 +18,8 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 def compiled(function: Kernel) -> Kernel:
     """Compile on first call and cache the machine code on disk.
 
-    Numba notices changes only to a kernel's own file, so a kernel calls no kernel of another file.
+    Numba notices changes only to a kernel's own file, so a kernel calls none of another file but
+    those of `elementary`.
     """
     return _compile(function, _OPTIONS)
 

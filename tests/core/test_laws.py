@@ -4,7 +4,7 @@ from scipy import special, stats
 
 from gofdist.core.laws import LAWS, expand_sweep, parse_law
 from gofdist.core.laws.erlang import log_v, v_inverse
-from gofdist.core.laws.uniforms import LANES, uniforms
+from gofdist.core.laws.uniforms import LANES, log_lanes
 from gofdist.errors import InputError
 
 CDFS = {
@@ -115,10 +115,10 @@ def test_bad_laws_are_refused(written, message):
 
 def test_each_lane_of_uniforms_is_numpys_sfc64():
     state = np.random.SFC64(3).random_raw((3, LANES))
-    draws = uniforms(state, 50)
+    draws = log_lanes(state, 50)
     for lane in (0, 17, LANES - 1):
         generator = np.random.SFC64()
         words = np.append(state[:, lane], np.uint64(1))
         generator.state = generator.state | {"state": {"state": words}}
         expected = ((generator.random_raw(50) >> 12) + 0.5) / 2**52
-        np.testing.assert_array_equal(draws[:, lane], expected)
+        np.testing.assert_allclose(draws[:, lane], np.log(expected), rtol=1e-15)

@@ -82,9 +82,10 @@ def test_ratio_statistics_equal_plain_versions_however_the_ratios_bunch(law):
         assert {k: v[b] for k, v in found.items()} == pytest.approx(expected, rel=1e-9)
 
 
-def test_ratio_statistics_with_ties():
-    x = np.ceil(sample(3, 60, 1.0) * 2)
-    assert_equal(plain.ratios(x, 60), Complete(60, 60), x)
+@pytest.mark.parametrize("r", [2, 3, 20, 60])
+def test_ratio_statistics_with_ties_and_with_few_failures(r):
+    x = np.ceil(sample(3, r, 1.0) * 2)
+    assert_equal(plain.ratios(x, 60), TypeII(60, r), x)
 
 
 def test_tp_at_its_size_limit_and_with_a_failure_at_the_stop_time():

@@ -7,7 +7,7 @@ import numpy as np
 from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch, LeftBatch
 from gofdist.core.compiled import compiled
-from gofdist.core.families.family import Family, Probabilities, from_log_sf
+from gofdist.core.families.family import Family, Probabilities, from_hazard
 from gofdist.core.laws.erlang import log_v
 
 
@@ -24,7 +24,7 @@ class Exponential(Family):
         return np.where((scale > 0) & (scale < np.inf), scale, np.nan)[None]
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
-        return from_log_sf(times * (-1 / parameters[0]))
+        return from_hazard(times, 1 / parameters[0])
 
     def score(self, times: Floats, parameters: Floats) -> Floats:
         return np.array([(times / parameters[0] - 1) / parameters[0]])

@@ -7,6 +7,8 @@ import numpy as np
 
 from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch
+from gofdist.core.compiled import compiled
+from gofdist.core.elementary import expm1, log
 from gofdist.core.laws import LAWS, Law
 
 
@@ -59,11 +61,25 @@ class Family(ABC):
             _, log_cdf, log_sf = self.probabilities(terms.times, parameters)
             log_pdf = self.law(parameters).log_pdf(terms.times)
             parts = ((terms.failed, log_pdf), (terms.right, log_sf), (terms.left, log_cdf))
-            logs = (np.where(units > 0, units * log, 0) for units, log in parts)
-            return np.asarray(sum(log.sum(axis=0) for log in logs))
+            logs = (np.where(units > 0, units * each, 0) for units, each in parts)
+            return np.asarray(sum(part.sum(axis=0) for part in logs))
 
 
-def from_log_sf(log_sf: Floats) -> Probabilities:
-    cdf = np.expm1(log_sf)
-    np.negative(cdf, out=cdf)
-    return Probabilities(cdf, np.log(cdf), log_sf)
+def from_hazard(hazard: Floats, factor: Floats | float = 1.0) -> Probabilities:
+    """From cumulative hazards, which are `hazard` times a factor for each sample."""
+    shape = np.broadcast_shapes(np.shape(hazard), np.shape(factor)) or (1,)
+    rows = np.ascontiguousarray(hazard, dtype=float).reshape(-1, shape[-1])
+    return Probabilities(*_from_hazard(rows, factor + np.zeros(shape[-1])).reshape(3, *shape))
+
+
+@compiled
+def _from_hazard(hazard: Floats, factor: Floats) -> Floats:
+    out = np.empty((3, *hazard.shape))
+    for i in range(len(hazard)):
+        cdf, log_cdf, log_sf = out[0, i], out[1, i], out[2, i]
+        for b in range(factor.size):
+            log_sf[b] = -hazard[i, b] * factor[b]
+            cdf[b] = 0.0 - expm1(log_sf[b])
+        for b in range(factor.size):
+            log_cdf[b] = log(cdf[b]) if cdf[b] >= 1e-307 else -np.inf if cdf[b] >= 0 else np.nan
+    return out

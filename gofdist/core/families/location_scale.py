@@ -9,7 +9,7 @@ from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch, LeftBatch
 from gofdist.core.families import location_scale_fit as solver
 from gofdist.core.families import weibull_fit
-from gofdist.core.families.family import Family, Probabilities, from_log_sf
+from gofdist.core.families.family import Family, Probabilities, from_hazard
 
 
 class _LogLocationScale(Family):
@@ -55,7 +55,7 @@ class Weibull(_LogLocationScale):
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         standard = self._standardise(times, parameters)
-        probabilities = from_log_sf(-np.exp(standard))
+        probabilities = from_hazard(np.exp(standard))
         np.copyto(probabilities.log_cdf, standard, where=standard < -40)
         return probabilities
 

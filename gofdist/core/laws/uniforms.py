@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gofdist.core.arrays import Floats
 from gofdist.core.compiled import compiled
+from gofdist.core.elementary import log
 
 LANES = 64
 
@@ -18,13 +19,13 @@ LANES = 64
 def log_uniforms(rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
     """Standard exponentials, negated."""
     count = math.prod(shape)
-    draws = uniforms(rng.bit_generator.random_raw((3, LANES)), -(-count // LANES))
-    return np.log(draws, out=draws).ravel()[:count].reshape(shape)
+    draws = log_lanes(rng.bit_generator.random_raw((3, LANES)), -(-count // LANES))
+    return draws.ravel()[:count].reshape(shape)
 
 
 @compiled
-def uniforms(state: NDArray[np.uint64], steps: int) -> Floats:
-    """Each lane's next outputs as a column, at the middles of 2^52 equal parts of (0, 1)."""
+def log_lanes(state: NDArray[np.uint64], steps: int) -> Floats:
+    """A column of ln U for each lane, U being the middle of one of 2^52 equal parts of (0, 1)."""
     draws = np.empty((steps, LANES))
     a, b, c = state[0].copy(), state[1].copy(), state[2].copy()
     for step in range(steps):
@@ -35,5 +36,5 @@ def uniforms(state: NDArray[np.uint64], steps: int) -> Floats:
             b[lane] = c[lane] + (c[lane] << np.uint64(3))
             c[lane] = ((c[lane] << np.uint64(24)) | (c[lane] >> np.uint64(40))) + output
             one_to_two = np.uint64((output >> np.uint64(12)) | np.uint64(0x3FF0000000000000))
-            row[lane] = one_to_two.view(np.float64) - (1.0 - 2.0**-53)
+            row[lane] = log(one_to_two.view(np.float64) - (1.0 - 2.0**-53))
     return draws

@@ -17,12 +17,12 @@ _EXPECTED = {"expected": Option("n", lambda value: value in ("n", "d"), "n or d"
 _SMALLEST_TAIL = 1e-300
 
 
-def _deviations_by_n(fitted: Fitted) -> Floats:
+def _deviations_by_n(fitted: Fitted) -> tuple[Floats, ...]:
     step = np.full(fitted.batch.size, 1 / (fitted.batch.n + 1))
     return _deviations(fitted.at_times.cdf, fitted.at_stop.cdf, fitted.batch.failures, step)
 
 
-def _deviations_by_d(fitted: Fitted) -> Floats:
+def _deviations_by_d(fitted: Fitted) -> tuple[Floats, ...]:
     failures = fitted.batch.failures
     return _deviations(fitted.at_times.cdf, fitted.at_stop.cdf, failures, 1 / (failures + 1))
 
@@ -91,27 +91,20 @@ def tb(fitted: Fitted, *, exact: bool) -> Floats:
 
 
 @compiled
-def _deviations(z: Floats, p: Floats, failures: Ints, step: Floats) -> Floats:
-    """Rows of max v, min v, Σv² and Σ|v|, with v_i = U_i − i·step."""
+def _deviations(z: Floats, p: Floats, failures: Ints, step: Floats) -> tuple[Floats, ...]:
+    """max v, min v, Σv² and Σ|v|, with v_i = U_i − i·step."""
     rows, size = z.shape
-    sums = np.zeros((4, size))
-    highest, lowest, squares, sizes = sums[0], sums[1], sums[2], sums[3]
     stretch = 1.0 / p
-    for b in range(size):
-        highest[b] = lowest[b] = z[0, b] * stretch[b] - step[b]
-    v = np.empty(size)
+    highest, lowest = np.full(size, -np.inf), np.full(size, np.inf)
+    squares, sizes = np.zeros(size), np.zeros(size)
     for i in range(rows):
-        # Short loops over few arrays vectorise; one long loop does not.
         for b in range(size):
-            v[b] = z[i, b] * stretch[b] - (i + 1) * step[b]
-        for b in range(size):
-            seen = v[b] if i < failures[b] else lowest[b]
-            highest[b], lowest[b] = max(highest[b], seen), min(lowest[b], seen)
-        for b in range(size):
-            seen = v[b] if i < failures[b] else 0.0
-            squares[b] += seen * seen
-            sizes[b] += abs(seen)
-    return sums
+            v, seen = z[i, b] * stretch[b] - (i + 1) * step[b], i < failures[b]
+            highest[b] = max(highest[b], v if seen else -np.inf)
+            lowest[b] = min(lowest[b], v if seen else np.inf)
+            squares[b] += v * v if seen else 0.0
+            sizes[b] += abs(v) if seen else 0.0
+    return highest, lowest, squares, sizes
 
 
 @compiled
@@ -144,13 +137,14 @@ def _binomial_tails(z: Floats, p: Floats, order: Ints, failures: Ints) -> tuple[
 
     Divided by the i-th binomial term, each tail is a polynomial with positive coefficients in
     U/(1 − U) or its inverse, so neither loses digits. A term that the statistic leaves out gets
-    1 − p = 1, and odds that sort it to its end: 0 or infinity.
+    1 − p = 1, and odds that sort it to its end: 0 or infinity. The results are flat: for each d in
+    turn, d rows with a column for each sample that has so many failures.
     """
     rows, size = z.shape
-    odds, complement = np.ones((rows, size)), np.ones((rows, size))
+    odds, complement = np.empty(failures.sum()), np.empty(failures.sum())
     choose = np.empty(rows + 1)
     scratch = np.empty((5, size))
-    start = 0
+    start = used = 0
     while start < size:
         stop = _group_end(failures, start)
         d, width, members = failures[start], stop - start, order[start:stop]
@@ -169,7 +163,8 @@ def _binomial_tails(z: Floats, p: Floats, order: Ints, failures: Ints) -> tuple[
                 falling[b] = 1.0 / rising[b]
             _horner(choose, d, i, -1, 1.0 / choose[i + 1], rising, upper)
             _horner(choose, 0, i + 1, 1, 1.0 / choose[i + 1], falling, lower)
-            odds_row, complement_row = odds[i, start:stop], complement[i, start:stop]
+            odds_row, complement_row = odds[used:], complement[used:]
+            used += width
             for b in range(width):
                 ratio = upper[b] * rising[b] / lower[b]
                 ratio = min(max(ratio, _SMALLEST_TAIL), 1 / _SMALLEST_TAIL)
@@ -181,9 +176,9 @@ def _binomial_tails(z: Floats, p: Floats, order: Ints, failures: Ints) -> tuple[
 
 
 @compiled
-def _sort_columns(values: Floats, rows: int, start: int, stop: int) -> None:
+def _sort_columns(values: Floats) -> None:
     """Batcher's merge exchange: every column takes the same steps, so they vectorise."""
-    top = 1
+    rows, top = len(values), 1
     while 2 * top < rows:
         top *= 2
     p = top
@@ -192,7 +187,7 @@ def _sort_columns(values: Floats, rows: int, start: int, stop: int) -> None:
         while distance > 0:
             for i in range(rows - distance):
                 if i & p == r:
-                    low, high = values[i, start:stop], values[i + distance, start:stop]
+                    low, high = values[i], values[i + distance]
                     for b in range(low.size):
                         low[b], high[b] = min(low[b], high[b]), max(low[b], high[b])
             distance, q, r = q - p, q // 2, p
@@ -203,15 +198,16 @@ def _sort_columns(values: Floats, rows: int, start: int, stop: int) -> None:
 def _log_score(log_odds: Floats, log_complement: Floats, failures: Ints, sort: bool) -> Floats:
     """−Σ [w_i ln(p_i/(1 − p_i)) + ln(1 − p_i)], in which only the first term needs an order."""
     score = np.zeros(failures.size)
-    start = 0
+    start = used = 0
     while start < failures.size:
         stop = _group_end(failures, start)
-        d, total = failures[start], score[start:stop]
+        d, width, total = failures[start], stop - start, score[start:stop]
+        own = log_odds[used : used + d * width].reshape(d, width)
+        rest = log_complement[used : used + d * width].reshape(d, width)
         if sort:
-            _sort_columns(log_odds, d, start, stop)
+            _sort_columns(own)
         for i in range(d):
-            own, rest, weight = log_odds[i, start:stop], log_complement[i, start:stop], i / d
-            for b in range(total.size):
-                total[b] -= rest[b] + (weight * own[b] if abs(own[b]) < np.inf else 0.0)
-        start = stop
+            for b in range(width):
+                total[b] -= rest[i, b] + (i / d * own[i, b] if abs(own[i, b]) < np.inf else 0.0)
+        start, used = stop, used + d * width
     return score

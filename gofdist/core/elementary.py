@@ -1,0 +1,48 @@
+"""ln and expm1 as plain arithmetic, so that a compiled loop around them vectorises.
+
+A call to the C library stops that, and NumPy vectorises them only on AVX-512. Both are good to a
+few units in the last place. Kernels of other files contain them: after a change here, delete the
+cached code in __pycache__.
+"""
+
+import math
+
+import numpy as np
+
+from gofdist.core.compiled import compiled
+
+_ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(10, 0, -1))
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, 1, -1))
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_LN2 = math.log(2)
+_LN2_HEAD, _LN2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
+"""The head has so few digits that its multiples are exact."""
+_ROUNDER = 1.5 * 2.0**52
+"""Adding it leaves the nearest integer in the last bits."""
+
+
+@compiled
+def log(x: float) -> float:
+    """For finite x ≥ 1e-307: with x = 2^k m, k ln 2 + 2 atanh((m − 1)/(m + 1))."""
+    bits = np.float64(x).view(np.int64)
+    k = (bits - _ROOT_HALF_BITS) >> 52
+    m = np.int64(bits - (k << 52)).view(np.float64)
+    s = (m - 1.0) / (m + 1.0)
+    series = 0.0
+    for coefficient in _ATANH_SERIES:
+        series = series * (s * s) + coefficient
+    return float(np.int32(k) * _LN2 + (2.0 * s + s * (s * s) * series))
+
+
+@compiled
+def expm1(x: float) -> float:
+    """For x ≤ 700: with x = k ln 2 + r, 2^k (e^r − 1) + (2^k − 1)."""
+    x = -700.0 if x < -700.0 else x
+    shifted = x * (1 / _LN2) + _ROUNDER
+    k = shifted - _ROUNDER
+    r = (x - k * _LN2_HEAD) - k * _LN2_TAIL
+    series = 0.0
+    for coefficient in _EXP_SERIES:
+        series = series * r + coefficient
+    power = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
+    return float(power * (r + r * r * series) + (power - 1.0))
