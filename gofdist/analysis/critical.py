@@ -47,7 +47,9 @@ def critical_values(series: Series, tail: str, alphas: Sequence[float]) -> Criti
         band = BAND * np.sqrt(level * (1 - level) / count)
         found[:, reached] = distribution.quantiles(np.array([level, level - band, level + band]))
     replications = distribution.replications
-    return Critical(found[0], found[1], found[2], replications, 1 - count / replications)
+    return Critical(
+        found[0], found[1], found[2], replications, (replications - count) / replications
+    )
 
 
 def critical_fields(critical: Critical) -> dict[str, Floats | float]:

@@ -39,7 +39,7 @@ def _histogram(series: Series, bins: int) -> dict[str, Floats | float]:
         return fields
     distribution = distribution_of(series)
     count = distribution.count
-    fields["undefined"] = 1 - count / distribution.replications
+    fields["undefined"] = (distribution.replications - count) / distribution.replications
     if not count:
         return fields
     low, first, third, high = distribution.quantiles(

@@ -32,6 +32,9 @@ def moment_fields(series: Series) -> dict[str, Floats | float]:
             *(sd * np.sqrt(count / (count - 1)), sd * error(-0.5, 0, 0.5) if sd else 0.0),
             *(skewness, error(skewness / 2, -3, -1.5 * skewness, 1)),
             *(kurtosis, error(kurtosis, -4 * skewness, -2 * kurtosis, 0, 1)),
-            *(1 - count / distribution.replications, distribution.replications),
+            *(
+                (distribution.replications - count) / distribution.replications,
+                distribution.replications,
+            ),
         )
     return dict(zip(FIELDS, values, strict=True))

@@ -108,6 +108,6 @@ def _fields(rejected: Floats, variance: Floats, count: int, replications: int) -
     return {
         "power": rejected / replications,
         "se": np.sqrt(smoothed * (1 - smoothed) / replications + variance / replications**2),
-        "undefined": 1 - count / replications,
+        "undefined": (replications - count) / replications,
         "replications": replications,
     }

@@ -8,12 +8,14 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from gofdist.report.latex import as_latex
-from gofdist.report.table import Panel, Table
+from gofdist.report.table import Entry, Panel, Table
 
 _WIDTH = 100
+_NARROWEST = 30
 
 
 def printable(text: str) -> str:
@@ -36,8 +38,27 @@ def _paragraph(text: str) -> str:
     return textwrap.fill(printable(text), _WIDTH, break_on_hyphens=False)
 
 
+def _folded(panel: Panel) -> Panel:
+    """A panel of words that is too wide, with its widest column run on over further lines."""
+    rows = [list(map(Entry, panel.header)), *panel.rows]
+    widths = [max(len(entry.text) for entry in column) for column in zip(*rows, strict=True)]
+    widest = widths.index(max(widths))
+    room = max(_WIDTH - sum(widths) - 2 * (len(widths) - 1) + max(widths), _NARROWEST)
+    if panel.stubs < len(widths) or room >= max(widths):
+        return panel
+    folded = []
+    for row in panel.rows:
+        text = printable(row[widest].text)
+        first, *rest = textwrap.wrap(
+            text, room, break_long_words=False, break_on_hyphens=False
+        ) or [""]
+        folded.append([*row[:widest], replace(row[widest], text=first), *row[widest + 1 :]])
+        folded += [[Entry(line * (i == widest)) for i in range(len(row))] for line in rest]
+    return replace(panel, rows=folded)
+
+
 def _text_panel(panel: Panel) -> str:
-    columns = []
+    panel, columns = _folded(panel), []
     for i, heading in enumerate(map(printable, panel.header)):
         cells = [printable(row[i].text) + "*" * row[i].bold for row in panel.rows]
         if i >= panel.stubs:

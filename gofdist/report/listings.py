@@ -127,7 +127,9 @@ def examples() -> Table:
         {"example": name, "summary": example.summary, "source": example.citation}
         for name, example in EXAMPLES.items()
     ]
-    return plain_table("Example data sets: test one by its name", records)
+    rows = [[Entry(r["example"]), Entry(f"{r['summary']}. From {r['source']}")] for r in records]
+    panel = Panel("", ["example", "summary"], rows, 2)
+    return Table("Example data sets: test one by its name", list(records[0]), records, [panel])
 
 
 def listing(topic: str, known: Mapping[str, Declaration]) -> Table:

@@ -68,6 +68,17 @@ def _signed_files(days: int) -> dict[str, bytes]:
 
     def certificate(role: str, key: ec.EllipticCurvePrivateKey) -> bytes:
         issuer = x509.AuthorityKeyIdentifier.from_issuer_public_key(signer.public_key())
+        usage = x509.KeyUsage(
+            digital_signature=True,
+            key_cert_sign=key is signer,
+            crl_sign=key is signer,
+            content_commitment=False,
+            key_encipherment=False,
+            data_encipherment=False,
+            key_agreement=False,
+            encipher_only=False,
+            decipher_only=False,
+        )
         return (
             x509.CertificateBuilder()
             .subject_name(name(role))
@@ -79,6 +90,7 @@ def _signed_files(days: int) -> dict[str, bytes]:
             .add_extension(x509.BasicConstraints(ca=key is signer, path_length=None), True)
             .add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), False)
             .add_extension(issuer, False)
+            .add_extension(usage, True)  # Python 3.13 verifies strictly
             .sign(signer, hashes.SHA256())
             .public_bytes(pem)
         )

@@ -76,7 +76,9 @@ def test_summaries_agree_with_raw_values_within_their_bound(big):
     np.testing.assert_allclose(binned["se"], exact["se"], rtol=0.1)
     exact, binned = big.power().compute(), summary.power().compute()
     assert (abs(binned["power"] - exact["power"]) < exact["se"] / 4).all()
-    np.testing.assert_allclose(summary.moments().to_array(), big.moments().to_array(), rtol=1e-8)
+    np.testing.assert_allclose(
+        summary.moments().to_dataarray(), big.moments().to_dataarray(), rtol=1e-8
+    )
     with pytest.raises(gofdist.InputError, match="not kept"):
         summary.values()
 

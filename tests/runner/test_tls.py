@@ -33,6 +33,7 @@ def test_a_job_runs_over_tls_and_strangers_are_turned_away(study, tmp_path, monk
                 return line.recv(1)
 
         trusting = ssl.create_default_context(cafile="tls/ca.pem")
+        trusting.verify_flags |= ssl.VERIFY_X509_STRICT
         with suppress(ssl.SSLError, ConnectionError):
             assert not greeting(trusting)
         trusting.load_cert_chain("tls/client.pem", "tls/client.key")

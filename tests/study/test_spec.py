@@ -154,3 +154,9 @@ def test_the_matrix_says_what_a_run_would_refuse():
     assert refused["supported"] == "False"
     spec = write_spec(null="weibull", statistics="gini")
     assert refused["reason"] in cli("run", spec, code=2).stderr
+
+
+def test_the_lists_fit_a_terminal():
+    lines = cli("list").stdout.splitlines()
+    assert len(lines) > 100
+    assert max(map(len, lines)) <= 100
