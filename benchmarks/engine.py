@@ -28,11 +28,14 @@ def _efficiency() -> None:
     replications = round(JOB_SECONDS / seconds_each(alone, 2_000_000))
     job, rounds = spec | {"replications": replications}, []
     for _ in range(ROUNDS):
-        ideal = replications * seconds_each(alone, replications // 4)
-        one, two = run(job, "--workers", 1), run(job, "--workers", 2)
+        # The machine's speed drifts, so the kernel is timed on both sides of the run.
+        before = seconds_each(alone, replications // 6)
+        one = run(job, "--workers", 1)
+        ideal = replications * (before + seconds_each(alone, replications // 6)) / 2
+        two = run(job, "--workers", 2)
         busy = one.cpu_seconds / one.seconds
         with ProcessPoolExecutor(2) as pool:
-            both = sum(pool.map(_kernel_rate, [spec] * 2, [replications // 4] * 2))
+            both = sum(pool.map(_kernel_rate, [spec] * 2, [replications // 8] * 2))
         ceiling = both * ideal / replications
         rounds.append((one.seconds, ideal / one.seconds, one.seconds / two.seconds, ceiling, busy))
     seconds, share, speed_up, ceiling, busy = map(median, zip(*rounds, strict=True))

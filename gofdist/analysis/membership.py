@@ -40,13 +40,15 @@ def _is_member(null_name: str, fit: bool, dist: str) -> bool:
 
         if not fit:
             return bool(np.abs(gaps(null.law.quantile(_PROBABILITIES))).max() < _TOLERANCE)
+        if "scale" in family.parameter_names and not family.shape_matters:
+            # Members differ by a shift of these quantiles and, given two parameters, a stretch.
+            gap = gaps(null.law.quantile(_PROBABILITIES))
+            line = np.polyfit(wanted - wanted[3], gap, len(family.parameter_names) - 1)
+            return bool(np.abs(np.polyval(line, wanted - wanted[3]) - gap).max() < _TOLERANCE)
         from scipy.optimize import least_squares
 
         def misfit(free: Floats) -> Floats:
-            names = np.array(family.parameter_names)
-            parameters = np.where(names == "loc", free, np.exp(free))
-            return gaps(family.law(parameters).quantile(_PROBABILITIES))
+            return gaps(family.law(np.exp(free)).quantile(_PROBABILITIES))
 
-        guess = {"loc": times[3], "scale": wanted[3] if family.positive else np.log(spread)}
-        start = [guess.get(name, 0.0) for name in family.parameter_names]
+        start = [wanted[3] if name == "scale" else 0.0 for name in family.parameter_names]
         return bool(np.abs(least_squares(misfit, start, method="lm").fun).max() < _TOLERANCE)

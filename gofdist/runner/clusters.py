@@ -32,6 +32,9 @@ DEFAULT_PORT = 8786
 _SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
+    # Dask's watch on itself feeds only the dashboard, and takes time from the kernels.
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.tick.interval": "500ms",
     "distributed.scheduler.contact-address": None,
     "distributed.adaptive.wait-count": 30,
 }
