@@ -21,7 +21,7 @@ _LONGEST_TASK_SECONDS = 15.0
 _TASKS_FOR_EACH_WORKER = 24
 _MANY_WORKERS = 1000
 _SCHEDULER_SECONDS = 0.008
-"""Twice what a task costs the scheduler, which is then half idle."""
+"""Twice what is allowed for a task on the scheduler, which is then half idle."""
 _CHUNK_SECONDS = 3e-4
 _SUMMARY_STRIDE = 1 << 18
 
