@@ -31,7 +31,6 @@ EXAMPLE_REPLICATIONS = 10_000
 """Not stated for Table 7: the fewest that its four decimals imply."""
 ALPHA = 0.1
 OWN = ("t1", "t2", "t3", "tp(sort=false)")
-RIVALS = ("ks", "cvm", "ad")
 _SIZES = {3: 10, 4: 20, 5: 30}
 _RECOMMENDED_FOR = ("gamma(2)", "weibull(2)", "lognormal(0.5)", "lognormal(1)")
 _RESCALED = "exponential(scale=2)"
