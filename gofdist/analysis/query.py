@@ -11,7 +11,8 @@ import xarray as xr
 from gofdist.analysis.critical import critical_values
 from gofdist.analysis.lazy import Graph, Key
 from gofdist.analysis.power import power_at, power_on_grid
-from gofdist.analysis.selection import failures_of, select
+from gofdist.analysis.selection import select
+from gofdist.core.failures import failures_of
 from gofdist.core.names import parse_call
 from gofdist.errors import InputError, UnfinishedWarning, unknown
 from gofdist.store import Series, Store

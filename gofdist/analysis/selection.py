@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gofdist.core.failures import failures_of
 from gofdist.errors import InputError, unknown
 from gofdist.study.design import Design, Label
 
@@ -30,11 +31,6 @@ class Selection:
                 tuple(labels) if tuple(labels[1:]) in self.plans else None,
                 str(statistic),
             )
-
-
-def failures_of(n: Any, observed: Any) -> Any:
-    """r, for a scheme that counts failures."""
-    return np.round(np.round(np.multiply(n, observed), 9)).astype(int)
 
 
 def select(design: Design, wanted: Mapping[str, Any]) -> Selection:

@@ -75,5 +75,6 @@ def timed_core_seconds(store: Store, missing: Sequence[Work]) -> float:
 
 
 def spell_bytes(count: float) -> str:
+    count = float(f"{count:.3g}")  # first, so that 999,900 is 1 MB and not 1e+03 kB
     power = min(int(math.log10(max(count, 1))) // 3, 5)
     return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"

@@ -19,6 +19,7 @@ from gofdist.core.asymptotics.distributions import (
 )
 from gofdist.core.asymptotics.influence import ebul_sd
 from gofdist.core.asymptotics.process import Functional, quadratic_law, variance_at_end
+from gofdist.core.failures import failures_of
 from gofdist.core.families import Null
 from gofdist.core.schemes import HybridI, HybridII, Progressive, Random, Scheme, TypeIILeft
 from gofdist.core.statistics import Statistic, Tail
@@ -81,7 +82,7 @@ class _Case(NamedTuple):
     """The share of units seen to fail, in the limit."""
 
     def failures(self, n: int) -> int:
-        r = round(round(n * self.p, 9))
+        r = int(failures_of(n, self.p))
         if r < self.statistic.least_failures:
             raise InputError(
                 f"{self.statistic.name} needs at least {self.statistic.least_failures} failures, "

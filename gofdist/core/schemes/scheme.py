@@ -8,6 +8,7 @@ import numpy as np
 
 from gofdist.core.arrays import Flags, Floats
 from gofdist.core.batch import Batch
+from gofdist.core.failures import failures_of
 from gofdist.core.laws import Law
 from gofdist.errors import InputError
 
@@ -53,8 +54,7 @@ def failure_column(times: Floats, failed: Flags) -> Floats:
 
 
 def planned_failures(n: int, observed: float) -> int:
-    # The inner rounding makes 0.35 × 10 a true half, whatever its last binary digit.
-    failures = round(round(n * observed, 9))
+    failures = int(failures_of(n, observed))
     if failures < 1:
         raise InputError(f"n = {n} with observed = {observed:g} leaves no failures: raise either.")
     return failures
