@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.analysis.selection import failures_of, select
+from gofdist.analysis.selection import select
+from gofdist.core.failures import failures_of
 from gofdist.core.laws import parse_law
 from gofdist.core.names import spell_call, spell_number
 from gofdist.errors import InputError
