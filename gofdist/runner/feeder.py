@@ -77,7 +77,8 @@ def feed(
         with suppress(queue.Empty):
             future = finished.get(block=not batch, timeout=_PATIENCE_SECONDS)
             while True:
-                if future.status != "finished":
+                # "lost" is a task that finished on a worker now gone: its chunks are in the store.
+                if future.status not in ("finished", "lost"):
                     raise _failure(future)
                 tracker.count(running.pop(future))
                 future = finished.get_nowait()
