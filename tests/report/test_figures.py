@@ -14,7 +14,7 @@ from gofdist.report import figures
 from gofdist.report.figures.layout import Layout, sweeps
 from gofdist.report.style import literal, new_figure, save_figure
 from gofdist.study.validation import load_design
-from tests.support import SMALL_SPEC, cli
+from tests.support import SMALL_SPEC, cli, simulate
 
 ONE_PLAN = {"n": 20, "observed": 0.8}
 
@@ -102,6 +102,23 @@ def test_convergence_shows_the_published_limit_and_names_who_has_none(timed, swe
     assert "known here for t3" in timed.plot("converge").get_supxlabel()
     with pytest.raises(InputError, match="no limit to draw"):
         timed.plot("converge", statistic="t3")
+
+
+@pytest.mark.parametrize(
+    ("dist", "hazard"),
+    [
+        ("lfr(2)", lambda t: 1 + 2 * t),
+        ("makeham(3)", lambda t: 1 + 3 * (1 - np.exp(-t))),
+        (
+            "uniform(loc=0.5)",
+            lambda t: np.where(t < 0.5, 0, np.where(t < 1.5, 1 / (1.5 - t), np.nan)),
+        ),
+    ],
+)
+def test_hazards_follow_their_closed_forms(dist, hazard):
+    _, hazards = simulate("store", alternatives=dist, replications=100).plot("alternatives").axes
+    times, drawn = line(hazards, dist)
+    np.testing.assert_allclose(drawn, hazard(times), rtol=1e-9)
 
 
 def test_distribution_and_hazard_functions_are_scipys(timed):

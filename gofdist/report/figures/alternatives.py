@@ -34,8 +34,7 @@ def alternatives(chart: Chart) -> Figure:
         times = _times(list(laws.values()), stops)
         hazards = [_hazard(law, times) for law in laws.values()]
         for (name, law), hazard in zip(laws.items(), hazards, strict=True):
-            with np.errstate(all="ignore"):
-                cdf_axes.plot(times, _cdf(law, times), label=name, **styles[name])
+            cdf_axes.plot(times, law.cdf(times), label=name, **styles[name])
             hazard_axes.plot(times, hazard, label=name, **styles[name])
         for axes in (cdf_axes, hazard_axes):
             axes.set_xlim(times[0], times[-1])
@@ -73,15 +72,8 @@ def _times(laws: list[Law], stops: Floats) -> Floats:
     return np.linspace(min([low, *(1.05 * stops)]), high, _POINTS)
 
 
-def _cdf(law: Law, times: Floats) -> Floats:
-    first, last = law.quantile([0.0, 1.0])
-    return np.where(times <= first, 0, np.where(times >= last, 1, law.cdf(times)))
-
-
 def _hazard(law: Law, times: Floats) -> Floats:
-    first, last = law.quantile([0.0, 1.0])
+    """NaN where it is infinite, and from where the law ends."""
     with np.errstate(all="ignore"):
         hazard = np.exp(law.log_pdf(times) - law.log_sf(times))
-    return np.where(
-        times < first, 0, np.where((times < last) & np.isfinite(hazard), hazard, np.nan)
-    )
+    return np.where(np.isfinite(hazard), hazard, np.nan)
