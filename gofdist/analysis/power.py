@@ -102,12 +102,16 @@ class _Curve:
         return float(((np.array(moves) * density).sum(axis=1) ** 2).sum())
 
 
-def _fields(rejected: Floats, variance: Floats, count: int, replications: int) -> Fields:
-    # Half a success and half a failure keep the error of a rate of 0 or 1 above zero.
+def rate_variance(rejected: Floats | int, replications: int) -> Floats:
+    """Binomial. Half a success and half a failure keep that of a rate of 0 or 1 above zero."""
     smoothed = (rejected + 0.5) / (replications + 1)
+    return np.asarray(smoothed * (1 - smoothed) / replications)
+
+
+def _fields(rejected: Floats, variance: Floats, count: int, replications: int) -> Fields:
     return {
         "power": rejected / replications,
-        "se": np.sqrt(smoothed * (1 - smoothed) / replications + variance / replications**2),
+        "se": np.sqrt(rate_variance(rejected, replications) + variance / replications**2),
         "undefined": (replications - count) / replications,
         "replications": replications,
     }

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from gofdist.report.limit_tables import TB_NOTE, TWO_SIDED_NOTE, five_digits
+from gofdist.report.limit_tables import TB_NOTE, five_digits
 from gofdist.report.records import describe, tidy
 from gofdist.report.table import (
     MISSING,
     SE_NOTE,
+    TWO_SIDED_NOTE,
     Entry,
     Panel,
     Record,

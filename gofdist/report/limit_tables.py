@@ -8,6 +8,7 @@ from gofdist.core.asymptotics import Limit
 from gofdist.core.asymptotics.distributions import CorrectedNormal, Normal
 from gofdist.report.table import (
     MISSING,
+    TWO_SIDED_NOTE,
     Entry,
     Panel,
     Table,
@@ -19,7 +20,6 @@ from gofdist.report.table import (
 Limits = Mapping[tuple[str, float], Limit]
 """By statistic and observed."""
 
-TWO_SIDED_NOTE = "A two-sided test has half of alpha in each tail."
 TB_NOTE = "tb is not N(0, 1): the fit follows the number of failures, which shrinks its variance."
 
 

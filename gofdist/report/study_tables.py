@@ -21,6 +21,7 @@ from gofdist.report.records import (
 )
 from gofdist.report.table import (
     SE_NOTE,
+    TWO_SIDED_NOTE,
     Entry,
     Panel,
     Record,
@@ -52,7 +53,7 @@ def critical_table(dataset: xr.Dataset, design: Design) -> Table:
     shown = [infos[name] for (name,) in grouped(records, ["statistic"])]
     notes = [SE_NOTE]
     if any(info.tail == "two-sided" for info in shown):
-        notes.append("A two-sided test has half of alpha in each tail.")
+        notes.append(TWO_SIDED_NOTE)
     if any(info.depends_on != "nothing" for info in shown):
         notes.append(
             "These values hold at the design's true parameters, which a user does not know; "

@@ -11,6 +11,7 @@ Record = Mapping[str, Any]
 
 MISSING = "–"
 SE_NOTE = "In parentheses: the Monte Carlo standard error, in units of the last digit."
+TWO_SIDED_NOTE = "A two-sided test has half of alpha in each tail."
 
 
 @dataclass(frozen=True)

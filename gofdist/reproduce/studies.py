@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gofdist.analysis.power import rate_variance
 from gofdist.analysis.results import Results
 from gofdist.report.records import tidy
 from gofdist.reproduce.figures import Estimate, Figure
@@ -73,6 +74,5 @@ def rate_outside(
     place = {axis: getattr(figure, axis) for axis in ("dist", "n", "observed", "statistic")}
     values = results.values(**place).values.ravel()
     rejected = np.count_nonzero((values < lower) | (values > upper))
-    smoothed = (rejected + 0.5) / (values.size + 1)
-    se = math.sqrt(smoothed * (1 - smoothed) / values.size)
+    se = math.sqrt(rate_variance(int(rejected), values.size))
     return Estimate(float(rejected / values.size), se, values.size)
