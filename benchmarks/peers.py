@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special, stats
 
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 
 
 def _goodness_of_fit(law: stats.rv_continuous, count: int) -> Floats:

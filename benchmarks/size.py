@@ -17,7 +17,7 @@ import click
 import numpy as np
 
 from gofdist.api.lifetimes import test
-from gofdist.core.arrays import Flags, Floats
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.schemes import SCHEMES
 from gofdist.errors import GofdistWarning, InputError
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import peers
 from benchmarks.measure import EXPONENTIAL_AD, kernel, one_core, print_table, run, seconds_each
-from gofdist.core.laws.uniforms import log_uniforms
+from gofdist.core.numerics.uniforms import log_uniforms
 
 ROUNDS = 5
 

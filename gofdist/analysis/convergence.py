@@ -10,10 +10,10 @@ from gofdist.analysis.critical import TAILS, Critical, critical_fields
 from gofdist.analysis.lazy import Key
 from gofdist.analysis.power import Fields, power_at
 from gofdist.analysis.query import Labels, Query
-from gofdist.core.arrays import Floats
 from gofdist.core.asymptotics import Limit, limit_law
 from gofdist.core.failures import failures_of
 from gofdist.core.families import parse_null
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import parse_statistic
 from gofdist.errors import InputError

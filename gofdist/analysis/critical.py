@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gofdist.analysis.distribution import distribution_of
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.store import Series
 
 TAILS = ("lower", "upper")

@@ -9,7 +9,7 @@ import xarray as xr
 from gofdist.analysis.distribution import distribution_of
 from gofdist.analysis.lazy import Key
 from gofdist.analysis.query import Labels, Query
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.store import Series, Store
 from gofdist.study.design import NULL
 

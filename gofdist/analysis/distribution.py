@@ -6,8 +6,8 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from gofdist.core.arrays import Floats, Ints
-from gofdist.core.summaries import Moments, Summary, defined, sort_keys, values_of
+from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.core.numerics.summaries import Moments, Summary, defined, sort_keys, values_of
 from gofdist.store import Series
 
 _SORTED_UP_TO = 1 << 17

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from gofdist.analysis.selection import Selection
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.study.design import Label
 
 Key = tuple[Hashable, ...]

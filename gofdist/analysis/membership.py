@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.study.design import NULL, Design
 
 _PROBABILITIES = np.array([0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999])

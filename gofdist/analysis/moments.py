@@ -3,7 +3,7 @@
 import numpy as np
 
 from gofdist.analysis.distribution import distribution_of
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.store import Series
 
 MOMENTS = ("mean", "sd", "skewness", "kurtosis")

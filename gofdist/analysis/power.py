@@ -7,7 +7,7 @@ import numpy as np
 
 from gofdist.analysis.critical import BAND, Critical, used_tails
 from gofdist.analysis.distribution import distribution_of
-from gofdist.core.arrays import Floats, Ints
+from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.store import Series
 
 Fields = dict[str, Floats | float]

@@ -9,7 +9,7 @@ import xarray as xr
 
 from gofdist.analysis.lazy import coordinates
 from gofdist.analysis.query import Query
-from gofdist.core.summaries import Values
+from gofdist.core.numerics.summaries import Values
 from gofdist.errors import InputError
 from gofdist.store import Series
 

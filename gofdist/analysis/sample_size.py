@@ -10,7 +10,7 @@ from functools import cache
 from dask.system import CPU_COUNT
 
 from gofdist.analysis.results import Results, levels
-from gofdist.core.streams import TILE
+from gofdist.core.numerics.streams import TILE
 from gofdist.errors import InputError
 from gofdist.runner.tasks import Task, divide
 from gofdist.store import Store

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats, Ints
-from gofdist.core.compiled import compiled
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.core.numerics.compiled import compiled
 
 
 class Terms(NamedTuple):

@@ -4,9 +4,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.schemes import Scheme, TypeI
 from gofdist.core.statistics import Statistic
 

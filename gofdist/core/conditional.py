@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch
-from gofdist.core.compiled import compiled
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
 
 
 def conditional_samples(batch: Batch, rng: np.random.Generator, size: int) -> Batch:

@@ -6,10 +6,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats
 from gofdist.core.batch import Batch
 from gofdist.core.families import Null, Probabilities
 from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Flags, Floats
 
 Shared = TypeVar("Shared")
 

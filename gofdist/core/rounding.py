@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch, FlaggedBatch
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.schemes import Scheme, TypeI
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
 from gofdist.core.names import spell_number
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.rounding import recorded
 from gofdist.core.schemes import Scheme, TypeI
 from gofdist.core.schemes.recognition import Units, recognise

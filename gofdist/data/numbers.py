@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.data.grid import Typed, quoted
 from gofdist.errors import InputError
 

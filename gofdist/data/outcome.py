@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.statistics import Statistic
 
 if TYPE_CHECKING:

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch
 from gofdist.core.calibration import dependence, estimate_nuisance
 from gofdist.core.conditional import conditional_samples
 from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.streams import batch_size, batches
 from gofdist.core.rounding import rounded
 from gofdist.core.schemes import HybridI, HybridII, Random, Scheme, TypeI
 from gofdist.core.statistics import Statistic, evaluate
-from gofdist.core.streams import batch_size, batches
 from gofdist.data.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, Outcome
 from gofdist.data.request import Request
 from gofdist.errors import GofdistWarning, InputError

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats, Ints
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.core.schemes.recognition import Units
 from gofdist.data.columns import Choices, Roles, assign, unused_note
 from gofdist.data.grid import Grid, quoted

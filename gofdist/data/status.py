@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.arrays import Flags
+from gofdist.core.numerics.arrays import Flags
 from gofdist.data.grid import quoted
 from gofdist.data.numbers import MISSING
 from gofdist.data.vocabulary import FALSE_WORDS, TRUE_WORDS, role_of, tokens, word_meaning

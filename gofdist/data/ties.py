@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gofdist.core.arrays import Floats, Ints
 from gofdist.core.batch import Batch, FlaggedBatch
+from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.rounding import apparent_resolution, rounded
 from gofdist.core.statistics import Statistic
 from gofdist.data.outcome import BOOTSTRAP

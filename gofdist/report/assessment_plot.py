@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 from scipy.special import logit, ndtri
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import FlaggedBatch, LeftBatch
 from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Floats
 from gofdist.data.assessment import Assessment
 from gofdist.data.outcome import Outcome
 from gofdist.errors import InputError

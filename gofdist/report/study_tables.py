@@ -8,7 +8,7 @@ from statistics import median
 import xarray as xr
 
 from gofdist.analysis.moments import FIELDS, MOMENTS
-from gofdist.core.summaries import RELATIVE_ERROR
+from gofdist.core.numerics.summaries import RELATIVE_ERROR
 from gofdist.report.comparison import BEST, SIZE_KEY, Comparison
 from gofdist.report.records import (
     column_axis,

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gofdist.core.streams import batch_size
+from gofdist.core.numerics.streams import batch_size
 from gofdist.errors import InputError
 from gofdist.runner.tasks import keep_freed_memory, work_seconds
 from gofdist.store import Store, Work

@@ -10,7 +10,7 @@ from functools import cache, reduce
 
 from threadpoolctl import threadpool_limits
 
-from gofdist.core.summaries import Summary
+from gofdist.core.numerics.summaries import Summary
 from gofdist.store import Store, Work, Writer
 from gofdist.study.cost import CostModel
 from gofdist.study.simulation import Simulator

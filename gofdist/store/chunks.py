@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import google_crc32c
 import numpy as np
 
-from gofdist.core.summaries import ORDERS, Moments, Summary, Values
+from gofdist.core.numerics.summaries import ORDERS, Moments, Summary, Values
 from gofdist.errors import DamagedStoreError, JobError
 from gofdist.store.ledger import RECORDS, Work, record_name
 from gofdist.store.objects import objects_at

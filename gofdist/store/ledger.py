@@ -12,7 +12,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from gofdist.core.arrays import Ints
+from gofdist.core.numerics.arrays import Ints
 from gofdist.study.design import Cell, Column, Design, Variable
 
 RECORDS = "ledger/done"

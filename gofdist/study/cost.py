@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from gofdist.core.families import parse_null
-from gofdist.core.streams import TILE
+from gofdist.core.numerics.streams import TILE
 from gofdist.study.design import NULL, Cell, Column, Design
 
 _LARGEST_BLOCK = 1 << 18

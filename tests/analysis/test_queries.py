@@ -11,7 +11,7 @@ from scipy import stats
 
 import gofdist
 from gofdist.analysis import distribution
-from gofdist.core.summaries import RELATIVE_ERROR, Moments, sort_keys, values_of
+from gofdist.core.numerics.summaries import RELATIVE_ERROR, Moments, sort_keys, values_of
 from gofdist.errors import UnfinishedWarning
 from gofdist.runner.tasks import divide
 from gofdist.store import Series, Store

@@ -4,7 +4,7 @@ from scipy import special, stats
 
 from gofdist.core.laws import LAWS, expand_sweep, parse_law
 from gofdist.core.laws.erlang import log_v, v_inverse
-from gofdist.core.laws.uniforms import LANES, log_lanes
+from gofdist.core.numerics.uniforms import LANES, log_lanes
 from gofdist.errors import InputError
 
 CDFS = {

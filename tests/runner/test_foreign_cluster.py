@@ -85,7 +85,7 @@ def test_unfit_workers_are_refused_by_name(s3, url, cluster, tmp_path):
     simulate("local.zarr", n=[10])
     package = Path(gofdist.__file__).parent
     shutil.copytree(package, "older/gofdist", ignore=shutil.ignore_patterns("__pycache__"))
-    with Path("older/gofdist/core/streams.py").open("a") as source:
+    with Path("older/gofdist/core/numerics/streams.py").open("a") as source:
         source.write("TILE = 2048\n")
     elsewhere = http.server.ThreadingHTTPServer(("127.0.0.1", 0), EmptyBucket)
     threading.Thread(target=elsewhere.serve_forever, daemon=True).start()

@@ -218,7 +218,7 @@ def test_a_write_that_fails_for_want_of_room_fails_the_job_and_it_resumes():
 
 
 def test_a_store_from_other_versions_is_continued_only_if_its_values_recur(monkeypatch):
-    from gofdist.core import streams
+    from gofdist.core.numerics import streams
     from gofdist.store import store
 
     installed = store.installed_versions()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gofdist.core.streams import TILE
+from gofdist.core.numerics.streams import TILE
 from tests.support import simulate
 
 TYPE1 = {"scheme": "type1", "statistics": ["ad", "tp"], "n": [10], "observed": [0.5]}

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 
 _TINY = 1e-300
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.laws import LAWS
 from gofdist.core.names import hyphenated
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.statistics import Statistic
 from gofdist.errors import InputError, unknown
 

@@ -11,9 +11,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from gofdist.core.arrays import Floats
 from gofdist.core.asymptotics.distributions import WeightedChiSquares
 from gofdist.core.families import Null
+from gofdist.core.numerics.arrays import Floats
 from gofdist.errors import InputError
 
 Functional: TypeAlias = Literal["cvm", "ad", "watson"]

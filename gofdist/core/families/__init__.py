@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch
 from gofdist.core.families.exponential import Exponential, ExponentiatedGamma
 from gofdist.core.families.family import Family, Probabilities
@@ -13,6 +12,7 @@ from gofdist.core.families.gamma import Gamma
 from gofdist.core.families.location_scale import Loglogistic, Lognormal, Normal, Weibull
 from gofdist.core.laws import LAWS, Law, parse_law
 from gofdist.core.names import hyphenated, parse_call
+from gofdist.core.numerics.arrays import Floats
 from gofdist.errors import InputError, unknown
 
 __all__ = ["FAMILIES", "Family", "Null", "Probabilities", "find_family", "parse_null"]

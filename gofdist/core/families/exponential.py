@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch, LeftBatch
-from gofdist.core.compiled import compiled
 from gofdist.core.families.family import Family, Probabilities, from_hazard
 from gofdist.core.laws.erlang import log_v
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
 
 
 class Exponential(Family):

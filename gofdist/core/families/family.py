@@ -5,11 +5,11 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch
-from gofdist.core.compiled import compiled
-from gofdist.core.elementary import expm1, log
 from gofdist.core.laws import LAWS, Law
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.elementary import expm1, log
 
 
 class Probabilities(NamedTuple):

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch
-from gofdist.core.compiled import compiled
 from gofdist.core.families.family import Family, Probabilities
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
 
 MAX_SHAPE = 1e7
 """Beyond this a gamma law is normal to within rounding, and the fit counts as failed."""

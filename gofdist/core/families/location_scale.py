@@ -5,11 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import Batch, LeftBatch
 from gofdist.core.families import location_scale_fit as solver
 from gofdist.core.families import weibull_fit
 from gofdist.core.families.family import Family, Probabilities, from_hazard
+from gofdist.core.numerics.arrays import Floats
 
 
 class _LogLocationScale(Family):

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
-from gofdist.core.compiled import compiled
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
 
 EXTREME, LOGISTIC, NORMAL = range(3)
 _FAILED, _RIGHT, _LEFT = range(3)

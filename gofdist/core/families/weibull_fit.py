@@ -6,8 +6,8 @@ mean over all units with weights e^(ay). Newton's method runs inside a bracket o
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
-from gofdist.core.compiled import compiled
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
 
 _MOST_STEPS = 200
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.laws.erlang import log_v, v_inverse
 from gofdist.core.laws.law import LawKind
+from gofdist.core.numerics.arrays import Floats
 
 
 def log_one_minus_exp(log_value: Floats) -> Floats:

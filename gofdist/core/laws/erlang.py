@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
-from gofdist.core.compiled import compiled
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
 
 _SERIES_BELOW = 0.25
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.arrays import Floats, sort_columns
-from gofdist.core.compiled import compiled
-from gofdist.core.laws.uniforms import log_uniforms
 from gofdist.core.names import spell_call, spell_number
+from gofdist.core.numerics.arrays import Floats, sort_columns
+from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.uniforms import log_uniforms
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats
 from gofdist.core.batch import Batch, LeftBatch
 from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.schemes.scheme import Observed, Scheme, failure_column, planned_failures
 
 

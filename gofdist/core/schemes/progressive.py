@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats
 from gofdist.core.batch import Batch, ProgressiveBatch, units_at_risk
 from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.schemes.scheme import Scheme, failure_column, planned_failures
 
 PATTERNS = {

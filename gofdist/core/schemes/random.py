@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats, sort_columns, transposed
 from gofdist.core.batch import Batch, FlaggedBatch, kaplan_meier
-from gofdist.core.compiled import compiled
 from gofdist.core.laws import Law
-from gofdist.core.laws.uniforms import log_uniforms
+from gofdist.core.numerics.arrays import Flags, Floats, sort_columns, transposed
+from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.uniforms import log_uniforms
 from gofdist.core.schemes.scheme import Scheme
 
 

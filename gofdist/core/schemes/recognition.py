@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats, Ints
 from gofdist.core.names import spell_number
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.core.schemes import (
     Complete,
     HybridI,

@@ -6,10 +6,10 @@ from typing import ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats
 from gofdist.core.batch import Batch
 from gofdist.core.failures import failures_of
 from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.errors import InputError
 
 Observed: TypeAlias = Literal["one", "count", "time", "chance"]

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats, Ints
 from gofdist.core.batch import Batch
-from gofdist.core.compiled import compiled
 from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.core.numerics.compiled import compiled
 from gofdist.core.schemes.scheme import Scheme, failure_column
 from gofdist.errors import InputError
 

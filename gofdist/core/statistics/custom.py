@@ -8,11 +8,11 @@ from typing import Any, TypeVar, get_args, overload
 
 import numpy as np
 
-from gofdist.core.arrays import Flags, Floats, Ints
 from gofdist.core.batch import FlaggedBatch
 from gofdist.core.families import Null, find_family
 from gofdist.core.fitted import Fitted
 from gofdist.core.names import hyphenated
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.core.schemes import Random, Scheme, TypeI, find_scheme
 from gofdist.core.statistics.declaration import Declaration, Option, Statistic, Tail, evaluate
 from gofdist.errors import InputError, unknown

@@ -7,11 +7,11 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from gofdist.core.arrays import Floats, Ints
-from gofdist.core.compiled import compiled
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
 from gofdist.core.names import hyphenated, parse_call, read_number, spell_call, spell_number
+from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.core.numerics.compiled import compiled
 from gofdist.core.schemes import Scheme
 from gofdist.errors import InputError, unknown
 

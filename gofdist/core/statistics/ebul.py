@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.statistics.declaration import Option, declare
 
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.batch import LeftBatch
-from gofdist.core.compiled import compiled
 from gofdist.core.families import Probabilities
 from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
 from gofdist.core.statistics.declaration import declare
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from gofdist.core.arrays import Floats
 from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.statistics.declaration import Option, declare
 
 

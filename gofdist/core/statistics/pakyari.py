@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from gofdist.core.arrays import Floats, Ints
-from gofdist.core.compiled import compiled
 from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.core.numerics.compiled import compiled
 from gofdist.core.statistics.declaration import Option, declare
 
 _declare = partial(declare, reference="Pakyari and Al-Hamed (2023)", schemes=("type1",))

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from gofdist.core.arrays import Floats, transposed
-from gofdist.core.compiled import compiled, compiled_sum
-from gofdist.core.elementary import log
 from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.arrays import Floats, transposed
+from gofdist.core.numerics.compiled import compiled, compiled_sum
+from gofdist.core.numerics.elementary import log
 from gofdist.core.statistics.declaration import declare
 
 _Counts = NDArray[np.uint32]

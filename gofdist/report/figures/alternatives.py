@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
-from gofdist.core.arrays import Floats
 from gofdist.core.families import parse_null
 from gofdist.core.laws import Law, parse_law
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.schemes import SCHEMES
 from gofdist.report.figures.canvas import Canvas, handles
 from gofdist.report.figures.chart import Chart

@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.schemes import SCHEMES
 from gofdist.report.records import describe, labels_of, varies
 from gofdist.report.style import Figure, line_style, literal, new_figure

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Normalize
 
-from gofdist.core.arrays import Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.report.comparison import ABOVE, BELOW, SIZE_KEY, Comparison
 from gofdist.report.figures.canvas import (
     BAND_ERRORS,

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gofdist.core.elementary import expm1, log
 from gofdist.core.families.family import from_hazard
+from gofdist.core.numerics.elementary import expm1, log
 
 
 @settings(max_examples=300)

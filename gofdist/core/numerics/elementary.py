@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from gofdist.core.compiled import compiled
+from gofdist.core.numerics.compiled import compiled
 
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(10, 0, -1))
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, 1, -1))

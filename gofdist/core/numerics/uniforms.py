@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gofdist.core.arrays import Floats
-from gofdist.core.compiled import compiled
-from gofdist.core.elementary import log
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.elementary import log
 
 LANES = 64
 

@@ -7,7 +7,7 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from gofdist.core.arrays import Floats, Ints
+from gofdist.core.numerics.arrays import Floats, Ints
 
 Values: TypeAlias = NDArray[np.float32]
 Keys: TypeAlias = NDArray[np.uint32]

@@ -1,0 +1,1 @@
+"""Compiling, random streams, elementary functions and summaries of simulated values."""
