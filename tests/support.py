@@ -14,7 +14,7 @@ from click.testing import CliRunner
 
 import gofdist
 from gofdist.cli import main
-from gofdist.runner.tasks import divide
+from gofdist.runner.jobs.tasks import divide
 from gofdist.store import Store
 from gofdist.study.validation import load_design
 

@@ -12,7 +12,7 @@ from dask.system import CPU_COUNT
 from gofdist.analysis.results import Results, levels
 from gofdist.core.numerics.streams import TILE
 from gofdist.errors import InputError
-from gofdist.runner.tasks import Task, divide
+from gofdist.runner.jobs.tasks import Task, divide
 from gofdist.store import Store
 from gofdist.study.design import NULL, Design
 from gofdist.study.plugins import Plugin

@@ -28,8 +28,8 @@ def run(
     for the run from the `cluster` file. `tls` is the folder of the cluster's certificates.
     `plugins` are Python files, entry points or modules that hold statistics of your own.
     """
-    from gofdist.runner.places import place_keywords
-    from gofdist.runner.run import plan_job, run_job
+    from gofdist.runner.clusters.places import place_keywords
+    from gofdist.runner.jobs.run import plan_job, run_job
     from gofdist.study.validation import load_design
 
     place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)

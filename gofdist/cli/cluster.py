@@ -13,7 +13,7 @@ from gofdist.cli.connection import insecure_option, tls_option
 from gofdist.cli.group import tell
 
 if TYPE_CHECKING:
-    from gofdist.runner.cluster_file import ClusterFile
+    from gofdist.runner.clusters.cluster_file import ClusterFile
 
 
 @click.command()
@@ -37,8 +37,8 @@ def cluster(
       gofdist cluster --scheduler-file scheduler.json
       nohup gofdist cluster slurm.toml &
     """
-    from gofdist.runner.cluster_file import ClusterFile
-    from gofdist.runner.clusters import lasting_cluster
+    from gofdist.runner.clusters.cluster_file import ClusterFile
+    from gofdist.runner.clusters.starting import lasting_cluster
 
     described = ClusterFile() if file is None else ClusterFile.read(file)
     described = described.overridden(scheduler_file=scheduler_file, tls=tls)
@@ -74,8 +74,8 @@ def interrupt_on_termination() -> None:
 
 def _describe(file: "ClusterFile") -> None:
     from gofdist.report.formats import printable
-    from gofdist.runner.batch import batch_job
-    from gofdist.runner.clusters import DEFAULT_PORT
+    from gofdist.runner.clusters.queues import batch_job
+    from gofdist.runner.clusters.starting import DEFAULT_PORT
 
     port = DEFAULT_PORT if file.port is None else file.port
     address = f"{'tls' if file.tls else 'tcp'}://{file.host}:{port}"
@@ -105,7 +105,7 @@ def certificates(folder: str, days: int) -> None:
     Example:
       gofdist certificates ~/.gofdist-tls
     """
-    from gofdist.runner.tls import make_certificates
+    from gofdist.runner.clusters.tls import make_certificates
 
     make_certificates(folder, days)
     tell(f"Made certificates for {days} days. Use them with --tls {shlex.quote(folder)}")

@@ -9,7 +9,7 @@ import click
 from gofdist.cli.options import Command
 
 if TYPE_CHECKING:
-    from gofdist.runner.connection import Connection
+    from gofdist.runner.clusters.connection import Connection
 
 tls_option = click.option(
     "--tls", type=click.Path(), metavar="DIR", help="Certificates from `gofdist certificates`."
@@ -62,7 +62,7 @@ def place_options(command: Command) -> Command:
         insecure: bool,
         **rest: Any,
     ) -> Any:
-        from gofdist.runner.places import place_keywords
+        from gofdist.runner.clusters.places import place_keywords
 
         place = place_keywords(workers, scheduler, scheduler_file, cluster, tls, insecure)
         return command(place=place, **rest)
@@ -73,7 +73,7 @@ def place_options(command: Command) -> Command:
 def _connection(address: str | None, file: str | None, tls: str | None) -> "Connection | None":
     if address is None and file is None and tls is None:
         return None
-    from gofdist.runner.places import place_keywords
+    from gofdist.runner.clusters.places import place_keywords
 
     return cast("Connection", place_keywords(None, address, file, None, tls)["scheduler"])
 

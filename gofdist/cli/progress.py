@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from gofdist.cli.group import tell
 
 if TYPE_CHECKING:
-    from gofdist.runner.tracker import Progress
+    from gofdist.runner.jobs.tracker import Progress
 
 _LINE_SECONDS = 10.0
 

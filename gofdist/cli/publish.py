@@ -11,7 +11,7 @@ from gofdist.cli.options import sel_option, store_argument, with_levels
 from gofdist.cli.query import opened_store
 
 if TYPE_CHECKING:
-    from gofdist.runner.connection import Connection
+    from gofdist.runner.clusters.connection import Connection
 
 _KINDS = ("heatmap", "curves", "surface", "size", "density", "converge", "alternatives")
 _AXES = click.Choice(["n", "observed", "r", "removals", "shape"], case_sensitive=False)

@@ -18,7 +18,7 @@ from gofdist.cli.options import (
 
 if TYPE_CHECKING:
     from gofdist.analysis.results import Results
-    from gofdist.runner.connection import Connection
+    from gofdist.runner.clusters.connection import Connection
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def opened_store(store: str, connection: "Connection | None") -> Iterator["Resul
     if connection is None:
         yield results
         return
-    from gofdist.runner.connection import computing_on
+    from gofdist.runner.clusters.connection import computing_on
 
     with computing_on(connection, results.store):
         yield results

@@ -14,7 +14,7 @@ from gofdist.errors import InputError
 
 if TYPE_CHECKING:
     from gofdist.reproduce.tables import Reproduction
-    from gofdist.runner.tracker import Progress
+    from gofdist.runner.jobs.tracker import Progress
 
 LEAST_REPLICATIONS = 1_000
 """With fewer, the standard error of a 1% point is itself mostly noise."""

@@ -14,8 +14,8 @@ from gofdist.cli.options import Command, Count, plugin_option, show
 from gofdist.cli.progress import progress_display
 
 if TYPE_CHECKING:
-    from gofdist.runner.connection import Connection
-    from gofdist.runner.run import Job
+    from gofdist.runner.clusters.connection import Connection
+    from gofdist.runner.jobs.run import Job
     from gofdist.store import Store
 
 _EXCERPT_REPLICATIONS = 1_000_000
@@ -81,8 +81,8 @@ def run(
       gofdist run study.toml --store study.zarr --workers 8
       gofdist run study.toml --store study.zarr --shard 3/100
     """
-    from gofdist.runner.run import default_location, plan_job, run_job
-    from gofdist.runner.shards import Shard
+    from gofdist.runner.jobs.run import default_location, plan_job, run_job
+    from gofdist.runner.jobs.shards import Shard
     from gofdist.study.validation import load_design
 
     part = None if shard is None else Shard.parse(shard)
@@ -129,8 +129,8 @@ def submit(
     """
     from gofdist.errors import InputError
     from gofdist.report.formats import printable
-    from gofdist.runner.run import plan_job
-    from gofdist.runner.submit import submit_job
+    from gofdist.runner.jobs.run import plan_job
+    from gofdist.runner.jobs.submit import submit_job
     from gofdist.study.validation import load_design
 
     job = plan_job(load_design(spec, replications, plugins), store)
@@ -173,7 +173,7 @@ def _print_estimate(job: "Job", workers: int) -> None:
     from gofdist.report.formats import printable
     from gofdist.report.records import describe
     from gofdist.report.status import spell_seconds
-    from gofdist.runner.estimate import spell_bytes, timed_core_seconds
+    from gofdist.runner.jobs.estimate import spell_bytes, timed_core_seconds
 
     estimate, design = job.estimate, job.store.design
     grid = f", and {estimate.grid_cells:,} in the plugin grid" if estimate.grid_cells else ""

@@ -11,8 +11,8 @@ from gofdist.cli.group import tell
 from gofdist.cli.options import format_option, show, store_argument
 
 if TYPE_CHECKING:
-    from gofdist.runner.connection import Connection
-    from gofdist.runner.status import Status
+    from gofdist.runner.clusters.connection import Connection
+    from gofdist.runner.jobs.status import Status
 
 _LONGEST_PAUSE = 10.0
 
@@ -45,7 +45,7 @@ def status(ctx: click.Context, store: str, watch: bool, wait: bool, form: str) -
 
 
 def _status(location: str) -> "Status":
-    from gofdist.runner.status import study_status
+    from gofdist.runner.jobs.status import study_status
     from gofdist.store import Store
 
     return study_status(Store.open(location))
@@ -53,7 +53,7 @@ def _status(location: str) -> "Status":
 
 def _followed(location: str, watch: bool) -> "Status":
     from gofdist.cli.progress import progress_display
-    from gofdist.runner.tracker import Progress
+    from gofdist.runner.jobs.tracker import Progress
 
     pause = 0.2
     try:
@@ -91,11 +91,11 @@ def jobs(connection: "Connection | None", form: str) -> None:
     from gofdist.report.status import status_table
 
     if connection is None:
-        from gofdist.runner.history import submitted_studies
+        from gofdist.runner.jobs.history import submitted_studies
 
         found = submitted_studies()
     else:
-        from gofdist.runner.submit import scheduler_jobs
+        from gofdist.runner.jobs.submit import scheduler_jobs
 
         found = scheduler_jobs(connection)
     if found or form != "text":
@@ -115,7 +115,7 @@ def cancel(store: str) -> None:
     Example:
       gofdist cancel study.zarr
     """
-    from gofdist.runner.status import cancel_jobs
+    from gofdist.runner.jobs.status import cancel_jobs
     from gofdist.store import Store
 
     asked, waiting = cancel_jobs(Store.open(store))

@@ -52,7 +52,7 @@ def verify(
         tell(f"To recompute: gofdist verify {shlex.quote(store)} --repair")
         ctx.exit(1)
 
-    from gofdist.runner.run import plan_repair, run_job
+    from gofdist.runner.jobs.run import plan_repair, run_job
     from gofdist.study.plugins import read_plugins
 
     job = plan_repair(found, read_plugins(plugins))

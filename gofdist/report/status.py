@@ -9,8 +9,8 @@ from typing import Any
 
 from gofdist.report.formats import printable
 from gofdist.report.table import MISSING, Entry, Panel, Table
-from gofdist.runner.status import Status
-from gofdist.runner.tracker import Progress
+from gofdist.runner.jobs.status import Status
+from gofdist.runner.jobs.tracker import Progress
 
 _ADVICE = {
     "stalled": "No job is working on it. Run or submit the study again to resume.",

@@ -14,8 +14,8 @@ from gofdist.analysis.power import rate_variance
 from gofdist.analysis.results import Results
 from gofdist.report.records import tidy
 from gofdist.reproduce.figures import Estimate, Figure
-from gofdist.runner.run import plan_job, run_job
-from gofdist.runner.tracker import Progress
+from gofdist.runner.jobs.run import plan_job, run_job
+from gofdist.runner.jobs.tracker import Progress
 from gofdist.study.files import bundled_jobs, load_spec
 from gofdist.study.validation import load_design
 

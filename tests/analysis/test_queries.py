@@ -13,7 +13,7 @@ import gofdist
 from gofdist.analysis import distribution
 from gofdist.core.numerics.summaries import RELATIVE_ERROR, Moments, sort_keys, values_of
 from gofdist.errors import UnfinishedWarning
-from gofdist.runner.tasks import divide
+from gofdist.runner.jobs.tasks import divide
 from gofdist.store import Series, Store
 from gofdist.study.validation import load_design
 from tests.support import SMALL_SPEC, cli, cli_rows, simulate

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import gofdist
-from gofdist.runner.tasks import divide
+from gofdist.runner.jobs.tasks import divide
 from gofdist.store import Store, Writer
 from gofdist.study.validation import load_design
 from tests.runner.harness import assert_same_values, snapshot

@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass
 
-from gofdist.runner import resident
-from gofdist.runner.connection import Connection, address_of, check_workers_can_write, on_scheduler
-from gofdist.runner.history import remember
-from gofdist.runner.run import Job
-from gofdist.runner.status import Status
-from gofdist.runner.tasks import task_length, work_seconds
+from gofdist.runner.clusters.connection import (
+    Connection,
+    address_of,
+    check_workers_can_write,
+    on_scheduler,
+)
+from gofdist.runner.jobs import resident
+from gofdist.runner.jobs.history import remember
+from gofdist.runner.jobs.run import Job
+from gofdist.runner.jobs.status import Status
+from gofdist.runner.jobs.tasks import task_length, work_seconds
 from gofdist.store import Store
 from gofdist.store.jobs import JobRecord, announce_job, cancel_requests
 

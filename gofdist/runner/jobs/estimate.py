@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from gofdist.core.numerics.streams import batch_size
 from gofdist.errors import InputError
-from gofdist.runner.tasks import keep_freed_memory, work_seconds
+from gofdist.runner.jobs.tasks import keep_freed_memory, work_seconds
 from gofdist.store import Store, Work
 from gofdist.study.cost import CostModel
 from gofdist.study.simulation import Simulator

@@ -21,8 +21,8 @@ from typing import Any
 from distributed import Scheduler
 
 from gofdist.errors import GofdistWarning, InputError, missing_extra
-from gofdist.runner.cluster_file import LOOPBACK, ClusterFile
-from gofdist.runner.tls import security_from
+from gofdist.runner.clusters.cluster_file import LOOPBACK, ClusterFile
+from gofdist.runner.clusters.tls import security_from
 
 _MEMORY_FOR_EACH_CORE = 1 << 30
 _LONGEST_MARGIN_SECONDS = 300

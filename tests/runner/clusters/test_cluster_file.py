@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from gofdist.runner.cluster_file import ClusterFile
-from gofdist.runner.feeder import window
+from gofdist.runner.clusters.cluster_file import ClusterFile
+from gofdist.runner.jobs.feeder import window
 from tests.support import REPOSITORY, cli, write_spec
 
 SLURM = 'kind = "slurm"\nworkers = 4\n'

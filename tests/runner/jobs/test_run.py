@@ -18,7 +18,7 @@ import pytest
 import xarray as xr
 
 import gofdist
-from gofdist.runner.run import plan_job, run_job
+from gofdist.runner.jobs.run import plan_job, run_job
 from gofdist.study.validation import load_design
 from tests.runner.harness import (
     assert_on_loopback,

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from gofdist.errors import GofdistError, GofdistWarning
-from gofdist.runner.status import Status, study_status
+from gofdist.runner.jobs.status import Status, study_status
 from gofdist.store import Store
 from gofdist.store.objects import Folder, StorageError
 

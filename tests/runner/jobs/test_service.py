@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import gofdist
-from gofdist.runner.connection import Connection, computing_on
+from gofdist.runner.clusters.connection import Connection, computing_on
 from tests.runner import harness
 from tests.runner.harness import assert_on_loopback, family, kill, running, until
 from tests.support import cli, cli_process, cli_rows, simulate, write_spec

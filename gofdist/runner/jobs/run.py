@@ -10,12 +10,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from gofdist.errors import GofdistWarning, InputError, JobError
-from gofdist.runner.continuity import check_continuity
-from gofdist.runner.estimate import Estimate, estimate
 from gofdist.runner.installation import spell_error
-from gofdist.runner.shards import Shard
-from gofdist.runner.tasks import Task, divide, task_length, work_seconds
-from gofdist.runner.tracker import KEPT, CancelledError, Progress, Tracker
+from gofdist.runner.jobs.continuity import check_continuity
+from gofdist.runner.jobs.estimate import Estimate, estimate
+from gofdist.runner.jobs.shards import Shard
+from gofdist.runner.jobs.tasks import Task, divide, task_length, work_seconds
+from gofdist.runner.jobs.tracker import KEPT, CancelledError, Progress, Tracker
 from gofdist.store import Store, Work
 from gofdist.store.damage import Verification
 from gofdist.store.jobs import report_job
@@ -27,8 +27,8 @@ from gofdist.study.plugins import Plugin
 if TYPE_CHECKING:
     from distributed import Client
 
-    from gofdist.runner.cluster_file import ClusterFile
-    from gofdist.runner.connection import Connection
+    from gofdist.runner.clusters.cluster_file import ClusterFile
+    from gofdist.runner.clusters.connection import Connection
 
 _THREADS_BELOW_SECONDS = 8.0
 
@@ -123,7 +123,7 @@ def run_job(
             if client is None:
                 _run_here(tasks, tracker, show)
             else:
-                from gofdist.runner.feeder import feed
+                from gofdist.runner.jobs.feeder import feed
 
                 feed(client, tasks, tracker, may_grow=bool(scheduler or cluster), on_change=show)
     return store
@@ -153,9 +153,9 @@ def _client(
     if job.shard and workers in (None, 1) and scheduler is None and cluster is None:
         yield None
         return
-    from gofdist.runner.cluster_file import ClusterFile
-    from gofdist.runner.clusters import cluster_client
-    from gofdist.runner.connection import Connection, check_workers_can_write
+    from gofdist.runner.clusters.cluster_file import ClusterFile
+    from gofdist.runner.clusters.connection import Connection, check_workers_can_write
+    from gofdist.runner.clusters.starting import cluster_client
 
     if scheduler is not None:
         with (
@@ -173,7 +173,7 @@ def _client(
 
 
 def _address(client: "Client") -> str:
-    from gofdist.runner.connection import address_of
+    from gofdist.runner.clusters.connection import address_of
 
     return address_of(client)
 

@@ -13,8 +13,8 @@ from distributed import Client, Future, KilledWorker
 
 from gofdist.errors import GofdistError, InputError, JobError
 from gofdist.runner.installation import guarded_call, spell_error
-from gofdist.runner.tasks import Task
-from gofdist.runner.tracker import KEPT, CancelledError, Tracker
+from gofdist.runner.jobs.tasks import Task
+from gofdist.runner.jobs.tracker import KEPT, CancelledError, Tracker
 
 _WINDOW_BYTES = 128 << 20
 _LARGEST_BATCH = 256

@@ -6,7 +6,7 @@ from typing import Literal
 
 import psutil
 
-from gofdist.runner.tracker import SLOWEST_BEAT_SECONDS, this_machine
+from gofdist.runner.jobs.tracker import SLOWEST_BEAT_SECONDS, this_machine
 from gofdist.store import Store
 from gofdist.store.jobs import JobRecord, cancel_requests, read_jobs, request_cancel
 

@@ -12,7 +12,7 @@ import pytest
 from moto.server import ThreadedMotoServer
 
 import gofdist
-from gofdist.runner.connection import Connection
+from gofdist.runner.clusters.connection import Connection
 from gofdist.store.objects import objects_at
 from tests.runner import harness
 from tests.runner.harness import assert_same_values, dask_worker, status, until, without_package

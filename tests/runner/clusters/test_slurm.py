@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from gofdist import GofdistWarning
-from gofdist.runner.cluster_file import ClusterFile
-from gofdist.runner.clusters import cluster_client
+from gofdist.runner.clusters.cluster_file import ClusterFile
+from gofdist.runner.clusters.starting import cluster_client
 from tests.runner import harness
 from tests.runner.harness import assert_on_loopback, assert_same_values, family, until
 from tests.support import REPOSITORY, cli, require, simulate, write_spec
@@ -62,14 +62,14 @@ def test_a_cluster_replaces_a_job_that_ends_and_withdraws_its_jobs(study, tmp_pa
 
 
 def test_a_job_that_dies_before_it_joins_is_reported(monkeypatch):
-    monkeypatch.setattr("gofdist.runner.batch._QUEUE_SECONDS", 0)
+    monkeypatch.setattr("gofdist.runner.clusters.queues._QUEUE_SECONDS", 0)
     file = ClusterFile.of({"kind": "slurm", "workers": 1, "prologue": ["exit 3"]})
     with pytest.warns(GofdistWarning) as caught, cluster_client(file):
         until(lambda: any("ended before any worker joined" in str(w.message) for w in caught))
 
 
 def test_an_adaptive_cluster_gives_back_what_it_does_not_need(monkeypatch):
-    monkeypatch.setattr("gofdist.runner.batch._IDLE_SECONDS", 1)
+    monkeypatch.setattr("gofdist.runner.clusters.queues._IDLE_SECONDS", 1)
     comment = f"idle{os.getpid()}"
     file = ClusterFile.of(
         {"kind": "slurm", "max_workers": 3, "directives": [f"--comment={comment}", "--hold"]}

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gofdist.errors import JobError
-from gofdist.runner.run import plan_job, run_job
-from gofdist.runner.shards import Shard
+from gofdist.runner.jobs.run import plan_job, run_job
+from gofdist.runner.jobs.shards import Shard
 from gofdist.store import Store, Work
 from gofdist.store.jobs import JobRecord, report_job
 from gofdist.study.validation import load_design

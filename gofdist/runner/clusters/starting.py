@@ -20,11 +20,11 @@ from distributed.security import Security
 from threadpoolctl import threadpool_limits
 
 from gofdist.errors import GofdistWarning, InputError
-from gofdist.runner.batch import Keeper, check_batch_system
-from gofdist.runner.cluster_file import LOOPBACK, ClusterFile
-from gofdist.runner.connection import read_scheduler_file
+from gofdist.runner.clusters.cluster_file import LOOPBACK, ClusterFile
+from gofdist.runner.clusters.connection import read_scheduler_file
+from gofdist.runner.clusters.queues import Keeper, check_batch_system
+from gofdist.runner.clusters.tls import ROLES, security_from
 from gofdist.runner.installation import root_cause
-from gofdist.runner.tls import ROLES, security_from
 from gofdist.store.objects import Folder
 from gofdist.store.store import refusing_bad_storage
 

@@ -17,8 +17,8 @@ from distributed.utils import silence_logging_cmgr
 from distributed.versions import VersionMismatchWarning
 
 from gofdist.errors import GofdistWarning, InputError, JobError
+from gofdist.runner.clusters.tls import security_from
 from gofdist.runner.installation import guarded_call, root_cause, spell_error
-from gofdist.runner.tls import security_from
 from gofdist.store import Store
 from gofdist.store.chunks import IDENTITY
 from gofdist.store.objects import marker_near, objects_at

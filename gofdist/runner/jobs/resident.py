@@ -9,11 +9,11 @@ from typing import Any
 from distributed import Client, Scheduler
 from distributed.security import Security
 
-from gofdist.runner.feeder import feed
 from gofdist.runner.installation import guarded_call
-from gofdist.runner.status import Status, job_status
-from gofdist.runner.tasks import divide
-from gofdist.runner.tracker import Tracker
+from gofdist.runner.jobs.feeder import feed
+from gofdist.runner.jobs.status import Status, job_status
+from gofdist.runner.jobs.tasks import divide
+from gofdist.runner.jobs.tracker import Tracker
 from gofdist.store import Ledger, Store, Writer
 from gofdist.store.jobs import JobRecord, report_job
 

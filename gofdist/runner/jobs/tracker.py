@@ -17,7 +17,7 @@ from gofdist.runner.installation import spell_error
 from gofdist.store.jobs import JobRecord
 
 if TYPE_CHECKING:
-    from gofdist.runner.tasks import Task
+    from gofdist.runner.jobs.tasks import Task
 
 KEPT = "Finished blocks are kept: run it again to resume."
 SLOWEST_BEAT_SECONDS = 10.0

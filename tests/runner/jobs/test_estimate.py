@@ -1,4 +1,4 @@
-from gofdist.runner.estimate import spell_bytes
+from gofdist.runner.jobs.estimate import spell_bytes
 
 
 def test_sizes_are_spelt_without_exponents():

@@ -20,13 +20,13 @@ def place_keywords(
     if len(given) > 1:
         raise InputError("give only one of --workers, --scheduler, --scheduler-file and --cluster.")
     if cluster is not None:
-        from gofdist.runner.cluster_file import ClusterFile
+        from gofdist.runner.clusters.cluster_file import ClusterFile
 
         file = ClusterFile.read(cluster).overridden(tls=None if tls is None else os.fspath(tls))
         file.check_exposure(insecure)
         return {"cluster": file, "insecure": insecure}
     if scheduler is not None or scheduler_file is not None:
-        from gofdist.runner.connection import Connection
+        from gofdist.runner.clusters.connection import Connection
 
         return {"scheduler": Connection(scheduler, scheduler_file, tls)}
     if tls is not None:

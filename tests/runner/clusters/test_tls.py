@@ -6,7 +6,7 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-from gofdist.runner import connection
+from gofdist.runner.clusters import connection
 from tests.runner import harness
 from tests.runner.harness import assert_on_loopback, family, snapshot
 from tests.support import cli

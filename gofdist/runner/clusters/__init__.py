@@ -1,0 +1,1 @@
+"""Starting, joining and securing clusters, on this machine or through a queueing system."""

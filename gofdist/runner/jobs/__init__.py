@@ -1,0 +1,1 @@
+"""Jobs: their tasks, how those reach a scheduler, their progress and their status."""
