@@ -10,7 +10,7 @@ from gofdist.data.assessment import Assessment, Untested, assess_all
 from gofdist.data.outcome import Outcome
 from gofdist.data.request import make_request
 from gofdist.data.sources import Reading, load
-from gofdist.report import assessment_tables as tables
+from gofdist.report.lifetimes import tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,8 +33,8 @@ class _Shown:
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The data against the fit, and the null distribution. Saves PNG, SVG or PDF to `path`."""
-        from gofdist.report.assessment_plot import assessment_figure
-        from gofdist.report.style import save_figure
+        from gofdist.report.formats.style import save_figure
+        from gofdist.report.lifetimes.plot import assessment_figure
 
         figure = assessment_figure(self._results)
         if path is not None:
@@ -43,17 +43,17 @@ class _Shown:
 
     def report(self, path: PathLike) -> Path:
         """Writes one HTML page with the reading, the table, the conclusion and the plots."""
-        from gofdist.report.assessment_text import write_report
+        from gofdist.report.lifetimes.text import write_report
 
         return write_report(path, self._results)
 
     def __repr__(self) -> str:
-        from gofdist.report.assessment_text import as_prose
+        from gofdist.report.lifetimes.text import as_prose
 
         return as_prose(self._results).rstrip()
 
     def _repr_html_(self) -> str:
-        from gofdist.report.assessment_text import as_fragment
+        from gofdist.report.lifetimes.text import as_fragment
 
         return as_fragment(self._results)
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from gofdist.analysis import results
 from gofdist.errors import unknown
-from gofdist.report.comparison import compare
-from gofdist.report.design import design_table
-from gofdist.report.formats import FORMATS, as_text
-from gofdist.report.html import as_html
-from gofdist.report.page import page_destination, write_page
-from gofdist.report.study_tables import comparison_table, critical_table, moments_table
-from gofdist.report.table import Table
+from gofdist.report.formats.html import as_html
+from gofdist.report.formats.page import page_destination, write_page
+from gofdist.report.formats.plain import FORMATS, as_text
+from gofdist.report.formats.table import Table
+from gofdist.report.studies.comparison import compare
+from gofdist.report.studies.description import design_table
+from gofdist.report.studies.tables import comparison_table, critical_table, moments_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +57,7 @@ class Results(results.Results):
             case "moments":
                 return Tabulated(moments_table(self.moments(**arguments), design))
             case "converge":
-                from gofdist.report.converge_table import converge_table
+                from gofdist.report.studies.converge_table import converge_table
 
                 return Tabulated(converge_table(self.converge(**arguments), design))
         raise unknown("query", query, _TABLES)
@@ -79,8 +79,9 @@ class Results(results.Results):
         `x` and `y` choose axes for the first three: "n", "observed", "r", "removals" or "shape".
         `calibration` is "plugin" unless the store can give only "oracle".
         """
-        from gofdist.report import figures, style
-        from gofdist.report import output as files
+        from gofdist.report.formats import output as files
+        from gofdist.report.formats import style
+        from gofdist.report.studies import figures
 
         if output is not None:
             files.destination(output, style.SUFFIXES)
@@ -99,7 +100,7 @@ class Results(results.Results):
         **selection: Any,
     ) -> Path:
         """Writes the study as one self-contained HTML page, and returns its path."""
-        from gofdist.report.study_report import study_report
+        from gofdist.report.studies.study_report import study_report
 
         page_destination(output)
         return write_page(output, *study_report(self, selection, alpha, calibration))

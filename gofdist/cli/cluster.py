@@ -73,7 +73,7 @@ def interrupt_on_termination() -> None:
 
 
 def _describe(file: "ClusterFile") -> None:
-    from gofdist.report.formats import printable
+    from gofdist.report.formats.plain import printable
     from gofdist.runner.clusters.queues import batch_job
     from gofdist.runner.clusters.starting import DEFAULT_PORT
 

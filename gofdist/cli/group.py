@@ -12,7 +12,7 @@ from gofdist.errors import GofdistError, GofdistWarning
 
 def tell(message: str) -> None:
     """Progress and warnings go to stderr."""
-    from gofdist.report.formats import printable
+    from gofdist.report.formats.plain import printable
 
     click.echo("\n".join(map(printable, message.split("\n"))), err=True)
 

@@ -88,12 +88,12 @@ def test(
       gofdist test ball-bearings --null weibull --plot fit.png
     """
     from gofdist.api import lifetimes
-    from gofdist.report.assessment_text import parts
-    from gofdist.report.page import page_destination
+    from gofdist.report.formats.page import page_destination
+    from gofdist.report.lifetimes.text import parts
 
     if plot is not None:
-        from gofdist.report.output import destination
-        from gofdist.report.style import SUFFIXES
+        from gofdist.report.formats.output import destination
+        from gofdist.report.formats.style import SUFFIXES
 
         destination(plot, SUFFIXES)
     if output is not None:

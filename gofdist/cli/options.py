@@ -10,7 +10,7 @@ from gofdist.cli.group import tell
 from gofdist.errors import unknown
 
 if TYPE_CHECKING:
-    from gofdist.report.table import Table
+    from gofdist.report.formats.table import Table
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -93,8 +93,8 @@ def with_levels(alpha: tuple[float, ...], selection: dict[str, Any]) -> dict[str
 
 
 def show(table: "Table", form: str) -> None:
-    from gofdist.report.formats import FORMATS
-    from gofdist.report.table import SE_NOTE
+    from gofdist.report.formats.plain import FORMATS
+    from gofdist.report.formats.table import SE_NOTE
 
     click.echo(FORMATS[form](table), nl=False)
     if form in ("csv", "json"):  # these have no room for notes, and some must not be missed

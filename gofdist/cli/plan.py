@@ -62,7 +62,7 @@ def plan(
       gofdist plan --alternative "weibull(2)" --scheme type2 --observed 0.6 --power 0.9
     """
     from gofdist.analysis.sample_size import Trial, smallest_n
-    from gofdist.report.plan_table import plan_table
+    from gofdist.report.studies.sample_size_table import plan_table
     from gofdist.study.validation import load_design
 
     given = {key: value for key, value in keys.items() if value is not None}

@@ -16,7 +16,7 @@ _LINE_SECONDS = 10.0
 
 @contextmanager
 def progress_display(shown: bool = True) -> Iterator[Callable[["Progress"], None]]:
-    from gofdist.report.status import progress_text
+    from gofdist.report.studies.progress import progress_text
 
     if not shown:
         yield lambda progress: None

@@ -73,7 +73,7 @@ def plot(
       gofdist plot quickstart.zarr --kind curves --sel observed=0.9 -o power.pdf
     """
     from gofdist.api.results import Results
-    from gofdist.report.figures import default_kind
+    from gofdist.report.studies.figures import default_kind
 
     with opened_store(store, connection) as opened:
         kind = kind or default_kind(opened.store.design)

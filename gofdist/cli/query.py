@@ -56,7 +56,7 @@ def table(
     Example:
       gofdist table quickstart.zarr --alpha 0.05 --sel statistic=ad --sel n=10,20
     """
-    from gofdist.report.study_tables import critical_table
+    from gofdist.report.studies.tables import critical_table
 
     with opened_store(store, connection) as results:
         dataset = results.table(**with_levels(alpha, selection))
@@ -90,8 +90,8 @@ def power(
     Example:
       gofdist power quickstart.zarr --alpha 0.1 --sel "dist=gamma(2)"
     """
-    from gofdist.report.comparison import compare
-    from gofdist.report.study_tables import comparison_table
+    from gofdist.report.studies.comparison import compare
+    from gofdist.report.studies.tables import comparison_table
 
     with opened_store(store, connection) as results:
         comparison = compare(results, calibration=calibration, **with_levels(alpha, selection))
@@ -112,7 +112,7 @@ def moments(
     Example:
       gofdist moments quickstart.zarr --sel dist=null
     """
-    from gofdist.report.study_tables import moments_table
+    from gofdist.report.studies.tables import moments_table
 
     with opened_store(store, connection) as results:
         show(moments_table(results.moments(**selection), results.store.design), form)

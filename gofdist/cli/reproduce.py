@@ -58,7 +58,7 @@ def reproduce(
       gofdist reproduce mahmoud
       gofdist reproduce all --replications 5000 -o reproduction.html
     """
-    from gofdist.report.page import page_destination
+    from gofdist.report.formats.page import page_destination
     from gofdist.reproduce.papers import PAPERS
     from gofdist.reproduce.studies import Studies
     from gofdist.reproduce.tables import section_table, summary_table, tidy_table
@@ -95,7 +95,7 @@ def _watch(study: str) -> Iterator[Callable[["Progress"], None]]:
 
 
 def _write_page(output: str, reproduction: "Reproduction", replications: int | None) -> Path:
-    from gofdist.report.page import Block, Heading, write_page
+    from gofdist.report.formats.page import Block, Heading, write_page
     from gofdist.reproduce.papers import PAPERS
     from gofdist.reproduce.tables import section_table, summary_table
 

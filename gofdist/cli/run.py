@@ -128,7 +128,7 @@ def submit(
       gofdist submit study.toml --store /shared/study.zarr --scheduler-file scheduler.json
     """
     from gofdist.errors import InputError
-    from gofdist.report.formats import printable
+    from gofdist.report.formats.plain import printable
     from gofdist.runner.jobs.run import plan_job
     from gofdist.runner.jobs.submit import submit_job
     from gofdist.study.validation import load_design
@@ -170,9 +170,9 @@ def _most_workers(place: dict[str, Any], *, sharded: bool) -> int:
 
 
 def _print_estimate(job: "Job", workers: int) -> None:
-    from gofdist.report.formats import printable
-    from gofdist.report.records import describe
-    from gofdist.report.status import spell_seconds
+    from gofdist.report.formats.plain import printable
+    from gofdist.report.studies.progress import spell_seconds
+    from gofdist.report.studies.records import describe
     from gofdist.runner.jobs.estimate import spell_bytes, timed_core_seconds
 
     estimate, design = job.estimate, job.store.design
@@ -197,9 +197,9 @@ def _print_result(store: "Store", location: str) -> None:
     from dataclasses import replace
 
     from gofdist.analysis.results import Results
-    from gofdist.report.comparison import compare
-    from gofdist.report.formats import printable
-    from gofdist.report.study_tables import comparison_table, critical_table
+    from gofdist.report.formats.plain import printable
+    from gofdist.report.studies.comparison import compare
+    from gofdist.report.studies.tables import comparison_table, critical_table
 
     # The first blocks alone, so that a vast study does not end with a long query.
     whole = store.design.spec

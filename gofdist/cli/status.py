@@ -33,7 +33,7 @@ def status(ctx: click.Context, store: str, watch: bool, wait: bool, form: str) -
       gofdist status quickstart.zarr
       gofdist status study.zarr --wait --format json
     """
-    from gofdist.report.status import status_json, status_table, status_text
+    from gofdist.report.studies.progress import status_json, status_table, status_text
 
     found = _followed(store, watch) if watch or wait else _status(store)
     if form in ("text", "json"):
@@ -88,7 +88,7 @@ def jobs(connection: "Connection | None", form: str) -> None:
       gofdist jobs
       gofdist jobs --scheduler-file scheduler.json
     """
-    from gofdist.report.status import status_table
+    from gofdist.report.studies.progress import status_table
 
     if connection is None:
         from gofdist.runner.jobs.history import submitted_studies

@@ -98,7 +98,7 @@ def asymptotic(
     from gofdist.core.names import read_number
     from gofdist.core.schemes import find_scheme
     from gofdist.core.statistics import parse_statistic
-    from gofdist.report.limit_tables import limit_table, p_value_table
+    from gofdist.report.theory.limit_tables import limit_table, p_value_table
 
     null = parse_null(null_name, fit=fit)
     scheme = find_scheme(scheme_name or ("type2" if observed else "complete"))
@@ -155,7 +155,7 @@ def converge(
       gofdist converge quickstart.zarr --sel statistic=ad --tolerance 0.2
     """
     from gofdist.api.studies import open
-    from gofdist.report.converge_table import converge_table
+    from gofdist.report.studies.converge_table import converge_table
 
     results = open(store)
     dataset = results.converge(**with_levels(alpha, selection | {"tolerance": tolerance}))
@@ -186,7 +186,7 @@ def efficiency(names: tuple[str, ...], alternatives: tuple[str, ...], form: str)
       gofdist efficiency --statistic ebul --statistic "ebul(s=0.5)" --alternative weibull
     """
     from gofdist.core.statistics import parse_statistic
-    from gofdist.report.efficiency_table import efficiency_table
+    from gofdist.report.theory.efficiency_table import efficiency_table
 
     statistics = [parse_statistic(name) for name in names or ("ebul",)]
     show(efficiency_table(statistics, alternatives or ("weibull", "lfr", "makeham")), form)

@@ -36,7 +36,7 @@ def verify(
       gofdist verify quickstart.zarr
       gofdist verify study.zarr --repair --workers 4
     """
-    from gofdist.report.verification import damage_table, verdict
+    from gofdist.report.studies.verification import damage_table, verdict
     from gofdist.store import Store
     from gofdist.store.damage import verify_store
 

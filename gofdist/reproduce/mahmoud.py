@@ -6,7 +6,7 @@ from dataclasses import replace
 from gofdist.analysis.results import Results
 from gofdist.core.asymptotics.influence import ebul_sd, pitman_efficiency
 from gofdist.core.statistics import parse_statistic
-from gofdist.report.efficiency_table import QUOTED
+from gofdist.report.theory.efficiency_table import QUOTED
 from gofdist.reproduce.examples import worked_example
 from gofdist.reproduce.figures import Estimate, Figure, Section, agreeing, printed_table
 from gofdist.reproduce.studies import Lookup, Studies, rate_outside

@@ -12,7 +12,7 @@ import xarray as xr
 
 from gofdist.analysis.power import rate_variance
 from gofdist.analysis.results import Results
-from gofdist.report.records import tidy
+from gofdist.report.studies.records import tidy
 from gofdist.reproduce.figures import Estimate, Figure
 from gofdist.runner.jobs.run import plan_job, run_job
 from gofdist.runner.jobs.tracker import Progress

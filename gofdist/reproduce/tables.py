@@ -6,7 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from gofdist.report.table import MISSING, SE_NOTE, Entry, Panel, Record, Table, pivot, with_error
+from gofdist.report.formats.table import (
+    MISSING,
+    SE_NOTE,
+    Entry,
+    Panel,
+    Record,
+    Table,
+    pivot,
+    with_error,
+)
 from gofdist.reproduce.figures import (
     AGREES,
     ERRORS_ALLOWED,

@@ -1,0 +1,65 @@
+"""A test's table with the sentences around it, for a terminal, a notebook or a page."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from gofdist.data.assessment import Assessment, cautions
+from gofdist.report.formats.html import as_html
+from gofdist.report.formats.page import Block, Caution, Folded, page_destination, write_page
+from gofdist.report.formats.plain import FORMATS
+from gofdist.report.formats.table import Table
+from gofdist.report.lifetimes.tables import (
+    Results,
+    account,
+    assessment_table,
+    conclusions,
+    fits,
+    subject,
+)
+
+MAX_PAGE_FIGURES = 30
+
+
+def parts(results: Results, form: str) -> list[Table]:
+    """What was read, the table, and the conclusion. A form that holds one table gets notes."""
+    table = assessment_table(results)
+    before, after = [*account(results), *fits(results)], conclusions(results)
+    if form in ("csv", "json", "latex"):
+        return [replace(table, notes=[*before, *table.notes, *after])]
+    return [
+        Table(table.title, [], [], [], before),
+        replace(table, title=""),
+        Table("", [], [], [], after),
+    ]
+
+
+def as_prose(results: Results) -> str:
+    return "\n".join(map(FORMATS["text"], parts(results, "text")))
+
+
+def as_fragment(results: Results) -> str:
+    """A notebook keeps this, but not the warnings that were shown beside it."""
+    *opening, closing = parts(results, "html")
+    closing = replace(
+        closing, notes=[*closing.notes, *(f"Warning: {t}" for t in cautions(results))]
+    )
+    return "\n".join(as_html(part, with_css=not i) for i, part in enumerate([*opening, closing]))
+
+
+def write_report(path: str | os.PathLike[str], results: Results) -> Path:
+    from gofdist.report.lifetimes.plot import assessment_figure
+
+    target, table = page_destination(path), assessment_table(results)
+    tested = [result for result in results if isinstance(result, Assessment)]
+    blocks: list[Block] = [*account(results), *fits(results)]
+    blocks += map(Caution, cautions(results))
+    blocks += [replace(table, title=""), *conclusions(results)]
+    for assessment in tested[:MAX_PAGE_FIGURES]:
+        figure = assessment_figure([assessment])
+        blocks.append(Folded(subject(assessment), [figure]) if len(tested) > 1 else figure)
+    if len(tested) > MAX_PAGE_FIGURES:
+        blocks.append(f"Only the first {MAX_PAGE_FIGURES} of {len(tested):,} tests are plotted.")
+    if any(outcome.replications for assessment in tested for outcome in assessment.outcomes):
+        blocks.append(f"Simulation seed: {tested[0].request.seed}.")
+    return write_page(target, table.title, blocks)

@@ -1,0 +1,149 @@
+"""Which test is best, and whether the comparison is fair: a test must first hold its level."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import xarray as xr
+
+from gofdist.analysis.membership import satisfies_null
+from gofdist.analysis.query import Query
+from gofdist.analysis.results import POWER_LEVEL, Results
+from gofdist.analysis.selection import select
+from gofdist.errors import InputError
+from gofdist.report.formats.table import Record, grouped, spell
+from gofdist.report.studies.records import plan_axes, tidy
+from gofdist.study.design import NULL, Design
+
+TIE_ERRORS = 2
+"""Tests share their samples, so treating their errors as independent usually errs toward a tie."""
+SIZE_ERRORS = 4
+"""So many that a thousand sound sizes rarely raise one alarm."""
+SIZE_SHARE = 0.1
+ABOVE, BELOW = "↑", "↓"
+BEST = (
+    "the highest power, and any that ties with it: within two standard errors of their difference"
+)
+SIZE_KEY = f"{ABOVE} marks a test whose size is above its level there, and {BELOW} one below it."
+CALIBRATION_NOTES = {
+    "plugin": "Calibration is plugin: each sample meets the critical value at its own estimate of "
+    "the unknown quantity, as in a parametric bootstrap. A user can run this test.",
+    "oracle": "Calibration is oracle: the critical values use the true null parameters, which a "
+    "user does not know. A user cannot run this test, and its power partly reflects a change of "
+    "scale.",
+    "warp": "Calibration is warp speed: critical values come from one bootstrap draw for each "
+    "replication. This approximates the parametric bootstrap that a user would run.",
+}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    design: Design
+    finished: float
+    """The share of the replications that exist."""
+    records: Sequence[Record]
+    """Those selected, with `is_size`, `best`, and `off_level`: ABOVE, BELOW or empty."""
+    sizes: Sequence[Record]
+    """Of the same tests and plans, under each law of the study that satisfies the null."""
+
+    def of_sizes(self) -> Self:
+        return replace(self, records=sorted(self.sizes, key=lambda size: size["dist"] != NULL))
+
+    def size_warning(self) -> list[str]:
+        sentences = []
+        for mark, side, extreme in ((ABOVE, "above", max), (BELOW, "below", min)):
+            if off := _faults(self.sizes, mark):
+                worst = extreme(off, key=lambda size: size["power"] / size["alpha"])
+                names = ", ".join(dict.fromkeys(size["statistic"] for size in off))
+                where = ", ".join(f"{k} = {spell(worst[k])}" for k in plan_axes(self.design))
+                under = f", under {worst['dist']}" * (worst["dist"] != NULL)
+                sentences.append(
+                    f"Size is {side} the level for {names}; at worst {worst['power']:.3g} for "
+                    f"{worst['alpha']:g} ({worst['statistic']}, {where}{under})."
+                )
+        moral = "Powers at unequal sizes do not compare fairly."
+        return [" ".join([*sentences, moral])] if sentences else []
+
+    def calibration_notes(self) -> list[str]:
+        notes = []
+        for (method,), members in grouped(self.records, ["calibration"]).items():
+            if method in CALIBRATION_NOTES:
+                names = ", ".join(dict.fromkeys(r["statistic"] for r in members))
+                mixed = len(members) < len(self.records)
+                notes.append(CALIBRATION_NOTES[method] + f" Applies to {names}." * mixed)
+        return notes
+
+
+def compare(
+    results: Results,
+    alpha: float | Iterable[float] = POWER_LEVEL,
+    calibration: str = "plugin",
+    **selection: Any,
+) -> Comparison:
+    """As `Results.power`, but sizes are checked even if they are not selected."""
+    design = results.store.design
+    dists = select(design, selection).axes["dist"]
+    nulls = [dist for dist in design.panel.axes["dist"] if satisfies_null(design, str(dist))]
+    widened = {name: wanted for name, wanted in selection.items() if name.lower() != "dist"}
+    dataset = results.power(alpha, calibration, **widened, dist=[*dists, *nulls])
+    comparison, shown = compared(dataset, design), set(dists)
+    return replace(comparison, records=[r for r in comparison.records if r["dist"] in shown])
+
+
+def compared(dataset: xr.Dataset, design: Design) -> Comparison:
+    """Knows only the sizes that `dataset` holds."""
+    records = [{**r, "is_size": satisfies_null(design, r["dist"])} for r in tidy(dataset)]
+    sizes = [record for record in records if record["is_size"]]
+    plan = [*list(design.panel.axes)[1:], "alpha"]
+    marks = {
+        tuple(size[name] for name in [*plan, "statistic"]): mark
+        for mark in (BELOW, ABOVE)
+        for size in _faults(sizes, mark)
+    }
+    contests = grouped(records, ["dist", *plan])
+    winners = {id(winner) for rivals in contests.values() for winner in _best_of(rivals)}
+    for record in records:
+        mark = marks.get(tuple(record[name] for name in [*plan, "statistic"]), "")
+        record["off_level"] = _off_level(record) if record["is_size"] else mark
+        record["best"] = id(record) in winners
+    return Comparison(design, dataset.attrs["finished"], records, sizes)
+
+
+def usable_calibration(results: Results, selection: dict[str, Any]) -> str:
+    """plugin, unless the store lacks what that needs."""
+    query = Query(results.store, selection)
+    try:
+        for statistic in query.selection.axes["statistic"]:
+            query.method(str(statistic), "plugin")
+    except InputError:
+        return "oracle"
+    return "plugin"
+
+
+def _best_of(rivals: Sequence[Record]) -> list[Record]:
+    known = [r for r in rivals if math.isfinite(r["power"]) and not r["is_size"]]
+    if len(known) < 2:
+        return []
+    top = max(known, key=lambda r: r["power"])
+    return [
+        r
+        for r in known
+        if not top["power"] - r["power"] > TIE_ERRORS * math.hypot(top["se"], r["se"])
+    ]
+
+
+def _faults(sizes: Sequence[Record], mark: str) -> list[Record]:
+    """Any member of the null can show a test too large; too small counts at the design's own."""
+    return [s for s in sizes if _off_level(s) == mark and (mark == ABOVE or s["dist"] == NULL)]
+
+
+def _off_level(size: Record) -> str:
+    if not math.isfinite(size["power"]):
+        return ""
+    alpha, excess = size["alpha"], size["power"] - size["alpha"]
+    # A rate that is low by chance has an estimated error that is too small.
+    se = max(math.sqrt(alpha * (1 - alpha) / size["replications"]), size["se"])
+    if abs(excess) <= max(SIZE_ERRORS * se, SIZE_SHARE * alpha):
+        return ""
+    return ABOVE if excess > 0 else BELOW

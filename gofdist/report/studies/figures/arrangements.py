@@ -1,0 +1,122 @@
+"""For each kind of figure: which coordinates become its panels, its lines and its axes."""
+
+from collections.abc import Sequence
+
+from gofdist.analysis.membership import satisfies_null
+from gofdist.errors import InputError, unknown
+from gofdist.report.formats.table import Record, grouped
+from gofdist.report.studies.figures.layout import Layout, sweeps
+from gofdist.report.studies.records import column_axis, labels_of, plan_axes, varies
+from gofdist.study.design import NULL, Design
+
+_SWEEP_FROM = 3
+"""Fewer shapes than this are taken to be separate alternatives, unless the user says otherwise."""
+_ROWS_OF_PAIRS = 12
+_LAWS_TOGETHER = 6
+_NAMED = 5
+
+
+def heatmap(points: Sequence[Record], design: Design, x: str | None) -> Layout:
+    points, (x,), others, left_out = _along(points, design, [x or column_axis(points, design)])
+    return Layout(points, others, "statistic", x, max_lines=30, max_x=24, left_out=left_out)
+
+
+def curves(points: Sequence[Record], design: Design, x: str | None) -> Layout:
+    points = _alternatives(points)
+    x = x or next(iter(_richest_axes(points, design)), column_axis(points, design))
+    points, (x,), others, left_out = _along(points, design, [x])
+    most = 12 if x == "removals" else None
+    return Layout(points, others, "statistic", x, max_x=most, left_out=left_out)
+
+
+def surface(points: Sequence[Record], design: Design, x: str | None, y: str | None) -> Layout:
+    points = _alternatives(points)
+    same = {"observed": "r", "r": "observed"} if design.counts_failures else {}
+    taken = {x, y, same.get(x or ""), same.get(y or "")}
+    free = (axis for axis in _richest_axes(points, design) if axis not in taken)
+    x, y = x or next(free, None), y or next(free, None)
+    if x and y and y not in (x, same.get(x)) and "removals" not in (x, y):
+        points, (x, y), others, left_out = _along(points, design, [x, y])
+        panels = [*others, "statistic"]
+        if any(varies(p, x) and varies(p, y) for p in grouped(points, panels).values()):
+            return Layout(points, panels, "statistic", x, y, max_lines=36, left_out=left_out)
+    raise InputError(
+        "a surface needs two of n, the censoring and a swept shape, each with several values. "
+        "Try --kind curves."
+    )
+
+
+def size(points: Sequence[Record], design: Design) -> Layout:
+    points = [point for point in points if satisfies_null(design, point["dist"])]
+    if not points:
+        raise InputError("a size is a rate of rejection under the null: select dist=null.")
+    return Layout(points, ["dist", *plan_axes(design)], "statistic")
+
+
+def density(points: Sequence[Record], design: Design) -> Layout:
+    axes = ["dist", *plan_axes(design)]
+    candidates = ["removals"] * (axes[2:] == ["removals"]) + axes
+    lines = next((axis for axis in candidates if varies(points, axis)), "n")
+    return Layout(points, ["statistic", *(axis for axis in axes if axis != lines)], lines)
+
+
+def converge(points: Sequence[Record], design: Design) -> Layout:
+    _, *others = plan_axes(design)
+    lines = others[0] if others else "observed"
+    return Layout(points, ["statistic", *others[1:]], lines, "n", max_panels=_ROWS_OF_PAIRS)
+
+
+def alternatives(points: Sequence[Record], design: Design) -> Layout:
+    points = [group[0] for group in grouped(_alternatives(points), ["dist", "observed"]).values()]
+    together = len(labels_of(points, "dist")) <= _LAWS_TOGETHER
+    points = [{**p, "family": "" if together else p["dist"].partition("(")[0]} for p in points]
+    return Layout(points, ["family"], "dist", max_panels=_ROWS_OF_PAIRS)
+
+
+def _alternatives(points: Sequence[Record]) -> Sequence[Record]:
+    return [point for point in points if point["dist"] != NULL] or points
+
+
+def _richest_axes(points: Sequence[Record], design: Design) -> list[str]:
+    """The numeric axes that vary: a sweep first, then those with the most values."""
+    numeric = [a for a in plan_axes(design) if a != "removals" and varies(points, a)]
+    if plan_axes(design)[1:] == ["removals"]:  # each list of removals has its own n
+        numeric = []
+    dists = labels_of(points, "dist")
+    runs = grouped(sweeps(dists).values(), ["sweep"]).values()
+    swept = 2 * sum(len(run) for run in runs if len(run) >= _SWEEP_FROM) > len(dists)
+    return ["shape"] * swept + sorted(numeric, key=lambda axis: -len(labels_of(points, axis)))
+
+
+def _along(
+    points: Sequence[Record], design: Design, chosen: list[str]
+) -> tuple[Sequence[Record], list[str], list[str], str]:
+    """The points that lie on the chosen axes, the axes left for panels, and who is left out."""
+    axes = plan_axes(design)
+    offered = [*axes, *["observed", "r"] * (design.counts_failures and axes[1:] != ["removals"])]
+    for axis in chosen:
+        if axis not in (*offered, "shape"):
+            raise unknown("axis", axis, dict.fromkeys([*offered, "shape"]))
+    # Where failures are counted, observed and r are one axis.
+    used = {
+        *chosen,
+        *["observed", "r"] * (design.counts_failures and bool({"observed", "r"} & {*chosen})),
+    }
+    others = [axis for axis in axes if axis not in used]
+    if "shape" not in chosen:
+        return points, chosen, ["dist", *others], ""
+    dists = [dist for dist in labels_of(points, "dist") if dist != NULL]
+    if not (swept := sweeps(dists)):
+        raise InputError(
+            "no shape is swept: that takes alternatives which differ in one parameter, "
+            "such as weibull(0.5:3:0.25)."
+        )
+    lone = [dist for dist in dists if dist not in swept]
+    named = ", ".join(lone[:_NAMED]) + f" and {len(lone) - _NAMED} more" * (len(lone) > _NAMED)
+    placed = [{**point, **swept[point["dist"]]} for point in points if point["dist"] in swept]
+    return (
+        placed,
+        chosen,
+        ["sweep", *others],
+        f"Not in a sweep, so not shown: {named}." * bool(lone),
+    )

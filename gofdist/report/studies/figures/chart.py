@@ -1,0 +1,55 @@
+"""What one figure is drawn from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gofdist.analysis.results import Results
+from gofdist.report.formats.table import Record
+from gofdist.report.studies.comparison import Comparison, compare, compared, usable_calibration
+from gofdist.report.studies.figures.layout import Layout
+from gofdist.report.studies.records import labels_of
+from gofdist.study.design import Design
+
+
+@dataclass(frozen=True)
+class Chart:
+    results: Results
+    layout: Layout
+    alpha: float
+    calibration: str | None
+    """None is plugin, or oracle where the store has no other."""
+    known: Comparison | None = None
+    """At this alpha and calibration, where the caller has already computed it."""
+
+    @property
+    def design(self) -> Design:
+        return self.results.store.design
+
+    @property
+    def selection(self) -> dict[str, Any]:
+        return {axis: labels_of(self.layout.points, axis) for axis in self._axes}
+
+    def placed(self, records: Sequence[Record]) -> list[Record]:
+        """The records at the layout's points, with what the layout adds to each."""
+        points = {tuple(p[axis] for axis in self._axes): p for p in self.layout.points}
+        keyed = ((tuple(r[axis] for axis in self._axes), r) for r in records)
+        return [{**points[key], **record} for key, record in keyed if key in points]
+
+    def comparison(self) -> Comparison:
+        found = self.known or compare(self.results, self.alpha, self._calibration, **self.selection)
+        return replace(found, records=self.placed(found.records))
+
+    def rates(self, alphas: Sequence[float]) -> Comparison:
+        """At other levels, and of the layout's own laws alone."""
+        dataset = self.results.power(alphas, self._calibration, **self.selection)
+        found = compared(dataset, self.design)
+        return replace(found, records=self.placed(found.records))
+
+    @property
+    def _calibration(self) -> str:
+        return self.calibration or usable_calibration(self.results, self.selection)
+
+    @property
+    def _axes(self) -> list[str]:
+        return [*self.design.panel.axes, "statistic"]

@@ -1,0 +1,211 @@
+"""The tables of a study: critical values, power, the best tests, and moments."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import median
+
+import xarray as xr
+
+from gofdist.analysis.moments import FIELDS, MOMENTS
+from gofdist.core.numerics.summaries import RELATIVE_ERROR
+from gofdist.report.formats.table import (
+    SE_NOTE,
+    TWO_SIDED_NOTE,
+    Entry,
+    Panel,
+    Record,
+    Table,
+    grouped,
+    pivot,
+    supported_decimals,
+    with_error,
+)
+from gofdist.report.studies.comparison import BEST, SIZE_KEY, Comparison
+from gofdist.report.studies.records import (
+    column_axis,
+    describe,
+    gap_notes,
+    plan_axes,
+    tidy,
+    undefined_note,
+    varies,
+)
+from gofdist.study.design import NULL, Design
+
+_UNDEFINED_SHOWN = 0.0005
+
+
+def critical_table(dataset: xr.Dataset, design: Design) -> Table:
+    infos = {info.name: info for info in design.statistics}
+    records = [r for r in tidy(dataset) if infos[r["statistic"]].tail in (r["tail"], "two-sided")]
+    by = ["statistic"] if all(r["dist"] == NULL for r in records) else ["dist", "statistic"]
+    panels = []
+    for members in grouped(records, by).values():
+        two_sided = infos[members[0]["statistic"]].tail == "two-sided"
+        panels += pivot(
+            members,
+            panels=by if two_sided else [*by, "tail"],
+            rows=[*_plan_columns(design), *["tail"] * two_sided],
+            across="alpha",
+            entries=lambda group: [Entry(with_error(r["critical_value"], r["se"])) for r in group],
+        )
+    shown = [infos[name] for (name,) in grouped(records, ["statistic"])]
+    notes = [SE_NOTE]
+    if any(info.tail == "two-sided" for info in shown):
+        notes.append(TWO_SIDED_NOTE)
+    if any(info.depends_on != "nothing" for info in shown):
+        notes.append(
+            "These values hold at the design's true parameters, which a user does not know; "
+            "the command gofdist test allows for that."
+        )
+    notes += undefined_note(records, "are left out")
+    notes += gap_notes(records, "critical_value", dataset.attrs["finished"]) + _summary_note(design)
+    columns = [*_coordinates(design), "alpha", "critical_value", "se", "tail", *_extras(design)]
+    return Table(_title("Critical values", design), columns, records, panels, notes)
+
+
+def comparison_table(comparison: Comparison) -> Table:
+    design, records = comparison.design, comparison.records
+    across = column_axis(records, design)
+    others = [axis for axis in plan_axes(design) if axis != across]
+    panels = pivot(
+        sorted(records, key=lambda r: [r[axis] for axis in others if axis != "removals"]),
+        panels=[*others, "alpha"],
+        rows=["dist", "statistic"],
+        across=across,
+        entries=_power_entries,
+    )
+    panels += _undefined_panels(records, others, across)
+    notes = [f"{SE_NOTE} It includes the error of the critical value."]
+    if sizes := dict.fromkeys(r["dist"] for r in records if r["is_size"]):
+        why = ", as the null hypothesis holds there" * (list(sizes) != [NULL])
+        notes.append(f"The rows for {', '.join(sizes)} are sizes{why}.")
+    notes += comparison.calibration_notes() + comparison.size_warning()
+    notes += undefined_note(records, "count as not rejected")
+    notes += gap_notes(records, "power", comparison.finished) + _summary_note(design)
+    columns = [*_coordinates(design), "alpha", "power", "se", *_extras(design), "calibration"]
+    title = _title("Size" if all(r["is_size"] for r in records) else "Power", design)
+    return Table(title, columns, records, panels, notes, BEST, _size_key(records))
+
+
+def best_table(comparison: Comparison) -> Table:
+    """The most powerful tests against each alternative. There must be a winner somewhere."""
+    design = comparison.design
+    across = column_axis(comparison.records, design)
+    others = [axis for axis in plan_axes(design) if axis != across]
+    winners = [r for r in comparison.records if r["best"]]
+    cells, rivals = [], len(grouped(comparison.records, ["statistic"]))
+    for tied in grouped(winners, ["dist", *design.panel.axes, "alpha"]).values():
+        tied.sort(key=lambda r: -r["power"])
+        names = " = ".join(r["statistic"] + r["off_level"] for r in tied)
+        if len(tied) == rivals:
+            names = "all tie" + "".join(sorted({r["off_level"] for r in tied}))
+        cells.append({**tied[0], "best": f"{names}: {with_error(tied[0]['power'], tied[0]['se'])}"})
+    panels = pivot(
+        cells,
+        panels=[*others, "alpha"],
+        rows=["dist"],
+        across=across,
+        entries=lambda group: [Entry(r["best"]) for r in group],
+    )
+    panels = [
+        replace(
+            p,
+            header=["dist", *(f"{across} = {label}" for label in p.header[1:])],
+            stubs=len(p.header),
+            spanner="",
+        )
+        for p in panels
+    ]
+    notes = [
+        f"Each cell names the test with {BEST}. Then comes that power, with its standard error."
+    ]
+    columns = [*design.panel.axes, "alpha", "best"]
+    return Table("", columns, cells, panels, notes, legend=_size_key(winners))
+
+
+def moments_table(dataset: xr.Dataset, design: Design) -> Table:
+    records = tidy(dataset)
+    panels = pivot(
+        ({**r, "moment": name} for r in records for name in MOMENTS),
+        panels=["dist", "statistic"],
+        rows=_plan_columns(design),
+        across="moment",
+        entries=lambda group: [
+            Entry(with_error(r[r["moment"]], r[f"{r['moment']}_se"])) for r in group
+        ],
+    )
+    notes = [SE_NOTE, "Kurtosis is 3 for a normal law."]
+    notes += undefined_note(records, "are left out") + gap_notes(
+        records, "mean", dataset.attrs["finished"]
+    )
+    columns = [*_coordinates(design), *FIELDS[:-2], *_extras(design)]
+    panels = [replace(panel, spanner="") for panel in panels]
+    return Table(_title("Moments", design), columns, records, panels, notes)
+
+
+def _power_entries(records: Sequence[Record]) -> list[Entry]:
+    """Rivals share the decimals that their typical error supports; a less precise one has fewer."""
+    known = grouped((r for r in records if math.isfinite(r["se"])), ["dist"])
+    typical = {dist: median(r["se"] for r in rivals) for (dist,), rivals in known.items()}
+
+    def entry(record: Record) -> Entry:
+        if not math.isfinite(record["se"]):
+            return Entry(with_error(record["power"], record["se"]))
+        decimals = supported_decimals(max(record["se"], typical[record["dist"]]))
+        text = with_error(record["power"], record["se"], decimals)
+        return Entry(text + record["off_level"], bold=record["best"])
+
+    return list(map(entry, records))
+
+
+def _undefined_panels(records: Sequence[Record], others: list[str], across: str) -> list[Panel]:
+    """A row for each law and statistic that is often undefined; one row where all are alike."""
+    shown: list[Record] = []
+    for members in grouped(records, [*others, "dist"]).values():
+        known = [r for r in members if math.isfinite(r["undefined"])]
+        cells = grouped(known, [across]).values()
+        if varies(known, "statistic") and not any(varies(cell, "undefined") for cell in cells):
+            known = [{**cell[0], "statistic": "all"} for cell in cells]
+        for row in grouped(known, ["statistic"]).values():
+            if any(r["undefined"] >= _UNDEFINED_SHOWN for r in row):
+                shown += row
+    panels = pivot(
+        shown,
+        panels=others,
+        rows=["dist", "statistic"],
+        across=across,
+        entries=lambda group: [Entry(f"{r['undefined']:.3f}") for r in group],
+    )
+    lead = "Share of undefined replications"
+    return [replace(p, caption=f"{lead}: {p.caption}" if p.caption else lead) for p in panels]
+
+
+def _size_key(records: Sequence[Record]) -> list[str]:
+    return [SIZE_KEY] if any(record["off_level"] for record in records) else []
+
+
+def _summary_note(design: Design) -> list[str]:
+    note = f"From histograms: a critical value is within {RELATIVE_ERROR:.2%} of exact."
+    return [note] if design.spec.keep == "summary" else []
+
+
+def _title(what: str, design: Design) -> str:
+    return f"{what} in {design.spec.name}: {describe(design)}"
+
+
+def _coordinates(design: Design) -> list[str]:
+    return [*design.panel.axes, "statistic"]
+
+
+def _extras(design: Design) -> list[str]:
+    return ["undefined", "replications", *["r"] * design.counts_failures]
+
+
+def _plan_columns(design: Design) -> list[str]:
+    """With the number of failures beside the share that it comes from."""
+    axes = plan_axes(design)
+    if design.counts_failures and "observed" in axes:
+        axes.insert(2, "r")
+    return axes
