@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from gofdist.core.schemes.recognition import Stated
-from gofdist.data.assessment import Assessment, Untested, assess_all
-from gofdist.data.outcome import Outcome
-from gofdist.data.request import make_request
-from gofdist.data.sources import Reading, load
+from gofdist.inference.assessment import Assessment, Untested, assess_all
+from gofdist.inference.outcome import Outcome
+from gofdist.inference.recognition import Stated
+from gofdist.inference.request import StoredNulls, make_request
+from gofdist.reading.sources import Reading, load
 from gofdist.report.lifetimes import tables
+from gofdist.study.plugins import declarations, read_plugins
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -158,8 +160,8 @@ def test(  # type: ignore[misc]
         seed=seed,
         alpha=alpha,
         resolution=resolution,
-        store=store,
-        plugins=plugins,
+        store=None if store is None else _stored_nulls(store),
+        known=declarations(read_plugins(plugins or ())),
     )
     how = Reading(time, status, count, removed, by, failure_code, decimal, sheet, encoding)
     results = assess_all(load(data, how), request)
@@ -170,3 +172,10 @@ def test(  # type: ignore[misc]
 
 
 test.__test__ = False  # type: ignore[attr-defined]
+
+
+def _stored_nulls(location: PathLike) -> StoredNulls:
+    from gofdist.analysis.stored_nulls import stored_outcome
+    from gofdist.store import Store
+
+    return partial(stored_outcome, Store.open(location))

@@ -14,7 +14,7 @@ def jobs(ctx: click.Context, param: click.Parameter, typed: str) -> list[Complet
 
 
 def examples(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
-    from gofdist.data.examples import EXAMPLES
+    from gofdist.reading.examples import EXAMPLES
 
     return _names_or_files(EXAMPLES, typed)
 

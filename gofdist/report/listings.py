@@ -7,7 +7,7 @@ from gofdist.core.laws import LAWS
 from gofdist.core.names import spell_call
 from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import Declaration, parse_statistic
-from gofdist.data.examples import EXAMPLES
+from gofdist.reading.examples import EXAMPLES
 from gofdist.report.formats.table import Entry, Panel, Record, Table, grouped, plain_table
 from gofdist.study.files import bundled_jobs, load_spec
 

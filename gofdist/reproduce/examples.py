@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from gofdist.api.lifetimes import test
-from gofdist.data.examples import example_path
+from gofdist.reading.examples import example_path
 from gofdist.reproduce.figures import Estimate, Figure
 from gofdist.reproduce.studies import Studies
 

@@ -12,7 +12,7 @@ from gofdist.core.asymptotics.distributions import Normal
 from gofdist.core.families import parse_null
 from gofdist.core.schemes import TypeI
 from gofdist.core.statistics import parse_statistic
-from gofdist.data.examples import example_path
+from gofdist.reading.examples import example_path
 from gofdist.report.studies.comparison import CALIBRATION_NOTES
 from gofdist.reproduce.examples import worked_example
 from gofdist.reproduce.figures import (

@@ -9,7 +9,7 @@ from typing import Any
 from gofdist.errors import GofdistError
 from gofdist.version import __version__
 
-_LAYERS = ("core", "study", "store", "runner", "analysis")
+_LAYERS = ("core", "inference", "study", "store", "runner", "analysis")
 
 
 @cache

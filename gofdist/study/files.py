@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from gofdist.errors import GofdistWarning, InputError, unknown
 from gofdist.study.spec import Spec, parse_spec
-from gofdist.study.text import decode
+from gofdist.text import decode
 
 SpecSource: TypeAlias = Spec | Mapping[str, Any] | str | os.PathLike[str]
 

@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 
-from gofdist.core.calibration import estimate_nuisance
 from gofdist.core.families import parse_null
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import parse_law
@@ -16,6 +15,7 @@ from gofdist.core.numerics.streams import batch_size, batches
 from gofdist.core.numerics.summaries import Values
 from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import evaluate, parse_statistic
+from gofdist.inference.calibration import estimate_nuisance
 from gofdist.study.design import NULL, Cell, Column, Design
 from gofdist.study.plugins import Plugin, declarations
 

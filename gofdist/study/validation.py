@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Sequence
 
-from gofdist.core.calibration import dependence
 from gofdist.core.families import Null, parse_null
 from gofdist.core.laws import expand_sweep, parse_law
 from gofdist.core.names import spell_number
@@ -11,6 +10,7 @@ from gofdist.core.schemes import Scheme, find_scheme
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.errors import InputError
+from gofdist.inference.calibration import dependence
 from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
 from gofdist.study.files import SpecSource, load_spec
 from gofdist.study.plans import MAX_CELLS, plan_labels, removal_label

@@ -12,7 +12,7 @@ import gofdist
 from benchmarks import size
 from gofdist import GofdistWarning, InputError
 from gofdist.core.schemes import SCHEMES
-from gofdist.data.examples import EXAMPLES, example_path
+from gofdist.reading.examples import EXAMPLES, example_path
 from tests.support import REPOSITORY, simulate
 
 with (REPOSITORY / "tests/reference/examples.csv").open() as file:

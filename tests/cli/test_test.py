@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import gofdist
-from gofdist.data.examples import example_path
+from gofdist.reading.examples import example_path
 from tests.support import cli, cli_rows
 
 QUICK = ("--replications", 199)

@@ -196,7 +196,7 @@ with (REPOSITORY / "tests/reference/examples.csv").open() as file:
 
 @pytest.mark.parametrize("row", EXAMPLES, ids=lambda row: f"{row['data']}-{row['statistic']}")
 def test_published_examples(row):
-    path = REPOSITORY / "gofdist/data/examples" / f"{row['data']}.csv"
+    path = REPOSITORY / "gofdist/reading/examples" / f"{row['data']}.csv"
     times, status = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
     n = len(times)
     plans = {"insulating-fluid": TypeI(n, 15.0), "melanoma": Random(n)}

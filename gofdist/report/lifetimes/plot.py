@@ -11,9 +11,9 @@ from scipy.special import logit, ndtri
 from gofdist.core.batch import FlaggedBatch, LeftBatch
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
-from gofdist.data.assessment import Assessment
-from gofdist.data.outcome import Outcome
 from gofdist.errors import InputError
+from gofdist.inference.assessment import Assessment
+from gofdist.inference.outcome import Outcome
 from gofdist.report.formats.style import COLOURS, GUIDE, Figure, literal, new_figure, styled
 from gofdist.report.lifetimes.tables import Results, p_text, subject, title
 

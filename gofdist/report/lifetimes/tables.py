@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from gofdist.core.families import Null
-from gofdist.core.schemes.recognition import describe
-from gofdist.data.assessment import Assessment, Untested
-from gofdist.data.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, STORED, Outcome
-from gofdist.data.sample import Sample
+from gofdist.inference.assessment import Assessment, Untested
+from gofdist.inference.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, STORED, Outcome
+from gofdist.inference.recognition import describe
+from gofdist.inference.user_data import Sample
 from gofdist.report.formats.table import MISSING, Entry, Panel, Record, Table, spell
 
 Results = Sequence[Assessment | Untested]

@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from gofdist.data.assessment import Assessment, cautions
+from gofdist.inference.assessment import Assessment, cautions
 from gofdist.report.formats.html import as_html
 from gofdist.report.formats.page import Block, Caution, Folded, page_destination, write_page
 from gofdist.report.formats.plain import FORMATS

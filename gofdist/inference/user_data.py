@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gofdist.core.schemes.recognition import Units
+from gofdist.inference.recognition import Units
 
 MAX_UNITS = 100_000
 

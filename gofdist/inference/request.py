@@ -1,22 +1,22 @@
 """What a user asks of a test, checked before any data are."""
 
 import math
-import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
 from gofdist.core.families import FAMILIES, Null, find_family, parse_null
 from gofdist.core.names import parse_call
-from gofdist.core.schemes import find_scheme
-from gofdist.core.schemes.recognition import Stated
-from gofdist.core.statistics import STATISTICS, Statistic, parse_statistic
-from gofdist.data.sample import MAX_UNITS
+from gofdist.core.schemes import Scheme, find_scheme
+from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
 from gofdist.errors import InputError, unknown
+from gofdist.inference.outcome import Outcome
+from gofdist.inference.recognition import Stated
+from gofdist.inference.user_data import MAX_UNITS
 
-if TYPE_CHECKING:
-    from gofdist.store import Store
+StoredNulls: TypeAlias = Callable[[Scheme, Null, Statistic, float], Outcome | None]
+"""The outcome of a value against a null law that is already simulated, if there is one."""
 
 METHODS = ("auto", "exact", "bootstrap", "asymptotic")
 MAX_REPLICATIONS = 10_000_000
@@ -34,7 +34,7 @@ class Request:
     seed: int
     alpha: float
     resolution: float | None
-    store: "Store | None"
+    store: StoredNulls | None
 
 
 def make_request(
@@ -48,8 +48,8 @@ def make_request(
     seed: int,
     alpha: float,
     resolution: float | None,
-    store: str | os.PathLike[str] | None,
-    plugins: Iterable[str | os.PathLike[str]],
+    store: StoredNulls | None = None,
+    known: Mapping[str, Declaration] = STATISTICS,
 ) -> Request:
     method = str(method).strip().lower()
     if method not in METHODS:
@@ -67,7 +67,7 @@ def make_request(
         )
     return Request(
         _nulls(str(null), fit),
-        _statistics(statistics, plugins),
+        _statistics(statistics, known),
         Stated(
             None if stated.scheme is None else find_scheme(str(stated.scheme)).name,
             _count("--n", stated.n, MAX_UNITS),
@@ -79,7 +79,7 @@ def make_request(
         _count("--seed", seed, 2**63 - 1, least=0) or 0,
         float(alpha),
         None if resolution is None else float(resolution),
-        None if store is None else _open(store),
+        store,
     )
 
 
@@ -105,13 +105,8 @@ def _nulls(text: str, fit: bool) -> tuple[Null, ...]:
 
 
 def _statistics(
-    given: str | Iterable[str], plugins: Iterable[str | os.PathLike[str]]
+    given: str | Iterable[str], known: Mapping[str, Declaration]
 ) -> tuple[Statistic, ...]:
-    known = STATISTICS
-    if plugins:
-        from gofdist.study.plugins import declarations, read_plugins
-
-        known = declarations(read_plugins(plugins))
     parsed = [
         parse_statistic(str(s), known) for s in ([given] if isinstance(given, str) else given)
     ]
@@ -133,9 +128,3 @@ def _count(name: str, value: Any, most: int, least: int = 1) -> int | None:
     if not (isinstance(value, Real) and least <= number <= most and number == int(number)):
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(number)
-
-
-def _open(location: str | os.PathLike[str]) -> "Store":
-    from gofdist.store import Store
-
-    return Store.open(location)

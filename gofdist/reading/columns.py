@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gofdist.data.grid import quoted
-from gofdist.data.layout import Column
-from gofdist.data.status import code_of, in_words, looks_like_status
-from gofdist.data.vocabulary import role_of, tokens
 from gofdist.errors import InputError
+from gofdist.reading.codes import code_of, in_words, looks_like_status
+from gofdist.reading.formats.grid import quoted
+from gofdist.reading.layout import Column
+from gofdist.reading.vocabulary import role_of, tokens
 
 NONE = "none"
 _STATUS_ROLES = ("status", "opposite", "unclear")

@@ -9,12 +9,20 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from gofdist.data.delimited import split_text
-from gofdist.data.examples import EXAMPLES, example_path
-from gofdist.data.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, Row, cell_of, quoted
-from gofdist.data.numbers import is_number
 from gofdist.errors import InputError
-from gofdist.study.text import decode
+from gofdist.reading.examples import EXAMPLES, example_path
+from gofdist.reading.formats.delimited import split_text
+from gofdist.reading.formats.grid import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Grid,
+    Row,
+    cell_of,
+    quoted,
+)
+from gofdist.reading.formats.numbers import is_number
+from gofdist.text import decode
 
 MAX_BYTES = 20_000_000
 MAX_UNPACKED_BYTES = 100_000_000

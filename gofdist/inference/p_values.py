@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gofdist.core.batch import Batch
-from gofdist.core.calibration import dependence, estimate_nuisance
-from gofdist.core.conditional import conditional_samples
 from gofdist.core.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.streams import batch_size, batches
 from gofdist.core.rounding import rounded
 from gofdist.core.schemes import HybridI, HybridII, Random, Scheme, TypeI
 from gofdist.core.statistics import Statistic, evaluate
-from gofdist.data.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, Outcome
-from gofdist.data.request import Request
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.calibration import dependence, estimate_nuisance
+from gofdist.inference.conditional import conditional_samples
+from gofdist.inference.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, Outcome
+from gofdist.inference.request import Request
 
 DEFAULT_REPLICATIONS = (10_000, 5_000, 2_000, 1_000)
 """The default is the first that is expected to take no more than _PATIENCE seconds."""
@@ -150,9 +150,7 @@ def _simulate(case: Case, statistics: Sequence[Statistic], method: str) -> Float
 def _stored(case: Case, statistic: Statistic, value: float, method: str) -> Outcome | None:
     if case.request.store is None or method != EXACT:
         return None
-    from gofdist.data.stored import stored_outcome
-
-    return stored_outcome(case.request.store, case.plan, case.fitted.null, statistic, value)
+    return case.request.store(case.plan, case.fitted.null, statistic, value)
 
 
 def _asymptotic(case: Case, statistic: Statistic, value: float) -> Outcome:

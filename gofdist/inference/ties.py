@@ -8,8 +8,8 @@ from gofdist.core.batch import Batch, FlaggedBatch
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.rounding import apparent_resolution, rounded
 from gofdist.core.statistics import Statistic
-from gofdist.data.outcome import BOOTSTRAP
-from gofdist.data.p_values import Case
+from gofdist.inference.outcome import BOOTSTRAP
+from gofdist.inference.p_values import Case
 
 _LEVEL = 0.05
 _TOLERATED_SIZE = 0.075

@@ -13,9 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import CensoredData
 
-from gofdist.data import files
-from gofdist.data.sources import Reading, load
 from gofdist.errors import InputError
+from gofdist.reading.formats import files
+from gofdist.reading.sources import Reading, load
 
 USUAL = "12.5 30 47.25+ 1200.5"
 

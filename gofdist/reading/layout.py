@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from gofdist.data.delimited import row_list
-from gofdist.data.grid import MAX_COLUMNS, Grid, Row, quoted
-from gofdist.data.numbers import MISSING, is_number
-from gofdist.data.sample import MAX_UNITS
-from gofdist.data.status import looks_like_status
-from gofdist.data.vocabulary import SUMMARY_WORDS, role_of, tokens
 from gofdist.errors import InputError
+from gofdist.inference.user_data import MAX_UNITS
+from gofdist.reading.codes import looks_like_status
+from gofdist.reading.formats.delimited import row_list
+from gofdist.reading.formats.grid import MAX_COLUMNS, Grid, Row, quoted
+from gofdist.reading.formats.numbers import MISSING, is_number
+from gofdist.reading.vocabulary import SUMMARY_WORDS, role_of, tokens
 
 _SEARCHED_ROWS = 100
 _UNIT_ROW = re.compile(r"[(\[].*[)\]]|h|hrs?|hours|days|min|s|cycles|km|-|")

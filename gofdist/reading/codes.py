@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gofdist.core.numerics.arrays import Flags
-from gofdist.data.grid import quoted
-from gofdist.data.numbers import MISSING
-from gofdist.data.vocabulary import FALSE_WORDS, TRUE_WORDS, role_of, tokens, word_meaning
 from gofdist.errors import InputError
+from gofdist.reading.formats.grid import quoted
+from gofdist.reading.formats.numbers import MISSING
+from gofdist.reading.vocabulary import FALSE_WORDS, TRUE_WORDS, role_of, tokens, word_meaning
 
 _R_NAMES = {"status", "event", "state", "outcome", "fustat"}
 """Under another name, such as failures, 1 and 2 may well be counts."""

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gofdist.core.conditional import conditional_samples
 from gofdist.core.schemes import TypeI
+from gofdist.inference.conditional import conditional_samples
 
 
 def draw(failures, stop, size):

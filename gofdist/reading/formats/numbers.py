@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats
-from gofdist.data.grid import Typed, quoted
 from gofdist.errors import InputError
+from gofdist.reading.formats.grid import Typed, quoted
 
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nat", "<na>", *".?-–—"]

@@ -11,8 +11,8 @@ from gofdist.core.schemes import (
     TypeII,
     TypeIILeft,
 )
-from gofdist.core.schemes.recognition import Stated, Units, recognise
 from gofdist.errors import InputError
+from gofdist.inference.recognition import Stated, Units, recognise
 
 
 def plan_of(text, **stated):

@@ -13,16 +13,16 @@ from gofdist.core.names import spell_number
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.rounding import recorded
 from gofdist.core.schemes import Scheme, TypeI
-from gofdist.core.schemes.recognition import Units, recognise
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
-from gofdist.data.outcome import STORED, UNDEFINED, Outcome
-from gofdist.data.p_values import Case, outcomes
-from gofdist.data.request import Request
-from gofdist.data.sample import Sample
-from gofdist.data.ties import tie_warning
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.outcome import STORED, UNDEFINED, Outcome
+from gofdist.inference.p_values import Case, outcomes
+from gofdist.inference.recognition import Units, recognise
+from gofdist.inference.request import Request
+from gofdist.inference.ties import tie_warning
+from gofdist.inference.user_data import Sample
 
 DEFAULT_STATISTICS = ("ad", "cvm", "ks")
 """The first decides. docs/testing.md gives the measured sizes behind this choice."""

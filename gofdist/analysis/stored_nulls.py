@@ -9,7 +9,7 @@ from gofdist.analysis.distribution import distribution_of
 from gofdist.core.families import Null, parse_null
 from gofdist.core.schemes import Scheme, TypeI, TypeII, find_scheme
 from gofdist.core.statistics import Statistic
-from gofdist.data.outcome import STORED, Outcome
+from gofdist.inference.outcome import STORED, Outcome
 from gofdist.store import Store
 from gofdist.study.design import NULL, Column
 

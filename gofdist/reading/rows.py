@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
-from gofdist.core.schemes.recognition import Units
-from gofdist.data.columns import Choices, Roles, assign, unused_note
-from gofdist.data.grid import Grid, quoted
-from gofdist.data.layout import Column, lay_out
-from gofdist.data.numbers import is_number, read_numbers
-from gofdist.data.sample import MAX_UNITS, Sample
-from gofdist.data.status import read_status
 from gofdist.errors import InputError, unknown
+from gofdist.inference.recognition import Units
+from gofdist.inference.user_data import MAX_UNITS, Sample
+from gofdist.reading.codes import read_status
+from gofdist.reading.columns import Choices, Roles, assign, unused_note
+from gofdist.reading.formats.grid import Grid, quoted
+from gofdist.reading.formats.numbers import is_number, read_numbers
+from gofdist.reading.layout import Column, lay_out
 
 MAX_GROUPS = 200
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}

@@ -5,9 +5,9 @@ import io
 import re
 from collections.abc import Sequence
 
-from gofdist.data.grid import MAX_CELLS, MAX_ROWS, Grid, Row, quoted, trimmed
-from gofdist.data.numbers import is_number
 from gofdist.errors import InputError
+from gofdist.reading.formats.grid import MAX_CELLS, MAX_ROWS, Grid, Row, quoted, trimmed
+from gofdist.reading.formats.numbers import is_number
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SAMPLED_LINES = 2_000

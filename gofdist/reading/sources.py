@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.data.columns import NONE, Choices
-from gofdist.data.files import read_file
-from gofdist.data.grid import Grid, Row, cell_of
-from gofdist.data.reading import decimal_mark, read_samples
-from gofdist.data.sample import MAX_UNITS, Sample
 from gofdist.errors import InputError
+from gofdist.inference.user_data import MAX_UNITS, Sample
+from gofdist.reading.columns import NONE, Choices
+from gofdist.reading.formats.files import read_file
+from gofdist.reading.formats.grid import Grid, Row, cell_of
+from gofdist.reading.rows import decimal_mark, read_samples
 
 _ROLES = ("status", "count", "removed")
 

@@ -1,1 +1,0 @@
-"""A user's file, read as a censored sample and tested."""

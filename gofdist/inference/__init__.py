@@ -1,0 +1,1 @@
+"""Lifetimes → a fit and p-values. Studies and `gofdist test` both call it."""

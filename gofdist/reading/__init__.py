@@ -1,0 +1,1 @@
+"""A user's file or arrays → a table → what each column means → lifetimes."""

@@ -1,0 +1,1 @@
+"""Bytes and workbooks → a table of cells. Nothing here knows what a column means."""
