@@ -9,7 +9,7 @@ from functools import cache
 
 from dask.system import CPU_COUNT
 
-from gofdist.analysis.results import Results, levels
+from gofdist.analysis.analyses import Analyses, levels
 from gofdist.core.numerics.streams import TILE
 from gofdist.errors import InputError
 from gofdist.runner.jobs.tasks import Task, divide
@@ -116,7 +116,7 @@ def _simulate(design: Design, alpha: float) -> Trial:
         store = Store.prepare(folder, design)
         with ThreadPoolExecutor(CPU_COUNT) as pool:
             list(pool.map(Task.run, divide(store, store.ledger().missing(), 0.05)))
-        rates = Results(store).power(alpha).compute()
+        rates = Analyses(store).power(alpha).compute()
     null, other = (rates.sel(dist=dist).squeeze() for dist in (NULL, design.spec.alternatives[0]))
     return Trial(
         n=design.spec.n[0],

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gofdist.analysis import results
+from gofdist.analysis.analyses import POWER_LEVEL, Analyses
 from gofdist.errors import unknown
 from gofdist.report.formats.html import as_html
 from gofdist.report.formats.page import page_destination, write_page
@@ -40,8 +40,8 @@ class Tabulated:
         return as_html(self._table)
 
 
-class Results(results.Results):
-    __doc__ = results.Results.__doc__
+class Results(Analyses):
+    __doc__ = Analyses.__doc__
 
     def tabulate(self, query: str, **arguments: Any) -> Tabulated:
         """The result of "table", "power", "moments" or "converge", laid out as in a journal.
@@ -67,7 +67,7 @@ class Results(results.Results):
         kind: str | None = None,
         output: str | os.PathLike[str] | None = None,
         *,
-        alpha: float = results.POWER_LEVEL,
+        alpha: float = POWER_LEVEL,
         calibration: str | None = None,
         x: str | None = None,
         y: str | None = None,
@@ -95,7 +95,7 @@ class Results(results.Results):
         self,
         output: str | os.PathLike[str],
         *,
-        alpha: float = results.POWER_LEVEL,
+        alpha: float = POWER_LEVEL,
         calibration: str | None = None,
         **selection: Any,
     ) -> Path:

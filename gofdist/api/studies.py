@@ -29,11 +29,11 @@ def run(
     `plugins` are Python files, entry points or modules that hold statistics of your own.
     """
     from gofdist.runner.clusters.places import place_keywords
-    from gofdist.runner.jobs.run import plan_job, run_job
+    from gofdist.runner.jobs.run import draft_job, run_job
     from gofdist.study.validation import load_design
 
     place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
-    job = plan_job(load_design(spec, replications, plugins), store)
+    job = draft_job(load_design(spec, replications, plugins), store)
     return Results(run_job(job, **place))
 
 

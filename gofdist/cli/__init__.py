@@ -2,7 +2,17 @@
 
 import click
 
-from gofdist.cli import catalogue, lifetimes, plan, publish, query, reproduce, run, service, theory
+from gofdist.cli import (
+    catalogue,
+    lifetimes,
+    publish,
+    query,
+    reproduce,
+    run,
+    sample_size,
+    service,
+    theory,
+)
 from gofdist.cli.group import Group
 from gofdist.version import __version__
 
@@ -18,6 +28,6 @@ def main() -> None:
     """
 
 
-for module in (catalogue, lifetimes, plan, publish, query, reproduce, run, service, theory):
+for module in (catalogue, lifetimes, publish, query, reproduce, run, sample_size, service, theory):
     for command in module.COMMANDS:
         main.add_command(command)

@@ -74,14 +74,14 @@ def interrupt_on_termination() -> None:
 
 def _describe(file: "ClusterFile") -> None:
     from gofdist.report.formats.plain import printable
-    from gofdist.runner.clusters.queues import batch_job
+    from gofdist.runner.clusters.queues import queued_job
     from gofdist.runner.clusters.starting import DEFAULT_PORT
 
     port = DEFAULT_PORT if file.port is None else file.port
     address = f"{'tls' if file.tls else 'tcp'}://{file.host}:{port}"
     lines = [f"This would start {file}, at {address}."]
     if file.kind != "local":
-        script = batch_job(file, address, "NAME", with_logs=False).job_script()
+        script = queued_job(file, address, "NAME", with_logs=False).job_script()
         lines += ["Each batch job would run:", "", *script.splitlines()]
     click.echo("\n".join(map(printable, lines)))
 

@@ -17,17 +17,17 @@ from gofdist.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from gofdist.analysis.results import Results
+    from gofdist.analysis.analyses import Analyses
     from gofdist.runner.clusters.connection import Connection
 
 
 @contextmanager
-def opened_store(store: str, connection: "Connection | None") -> Iterator["Results"]:
+def opened_store(store: str, connection: "Connection | None") -> Iterator["Analyses"]:
     """A store whose queries are computed here, or on the cluster if one is named."""
-    from gofdist.analysis.results import Results
+    from gofdist.analysis.analyses import Analyses
     from gofdist.store import Store
 
-    results = Results(Store.open(store))
+    results = Analyses(Store.open(store))
     if connection is None:
         yield results
         return

@@ -81,13 +81,13 @@ def run(
       gofdist run study.toml --store study.zarr --workers 8
       gofdist run study.toml --store study.zarr --shard 3/100
     """
-    from gofdist.runner.jobs.run import default_location, plan_job, run_job
+    from gofdist.runner.jobs.run import default_location, draft_job, run_job
     from gofdist.runner.jobs.shards import Shard
     from gofdist.study.validation import load_design
 
     part = None if shard is None else Shard.parse(shard)
     design = load_design(spec, replications, plugins)
-    job = plan_job(design, store, part)
+    job = draft_job(design, store, part)
     if dry_run:
         _print_estimate(job, _most_workers(place, sharded=part is not None))
     job.estimate.check_disk(job.store.location)
@@ -129,11 +129,11 @@ def submit(
     """
     from gofdist.errors import InputError
     from gofdist.report.formats.plain import printable
-    from gofdist.runner.jobs.run import plan_job
+    from gofdist.runner.jobs.run import draft_job
     from gofdist.runner.jobs.submit import submit_job
     from gofdist.study.validation import load_design
 
-    job = plan_job(load_design(spec, replications, plugins), store)
+    job = draft_job(load_design(spec, replications, plugins), store)
     if dry_run:
         _print_estimate(job, 1)
         job.estimate.check_disk(job.store.location)
@@ -196,7 +196,7 @@ def _print_result(store: "Store", location: str) -> None:
     """The largest n, and at most a screenful."""
     from dataclasses import replace
 
-    from gofdist.analysis.results import Results
+    from gofdist.analysis.analyses import Analyses
     from gofdist.report.formats.plain import printable
     from gofdist.report.studies.comparison import compare
     from gofdist.report.studies.tables import comparison_table, critical_table
@@ -205,7 +205,7 @@ def _print_result(store: "Store", location: str) -> None:
     whole = store.design.spec
     first = min(whole.replications, math.ceil(_EXCERPT_REPLICATIONS / store.block) * store.block)
     design = store.design.model_copy(update={"spec": whole.changed(replications=first)})
-    results = Results(replace(store, design=design))
+    results = Analyses(replace(store, design=design))
     n = max(design.spec.n)
     plans = [plan for plan in design.panel.plans if plan[0] == n]
     plans = [plan for plan in plans if plan[2:] == plans[0][2:]][-4:]

@@ -52,10 +52,10 @@ def verify(
         tell(f"To recompute: gofdist verify {shlex.quote(store)} --repair")
         ctx.exit(1)
 
-    from gofdist.runner.jobs.run import plan_repair, run_job
+    from gofdist.runner.jobs.run import draft_repair, run_job
     from gofdist.study.plugins import read_plugins
 
-    job = plan_repair(found, read_plugins(plugins))
+    job = draft_repair(found, read_plugins(plugins))
     with progress_display(shown=bool(job.missing)) as display:
         run_job(job, **place, on_progress=display)
     if left := found.still_faulty():

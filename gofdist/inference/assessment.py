@@ -19,10 +19,10 @@ from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.outcome import STORED, UNDEFINED, Outcome
 from gofdist.inference.p_values import Case, outcomes
-from gofdist.inference.recognition import Units, recognise
+from gofdist.inference.recognition import Lifetimes, recognise
 from gofdist.inference.request import Request
 from gofdist.inference.ties import tie_warning
-from gofdist.inference.user_data import Sample
+from gofdist.inference.user_data import UserData
 
 DEFAULT_STATISTICS = ("ad", "cvm", "ks")
 """The first decides. docs/testing.md gives the measured sizes behind this choice."""
@@ -33,7 +33,7 @@ _HOPELESS = 10
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    sample: Sample
+    sample: UserData
     plan: Scheme
     reason: str
     """Why the plan is taken to be that."""
@@ -69,12 +69,12 @@ class Assessment:
 
 @dataclass(frozen=True, eq=False)
 class Untested:
-    sample: Sample
+    sample: UserData
     null: Null
     reason: str
 
 
-def assess_all(samples: Sequence[Sample], request: Request) -> list[Assessment | Untested]:
+def assess_all(samples: Sequence[UserData], request: Request) -> list[Assessment | Untested]:
     """Sample by sample, lowest AIC first. One that cannot be tested does not stop the others."""
     results: list[Assessment | Untested] = []
     for sample in samples:
@@ -94,8 +94,8 @@ def assess_all(samples: Sequence[Sample], request: Request) -> list[Assessment |
 
 def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
     """Where several families have a warning of one kind, that of the best fit stands for all."""
-    kinds: dict[tuple[Sample, str], list[Assessment]] = {}
-    lowest: dict[Sample, float] = {}
+    kinds: dict[tuple[UserData, str], list[Assessment]] = {}
+    lowest: dict[UserData, float] = {}
     for result in (result for result in results if isinstance(result, Assessment)):
         behind = result.aic - lowest.setdefault(result.sample, result.aic)
         for kind in result.warnings:
@@ -111,7 +111,7 @@ def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
     return texts
 
 
-def assess(sample: Sample, null: Null, request: Request) -> Assessment:
+def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     units = _usable(sample.units, null, request)
     plan, reason = recognise(units, request.stated)
     fitted = Fitted(plan.observe(units.times, units.failed), null)
@@ -131,7 +131,7 @@ def assess(sample: Sample, null: Null, request: Request) -> Assessment:
     return Assessment(sample, plan, reason, fitted, request, found, warned)
 
 
-def _placed(sample: Sample, text: str) -> str:
+def _placed(sample: UserData, text: str) -> str:
     return f"{sample.label}: {text}" if sample.group else text
 
 
@@ -141,7 +141,7 @@ def _defaults(request: Request) -> tuple[Statistic, ...]:
     return tuple(map(parse_statistic, names))
 
 
-def _usable(units: Units, null: Null, request: Request) -> Units:
+def _usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
     times, resolution, family = units.times, request.resolution, null.family
     if family.positive:
         units.refuse(times < 0, f"is negative, which no {family.name} lifetime is.")

@@ -23,7 +23,7 @@ from gofdist.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Units:
+class Lifetimes:
     """An entry for each unit that was listed."""
 
     times: Floats
@@ -58,7 +58,7 @@ class Recognised(NamedTuple):
     reason: str
 
 
-def recognise(units: Units, stated: Stated) -> Recognised:
+def recognise(units: Lifetimes, stated: Stated) -> Recognised:
     """`units` must hold a failure. Refuses a stated plan that could not have produced them."""
     listed = len(units.times)
     n = listed if stated.n is None else stated.n
@@ -84,7 +84,7 @@ def recognise(units: Units, stated: Stated) -> Recognised:
     return Recognised(_plan(scheme, units, stated, n), reason)
 
 
-def _likeliest(units: Units, stated: Stated, n: int) -> tuple[type[Scheme], str]:
+def _likeliest(units: Lifetimes, stated: Stated, n: int) -> tuple[type[Scheme], str]:
     failures, censored = units.times[units.failed], np.unique(units.times[~units.failed])
     if units.left:
         return TypeIILeft, "the censored units failed before the first time that was seen"
@@ -108,7 +108,7 @@ def _likeliest(units: Units, stated: Stated, n: int) -> tuple[type[Scheme], str]
     return Random, "units are censored at different times"
 
 
-def _plan(scheme: type[Scheme], units: Units, stated: Stated, n: int) -> Scheme:
+def _plan(scheme: type[Scheme], units: Lifetimes, stated: Stated, n: int) -> Scheme:
     times, censored = units.times, ~units.failed
     failures = np.sort(times[units.failed])
     instead = "Correct it, or leave out --scheme."
@@ -137,7 +137,7 @@ def _plan(scheme: type[Scheme], units: Units, stated: Stated, n: int) -> Scheme:
     return (TypeIILeft if left else TypeII)(n, len(failures))
 
 
-def _timed_plan(scheme: type[TypeI], units: Units, stated: Stated, n: int) -> Scheme:
+def _timed_plan(scheme: type[TypeI], units: Lifetimes, stated: Stated, n: int) -> Scheme:
     times, failed = units.times, units.failed
     failures, stop_time, r = np.sort(times[failed]), stated.stop_time, stated.r
     if scheme is TypeI:

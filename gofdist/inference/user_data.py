@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from gofdist.inference.recognition import Units
+from gofdist.inference.recognition import Lifetimes
 
 MAX_UNITS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
-    units: Units
+class UserData:
+    units: Lifetimes
     source: str
     reading: tuple[str, ...] = ()
     """Sentences that echo each decision of the reader."""

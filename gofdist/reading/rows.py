@@ -7,8 +7,8 @@ import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.errors import InputError, unknown
-from gofdist.inference.recognition import Units
-from gofdist.inference.user_data import MAX_UNITS, Sample
+from gofdist.inference.recognition import Lifetimes
+from gofdist.inference.user_data import MAX_UNITS, UserData
 from gofdist.reading.codes import read_status
 from gofdist.reading.columns import Choices, Roles, assign, unused_note
 from gofdist.reading.formats.grid import Grid, quoted
@@ -32,7 +32,7 @@ def read_samples(
     choices: Choices,
     failure_codes: Sequence[str] = (),
     decimal: str | None = None,
-) -> list[Sample]:
+) -> list[UserData]:
     """One sample, or one for each group."""
     layout = lay_out(grid, choices.named)
     if len(layout.rows) > MAX_UNITS:
@@ -58,7 +58,7 @@ def read_samples(
     reading += unused_note(roles.unused)
     numbers = np.array(rows, dtype=np.int64)
     return [
-        Sample(
+        UserData(
             _units(times[at], failed[at], numbers[at], counts[at], removed[at]),
             source,
             tuple(reading),
@@ -114,7 +114,7 @@ def _whole(
     return values.astype(np.int64)
 
 
-def _units(times: Floats, failed: Flags, rows: Ints, counts: Ints, removed: Ints) -> Units:
+def _units(times: Floats, failed: Flags, rows: Ints, counts: Ints, removed: Ints) -> Lifetimes:
     removals = None
     if removed.any() and failed.all() and counts[removed > 0].all():
         order = np.lexsort((removed, times))
@@ -126,7 +126,7 @@ def _units(times: Floats, failed: Flags, rows: Ints, counts: Ints, removed: Ints
     listed, withdrawn = np.repeat(index, counts), np.repeat(index, removed)
     every = np.concatenate([listed, withdrawn])
     flags = np.concatenate([failed[listed], np.zeros(len(withdrawn), bool)])
-    return Units(times[every], flags, rows[every], removals)
+    return Lifetimes(times[every], flags, rows[every], removals)
 
 
 def _groups(by: Sequence[Column], rows: Sequence[int]) -> list[tuple[dict[str, str], Ints]]:

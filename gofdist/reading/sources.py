@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gofdist.errors import InputError
-from gofdist.inference.user_data import MAX_UNITS, Sample
+from gofdist.inference.user_data import MAX_UNITS, UserData
 from gofdist.reading.columns import NONE, Choices
 from gofdist.reading.formats.files import read_file
 from gofdist.reading.formats.grid import Grid, Row, cell_of
@@ -33,7 +33,7 @@ class Reading:
     encoding: str | None = None
 
 
-def load(data: Any, how: Reading) -> list[Sample]:
+def load(data: Any, how: Reading) -> list[UserData]:
     decimal, left = decimal_mark(how.decimal), False
     if isinstance(data, str | os.PathLike):
         source, grid = read_file(data, how.sheet, decimal, how.encoding)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from gofdist.analysis.results import Results
+from gofdist.analysis.analyses import Analyses
 from gofdist.core.asymptotics.influence import ebul_sd, pitman_efficiency
 from gofdist.core.statistics import parse_statistic
 from gofdist.report.theory.efficiency_table import QUOTED
@@ -88,13 +88,13 @@ def _critical_values(critical: Lookup) -> list[Section]:
     ]
 
 
-def _with_printed_point(results: Results, figure: Figure) -> Figure:
+def _with_printed_point(results: Analyses, figure: Figure) -> Figure:
     (point,) = (f for f in printed_table("mahmoud", 2) if (f.n, f.alpha) == (figure.n, 0.05))
     rate = rate_outside(results, figure, upper=float(point.printed))
     return replace(figure, calibration="Table 2").beside(rate, REPLICATIONS)
 
 
-def _power(results: Results) -> list[Section]:
+def _power(results: Analyses) -> list[Section]:
     power = Lookup(results.power(0.05, "oracle"))
     printed = sorted(printed_table("mahmoud", 3), key=lambda figure: figure.dist)
     reused = [_with_printed_point(results, figure) for figure in printed]
@@ -126,7 +126,7 @@ def _power(results: Results) -> list[Section]:
     ]
 
 
-def _sizes(results: Results) -> Section:
+def _sizes(results: Analyses) -> Section:
     figures = Lookup(results.power(0.05, "oracle")).figures("power", "oracle")
     figures = [f for f in figures if f.statistic != DELTA or f.dist.startswith("exponential")]
     figures.sort(key=lambda figure: figure.statistic)

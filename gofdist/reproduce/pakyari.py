@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from gofdist.analysis.results import Results
+from gofdist.analysis.analyses import Analyses
 from gofdist.api.lifetimes import test
 from gofdist.core.asymptotics import limit_law
 from gofdist.core.asymptotics.distributions import Normal
@@ -186,7 +186,7 @@ def _binomial(studies: Studies) -> Section:
     )
 
 
-def _example(studies: Studies, results: Results) -> list[Section]:
+def _example(studies: Studies, results: Analyses) -> list[Section]:
     values, bootstrap = worked_example(studies, _DATA, _VALUES, method="bootstrap")
     figures, reread = [*_fit(), *values], []
     for value, p_value in zip(values, bootstrap, strict=True):

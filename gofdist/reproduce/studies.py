@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gofdist.analysis.analyses import Analyses
 from gofdist.analysis.power import rate_variance
-from gofdist.analysis.results import Results
 from gofdist.report.studies.records import tidy
 from gofdist.reproduce.figures import Estimate, Figure
-from gofdist.runner.jobs.run import plan_job, run_job
+from gofdist.runner.jobs.run import draft_job, run_job
 from gofdist.runner.jobs.tracker import Progress
 from gofdist.study.files import bundled_jobs, load_spec
 from gofdist.study.validation import load_design
@@ -31,16 +31,16 @@ class Studies:
     workers: int | None = None
     watch: Watcher = lambda name: nullcontext(lambda progress: None)
 
-    def run(self, job: str, **changes: Any) -> Results:
+    def run(self, job: str, **changes: Any) -> Analyses:
         """A bundled job, or what its store still lacks of it."""
         spec = load_spec(bundled_jobs()[job]).changed(**changes)
         design = load_design(spec, self.replications, ())
         # A store only grows, so each count has its own: the same command gives the same figures.
-        planned = plan_job(design, self.folder / f"{spec.name}-{design.spec.replications}.zarr")
-        if not planned.missing:
-            return Results(run_job(planned))
+        drafted = draft_job(design, self.folder / f"{spec.name}-{design.spec.replications}.zarr")
+        if not drafted.missing:
+            return Analyses(run_job(drafted))
         with self.watch(spec.name) as display:
-            return Results(run_job(planned, workers=self.workers, on_progress=display))
+            return Analyses(run_job(drafted, workers=self.workers, on_progress=display))
 
 
 class Lookup:
@@ -68,7 +68,7 @@ class Lookup:
 
 
 def rate_outside(
-    results: Results, figure: Figure, *, lower: float = -math.inf, upper: float = math.inf
+    results: Analyses, figure: Figure, *, lower: float = -math.inf, upper: float = math.inf
 ) -> Estimate:
     """The share of a cell's replications that fixed critical values reject."""
     place = {axis: getattr(figure, axis) for axis in ("dist", "n", "observed", "statistic")}

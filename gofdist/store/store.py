@@ -85,7 +85,7 @@ class Store:
             raise InputError(f"the description of the study in {location} is damaged.") from None
 
     @classmethod
-    def planned(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
+    def drafted(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
         """The store as `prepare` would leave it. Nothing is written."""
         stored = cls.find(location)
         return cls._new(location, wanted) if stored is None else stored._extended(wanted)
@@ -103,11 +103,11 @@ class Store:
                     new = replace(cls._new(location, wanted), revision=1)
                     new.objects.put_new(ROOT, new._root())
                     continue
-                planned = stored._extended(wanted)
-                if planned.design.model_dump() == stored.design.model_dump():
-                    return replace(stored.restore_metadata(), design=planned.design)
+                drafted = stored._extended(wanted)
+                if drafted.design.model_dump() == stored.design.model_dump():
+                    return replace(stored.restore_metadata(), design=drafted.design)
                 stored.restore_metadata()  # revisions must follow each other without a gap
-                claim = replace(planned, revision=stored.revision + 1)
+                claim = replace(drafted, revision=stored.revision + 1)
                 stored.objects.put_new(revision_key(claim.revision), claim._root())
 
     def restore_metadata(self) -> Self:

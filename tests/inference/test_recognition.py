@@ -12,14 +12,14 @@ from gofdist.core.schemes import (
     TypeIILeft,
 )
 from gofdist.errors import InputError
-from gofdist.inference.recognition import Stated, Units, recognise
+from gofdist.inference.recognition import Lifetimes, Stated, recognise
 
 
 def plan_of(text, **stated):
     words = text.split()
     times = np.array([float(word.rstrip("+")) for word in words])
     failed = np.array([not word.endswith("+") for word in words])
-    return recognise(Units(times, failed, np.arange(1, len(words) + 1)), Stated(**stated)).plan
+    return recognise(Lifetimes(times, failed, np.arange(1, len(words) + 1)), Stated(**stated)).plan
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from gofdist.errors import InputError
 from gofdist.inference.assessment import Assessment
 from gofdist.inference.outcome import Outcome
 from gofdist.report.formats.style import COLOURS, GUIDE, Figure, literal, new_figure, styled
-from gofdist.report.lifetimes.tables import Results, p_text, subject, title
+from gofdist.report.lifetimes.tables import Findings, p_text, subject, title
 
 MAX_PLOTTED = 24
 _DATA, _FIT = COLOURS[:2]
@@ -42,7 +42,7 @@ class _Steps(NamedTuple):
     end: float
 
 
-def assessment_figure(results: Results) -> Figure:
+def assessment_figure(results: Findings) -> Figure:
     """Two by two for one test; a row for each of several."""
     tested = [result for result in results if isinstance(result, Assessment)]
     if len(tested) > MAX_PLOTTED:

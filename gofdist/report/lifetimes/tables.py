@@ -7,10 +7,10 @@ from gofdist.core.families import Null
 from gofdist.inference.assessment import Assessment, Untested
 from gofdist.inference.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, STORED, Outcome
 from gofdist.inference.recognition import describe
-from gofdist.inference.user_data import Sample
+from gofdist.inference.user_data import UserData
 from gofdist.report.formats.table import MISSING, Entry, Panel, Record, Table, spell
 
-Results = Sequence[Assessment | Untested]
+Findings = Sequence[Assessment | Untested]
 
 _METHODS = {
     EXACT: "simulated from a null law that depends on nothing unknown",
@@ -24,7 +24,7 @@ _COLUMNS_AFTER = ("replications", "decides", "log_likelihood", "aic")
 _SHOWN_PARAMETERS = ("shape", "sigma", "loc", "scale")
 
 
-def assessment_table(results: Results) -> Table:
+def assessment_table(results: Findings) -> Table:
     tested = [result for result in results if isinstance(result, Assessment)]
     ranking = len(tested[0].request.nulls) > 1
     panels, notes = [], []
@@ -49,7 +49,7 @@ def assessment_table(results: Results) -> Table:
     return Table(title(results), list(records[0]), records, panels, notes)
 
 
-def title(results: Results) -> str:
+def title(results: Findings) -> str:
     request = next(result.request for result in results if isinstance(result, Assessment))
     what = "each family" if len(request.nulls) > 1 else f"the {model_name(request.nulls[0])} model"
     return f"Goodness of fit of {what} to {results[0].sample.source}"
@@ -61,7 +61,7 @@ def subject(assessment: Assessment) -> str:
     return ", ".join([assessment.sample.label] * bool(assessment.sample.group) + family)
 
 
-def account(results: Results) -> list[str]:
+def account(results: Findings) -> list[str]:
     """What was read and fitted, to stand above the table."""
     lines = [f"Read: {' '.join(results[0].sample.reading)}"]
     for sample, members in _by_sample(results).items():
@@ -86,7 +86,7 @@ def account(results: Results) -> list[str]:
     return lines
 
 
-def conclusions(results: Results) -> list[str]:
+def conclusions(results: Findings) -> list[str]:
     """To stand below the table."""
     lines, samples = [], _by_sample(results)
     for sample, members in samples.items():
@@ -137,8 +137,8 @@ def _ranked(assessments: Sequence[Assessment]) -> str:
     )
 
 
-def _by_sample(results: Results) -> dict[Sample, list[Assessment | Untested]]:
-    samples: dict[Sample, list[Assessment | Untested]] = {}
+def _by_sample(results: Findings) -> dict[UserData, list[Assessment | Untested]]:
+    samples: dict[UserData, list[Assessment | Untested]] = {}
     for result in results:
         samples.setdefault(result.sample, []).append(result)
     return samples
@@ -192,7 +192,7 @@ def _ranking(assessments: Sequence[Assessment]) -> Panel:
     return Panel(assessments[0].sample.label, header, [list(map(Entry, row)) for row in rows], 3)
 
 
-def fits(results: Results) -> list[str]:
+def fits(results: Findings) -> list[str]:
     """With several families, each one's estimates."""
     tested = [result for result in results if isinstance(result, Assessment)]
     ranking = len(tested[0].request.nulls) > 1

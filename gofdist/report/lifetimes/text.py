@@ -10,7 +10,7 @@ from gofdist.report.formats.page import Block, Caution, Folded, page_destination
 from gofdist.report.formats.plain import FORMATS
 from gofdist.report.formats.table import Table
 from gofdist.report.lifetimes.tables import (
-    Results,
+    Findings,
     account,
     assessment_table,
     conclusions,
@@ -21,7 +21,7 @@ from gofdist.report.lifetimes.tables import (
 MAX_PAGE_FIGURES = 30
 
 
-def parts(results: Results, form: str) -> list[Table]:
+def parts(results: Findings, form: str) -> list[Table]:
     """What was read, the table, and the conclusion. A form that holds one table gets notes."""
     table = assessment_table(results)
     before, after = [*account(results), *fits(results)], conclusions(results)
@@ -34,11 +34,11 @@ def parts(results: Results, form: str) -> list[Table]:
     ]
 
 
-def as_prose(results: Results) -> str:
+def as_prose(results: Findings) -> str:
     return "\n".join(map(FORMATS["text"], parts(results, "text")))
 
 
-def as_fragment(results: Results) -> str:
+def as_fragment(results: Findings) -> str:
     """A notebook keeps this, but not the warnings that were shown beside it."""
     *opening, closing = parts(results, "html")
     closing = replace(
@@ -47,7 +47,7 @@ def as_fragment(results: Results) -> str:
     return "\n".join(as_html(part, with_css=not i) for i, part in enumerate([*opening, closing]))
 
 
-def write_report(path: str | os.PathLike[str], results: Results) -> Path:
+def write_report(path: str | os.PathLike[str], results: Findings) -> Path:
     from gofdist.report.lifetimes.plot import assessment_figure
 
     target, table = page_destination(path), assessment_table(results)

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import xarray as xr
 
+from gofdist.analysis.analyses import POWER_LEVEL, Analyses
 from gofdist.analysis.membership import satisfies_null
 from gofdist.analysis.query import Query
-from gofdist.analysis.results import POWER_LEVEL, Results
 from gofdist.analysis.selection import select
 from gofdist.errors import InputError
 from gofdist.report.formats.table import Record, grouped, spell
@@ -76,7 +76,7 @@ class Comparison:
 
 
 def compare(
-    results: Results,
+    results: Analyses,
     alpha: float | Iterable[float] = POWER_LEVEL,
     calibration: str = "plugin",
     **selection: Any,
@@ -110,7 +110,7 @@ def compared(dataset: xr.Dataset, design: Design) -> Comparison:
     return Comparison(design, dataset.attrs["finished"], records, sizes)
 
 
-def usable_calibration(results: Results, selection: dict[str, Any]) -> str:
+def usable_calibration(results: Analyses, selection: dict[str, Any]) -> str:
     """plugin, unless the store lacks what that needs."""
     query = Query(results.store, selection)
     try:

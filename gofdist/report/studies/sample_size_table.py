@@ -9,7 +9,7 @@ from gofdist.report.studies.comparison import CALIBRATION_NOTES
 from gofdist.study.spec import Spec
 
 
-def plan_table(
+def sample_size_table(
     answers: Mapping[tuple[str, str], SampleSize], spec: Spec, power: float, alpha: float
 ) -> Table:
     """`answers` are by alternative and statistic; `spec` holds the largest n that was tried."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from gofdist.analysis.results import TABLE_LEVELS, Results
+from gofdist.analysis.analyses import TABLE_LEVELS, Analyses
 from gofdist.errors import UnfinishedWarning
 from gofdist.report.formats.page import Block, Caution, Folded, Heading, Picture
 from gofdist.report.formats.table import Table, grouped, spell
@@ -34,7 +34,7 @@ _PANELS = 12
 
 
 def study_report(
-    results: Results, selection: Mapping[str, Any], alpha: float, calibration: str | None
+    results: Analyses, selection: Mapping[str, Any], alpha: float, calibration: str | None
 ) -> tuple[str, list[Block]]:
     """A title and blocks for `write_page`."""
     chosen = {name.lower(): wanted for name, wanted in selection.items()}
@@ -51,7 +51,7 @@ def study_report(
 
 @dataclass(frozen=True)
 class _Report:
-    results: Results
+    results: Analyses
     selection: dict[str, Any]
     alpha: float
     calibration: str

@@ -39,7 +39,7 @@ def retirement(walltime: int) -> tuple[int, int]:
     return walltime - margin, margin // 4
 
 
-def batch_job(file: ClusterFile, address: str, name: str, *, with_logs: bool = True) -> Any:
+def queued_job(file: ClusterFile, address: str, name: str, *, with_logs: bool = True) -> Any:
     """Not yet submitted. Unless `with_logs` is false, this makes the folder for logs."""
     try:
         module = importlib.import_module(f"dask_jobqueue.{file.kind}")
@@ -83,7 +83,7 @@ def batch_job(file: ClusterFile, address: str, name: str, *, with_logs: bool = T
 
 
 def check_batch_system(file: ClusterFile) -> None:
-    command = batch_job(file, "", "", with_logs=False).submit_command.split()[0]
+    command = queued_job(file, "", "", with_logs=False).submit_command.split()[0]
     if shutil.which(command) is None:
         raise InputError(
             f"{command} is not on the PATH: start a {file.kind} cluster on its login node."
@@ -180,7 +180,7 @@ class Keeper:
 
     async def _submit(self) -> None:
         name = next(self._names)
-        job = batch_job(self._file, self._scheduler.address, name)
+        job = queued_job(self._file, self._scheduler.address, name)
         try:
             await job.start()
         except (RuntimeError, ValueError, OSError) as error:

@@ -1,4 +1,4 @@
-"""Planning a job, and running it to its end."""
+"""Drafting a job, and running it to its end."""
 
 import os
 import re
@@ -46,10 +46,10 @@ class Job:
     """Whether `missing` holds damaged blocks, which the ledger takes for finished."""
 
 
-def plan_job(
+def draft_job(
     design: Design, location: str | os.PathLike[str] | None, shard: Shard | None = None
 ) -> Job:
-    store = Store.planned(default_location(design) if location is None else location, design)
+    store = Store.drafted(default_location(design) if location is None else location, design)
     with refusing_bad_storage():
         missing = _missing(store, design, shard)
     job = Job(design, store, missing, estimate(store, missing), shard)
@@ -69,7 +69,7 @@ def plan_job(
     return job
 
 
-def plan_repair(found: Verification, plugins: tuple[Plugin, ...] = ()) -> Job:
+def draft_repair(found: Verification, plugins: tuple[Plugin, ...] = ()) -> Job:
     store, lost = found.store, found.lost_work()
     if lost:
         store = replace(store, design=store.design.with_plugins(plugins))

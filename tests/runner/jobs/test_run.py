@@ -18,7 +18,7 @@ import pytest
 import xarray as xr
 
 import gofdist
-from gofdist.runner.jobs.run import plan_job, run_job
+from gofdist.runner.jobs.run import draft_job, run_job
 from gofdist.study.validation import load_design
 from tests.runner.harness import (
     assert_on_loopback,
@@ -151,7 +151,7 @@ def test_a_run_on_threads_listens_on_loopback_with_one_blas_thread():
         seen.extend(pool["num_threads"] for pool in threadpool_info())
 
     with threadpool_limits(2):
-        run_job(plan_job(load_design(SMALL_SPEC), None), workers=2, on_progress=look)
+        run_job(draft_job(load_design(SMALL_SPEC), None), workers=2, on_progress=look)
         assert {pool["num_threads"] for pool in threadpool_info()} == {2}
     assert set(seen) == {1}
 

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gofdist.errors import JobError
-from gofdist.runner.jobs.run import plan_job, run_job
+from gofdist.runner.jobs.run import draft_job, run_job
 from gofdist.runner.jobs.shards import Shard
 from gofdist.store import Store, Work
 from gofdist.store.jobs import JobRecord, report_job
@@ -63,7 +63,7 @@ def test_a_disk_with_no_room_for_one_more_file_still_records_the_failure(monkeyp
 
     monkeypatch.setattr(Path, "write_bytes", write_if_room)
     with pytest.raises(JobError, match="No space left"):
-        run_job(plan_job(load_design(SMALL_SPEC), None, Shard(1, 1)), on_progress=fill_the_disk)
+        run_job(draft_job(load_design(SMALL_SPEC), None, Shard(1, 1)), on_progress=fill_the_disk)
     assert "No space left" in status("small.zarr")["error"]
 
 
@@ -72,7 +72,7 @@ def test_a_shard_listens_on_nothing():
         return {c.laddr for c in psutil.Process().net_connections() if c.status == "LISTEN"}
 
     before, during = listening(), []
-    job = plan_job(load_design(SMALL_SPEC), None, Shard(1, 2))
+    job = draft_job(load_design(SMALL_SPEC), None, Shard(1, 2))
     run_job(job, on_progress=lambda progress: during.append(listening() - before))
     assert during and not any(during)
 

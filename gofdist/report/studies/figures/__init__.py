@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from gofdist.analysis.results import Results, levels
+from gofdist.analysis.analyses import Analyses, levels
 from gofdist.errors import GofdistWarning, InputError, unknown
 from gofdist.report.formats.style import Figure, styled
 from gofdist.report.studies.figures import alternatives, arrangements, null_laws, power
@@ -38,7 +38,7 @@ def default_kind(design: Design) -> str:
 
 
 def plot(
-    results: Results,
+    results: Analyses,
     kind: str,
     selection: Mapping[str, Any],
     alpha: float,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gofdist.analysis.results import Results
+from gofdist.analysis.analyses import Analyses
 from gofdist.report.formats.table import Record
 from gofdist.report.studies.comparison import Comparison, compare, compared, usable_calibration
 from gofdist.report.studies.figures.layout import Layout
@@ -14,7 +14,7 @@ from gofdist.study.design import Design
 
 @dataclass(frozen=True)
 class Chart:
-    results: Results
+    results: Analyses
     layout: Layout
     alpha: float
     calibration: str | None

@@ -62,7 +62,7 @@ def plan(
       gofdist plan --alternative "weibull(2)" --scheme type2 --observed 0.6 --power 0.9
     """
     from gofdist.analysis.sample_size import Trial, smallest_n
-    from gofdist.report.studies.sample_size_table import plan_table
+    from gofdist.report.studies.sample_size_table import sample_size_table
     from gofdist.study.validation import load_design
 
     given = {key: value for key, value in keys.items() if value is not None}
@@ -78,7 +78,7 @@ def plan(
             tell(f"Searching for {statistic} against {dist}.")
             one = spec.changed(alternatives=dist, statistics=statistic)
             answers[dist, statistic] = smallest_n(one, power, alpha, design.plugins, report)
-    show(plan_table(answers, spec, power, alpha), form)
+    show(sample_size_table(answers, spec, power, alpha), form)
 
 
 COMMANDS = [plan]

@@ -21,7 +21,7 @@ TOLERANCE = 0.1
 MAX_LEVELS = 100
 
 
-class Results:
+class Analyses:
     """The queries return lazy datasets: select with keywords or `.sel`, then `.compute()`.
 
     Keywords are coordinates, each with a value or a list: `table(n=[10, 20], statistic="ad")`.
