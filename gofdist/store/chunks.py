@@ -17,7 +17,7 @@ import numpy as np
 from gofdist.core.numerics.summaries import ORDERS, Moments, Summary, Values
 from gofdist.errors import DamagedStoreError, JobError
 from gofdist.store.ledger import RECORDS, Work, record_name
-from gofdist.store.objects import objects_at
+from gofdist.store.locations import objects_at
 from gofdist.store.revisions import later_attributes
 from gofdist.study.design import Cell, Column
 

@@ -6,7 +6,8 @@ from typing import Literal
 from pydantic import BaseModel, ValidationError
 
 from gofdist.store.chunks import Writer
-from gofdist.store.objects import Objects, StorageError, objects_at
+from gofdist.store.locations import objects_at
+from gofdist.store.objects import Objects, StorageError
 
 _JOBS = "ledger/jobs"
 

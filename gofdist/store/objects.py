@@ -6,14 +6,12 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from pathlib import Path
 from typing import Protocol
 
-from gofdist.errors import GofdistError, InputError, missing_extra
+from gofdist.errors import GofdistError
 
 PARTIAL = ".partial"
-_PROTOCOLS = ("s3", "gs", "az")
 _SECRET_NAME = re.compile("SECRET|TOKEN|PASSWORD|_KEY|_SAS", re.IGNORECASE)
 
 
@@ -35,62 +33,6 @@ class Objects(Protocol):
         """What lies directly under a prefix."""
 
     def free_bytes(self) -> int | None: ...
-
-
-def absolute(location: str | os.PathLike[str]) -> str:
-    """A location that means the same to every process, and holds no credentials."""
-    text = os.fspath(location).removeprefix("file://")
-    if not text:
-        raise InputError("the store's location is empty.")
-    # pathlib turns s3://bucket into s3:/bucket, which must not become a folder called "s3:".
-    url = re.fullmatch(rf"(\w[\w+.-]*(?=://)|{'|'.join(_PROTOCOLS)}):/+(.*)", text, re.DOTALL)
-    if url is None:
-        try:
-            return str(Path(text).expanduser().resolve())
-        except (OSError, RuntimeError, ValueError) as error:
-            raise InputError(f"cannot use {text} as a store: {error}.") from None
-    protocol, path = url[1].lower(), url[2].rstrip("/")
-    # No message here repeats the URL, which may hold a secret.
-    if protocol not in _PROTOCOLS:
-        raise InputError(
-            f"a store is a folder or lies at s3://, gs:// or az://, not {protocol}://."
-        )
-    if re.search("[@?#]", path) or ":" in path.partition("/")[0]:
-        raise InputError(
-            "a store's URL takes no user, password, port or query string. Put credentials and the "
-            "endpoint in the environment, such as AWS_ACCESS_KEY_ID and AWS_ENDPOINT_URL."
-        )
-    if not re.fullmatch(r"[\w.-]+(/[\w.=+,()-]+)*", path, re.ASCII) or "/." in path:
-        raise InputError(
-            f"write the store as {protocol}://BUCKET/PATH, in letters, digits and . _ - = + , ( )."
-        )
-    return f"{protocol}://{path}"
-
-
-def objects_at(location: str) -> Objects:
-    return _bucket(location) if "://" in location else Folder(Path(location))
-
-
-@lru_cache(maxsize=16)
-def _bucket(location: str) -> Objects:
-    try:
-        from gofdist.store.bucket import Bucket
-    except ImportError:
-        raise missing_extra(f"the store {location}", "cloud") from None
-    return Bucket(location)
-
-
-@contextmanager
-def marker_near(location: str) -> Iterator[tuple[str, str]]:
-    """The place and key of a short-lived object, seen only by those who would see the store."""
-    place = location if "://" in location else str(_nearest_folder(Path(location)))
-    objects, key = objects_at(place), f".{uuid.uuid4().hex}{PARTIAL}"
-    objects.put(key, b"")
-    try:
-        yield place, key
-    finally:
-        with suppress(StorageError):
-            objects.delete(key)
 
 
 def without_secrets(message: str) -> str:
@@ -142,7 +84,7 @@ class Folder:
         return []
 
     def free_bytes(self) -> int | None:
-        return shutil.disk_usage(_nearest_folder(self.root)).free
+        return shutil.disk_usage(nearest_folder(self.root)).free
 
     @contextmanager
     def _staged(self, key: str, content: bytes) -> Iterator[Path]:
@@ -167,5 +109,5 @@ class Folder:
             raise StorageError(f"cannot {verb} {path}: {error.strerror or error}.") from None
 
 
-def _nearest_folder(path: Path) -> Path:
+def nearest_folder(path: Path) -> Path:
     return next(folder for folder in (path, *path.parents) if folder.exists())

@@ -16,7 +16,8 @@ from typing import Any, Self
 from gofdist.errors import InputError
 from gofdist.store.chunks import IDENTITY, Series, Writer, chunk_prefix
 from gofdist.store.ledger import RECORDS, Ledger
-from gofdist.store.objects import Objects, StorageError, absolute, objects_at
+from gofdist.store.locations import absolute, objects_at
+from gofdist.store.objects import Objects, StorageError
 from gofdist.store.revisions import (
     ROOT,
     holds_revision,

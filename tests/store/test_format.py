@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import gofdist
-from gofdist.store.objects import absolute
+from gofdist.store.locations import absolute
 from tests.runner.harness import snapshot
 from tests.support import cli, simulate, write_spec
 

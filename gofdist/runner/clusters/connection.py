@@ -21,7 +21,7 @@ from gofdist.runner.clusters.tls import security_from
 from gofdist.runner.installation import guarded_call, root_cause, spell_error
 from gofdist.store import Store
 from gofdist.store.chunks import IDENTITY
-from gofdist.store.objects import marker_near, objects_at
+from gofdist.store.locations import marker_near, objects_at
 from gofdist.store.store import refusing_bad_storage
 
 _CONNECT_SECONDS = 10

@@ -13,7 +13,7 @@ from moto.server import ThreadedMotoServer
 
 import gofdist
 from gofdist.runner.clusters.connection import Connection
-from gofdist.store.objects import objects_at
+from gofdist.store.locations import objects_at
 from tests.runner import harness
 from tests.runner.harness import assert_same_values, dask_worker, status, until, without_package
 from tests.support import cli, cli_rows, simulate, write_spec
