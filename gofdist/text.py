@@ -1,6 +1,8 @@
-"""Text files as editors and spreadsheets save them."""
+"""Text that every layer handles: files as editors save them, and lists in messages."""
 
 import codecs
+from collections.abc import Callable, Sequence
+from typing import Any
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,3 +21,9 @@ def decode(content: bytes) -> str | None:
         return content.decode(encoding)
     except UnicodeDecodeError:
         return None
+
+
+def abridged(items: Sequence[Any], most: int, spell: Callable[[Any], str] = str) -> str:
+    """`a, b and 3 more`."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(spell, items[:most])) + more

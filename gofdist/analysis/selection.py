@@ -11,6 +11,7 @@ import numpy as np
 from gofdist.core.failures import failures_of
 from gofdist.errors import InputError, unknown
 from gofdist.study.design import Design, Label
+from gofdist.text import abridged
 
 _SHOWN = 40
 
@@ -101,5 +102,4 @@ def _text(name: str, value: str, axis: Sequence[Label]) -> list[Label]:
 
 def _listing(labels: Iterable[Label]) -> str:
     spelt = [f"{label:g}" if isinstance(label, float) else str(label) for label in labels]
-    more = f" and {len(spelt) - _SHOWN} more" if len(spelt) > _SHOWN else ""
-    return ", ".join(spelt[:_SHOWN]) + more
+    return abridged(spelt, _SHOWN)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from gofdist.errors import InputError
 from gofdist.reading.formats.grid import MAX_CELLS, MAX_ROWS, Grid, Row, quoted, trimmed
 from gofdist.reading.formats.numbers import is_number
+from gofdist.text import abridged
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SAMPLED_LINES = 2_000
@@ -63,8 +64,7 @@ def _blank_comments(lines: list[str]) -> list[str]:
 
 
 def row_list(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - 8:,} more" * (len(numbers) > 8)
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
+    return f"row{'s' * (len(numbers) > 1)} {abridged(numbers, 8)}"
 
 
 def _unquoted(line: str) -> str:

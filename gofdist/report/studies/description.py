@@ -8,6 +8,7 @@ from gofdist.report.formats.table import Entry, Panel, Table, plain_table, spell
 from gofdist.report.studies.records import percent
 from gofdist.store import Store
 from gofdist.study.design import Design
+from gofdist.text import abridged
 
 _LISTED = 40
 _DEPENDENCE = {
@@ -85,5 +86,4 @@ def _statistics(design: Design) -> Panel:
 
 
 def _listed(labels: tuple[Any, ...]) -> str:
-    more = f" and {len(labels) - _LISTED:,} more" if len(labels) > _LISTED else ""
-    return ", ".join(map(spell, labels[:_LISTED])) + more
+    return abridged(labels, _LISTED, spell)

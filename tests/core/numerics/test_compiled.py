@@ -17,7 +17,7 @@ print(sum(kaplan_meier.stats.cache_hits.values()))
 def test_code_is_cached_when_nothing_but_tmp_is_writable_and_workers_start_together():
     shutil.copytree(REPOSITORY / "gofdist", "gofdist", ignore=shutil.ignore_patterns("__pycache__"))
     # Files where the folders would go: permissions would not stop root.
-    for blocked in ("gofdist/core/numerics/__pycache__", "home"):
+    for blocked in ("gofdist/core/__pycache__", "home"):
         Path(blocked).touch()
     Path("tmp").mkdir()
     places = {"HOME": "home", "XDG_CACHE_HOME": "home/cache", "TMPDIR": "tmp"}

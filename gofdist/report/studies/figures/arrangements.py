@@ -8,6 +8,7 @@ from gofdist.report.formats.table import Record, grouped
 from gofdist.report.studies.figures.layout import Layout, sweeps
 from gofdist.report.studies.records import column_axis, labels_of, plan_axes, varies
 from gofdist.study.design import NULL, Design
+from gofdist.text import abridged
 
 _SWEEP_FROM = 3
 """Fewer shapes than this are taken to be separate alternatives, unless the user says otherwise."""
@@ -112,7 +113,7 @@ def _along(
             "such as weibull(0.5:3:0.25)."
         )
     lone = [dist for dist in dists if dist not in swept]
-    named = ", ".join(lone[:_NAMED]) + f" and {len(lone) - _NAMED} more" * (len(lone) > _NAMED)
+    named = abridged(lone, _NAMED)
     placed = [{**point, **swept[point["dist"]]} for point in points if point["dist"] in swept]
     return (
         placed,
