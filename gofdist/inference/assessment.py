@@ -25,7 +25,7 @@ from gofdist.inference.ties import tie_warning
 from gofdist.inference.user_data import UserData
 
 DEFAULT_STATISTICS = ("ad", "cvm", "ks")
-"""The first decides. docs/testing.md gives the measured sizes behind this choice."""
+"""The first decides. docs/guides/testing.md gives the measured sizes behind this choice."""
 _TIME_RANGE = (1e-100, 1e100)
 _HOPELESS = 10
 """A family this far behind in AIC misfits, whatever ties do to its p-value."""

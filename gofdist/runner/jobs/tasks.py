@@ -16,7 +16,7 @@ from gofdist.study.cost import CostModel
 from gofdist.study.simulation import Simulator
 
 TASK_SECONDS = 4.0
-"""Long enough that one scheduler can feed a thousand workers: see docs/performance.md."""
+"""Long enough that one scheduler can feed a thousand workers: see docs/evidence/performance.md."""
 _LONGEST_TASK_SECONDS = 15.0
 _TASKS_FOR_EACH_WORKER = 24
 _MANY_WORKERS = 1000
