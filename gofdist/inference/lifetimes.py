@@ -1,0 +1,139 @@
+"""A user's sample, as rows of (entry, lower, upper, count)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from gofdist.core.names import spell_number
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.errors import InputError
+
+MAX_UNITS = 10**9
+MAX_ROWS = 10**6
+
+
+@dataclass(frozen=True, eq=False)
+class Lifetimes:
+    """Each row stands for `count` units that came under watch at age `entry`, and failed after
+    `lower` and by `upper`.
+
+    Equal bounds are a failure that was seen. A survivor's `upper` is ∞. A unit that failed before
+    it was first seen has a `lower` of −∞, and one watched from new an `entry` of −∞.
+    """
+
+    entry: Floats
+    lower: Floats
+    upper: Floats
+    count: Ints
+    rows: Ints
+    """Where each stands in its source, for messages."""
+    removals: tuple[int, ...] | None = None
+    """Withdrawals at each ordered failure, if the source says so. They are among the rows too."""
+
+    @classmethod
+    def of(
+        cls,
+        lower: Floats,
+        upper: Floats,
+        *,
+        entry: Floats | None = None,
+        count: Ints | None = None,
+        rows: Ints | None = None,
+        removals: tuple[int, ...] | None = None,
+    ) -> Self:
+        """Refuses rows that no unit could have, and leaves out those that count no units.
+
+        Where nothing is negative, time starts at 0: an entry at 0 is then no late entry, and an
+        interval from 0 is left censoring.
+        """
+        size = len(lower)
+        given = cls(
+            np.full(size, -np.inf) if entry is None else entry,
+            lower,
+            upper,
+            np.ones(size, np.int64) if count is None else count,
+            np.arange(1, size + 1) if rows is None else rows,
+            removals,
+        )
+        return given.where(given.count > 0)._checked()._from_new()
+
+    @classmethod
+    def right_censored(cls, times: Floats, failed: Flags) -> Self:
+        return cls.of(times, np.where(failed, times, np.inf))
+
+    @cached_property
+    def n(self) -> int:
+        return int(self.count.sum())
+
+    @cached_property
+    def failures(self) -> int:
+        """Every unit that is known to have failed."""
+        return int(self.count[self.failed].sum())
+
+    @cached_property
+    def failed(self) -> Flags:
+        return self.upper < np.inf
+
+    @cached_property
+    def exact(self) -> Flags:
+        return self.lower == self.upper
+
+    @cached_property
+    def left(self) -> Flags:
+        """Failed before they were first seen."""
+        return self.failed & ~self.exact & (self.lower <= self.entry)
+
+    @cached_property
+    def late(self) -> Flags:
+        return self.entry > -np.inf
+
+    @cached_property
+    def times(self) -> Floats:
+        """When each unit was last seen: failed, or still running."""
+        return np.where(self.failed, self.upper, self.lower)
+
+    def where(self, kept: Flags) -> Self:
+        columns = (self.entry, self.lower, self.upper, self.count, self.rows)
+        entry, lower, upper, count, rows = (column[kept] for column in columns)
+        return type(self)(entry, lower, upper, count, rows, self.removals)  # type: ignore[arg-type]
+
+    def refuse(self, wrong: Flags, complaint: str) -> None:
+        """Names the first row that is `wrong`, if any is."""
+        if wrong.any():
+            at = np.flatnonzero(wrong)[self.rows[wrong].argmin()]
+            lower, upper = spell_number(self.lower[at]), spell_number(self.upper[at])
+            if not self.failed[at]:
+                what = f"censored time {lower}"
+            elif self.exact[at]:
+                what = f"failure time {upper}"
+            elif self.lower[at] == -np.inf:
+                what = f"failure before {upper}"
+            else:
+                what = f"interval from {lower} to {upper}"
+            raise InputError(f"row {self.rows[at]}: the {what} {complaint}")
+
+    def _checked(self) -> Self:
+        if len(unbounded := self.rows[np.isinf(self.lower) & np.isinf(self.upper)]):
+            raise InputError(f"row {unbounded.min()}: there is neither a lower nor an upper bound.")
+        self.refuse(self.lower > self.upper, "has its lower bound above its upper bound.")
+        seen = np.where(self.lower > -np.inf, self.lower, self.upper)
+        seen = np.where(self.failed & (seen == 0), self.upper, seen)
+        early = (self.entry > seen) | ((self.entry == self.upper) & ~self.exact)
+        if early.any():
+            entry = spell_number(self.entry[early][self.rows[early].argmin()])
+            self.refuse(early, f"is before the unit's entry, at {entry}. Both are ages since new.")
+        if self.count.sum(dtype=float) > MAX_UNITS:
+            raise InputError(
+                f"a test is limited to {MAX_UNITS:,} units, and these rows stand for "
+                f"{self.count.sum(dtype=float):,.0f}."
+            )
+        return self
+
+    def _from_new(self) -> Self:
+        entry, lower = self.entry, self.lower
+        if not any(((-np.inf < x) & (x < 0)).any() for x in (entry, lower, self.upper)):
+            entry = np.where(entry == 0, -np.inf, entry)
+            lower = np.where((lower == 0) & (self.upper > 0) & self.failed, -np.inf, lower)
+        return replace(self, entry=entry, lower=np.maximum(lower, entry))
