@@ -17,9 +17,10 @@ from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.lifetimes import Lifetimes
 from gofdist.inference.outcome import STORED, UNDEFINED, Outcome
 from gofdist.inference.p_values import Case, outcomes
-from gofdist.inference.recognition import Lifetimes, recognise
+from gofdist.inference.recognition import recognise
 from gofdist.inference.request import Request
 from gofdist.inference.ties import tie_warning
 from gofdist.inference.user_data import UserData
@@ -114,8 +115,10 @@ def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
 def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     units = _usable(sample.units, null, request)
     plan, reason = recognise(units, request.stated)
-    fitted = Fitted(plan.observe(units.times, units.failed), null)
-    failures = units.times[units.failed]
+    fitted = Fitted(
+        plan.observe(np.repeat(units.times, units.count), np.repeat(units.exact, units.count)), null
+    )
+    failures = units.failure_times
     _require_fit(fitted, failures)
     statistics = request.statistics or _defaults(request)
     for statistic in statistics:
@@ -158,7 +161,8 @@ def _usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
         )
         # Only zeros move, so that ties with censored times and the stop time stay exact.
         zeros = recorded(times, resolution, positive=family.positive)
-        units = replace(units, times=np.where(times == 0, zeros, times))
+        times = np.where(times == 0, zeros, times)
+        units = replace(units, lower=times, upper=np.where(units.failed, times, np.inf))
     elif family.positive:
         units.refuse(
             times == 0,

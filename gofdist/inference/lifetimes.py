@@ -78,7 +78,7 @@ class Lifetimes:
 
     @cached_property
     def exact(self) -> Flags:
-        return self.lower == self.upper
+        return np.asarray(self.lower == self.upper)
 
     @cached_property
     def left(self) -> Flags:
@@ -93,6 +93,11 @@ class Lifetimes:
     def times(self) -> Floats:
         """When each unit was last seen: failed, or still running."""
         return np.where(self.failed, self.upper, self.lower)
+
+    @cached_property
+    def failure_times(self) -> Floats:
+        """One for each unit that was seen to fail, in order."""
+        return np.sort(np.repeat(self.upper[self.exact], self.count[self.exact]))
 
     def where(self, kept: Flags) -> Self:
         columns = (self.entry, self.lower, self.upper, self.count, self.rows)

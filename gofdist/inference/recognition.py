@@ -1,12 +1,10 @@
 """The censoring plan behind one sample: recognised from its times and flags, or stated."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from gofdist.core.names import spell_number
-from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.core.schemes import (
     Complete,
     HybridI,
@@ -20,28 +18,7 @@ from gofdist.core.schemes import (
     find_scheme,
 )
 from gofdist.errors import InputError
-
-
-@dataclass(frozen=True, eq=False)
-class Lifetimes:
-    """An entry for each unit that was listed."""
-
-    times: Floats
-    failed: Flags
-    rows: Ints
-    """Where each stands in its source, for messages."""
-    removals: tuple[int, ...] | None = None
-    """Withdrawals at each ordered failure, if the source says so. They are among the units too."""
-    left: bool = False
-    """Whether the source says that its censored units failed before their times."""
-
-    def refuse(self, wrong: Flags, complaint: str) -> None:
-        """Names the first unit that is `wrong`, if any is."""
-        if wrong.any():
-            at = np.flatnonzero(wrong)[self.rows[wrong].argmin()]
-            kind = "failure" if self.failed[at] else "censored"
-            time = spell_number(self.times[at])
-            raise InputError(f"row {self.rows[at]}: the {kind} time {time} {complaint}")
+from gofdist.inference.lifetimes import Lifetimes
 
 
 class Stated(NamedTuple):
@@ -60,11 +37,11 @@ class Recognised(NamedTuple):
 
 def recognise(units: Lifetimes, stated: Stated) -> Recognised:
     """`units` must hold a failure. Refuses a stated plan that could not have produced them."""
-    listed = len(units.times)
+    listed = units.n
     n = listed if stated.n is None else stated.n
     if n < listed:
         raise InputError(f"--n is {n:,}, but {listed:,} units are listed.")
-    if n > listed and not units.failed.all():
+    if n > listed and not units.exact.all():
         raise InputError(
             f"--n is {n:,}, but {listed:,} units are listed, censored ones among them. "
             "List every unit, or only the failures."
@@ -73,7 +50,7 @@ def recognise(units: Lifetimes, stated: Stated) -> Recognised:
         scheme, reason = _likeliest(units, stated, n)
     else:
         scheme, reason = find_scheme(stated.scheme), "as stated"
-    if units.left and scheme is not TypeIILeft:
+    if units.left.any() and scheme is not TypeIILeft:
         raise InputError(f"left-censored units need the scheme type2-left, not {scheme.name}.")
     if stated.stop_time is not None and not issubclass(scheme, TypeI):
         raise InputError(f"--stop-time does not apply to {scheme.name}, which has no fixed stop.")
@@ -85,12 +62,12 @@ def recognise(units: Lifetimes, stated: Stated) -> Recognised:
 
 
 def _likeliest(units: Lifetimes, stated: Stated, n: int) -> tuple[type[Scheme], str]:
-    failures, censored = units.times[units.failed], np.unique(units.times[~units.failed])
-    if units.left:
+    failures, censored = units.failure_times, np.unique(units.times[~units.failed])
+    if units.left.any():
         return TypeIILeft, "the censored units failed before the first time that was seen"
     if stated.stop_time is not None:
         return TypeI, "a stop time is given"
-    if n > len(units.times):
+    if n > units.n:
         return TypeII, "only failures are listed, and no stop time is given"
     if not censored.size:
         return Complete, "nothing is censored"
@@ -109,8 +86,8 @@ def _likeliest(units: Lifetimes, stated: Stated, n: int) -> tuple[type[Scheme], 
 
 
 def _plan(scheme: type[Scheme], units: Lifetimes, stated: Stated, n: int) -> Scheme:
-    times, censored = units.times, ~units.failed
-    failures = np.sort(times[units.failed])
+    times, censored = units.times, ~units.exact
+    failures = units.failure_times
     instead = "Correct it, or leave out --scheme."
     if scheme is Random:
         return Random(n)
@@ -120,7 +97,9 @@ def _plan(scheme: type[Scheme], units: Lifetimes, stated: Stated, n: int) -> Sch
             f"is no failure time, and progressive withdraws units only at failures. {instead}",
         )
         last_of_ties = np.searchsorted(failures, times[censored], "right") - 1
-        counted = tuple(np.bincount(last_of_ties, minlength=len(failures)).tolist())
+        counted = tuple(
+            np.bincount(last_of_ties, units.count[censored], len(failures)).astype(int).tolist()
+        )
         return Progressive(n, units.removals or counted)
     if issubclass(scheme, TypeI):
         return _timed_plan(scheme, units, stated, n)
@@ -139,7 +118,7 @@ def _plan(scheme: type[Scheme], units: Lifetimes, stated: Stated, n: int) -> Sch
 
 def _timed_plan(scheme: type[TypeI], units: Lifetimes, stated: Stated, n: int) -> Scheme:
     times, failed = units.times, units.failed
-    failures, stop_time, r = np.sort(times[failed]), stated.stop_time, stated.r
+    failures, stop_time, r = units.failure_times, stated.stop_time, stated.r
     if scheme is TypeI:
         if stop_time is None and failed.all():
             raise InputError("no unit is censored, so type1 needs its stop time: give --stop-time.")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gofdist.inference.recognition import Lifetimes
+from gofdist.inference.lifetimes import Lifetimes
 
 MAX_UNITS = 100_000
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.errors import InputError, unknown
-from gofdist.inference.recognition import Lifetimes
+from gofdist.inference.lifetimes import Lifetimes
 from gofdist.inference.user_data import MAX_UNITS, UserData
 from gofdist.reading.codes import read_status
 from gofdist.reading.columns import Choices, Roles, assign, unused_note
@@ -122,11 +122,11 @@ def _units(times: Floats, failed: Flags, rows: Ints, counts: Ints, removed: Ints
         each = np.zeros(counts.sum(), np.int64)
         each[np.cumsum(counts[order]) - 1] = removed[order]
         removals = tuple(each.tolist())
-    index = np.arange(len(times))
-    listed, withdrawn = np.repeat(index, counts), np.repeat(index, removed)
-    every = np.concatenate([listed, withdrawn])
-    flags = np.concatenate([failed[listed], np.zeros(len(withdrawn), bool)])
-    return Lifetimes(times[every], flags, rows[every], removals)
+    upper = np.append(np.where(failed, times, np.inf), np.full(len(times), np.inf))
+    count = np.append(counts, removed)
+    return Lifetimes.of(
+        np.tile(times, 2), upper, count=count, rows=np.tile(rows, 2), removals=removals
+    )
 
 
 def _groups(by: Sequence[Column], rows: Sequence[int]) -> list[tuple[dict[str, str], Ints]]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gofdist.errors import InputError
+from gofdist.inference.lifetimes import Lifetimes
 from gofdist.inference.user_data import MAX_UNITS, UserData
 from gofdist.reading.columns import NONE, Choices
 from gofdist.reading.formats.files import read_file
@@ -52,7 +53,11 @@ def load(data: Any, how: Reading) -> list[UserData]:
         source, (grid, choices) = "the data", _arrays(data, how)
     codes = [cell_of(code) for code in _many(how.failure_code)]
     samples = read_samples(source, grid, choices, codes, decimal)
-    return [replace(sample, units=replace(sample.units, left=left)) for sample in samples]
+    if left:
+        units = samples[0].units
+        units = Lifetimes.of(np.where(units.failed, units.lower, -np.inf), units.times)
+        return [replace(samples[0], units=units)]
+    return samples
 
 
 def _many(value: Any) -> list[Any]:

@@ -12,14 +12,15 @@ from gofdist.core.schemes import (
     TypeIILeft,
 )
 from gofdist.errors import InputError
-from gofdist.inference.recognition import Lifetimes, Stated, recognise
+from gofdist.inference.lifetimes import Lifetimes
+from gofdist.inference.recognition import Stated, recognise
 
 
 def plan_of(text, **stated):
     words = text.split()
     times = np.array([float(word.rstrip("+")) for word in words])
     failed = np.array([not word.endswith("+") for word in words])
-    return recognise(Lifetimes(times, failed, np.arange(1, len(words) + 1)), Stated(**stated)).plan
+    return recognise(Lifetimes.right_censored(times, failed), Stated(**stated)).plan
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,10 @@ USUAL = "12.5 30 47.25+ 1200.5"
 
 
 def spelt(sample):
-    pairs = sorted(zip(sample.units.times.tolist(), ~sample.units.failed, strict=True))
+    units = sample.units
+    pairs = sorted(
+        zip(*(np.repeat(x, units.count) for x in (units.times, ~units.failed)), strict=True)
+    )
     return " ".join(f"{time:.12g}{'+' * int(censored)}" for time, censored in pairs)
 
 
