@@ -109,13 +109,15 @@ class TestResults(_Shown):
 
 
 @overload
-def test(data: Any, status: Any = ..., *, null: Literal["all"], **options: Any) -> TestResults: ...
+def test(
+    data: Any = ..., status: Any = ..., *, null: Literal["all"], **options: Any
+) -> TestResults: ...
 @overload
-def test(data: Any, status: Any = ..., *, by: None = ..., **options: Any) -> TestResult: ...
+def test(data: Any = ..., status: Any = ..., *, by: None = ..., **options: Any) -> TestResult: ...
 @overload
-def test(data: Any, status: Any = ..., *, by: Any, **options: Any) -> TestResults: ...
+def test(data: Any = ..., status: Any = ..., *, by: Any, **options: Any) -> TestResults: ...
 def test(  # type: ignore[misc]
-    data: Any,
+    data: Any = None,
     status: Any = None,
     *,
     null: str = "exponential",
@@ -127,10 +129,14 @@ def test(  # type: ignore[misc]
     stop_time: float | None = None,
     r: int | None = None,
     time: str | None = None,
+    entry: Any = None,
+    lower: Any = None,
+    upper: Any = None,
     count: Any = None,
     removed: Any = None,
     by: Any = None,
     failure_code: Any = (),
+    left_code: Any = (),
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -144,8 +150,9 @@ def test(  # type: ignore[misc]
     """Tests whether lifetimes, censored or not, could come from the `null` family.
 
     `data` is an array of times, a DataFrame or a mapping of columns, scipy's CensoredData, a file,
-    or the name of an example. `status` (1 for a failure), `count`, `removed` and `by` are arrays
-    beside an array, and otherwise names of columns. The first of `statistics` decides.
+    or the name of an example. `status` (1 for a failure), `entry`, `lower`, `upper`, `count`,
+    `removed` and `by` are arrays beside an array, and otherwise names of columns. Intervals need
+    no `data`: `test(lower=..., upper=...)`. The first of `statistics` decides.
 
     The keywords are the options of `gofdist test`. With `by` or `null="all"`, the result is a
     sequence of results.
@@ -163,7 +170,21 @@ def test(  # type: ignore[misc]
         store=None if store is None else _stored_nulls(store),
         known=declarations(read_plugins(plugins or ())),
     )
-    how = Reading(time, status, count, removed, by, failure_code, decimal, sheet, encoding)
+    how = Reading(
+        time=time,
+        status=status,
+        entry=entry,
+        lower=lower,
+        upper=upper,
+        count=count,
+        removed=removed,
+        by=by,
+        failure_code=failure_code,
+        left_code=left_code,
+        decimal=decimal,
+        sheet=sheet,
+        encoding=encoding,
+    )
     results = assess_all(load(data, how), request)
     if len(request.nulls) > 1 or results[0].sample.group:
         return TestResults(results)

@@ -43,6 +43,9 @@ _COLUMN = "COLUMN"
 @click.option("--r", type=Count(), help="The planned number of failures of a hybrid test.")
 @click.option("--time", metavar=_COLUMN, help="The times, by name or by position from 1.")
 @click.option("--status", metavar=_COLUMN, help="Which units failed, or none.")
+@click.option("--entry", metavar=_COLUMN, help="The age at which each unit came under watch.")
+@click.option("--lower", metavar=_COLUMN, help="The age after which each unit failed.")
+@click.option("--upper", metavar=_COLUMN, help="The age by which it failed; empty for a survivor.")
 @click.option("--count", metavar=_COLUMN, help="How many units each row stands for, or none.")
 @click.option("--removed", metavar=_COLUMN, help="Survivors withdrawn at each time, or none.")
 @click.option("--by", multiple=True, metavar=_COLUMN, help="Test each group. Repeatable.")
@@ -51,6 +54,12 @@ _COLUMN = "COLUMN"
     multiple=True,
     metavar="CODE",
     help="A status that means failure; the others are then censored. Repeatable.",
+)
+@click.option(
+    "--left-code",
+    multiple=True,
+    metavar="CODE",
+    help="A status that means failure before this time. Repeatable.",
 )
 @click.option("--decimal", metavar="point|comma", help="The decimal mark, where 1,234 is unclear.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")

@@ -11,9 +11,9 @@ from gofdist.core.names import parse_call
 from gofdist.core.schemes import Scheme, find_scheme
 from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
 from gofdist.errors import InputError, unknown
+from gofdist.inference.lifetimes import MAX_UNITS
 from gofdist.inference.outcome import Outcome
 from gofdist.inference.recognition import Stated
-from gofdist.inference.user_data import MAX_UNITS
 
 StoredNulls: TypeAlias = Callable[[Scheme, Null, Statistic, float], Outcome | None]
 """The outcome of a value against a null law that is already simulated, if there is one."""

@@ -4,8 +4,6 @@ from dataclasses import dataclass, field
 
 from gofdist.inference.lifetimes import Lifetimes
 
-MAX_UNITS = 100_000
-
 
 @dataclass(frozen=True, eq=False)
 class UserData:
@@ -15,6 +13,10 @@ class UserData:
     """Sentences that echo each decision of the reader."""
     group: dict[str, str] = field(default_factory=dict)
     """This sample's value in each column that the data were split by."""
+    name: str = ""
+    """What the source calls the times, without their unit; empty if it does not say."""
+    unit: str = ""
+    """Such as `h` or `cycles`; empty if the source does not say, or the name is the unit."""
 
     @property
     def label(self) -> str:

@@ -22,10 +22,14 @@ class Choices:
     count: str | None = None
     removed: str | None = None
     by: tuple[str, ...] = ()
+    entry: str | None = None
+    lower: str | None = None
+    upper: str | None = None
 
     @property
     def named(self) -> list[str]:
         given = (self.time, self.status, self.count, self.removed, *self.by)
+        given += (self.entry, self.lower, self.upper)
         return [name for name in given if name is not None and name.casefold() != NONE]
 
 
@@ -38,6 +42,9 @@ class Roles:
     removed: Column | None
     by: list[Column]
     unused: list[Column]
+    entry: Column | None
+    lower: Column | None
+    upper: Column | None
 
 
 def assign(columns: Sequence[Column], choices: Choices) -> Roles:
@@ -60,13 +67,22 @@ def assign(columns: Sequence[Column], choices: Choices) -> Roles:
     def having(*roles: str) -> list[Column]:
         return [column for column in free if role_of(column.name) in roles]
 
+    def called(*names: str) -> list[Column]:
+        return [column for column in free if column.name.casefold() in names]
+
+    entry = settle("entry", choices.entry, called("entry"))
+    lower = settle("lower", choices.lower, called("lower", "left", "last inspected"))
+    upper = settle("upper", choices.upper, called("upper", "right"))
     removed = settle("removed", choices.removed, [c for c in having("removed") if c.numeric])
     counts = having("count") or [
         c for c in having("weak count") if not choices.count and _counts(c)
     ]
     count = settle("count", choices.count, counts)
     named_status = having(*_STATUS_ROLES)
-    time = settle("time", choices.time, [] if choices.time else _times(free, named_status))
+    if lower and upper:
+        time: Column | None = lower
+    else:
+        time = settle("time", choices.time, [] if choices.time else _times(free, named_status))
     if time is None:
         raise InputError(
             f"no column holds the times, as far as can be seen: there are {_listed(columns)}. "
@@ -81,7 +97,8 @@ def assign(columns: Sequence[Column], choices: Choices) -> Roles:
             raise InputError(
                 f"{empty[0].label} is empty. Fill it in, or give --status none if all failed."
             )
-    return Roles(time, statuses, count, removed, [chosen[name] for name in choices.by], free)
+    by = [chosen[name] for name in choices.by]
+    return Roles(time, statuses, count, removed, by, free, entry, lower, upper)
 
 
 def _find(columns: Sequence[Column], name: str) -> Column:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gofdist.errors import InputError
-from gofdist.inference.user_data import MAX_UNITS
+from gofdist.inference.lifetimes import MAX_ROWS
 from gofdist.reading.codes import looks_like_status
 from gofdist.reading.formats.delimited import row_list
 from gofdist.reading.formats.grid import MAX_COLUMNS, Grid, Row, quoted
@@ -51,8 +51,8 @@ def lay_out(grid: Grid, named: Sequence[str]) -> Layout:
     if header is None:
         # Before any cell is looked at. Very long rows can only be a list of times.
         listed = sum(width for width in map(_width, rows) if width > MAX_COLUMNS)
-        if max(listed, len(rows) - _SEARCHED_ROWS) > MAX_UNITS:
-            raise InputError(f"a test is limited to {MAX_UNITS:,} units, and there are more.")
+        if max(listed, len(rows) - _SEARCHED_ROWS) > MAX_ROWS:
+            raise InputError(f"a test is limited to {MAX_ROWS:,} rows, and there are more.")
         words = 0 if named or grid.delimiter != " " else _title_of_list(rows)
         title, header, rows = (
             (rows[:words], [], rows[words:])

@@ -7,12 +7,13 @@ import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.errors import InputError, unknown
-from gofdist.inference.lifetimes import Lifetimes
-from gofdist.inference.user_data import MAX_UNITS, UserData
-from gofdist.reading.codes import read_status
+from gofdist.inference.lifetimes import MAX_ROWS, MAX_UNITS, Lifetimes
+from gofdist.inference.user_data import UserData
+from gofdist.reading.bounds import Fate, around, between, since
+from gofdist.reading.codes import code_of, read_status
 from gofdist.reading.columns import Choices, Roles, assign, unused_note
 from gofdist.reading.formats.grid import Grid, quoted
-from gofdist.reading.formats.numbers import is_number, read_numbers
+from gofdist.reading.formats.numbers import MISSING, is_number, read_numbers
 from gofdist.reading.layout import Column, lay_out
 
 MAX_GROUPS = 200
@@ -32,17 +33,43 @@ def read_samples(
     choices: Choices,
     failure_codes: Sequence[str] = (),
     decimal: str | None = None,
+    left_codes: Sequence[str] = (),
 ) -> list[UserData]:
     """One sample, or one for each group."""
     layout = lay_out(grid, choices.named)
-    if len(layout.rows) > MAX_UNITS:
-        raise InputError(f"{_TOO_MANY}, and there are {len(layout.rows):,} rows.")
+    if len(layout.rows) > MAX_ROWS:
+        raise InputError(f"a test is limited to {MAX_ROWS:,} rows.")
     roles, rows = assign(layout.columns, choices), layout.rows
-    times, marked, noted = read_numbers(roles.time.cells, rows, "time", decimal, grid.delimiter)
+    numbers = np.array(rows, dtype=np.int64)
+
+    def optional(column: Column) -> Floats:
+        at = [i for i, c in enumerate(column.cells) if c.lower() not in {*MISSING, "inf", "-inf"}]
+        values, cells = np.full(len(rows), np.nan), [column.cells[i] for i in at]
+        values[at] = read_numbers(cells, [rows[i] for i in at], "time", decimal, grid.delimiter)[0]
+        return values
+
+    noted: list[str] = []
+    if roles.upper:
+        times, marked = optional(roles.time), np.zeros(len(rows), bool)
+    else:
+        times, marked, noted = read_numbers(roles.time.cells, rows, "time", decimal, grid.delimiter)
     reading = [*layout.reading, *noted]
     if len(layout.columns) > 1 or roles.time.name:
         reading.append(f"Times are in {roles.time.label}.")
-    failed, key = _failed(roles, rows, marked, failure_codes)
+    fates, key = _fates(roles, rows, marked, failure_codes, left_codes)
+    if roles.upper:
+        lower, upper = between(
+            times, optional(roles.upper), fates if roles.statuses else None, numbers
+        )
+        key = key if roles.statuses else f"Upper bounds are in {roles.upper.label}."
+    elif roles.lower:
+        lower, upper = since(optional(roles.lower), times, fates, numbers)
+    else:
+        lower, upper = around(times, fates, numbers)
+    entry = np.full(len(rows), -np.inf)
+    if roles.entry:
+        entry = np.nan_to_num(optional(roles.entry), nan=-np.inf)
+        reading.append(f"Ages at entry are in {roles.entry.label}.")
     reading.append(key)
     counts, removed = np.ones(len(rows), np.int64), np.zeros(len(rows), np.int64)
     if roles.count is not None:
@@ -56,16 +83,35 @@ def read_samples(
     if not total:
         raise InputError("every count is zero, so there are no units.")
     reading += unused_note(roles.unused)
-    numbers = np.array(rows, dtype=np.int64)
     return [
         UserData(
-            _units(times[at], failed[at], numbers[at], counts[at], removed[at]),
+            _units(entry[at], lower[at], upper[at], numbers[at], counts[at], removed[at]),
             source,
             tuple(reading),
             group,
         )
         for group, at in _groups(roles.by, rows)
     ]
+
+
+def _fates(
+    roles: Roles,
+    rows: Sequence[int],
+    marked: Flags,
+    failure_codes: Sequence[str],
+    left_codes: Sequence[str],
+) -> tuple[Ints, str]:
+    if roles.statuses:
+        column = roles.statuses[0]
+        words = {"left": Fate.LEFT, "interval": Fate.INTERVAL}
+        words |= dict.fromkeys(map(code_of, left_codes), Fate.LEFT)
+        fates = np.array([words.get(code_of(cell), -1) for cell in column.cells])
+        if len(at := np.flatnonzero(fates < 0).tolist()) < len(rows):
+            cells = [column.cells[i] for i in at]
+            fates[at], key = read_status(cells, [rows[i] for i in at], column.name, failure_codes)
+            return fates, f"The status is in {column.label}: {key}; the rest failed earlier."
+    failed, key = _failed(roles, rows, marked, failure_codes)
+    return failed.astype(np.int64), key
 
 
 def _failed(
@@ -114,18 +160,26 @@ def _whole(
     return values.astype(np.int64)
 
 
-def _units(times: Floats, failed: Flags, rows: Ints, counts: Ints, removed: Ints) -> Lifetimes:
+def _units(
+    entry: Floats, lower: Floats, upper: Floats, rows: Ints, counts: Ints, removed: Ints
+) -> Lifetimes:
     removals = None
+    times, failed = np.where(upper < np.inf, upper, lower), lower == upper
     if removed.any() and failed.all() and counts[removed > 0].all():
         order = np.lexsort((removed, times))
         order = order[counts[order] > 0]
         each = np.zeros(counts.sum(), np.int64)
         each[np.cumsum(counts[order]) - 1] = removed[order]
         removals = tuple(each.tolist())
-    upper = np.append(np.where(failed, times, np.inf), np.full(len(times), np.inf))
+    upper = np.append(upper, np.full(len(times), np.inf))
     count = np.append(counts, removed)
     return Lifetimes.of(
-        np.tile(times, 2), upper, count=count, rows=np.tile(rows, 2), removals=removals
+        np.append(lower, times),
+        upper,
+        entry=np.tile(entry, 2),
+        count=count,
+        rows=np.tile(rows, 2),
+        removals=removals,
     )
 
 

@@ -3,20 +3,20 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gofdist.errors import InputError
-from gofdist.inference.lifetimes import Lifetimes
-from gofdist.inference.user_data import MAX_UNITS, UserData
+from gofdist.inference.lifetimes import MAX_ROWS, Lifetimes
+from gofdist.inference.user_data import UserData
 from gofdist.reading.columns import NONE, Choices
 from gofdist.reading.formats.files import read_file
 from gofdist.reading.formats.grid import Grid, Row, cell_of
 from gofdist.reading.rows import decimal_mark, read_samples
 
-_ROLES = ("status", "count", "removed")
+_ROLES = ("status", "count", "removed", "entry", "lower", "upper")
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,14 @@ class Reading:
     decimal: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    entry: Any = None
+    lower: Any = None
+    upper: Any = None
+    left_code: Any = ()
 
 
 def load(data: Any, how: Reading) -> list[UserData]:
-    decimal, left = decimal_mark(how.decimal), False
+    decimal = decimal_mark(how.decimal)
     if isinstance(data, str | os.PathLike):
         source, grid = read_file(data, how.sheet, decimal, how.encoding)
         choices = _named(how)
@@ -49,15 +53,11 @@ def load(data: Any, how: Reading) -> list[UserData]:
         choices = _named(how)
     else:
         if _is_censored_data(data):
-            data, how, left = _unpacked(data, how)
+            return [_censored_data(data, how)]
         source, (grid, choices) = "the data", _arrays(data, how)
     codes = [cell_of(code) for code in _many(how.failure_code)]
-    samples = read_samples(source, grid, choices, codes, decimal)
-    if left:
-        units = samples[0].units
-        units = Lifetimes.of(np.where(units.failed, units.lower, -np.inf), units.times)
-        return [replace(samples[0], units=units)]
-    return samples
+    left_codes = [cell_of(code) for code in _many(how.left_code)]
+    return read_samples(source, grid, choices, codes, decimal, left_codes)
 
 
 def _many(value: Any) -> list[Any]:
@@ -71,23 +71,22 @@ def _named(how: Reading) -> Choices:
     by = _many(how.by)
     if not all(name is None or isinstance(name, str | int) for name in (*names, *by)):
         raise InputError("with a file or a table, give columns by name, not as arrays.")
-    time, status, count, removed = (None if name is None else str(name) for name in names)
-    return Choices(time, status, count, removed, tuple(dict.fromkeys(map(str, by))))
+    time, status, count, removed, *bounds = (None if name is None else str(name) for name in names)
+    return Choices(time, status, count, removed, tuple(dict.fromkeys(map(str, by))), *bounds)
 
 
 def _arrays(times: Any, how: Reading) -> tuple[Grid, Choices]:
     given = {role: getattr(how, role) for role in _ROLES} | {"group": how.by}
     if how.time is not None or any(isinstance(value, str | int) for value in given.values()):
         raise InputError("the times are an array, so give the other columns as arrays too.")
-    columns = {"time": times} | {role: value for role, value in given.items() if value is not None}
+    if given["upper"] is not None and given["lower"] is None:
+        times, given["lower"] = None, times
+    columns = {
+        role: value for role, value in ({"time": times} | given).items() if value is not None
+    }
     grid = _grid(columns)
-    assert grid.header is not None
-    # A Series called `censored` keeps its sense, as a column would.
-    if isinstance(name := getattr(how.status, "name", None), str) and name not in columns:
-        grid.header[1] = name
-    status = grid.header[1] if "status" in columns else NONE
-    count, removed = (role if role in columns else NONE for role in _ROLES[1:])
-    return grid, Choices("time", status, count, removed, ("group",) * ("group" in columns))
+    time, status, count, removed, *bounds = (r if r in columns else NONE for r in ("time", *_ROLES))
+    return grid, Choices(time, status, count, removed, ("group",) * ("group" in columns), *bounds)
 
 
 def _grid(columns: Mapping[str, Any]) -> Grid:
@@ -105,8 +104,8 @@ def _cells(name: str, values: Any) -> list[str]:
     if isinstance(values, Iterable) and not hasattr(values, "__array__"):
         values = list(values)
     if isinstance(values, Sequence) or getattr(values, "ndim", 0) == 1:
-        if len(values) > MAX_UNITS:
-            raise InputError(f"a test is limited to {MAX_UNITS:,} units; {name} has more.")
+        if len(values) > MAX_ROWS:
+            raise InputError(f"a test is limited to {MAX_ROWS:,} rows; {name} has more.")
         if np.ma.isMaskedArray(values):
             values = values.tolist()
         elif getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M"):
@@ -131,12 +130,13 @@ def _is_censored_data(data: Any) -> bool:
     return stats is not None and isinstance(data, stats.CensoredData)
 
 
-def _unpacked(data: Any, how: Reading) -> tuple[Any, Reading, bool]:
-    # CensoredData has no public way to get its values back.
-    exact, left, right = data._uncensored, data._left, data._right
-    if len(data._interval) or (len(left) and len(right)):
-        raise InputError("interval censoring, and censoring on both sides, are not supported.")
+def _censored_data(data: Any, how: Reading) -> UserData:
     if any(getattr(how, role) is not None for role in (*_ROLES, "by")) or _many(how.failure_code):
         raise InputError("CensoredData says which units failed, and takes no further columns.")
-    times = np.concatenate([exact, left, right])
-    return times, replace(how, status=np.arange(len(times)) < len(exact)), bool(len(left))
+    # CensoredData has no public way to get its values back.
+    exact, left, right, interval = data._uncensored, data._left, data._right, data._interval
+    lower = np.concatenate([exact, np.full(len(left), -np.inf), right, interval[:, 0]])
+    upper = np.concatenate([exact, left, np.full(len(right), np.inf), interval[:, 1]])
+    if not len(lower):
+        raise InputError("there are no data.")
+    return UserData(Lifetimes.of(lower, upper), "the data", ("CensoredData gives the bounds.",))

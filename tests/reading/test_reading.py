@@ -195,7 +195,7 @@ def test_counts_removals_and_options(content, options, expected):
         ('time,note\n5,"a\n6,b"\n7,y\n', "row 2.*quotation mark"),
         ("time,count\n5,1.5\n", "row 2.*whole number"),
         ("time,removed\n5,-1\n", "row 2.*whole number"),
-        ("time,count\n5,60000\n6,60000\n", "limited to 100,000 units"),
+        ("time,count\n5,6e8\n6,6e8\n", "limited to 1,000,000,000 units"),
         (b"\x89PNG\r\n\x1a\n\0\0", "neither text nor"),
         (b"\xd0\xcf\x11\xe0\0\0", "old xls"),
         (b"PK\x03\x04 broken", "damaged"),
@@ -269,7 +269,7 @@ TIMES, FAILED = [12.5, 30, 47.25, 1200.5], np.array([True, True, False, True])
         (TIMES, [1, 1, 0, 1]),
         (np.array(TIMES, np.float32), FAILED),
         (iter(TIMES), FAILED + 1.0),
-        (pd.Series(TIMES), pd.Series(~FAILED, name="censored")),
+        (pd.Series(TIMES), ~pd.Series(~FAILED, name="censored")),
         (USUAL.split(), None),
         (pd.DataFrame({"CNSR": ~FAILED, "days": TIMES}), None),
         (pd.DataFrame({"x": TIMES, "y": pd.array(FAILED, "Int64")}), "y"),
@@ -294,7 +294,6 @@ def test_python_objects(data, status):
         (np.ones((3, 2)), None, "one-dimensional"),
         (5, None, "one-dimensional"),
         ([], None, "no data"),
-        (CensoredData([1], interval=[[2, 3]]), None, "interval"),
     ],
 )
 def test_bad_python_objects(data, status, message):

@@ -1,0 +1,73 @@
+"""What is known of each row's failure, as the two bounds between which it lies."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.errors import InputError
+
+
+class Fate(IntEnum):
+    """What a status says of a unit."""
+
+    CENSORED = 0
+    FAILED = 1
+    LEFT = 2
+    """Failed before the time."""
+    INTERVAL = 3
+
+
+def refuse_rows(wrong: Flags, rows: Ints, complaint: str) -> None:
+    if wrong.any():
+        raise InputError(f"row {rows[wrong.argmax()]}: {complaint}")
+
+
+def around(times: Floats, fates: Ints, rows: Ints) -> tuple[Floats, Floats]:
+    """The bounds of rows that have one time each."""
+    refuse_rows(
+        fates == Fate.INTERVAL,
+        rows,
+        "an interval needs two bounds. Name their columns with --lower and --upper.",
+    )
+    lower = np.where(fates == Fate.LEFT, -np.inf, times)
+    return lower, np.where(fates == Fate.CENSORED, np.inf, times)
+
+
+def since(inspected: Floats, times: Floats, fates: Ints, rows: Ints) -> tuple[Floats, Floats]:
+    """Failures found at `times`, of units that were sound when last `inspected` (NaN if unsaid)."""
+    between = np.isin(fates, (Fate.FAILED, Fate.INTERVAL)) & ~np.isnan(inspected)
+    lower, upper = around(times, np.where(between, Fate.FAILED, fates), rows)
+    refuse_rows(inspected > times, rows, "the lower bound is above the time.")
+    return np.where(between, inspected, lower), upper
+
+
+def between(lower: Floats, upper: Floats, fates: Ints | None, rows: Ints) -> tuple[Floats, Floats]:
+    """Two columns of bounds, NaN where empty. Beside a status, one bound may stand for both."""
+    lower = np.where(np.isnan(lower), -np.inf, lower)
+    upper = np.where(np.isnan(upper), np.inf, upper)
+    if fates is None:
+        return lower, upper
+    has_lower, has_upper = lower > -np.inf, upper < np.inf
+    left, censored = fates == Fate.LEFT, fates == Fate.CENSORED
+    apart = has_lower & has_upper & (lower != upper)
+    refuse_rows(
+        apart & (censored | (left & (lower != 0))),
+        rows,
+        "the status says that the unit is censored, but it has two different bounds. "
+        "Correct one, or give --status none to go by the bounds.",
+    )
+    refuse_rows(
+        ((fates == Fate.INTERVAL) & ~has_upper)
+        | ((fates == Fate.FAILED) & ~has_upper & ~has_lower),
+        rows,
+        "the status says that the unit failed, but it has no upper bound.",
+    )
+    refuse_rows(
+        censored & ~has_lower & has_upper,
+        rows,
+        "a censored unit has only an upper bound. If it failed before then, give its status with "
+        "--left-code, or give --status none to go by the bounds.",
+    )
+    upper = np.where(censored, np.inf, np.where(has_upper, upper, lower))
+    return np.where(left, -np.inf, lower), upper
