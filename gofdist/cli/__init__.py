@@ -4,30 +4,67 @@ import click
 
 from gofdist.cli import (
     catalogue,
+    cluster,
+    completion,
+    jobs,
     lifetimes,
     publish,
     query,
     reproduce,
     run,
     sample_size,
-    service,
     theory,
+    verify,
 )
 from gofdist.cli.group import Group
 from gofdist.version import __version__
 
+SECTIONS = {
+    "Your own data": [
+        lifetimes.test,
+        catalogue.list_,
+    ],
+    "Studies": [
+        catalogue.init,
+        run.run,
+        sample_size.plan,
+        verify.verify,
+        reproduce.reproduce,
+    ],
+    "Results": [
+        query.table,
+        query.power,
+        query.moments,
+        publish.plot,
+        publish.report,
+    ],
+    "Clusters": [
+        cluster.cluster,
+        run.submit,
+        jobs.status,
+        jobs.jobs,
+        jobs.cancel,
+        cluster.certificates,
+    ],
+    "Theory": [
+        theory.asymptotic,
+        theory.converge,
+        theory.efficiency,
+    ],
+    "Your shell": [
+        completion.completion,
+    ],
+}
+"""Every command, under its heading in `--help`. Its summary is its docstring's first sentence."""
 
-@click.group(cls=Group, context_settings={"help_option_names": ["-h", "--help"]})
+
+@click.group(cls=Group, sections=SECTIONS, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="gofdist")
 def main() -> None:
     """Goodness-of-fit tests and Monte Carlo studies for censored lifetime data.
 
     \b
     Example:
+      gofdist test ball-bearings --null weibull
       gofdist run quickstart
     """
-
-
-for module in (catalogue, lifetimes, publish, query, reproduce, run, sample_size, service, theory):
-    for command in module.COMMANDS:
-        main.add_command(command)

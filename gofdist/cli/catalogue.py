@@ -17,7 +17,7 @@ _TOPICS = ("statistics", "schemes", "families", "alternatives", "matrix", "jobs"
 @plugin_option
 @format_option
 def list_(topic: str | None, plugins: tuple[str, ...], form: str) -> None:
-    """List the statistics, schemes, laws, jobs and data sets on offer.
+    """List the statistics, schemes, laws, jobs and data sets.
 
     Without a topic: everything, or the matrix alone as CSV or JSON.
 
@@ -57,6 +57,3 @@ def init(file: Path | None) -> None:
     except OSError as error:
         raise InputError(f"cannot write {file}: {error.strerror}.") from None
     tell(f"Wrote {file}. Edit it, then start it with `gofdist run`.")
-
-
-COMMANDS = [list_, init]

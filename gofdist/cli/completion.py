@@ -55,7 +55,7 @@ def _names_or_files(names: Iterable[str], typed: str) -> list[CompletionItem]:
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"], case_sensitive=False))
 @click.pass_context
 def completion(ctx: click.Context, shell: str) -> None:
-    """Print the script that makes Tab complete commands, options and names.
+    """Print a script that makes Tab complete commands and names.
 
     \b
     Example:

@@ -1,8 +1,9 @@
-"""How every command ends: a user's mistake is a message and an exit code, never a traceback."""
+"""The commands as one program: its help, and a user's mistake as a message and an exit code."""
 
 import io
 import sys
 import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
@@ -18,6 +19,21 @@ def tell(message: str) -> None:
 
 
 class Group(click.Group):
+    def __init__(self, sections: Mapping[str, Sequence[click.Command]], **kwargs: Any) -> None:
+        """`sections` gives the commands under each heading of the help."""
+        commands = [command for section in sections.values() for command in section]
+        super().__init__(commands=commands, **kwargs)
+        self.sections = sections
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """In a narrow terminal a summary runs on to another line, where Click would cut it."""
+        width = max(map(len, self.commands))
+        for heading, commands in self.sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(
+                    [(f"{c.name:<{width}}", c.get_short_help_str(sys.maxsize)) for c in commands]
+                )
+
     def main(self, *args: Any, **kwargs: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a legacy console lacks Greek letters

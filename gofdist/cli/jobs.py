@@ -24,7 +24,7 @@ _LONGEST_PAUSE = 10.0
 @format_option
 @click.pass_context
 def status(ctx: click.Context, store: str, watch: bool, wait: bool, form: str) -> None:
-    """Say whether a study is done, running, stalled, failed or cancelled.
+    """Say whether a study is done, running or stopped, and why.
 
     This reads the store alone. With --watch or --wait, the exit code is 1 unless it ends as done.
 

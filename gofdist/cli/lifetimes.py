@@ -116,6 +116,3 @@ def test(
         result.plot(plot)
     if output is not None:
         result.report(output)
-
-
-COMMANDS = [test]

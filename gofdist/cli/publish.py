@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gofdist.cli.completion import completion
 from gofdist.cli.connection import scheduler_options
 from gofdist.cli.group import tell
 from gofdist.cli.options import sel_option, store_argument, with_levels
@@ -112,6 +111,3 @@ def report(
         query = with_levels(alpha, selection)
         Results(opened.store).report(output, calibration=calibration, **query)
     tell(f"Wrote {output}.")
-
-
-COMMANDS = [plot, report, completion]

@@ -116,6 +116,3 @@ def moments(
 
     with opened_store(store, connection) as results:
         show(moments_table(results.moments(**selection), results.store.design), form)
-
-
-COMMANDS = [table, power, moments]

@@ -51,7 +51,7 @@ def reproduce(
     output: str | None,
     form: str,
 ) -> None:
-    """Recompute a paper's tables and examples, with a verdict on each printed figure.
+    """Recompute a paper's figures, with a verdict on each.
 
     \b
     Example:
@@ -104,6 +104,3 @@ def _write_page(output: str, reproduction: "Reproduction", replications: int | N
         blocks += [Heading(PAPERS[name].authors), f"{PAPERS[name].title}."]
         blocks += [section_table(name, section) for section in sections]
     return write_page(output, "Published figures, recomputed", blocks)
-
-
-COMMANDS = [reproduce]

@@ -9,16 +9,14 @@ import click
 from gofdist.cli import completion
 from gofdist.cli.cluster import interrupt_on_termination
 from gofdist.cli.connection import place_options, scheduler_options
+from gofdist.cli.ending import print_ending
 from gofdist.cli.group import tell
-from gofdist.cli.options import Command, Count, plugin_option, show
+from gofdist.cli.options import Command, Count, plugin_option
 from gofdist.cli.progress import progress_display
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import Connection
     from gofdist.runner.jobs.run import Job
-    from gofdist.store import Store
-
-_EXCERPT_REPLICATIONS = 1_000_000
 
 
 def _task_seconds(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
@@ -99,7 +97,7 @@ def run(
     with progress_display(shown=bool(job.missing)) as display:
         finished = run_job(job, **place, task_seconds=task_seconds, on_progress=display)
     if part is None:
-        _print_result(finished, store or default_location(design))
+        print_ending(finished, store or default_location(design))
     else:
         stored, wanted = finished.ledger().progress()
         click.echo(
@@ -190,46 +188,3 @@ def _print_estimate(job: "Job", workers: int) -> None:
     }
     for name, text in lines.items():
         click.echo(f"{name:<13} {printable(text)}")
-
-
-def _print_result(store: "Store", location: str) -> None:
-    """The largest n, and at most a screenful."""
-    from dataclasses import replace
-
-    from gofdist.analysis.analyses import Analyses
-    from gofdist.report.formats.plain import printable
-    from gofdist.report.studies.comparison import compare
-    from gofdist.report.studies.tables import comparison_table, critical_table
-
-    # The first blocks alone, so that a vast study does not end with a long query.
-    whole = store.design.spec
-    first = min(whole.replications, math.ceil(_EXCERPT_REPLICATIONS / store.block) * store.block)
-    design = store.design.model_copy(update={"spec": whole.changed(replications=first)})
-    results = Analyses(replace(store, design=design))
-    n = max(design.spec.n)
-    plans = [plan for plan in design.panel.plans if plan[0] == n]
-    plans = [plan for plan in plans if plan[2:] == plans[0][2:]][-4:]
-    axes = zip(list(design.panel.axes)[1:], zip(*plans, strict=True), strict=True)
-    selection: dict[str, Any] = {name: sorted(set(labels)) for name, labels in axes}
-    no_plugin = design.grid is None and any(info.gridded for info in design.statistics)
-    if design.spec.alternatives and not no_plugin:
-        dists, statistics = design.panel.axes["dist"][:3], design.spec.statistics[:5]
-        table = comparison_table(compare(results, dist=dists, statistic=statistics, **selection))
-        table = replace(table, panels=table.panels[:1])
-    else:
-        table = critical_table(
-            results.table(statistic=design.spec.statistics[:2], **selection), design
-        )
-    show(table, "text")
-    quoted = printable(shlex.quote(location))
-    part = f", which has {whole.replications:,} replications" * (first < whole.replications)
-    click.echo(f"\nThat is an excerpt from {quoted}{part}. Try next:")
-    click.echo(f"  gofdist table {quoted} --sel n={n}")
-    if design.spec.alternatives:
-        click.echo(f"  gofdist power {quoted} --alpha 0.1" + " --calibration oracle" * no_plugin)
-    click.echo(f"  gofdist moments {quoted} --sel dist=null --format csv")
-    click.echo(f"  gofdist plot {quoted}")
-    click.echo(f"  gofdist report {quoted} -o report.html")
-
-
-COMMANDS = [run, submit]

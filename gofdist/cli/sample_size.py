@@ -79,6 +79,3 @@ def plan(
             one = spec.changed(alternatives=dist, statistics=statistic)
             answers[dist, statistic] = smallest_n(one, power, alpha, design.plugins, report)
     show(sample_size_table(answers, spec, power, alpha), form)
-
-
-COMMANDS = [plan]

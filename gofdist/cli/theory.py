@@ -148,7 +148,7 @@ def asymptotic(
 def converge(
     store: str, alpha: tuple[float, ...], tolerance: float, selection: dict[str, Any], form: str
 ) -> None:
-    """Check a study against its limit laws: from which n can they be used?
+    """Find from which n the limit laws fit a study.
 
     \b
     Example:
@@ -190,6 +190,3 @@ def efficiency(names: tuple[str, ...], alternatives: tuple[str, ...], form: str)
 
     statistics = [parse_statistic(name) for name in names or ("ebul",)]
     show(efficiency_table(statistics, alternatives or ("weibull", "lfr", "makeham")), form)
-
-
-COMMANDS = [asymptotic, converge, efficiency]
