@@ -24,6 +24,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 GUIDE = "#555555"
 """For lines of reference: a nominal level, a limit."""
 COLOUR_MAP = "viridis"
+DIVERGING_MAP = "RdBu_r"
 _MARKERS = "os^Dv<>PXh*"
 _DASHES = ("-", "--", ":", "-.")
 _FONT = "DejaVu Sans"  # ships with matplotlib, so a figure is the same everywhere

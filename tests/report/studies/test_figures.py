@@ -29,6 +29,10 @@ def panel(figure, title):
     return found
 
 
+def colour_bars(figure):
+    return [axes.get_ylabel() for axes in figure.axes if axes.get_label() == "<colorbar>"]
+
+
 def rejection_rate(results, dist, alpha=0.05, **plan):
     """Of ad, straight from the stored values."""
     null, other = (results.values(dist=d, statistic="ad", **plan).values for d in ("null", dist))
@@ -47,6 +51,30 @@ def test_a_heat_map_puts_each_power_in_its_own_cell(swept):
     }
     assert bold == {(i, 0): f"{power:.2f}"[1:] for i, power in enumerate(expected)}
     assert all(text.get_weight() == "normal" for text in panel(figure, "null (size)").texts)
+
+
+@pytest.mark.parametrize("alpha", [0.01, 0.1, 0.6])
+def test_a_heat_map_draws_sizes_white_at_the_level_blue_below_and_red_above(timed, alpha):
+    with pytest.warns(GofdistWarning, match="Size is"):
+        figure = timed.plot(alpha=alpha)
+    (mesh,) = panel(figure, "null (size)").collections
+    assert min(mesh.to_rgba(alpha)) > 0.95
+    (red, _, blue, _), (more_red, _, less_blue, _) = map(mesh.to_rgba, (alpha / 2, 1.5 * alpha))
+    assert blue > red + 0.2
+    assert more_red > less_blue + 0.2
+    assert panel(figure, "gamma(2)").collections[0].get_clim() == (0, 1)
+    assert colour_bars(figure) == ["power", f"size (level {alpha})"]
+
+
+def test_a_heat_map_has_a_colour_bar_only_for_what_it_shows(swept):
+    assert colour_bars(swept.plot(dist="null")) == ["size (level 0.05)"]
+    assert colour_bars(swept.plot(dist="weibull(2)")) == ["power"]
+
+
+def test_a_sweep_through_the_null_has_its_sizes_on_their_own_scale(swept):
+    axes = swept.plot("heatmap", x="shape", **ONE_PLAN).axes[0]
+    drawn = {mesh.get_clim(): list(~mesh.get_array().mask[0]) for mesh in axes.collections}
+    assert drawn == {(0, 1): [True, False, True, True], (0, 0.1): [False, True, False, False]}
 
 
 def test_curves_follow_a_sweep_in_a_band_of_two_errors(swept):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from gofdist.analysis.analyses import Analyses, levels
 from gofdist.errors import GofdistWarning, InputError, unknown
 from gofdist.report.formats.style import Figure, styled
-from gofdist.report.studies.figures import alternatives, arrangements, null_laws, power
+from gofdist.report.studies.figures import alternatives, arrangements, heatmap, null_laws, power
 from gofdist.report.studies.figures.chart import Chart
 from gofdist.report.studies.figures.layout import Layout, points_of
 from gofdist.study.design import NULL, Design
@@ -23,7 +23,7 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "heatmap": Kind(arrangements.heatmap, power.heatmap, ("x",), compares=True),
+    "heatmap": Kind(arrangements.heatmap, heatmap.heatmap, ("x",), compares=True),
     "curves": Kind(arrangements.curves, power.curves, ("x",), compares=True),
     "surface": Kind(arrangements.surface, power.surface, ("x", "y"), compares=True),
     "size": Kind(arrangements.size, power.size),
