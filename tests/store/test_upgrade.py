@@ -1,0 +1,92 @@
+"""A store that 0.1.0 wrote goes on growing, with the values that a fresh run gives."""
+
+import shutil
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import gofdist
+from gofdist.runner.jobs import continuity
+from gofdist.store import Store
+from gofdist.study.simulation import Simulator
+from tests.runner.harness import snapshot
+from tests.store.test_format import FORMAT_1
+from tests.support import cli, simulate, write_spec
+
+LARGER = {
+    "name": "format-1",
+    "scheme": "type1",
+    "n": [10, 12],
+    "observed": [0.5, 0.8],
+    "statistics": ["ad", "ks"],
+    "alternatives": ["weibull(2)", "gamma(2)"],
+    "replications": 500,
+}
+
+
+def extend(store, *options, code=0, **changes):
+    spec = write_spec(**LARGER | changes)
+    return cli("run", spec, "--store", store, "--shard", "1/1", *options, code=code)
+
+
+def arrays(store, group=None):
+    data = xr.open_zarr(store, group=group, consolidated=False)
+    return data.sortby(["dist", "n", "observed", "statistic"]).drop_attrs().compute()
+
+
+@pytest.fixture
+def recomputed(monkeypatch):
+    """The cells that the check of stored values simulates, under a dry run."""
+    cells, original = [], Simulator.simulate
+
+    class Watched(Simulator):
+        def simulate(self, cell, *arguments):
+            cells.append(cell)
+            return original(self, cell, *arguments)
+
+    monkeypatch.setattr(continuity, "Simulator", Watched)
+    return cells
+
+
+def test_its_values_extend_to_those_of_a_fresh_run():
+    shutil.unpack_archive(FORMAT_1, filter="data")
+    old = arrays("values.zarr")
+    extend("values.zarr")
+    simulate("fresh.zarr", **LARGER)
+    assert arrays("values.zarr")["value"].shape == (3, 2, 2, 2, 500)
+    for group in (None, "grid"):
+        # The fixture may come from another processor, which can change a last digit.
+        xr.testing.assert_allclose(arrays("values.zarr", group), arrays("fresh.zarr", group))
+    kept = arrays("fresh.zarr")["value"].isel(replication=slice(300))
+    kept = kept.sel({axis: old[axis] for axis in ("dist", "n", "observed", "statistic")})
+    np.testing.assert_allclose(kept, old["value"], rtol=1e-5)
+    assert "all are sound" in cli("verify", "values.zarr").stdout
+
+
+def test_its_summaries_extend_to_those_of_a_fresh_run_with_a_warning():
+    shutil.unpack_archive(FORMAT_1, filter="data")
+    assert "made with gofdist 0.1.0" in extend("summary.zarr", keep="summary").stderr
+    fresh = simulate("fresh.zarr", **LARGER, keep="summary")
+    extended = gofdist.open("summary.zarr")
+    for query in ("table", "moments"):
+        ours, theirs = (getattr(each, query)().compute() for each in (extended, fresh))
+        xr.testing.assert_allclose(ours.reindex_like(theirs), theirs, rtol=1e-4)
+
+
+def test_stored_values_are_checked_only_when_the_version_differs(recomputed):
+    shutil.unpack_archive(FORMAT_1, filter="data")
+    simulate("current.zarr", **LARGER | {"n": [10], "replications": 300})
+    assert Store.open("values.zarr").versions["gofdist"] == "0.1.0" != gofdist.__version__
+    extend("current.zarr", "--dry-run")
+    assert not recomputed
+    extend("values.zarr", "--dry-run")
+    assert recomputed
+
+
+def test_it_is_left_alone_by_a_version_whose_values_differ(monkeypatch):
+    shutil.unpack_archive(FORMAT_1, filter="data")
+    monkeypatch.setattr(np.random, "SFC64", np.random.PCG64)
+    before = snapshot("values.zarr")
+    assert "made with gofdist 0.1.0" in extend("values.zarr", code=2).stderr
+    assert snapshot("values.zarr") == before
