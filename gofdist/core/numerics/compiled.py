@@ -1,13 +1,11 @@
 """The one way in which kernels are compiled."""
 
-import getpass
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+
+from gofdist.core.numerics.code_cache import code_cache
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -18,8 +16,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 def compiled(function: Kernel) -> Kernel:
     """Compile on first call and cache the machine code on disk.
 
-    Numba notices changes only to a kernel's own file, so a kernel calls none of another file but
-    those of `elementary`.
+    A kernel may use the kernels and constants of any gofdist module that its own imports.
     """
     return _compile(function, _OPTIONS)
 
@@ -30,23 +27,6 @@ def compiled_sum(function: Kernel) -> Kernel:
 
 
 def _compile(function: Kernel, options: dict[str, Any]) -> Kernel:
-    try:
-        return cast(Kernel, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the install nor the home folder is writable
-        folder = _private_cache()
-        if folder:
-            vars(numba.config)["CACHE_DIR"] = str(folder)
-        return cast(Kernel, numba.njit(cache=bool(folder), **options)(function))
-
-
-@cache
-def _private_cache() -> Path | None:
-    """A temporary folder that only this user can write, since cached code is executed."""
-    try:
-        user = getpass.getuser()
-        folder = Path(tempfile.gettempdir()) / f"gofdist-cache-{user}"
-        folder.mkdir(mode=0o700, exist_ok=True)
-        private = folder.owner() == user and not folder.lstat().st_mode & 0o022
-    except (OSError, KeyError, NotImplementedError):
-        return None
-    return folder if private else None
+    kernel = numba.njit(**options)(function)
+    vars(kernel)["_cache"] = code_cache(function)
+    return cast(Kernel, kernel)

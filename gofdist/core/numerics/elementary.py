@@ -1,8 +1,7 @@
 """ln and expm1 as plain arithmetic, so that a compiled loop around them vectorises.
 
 A call to the C library stops that, and NumPy vectorises them only on AVX-512. Both are good to a
-few units in the last place. Kernels of other files contain them: after a change here, delete the
-cached code in __pycache__.
+few units in the last place.
 """
 
 import math

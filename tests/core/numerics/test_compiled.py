@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support import REPOSITORY
 
 USE_A_KERNEL = """
@@ -31,3 +33,71 @@ def test_code_is_cached_when_nothing_but_tmp_is_writable_and_workers_start_toget
     assert [worker.wait() for worker in [start(), start(), start()]] == [0, 0, 0]
     assert start().communicate()[0].strip() == "1"
     assert list(Path("tmp").rglob("*.nbc"))
+
+
+OUTER = """
+from gofdist.core.numerics.compiled import compiled
+from gofdist.middle import (
+    inner,
+)
+
+@compiled
+def outer(x):
+    return inner(x) + 1
+"""
+INNER = """
+from gofdist.core.numerics.compiled import compiled
+
+@compiled
+def inner(x):
+    return {} * x
+"""
+
+
+@pytest.fixture
+def call():
+    """Gives outer(1), and whether it came from the cache, in a new process each time."""
+    shutil.copytree(REPOSITORY / "gofdist", "gofdist", ignore=shutil.ignore_patterns("__pycache__"))
+    Path("gofdist/outer.py").write_text(OUTER)
+    Path("gofdist/middle.py").write_text("from gofdist.inner import inner")
+    Path("gofdist/inner.py").write_text(INNER.format(10))
+    script = "from gofdist.outer import outer; print(outer(1), len(outer.stats.cache_hits))"
+
+    def call(before="pass", **variables):
+        environment = os.environ | {"NUMBA_CACHE_DIR": "cache"} | variables
+        command = [sys.executable, "-B", "-c", f"{before}; {script}"]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+        assert not done.stderr
+        return tuple(map(int, done.stdout.split()))
+
+    return call
+
+
+def cached():
+    return {path: path.read_bytes() for path in Path("cache").rglob("outer*")}
+
+
+def test_code_follows_the_modules_that_it_contains_and_no_others(call):
+    assert call() == (11, 0)
+    Path("gofdist/text.py").write_text("# unrelated")
+    assert call() == (11, 1)
+    Path("gofdist/inner.py").write_text(INNER.format(20))
+    assert call() == (21, 0)
+    assert len(cached()) == 1
+
+
+def test_two_processors_share_no_file(call):
+    call()
+    first = cached()
+    assert call(NUMBA_CPU_NAME="generic") == (11, 0)
+    assert len(cached()) == 2 and first.items() <= cached().items()
+
+
+def test_a_full_disk_or_a_damaged_file_costs_only_the_compiling(call):
+    assert call("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))") == (11, 0)
+    assert not [path for path in Path("cache").rglob("*") if path.is_file()]
+    call()
+    [(path, content)] = cached().items()
+    path.write_bytes(content[:500])
+    assert call() == (11, 0)
+    assert len(path.read_bytes()) > 500
