@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -35,6 +34,8 @@ class Count(click.ParamType):  # type: ignore[type-arg]
 def _selection(
     ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
 ) -> dict[str, Any]:
+    from gofdist.core.names import split_list
+
     selection: dict[str, list[str]] = {}
     for text in given:
         name, equals, values = text.partition("=")
@@ -42,9 +43,7 @@ def _selection(
             raise click.BadParameter(f"write DIM=VALUE[,VALUE], such as n=10,20; not {text!r}.")
         if (name := name.strip().lower()) not in _COORDINATES:
             raise click.BadParameter(str(unknown("coordinate", name, _COORDINATES)))
-        outside_brackets = r",(?![^()]*\))"
-        listed = [value.strip() for value in re.split(outside_brackets, values)]
-        selection.setdefault(name, []).extend(filter(None, listed))
+        selection.setdefault(name, []).extend(filter(None, split_list(values)))
     return selection
 
 

@@ -5,11 +5,12 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from gofdist.errors import InputError, unknown
 
 MAX_LENGTH = 200
-_CALL = re.compile(r"([a-z][a-z0-9_.: -]*?)\s*(?:\(([^()]*)\))?")
+_CALL = re.compile(r"([a-z][a-z0-9_.: -]*?)\s*(?:\((.*)\))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -37,23 +38,37 @@ class Call:
         return bound
 
 
-def parse_call(text: str) -> Call:
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"{text[:30]!r}... is longer than {MAX_LENGTH} characters.")
+def parse_call(text: str, longest: int = MAX_LENGTH, *, nested: bool = False) -> Call:
+    """With `nested`, an argument may have brackets of its own."""
+    if len(text) > longest:
+        raise InputError(f"{text[:30]!r}... is longer than {longest} characters.")
     match = _CALL.fullmatch(_plain(text))
-    if not match:
+    inside = (match and match[2]) or ""
+    depths = [0, *accumulate((c == "(") - (c == ")") for c in inside)]
+    if not match or min(depths) < 0 or depths[-1] or (max(depths) and not nested):
         raise InputError(f"cannot read {text!r}: write a name, or name(argument, key=value).")
     positional: list[str] = []
     named: dict[str, str] = {}
-    for argument in match[2].split(",") if (match[2] or "").strip() else ():
+    for argument in split_list(inside) if inside.strip() else ():
         key, equals, value = (part.strip() for part in argument.partition("="))
-        if not equals:
-            positional.append(key)
+        if not equals or "(" in key:
+            positional.append(argument)
         elif key in named:
             raise InputError(f"{text!r} gives {key!r} twice.")
         else:
             named[key] = value
     return Call(match[1], tuple(positional), named)
+
+
+def split_list(text: str) -> list[str]:
+    """At the commas that lie outside all brackets."""
+    items, depth, start = [], 0, 0
+    for at, character in enumerate(text):
+        depth += (character == "(") - (character == ")")
+        if character == "," and depth <= 0:
+            items.append(text[start:at].strip())
+            start = at + 1
+    return [*items, text[start:].strip()]
 
 
 def hyphenated(name: str) -> str:

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import special, stats
 
 from gofdist.core.laws import LAWS, expand_sweep, parse_law
 from gofdist.core.laws.erlang import log_v, v_inverse
+from gofdist.core.laws.sweeps import find_sweeps
 from gofdist.core.numerics.uniforms import LANES, log_lanes
 from gofdist.errors import InputError
 
@@ -21,6 +24,19 @@ CDFS = {
     "makeham(3)": lambda x: 1 - np.exp(-x - 3 * (x + np.exp(-x) - 1)),
     "exponentiated-gamma(0.7)": lambda x: (1 - np.exp(-x) * (1 + x)) ** 0.7,
     "invgauss(0.5, scale=3)": stats.invgauss(0.5, scale=3).cdf,
+    "mixture(0.9*weibull(2), 0.1*weibull(2, scale=0.2))": lambda x: (
+        1 - 0.9 * np.exp(-(x**2)) - 0.1 * np.exp(-25 * x**2)
+    ),
+    "mixture(0.3*uniform, uniform(loc=2))": lambda x: 0.3 * x.clip(0, 1) + 0.7 * (x - 2).clip(0, 1),
+    "mixture(normal(-2, 1), normal(3, 1))": lambda x: (
+        (special.ndtr(x + 2) + special.ndtr(x - 3)) / 2
+    ),
+    "competing(weibull(0.8), weibull(3), scale=2)": lambda x: (
+        1 - np.exp(-((x / 2) ** 0.8) - (x / 2) ** 3)
+    ),
+    "competing(mixture(exponential, lomax(2)), uniform(scale=3))": lambda x: (
+        1 - (np.exp(-x) + (1 + x) ** -2) / 2 * (1 - x / 3)
+    ),
 }
 
 
@@ -80,6 +96,9 @@ def test_log_v_has_no_cancellation_and_inverts():
         ("Exponentiated_Gamma(5e-1)", "exponentiated-gamma(0.5)"),
         ("scipy.stats.weibull_min(2)", "weibull_min(2)"),
         ("normal(0, 2)", "normal(scale=2)"),
+        ("Mixture( .7 * Gamma(2.0), uniform )", "mixture(0.7*gamma(2),0.3*uniform)"),
+        ("mixture(0*gamma(2), uniform)", "mixture(0*gamma(2),1*uniform)"),
+        ("competing(beta(b=2, a=1), lfr(1), scale=3)", "competing(beta(1,2),lfr(1),scale=3)"),
     ],
 )
 def test_canonical_spelling(written, canonical):
@@ -106,11 +125,48 @@ def test_a_sweep_includes_both_ends_without_rounding_dust():
         ("weibull(1:2)", "start:stop:step"),
         ("weibull(2:1:1)", "start ≤ stop"),
         ("weibull(1:2:1e-9)", "more than 10,000"),
+        ("mixture(0.5*gamma(2), 0.4*uniform)", "sum to 0.9"),
+        ("mixture(1.5*gamma(2), uniform)", "sum to 1.5"),
+        ("mixture(-1*gamma(2), uniform)", "negative"),
+        ("mixture(gamma(2))", "two laws or more"),
+        ("mixture(gamma(2), uniform", "cannot read"),
+        ("mixture(gamma(2)), (uniform)", "cannot read"),
+        ("mixture(gamma(2), )", "cannot read"),
+        ("gamma(gamma(2))", "cannot read"),
+        ("competing(0.5*gamma(2), uniform)", "no weights"),
+        ("competing(gamma(1:200:1), gamma(1:200:1))", "more than 10,000"),
+        ("competing(" * 60 + "uniform" + ",uniform)" * 60, "longer than 500"),
     ],
 )
 def test_bad_laws_are_refused(written, message):
     with pytest.raises(InputError, match=message):
         list(map(parse_law, expand_sweep(written)))
+
+
+@pytest.mark.parametrize(
+    ("written", "run", "values"),
+    [
+        ("mixture(0:0.2:0.1*gamma(2), uniform)", "mixture(weight*gamma(2),uniform)", [0, 0.1, 0.2]),
+        ("mixture(uniform, 0.1:0.2:0.1*lfr(1))", "mixture(uniform,weight*lfr(1))", [0.1, 0.2]),
+        ("competing(lfr(1), gamma(1:3:1))", "competing(lfr(1),gamma(shape))", [1, 2, 3]),
+        (
+            "mixture(uniform, uniform(scale=1:2:1))",
+            "mixture(0.5*uniform,0.5*uniform(scale))",
+            [1, 2],
+        ),
+        ("beta(1:3:1, 2)", "beta(a,2)", [1, 2, 3]),
+    ],
+)
+def test_a_sweep_is_found_again_from_its_names(written, run, values):
+    found = find_sweeps(parse_law(text).name for text in expand_sweep(written))
+    assert [(place.run, place.value) for place in found.values()] == [(run, v) for v in values]
+
+
+@given(st.floats(0.2, 8), st.floats(0.2, 8), st.floats(-30, 30), st.floats(0.01, 0.99))
+def test_a_mixture_inverts_at_any_scale(first, second, log_scale, weight):
+    scale, hazard = np.exp(log_scale), np.geomspace(1e-12, 200, 300)
+    law = parse_law(f"mixture({weight}*weibull({first}), weibull({second}, scale={scale}))")
+    np.testing.assert_allclose(-law.log_sf(law.from_hazard(hazard)), hazard, rtol=1e-9)
 
 
 def test_each_lane_of_uniforms_is_numpys_sfc64():

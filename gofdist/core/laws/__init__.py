@@ -2,6 +2,7 @@
 
 from gofdist.core.laws.catalogue import LAWS
 from gofdist.core.laws.law import Law, LawKind
-from gofdist.core.laws.notation import expand_sweep, parse_law
+from gofdist.core.laws.notation import parse_law
+from gofdist.core.laws.sweeps import expand_sweep
 
 __all__ = ["LAWS", "Law", "LawKind", "expand_sweep", "parse_law"]

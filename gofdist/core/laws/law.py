@@ -28,6 +28,10 @@ class LawKind:
     support: tuple[float, float] = (0.0, np.inf)
     """Where `log_sf` and `log_pdf` may be called."""
     zero_shape_allowed: bool = False
+    parts: tuple[str, ...] = ()
+    """The laws that it is made of, as its name spells them."""
+    code_hash: str | None = None
+    """For a plugin: identifies its source, so that a store never mixes two versions."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Law:
     @property
     def name(self) -> str:
         """The canonical spelling."""
-        arguments = [spell_number(shape) for shape in self.shapes]
+        arguments = [*self.kind.parts, *map(spell_number, self.shapes)]
         if self.loc != 0:
             arguments.append(f"loc={spell_number(self.loc)}")
         if self.scale != 1:

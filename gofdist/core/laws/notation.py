@@ -1,28 +1,34 @@
-"""Laws by name: `gamma(2)`, `exponential(scale=2)`, `invgauss(0.5)`, `weibull(0.5:3:0.5)`."""
+"""Laws by name: `gamma(2)`, `invgauss(0.5)`, `competing(weibull(0.8), weibull(3, scale=2))`."""
 
-import itertools
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 
 import numpy as np
 
 from gofdist.core.laws.catalogue import LAWS, scipy_kind, scipy_names
+from gofdist.core.laws.compound import COMPOUNDS, competing, mixture
+from gofdist.core.laws.custom import try_out_law
 from gofdist.core.laws.law import Law, LawKind
-from gofdist.core.names import hyphenated, parse_call, read_number, spell_call
+from gofdist.core.names import Call, hyphenated, parse_call, read_number, spell_call, spell_number
 from gofdist.errors import InputError, unknown
 
-MAX_SWEEP = 10_000
+MAX_COMPOUND_LENGTH = 500
+_ROUNDING = Decimal("1e-9")
 
 
 @lru_cache(maxsize=1024)
-def parse_law(text: str) -> Law:
-    call = parse_call(text)
-    kind = _find_kind(call.name)
-    if kind.name == "normal":  # the one law that everyone writes with its location and scale
-        given = call.bind(("loc", "scale"))
+def parse_law(text: str, own: tuple[LawKind, ...] = ()) -> Law:
+    """`own` are the laws of plugins."""
+    call = law_call(text)
+    if call.name in COMPOUNDS:
+        kind = _compound(call, text, own)
+        call = Call(call.name, (), call.named)
     else:
-        given = call.bind(kind.shapes, ("loc", "scale"))
+        kind = find_kind(call.name, own)
+    given = bind_law(call, kind.shapes)
     if any(shape not in given for shape in kind.shapes):
         raise InputError(f"{text!r} lacks a shape: write {spell_call(kind.name, kind.shapes)}.")
     numbers = {key: read_number(value, f"{key} in {text!r}") for key, value in given.items()}
@@ -30,7 +36,11 @@ def parse_law(text: str) -> Law:
     law = Law(kind, shapes, numbers.get("scale", 1.0), numbers.get("loc", 0.0))
     if law.scale <= 0:
         raise InputError(f"the scale in {text!r} must be positive.")
-    if kind.name not in LAWS:
+    if kind in own:
+        try_out_law(law)
+    elif kind.parts:
+        law_call(law.name)  # spelt out, it must still be short enough to read back
+    elif kind.name not in LAWS:
         if np.isnan(law.quantile(0.0)):
             raise InputError(f"{text!r} has shapes that scipy.stats.{kind.name} does not allow.")
     elif any(shape < 0 or (shape == 0 and not kind.zero_shape_allowed) for shape in shapes):
@@ -39,37 +49,81 @@ def parse_law(text: str) -> Law:
     return law
 
 
-def expand_sweep(text: str) -> list[str]:
-    """The laws that `start:stop:step` arguments stand for, both ends included."""
-    call = parse_call(text)
-    choices = [_sweep(value, text) for value in call.positional]
-    choices += [[f"{key}={v}" for v in _sweep(value, text)] for key, value in call.named.items()]
-    if np.prod([float(len(values)) for values in choices]) > MAX_SWEEP:
-        raise InputError(f"{text!r} sweeps more than {MAX_SWEEP:,} laws.")
-    return [spell_call(call.name, arguments) for arguments in itertools.product(*choices)]
+def law_call(text: str) -> Call:
+    """The positional arguments of a mixture or of competing risks are laws themselves."""
+    compound = hyphenated(text[:MAX_COMPOUND_LENGTH].partition("(")[0]) in COMPOUNDS
+    return parse_call(text, MAX_COMPOUND_LENGTH, nested=True) if compound else parse_call(text)
 
 
-def _sweep(argument: str, text: str) -> list[str]:
-    if ":" not in argument and ".." not in argument:
-        return [argument]
-    parts = argument.split(":")
-    if len(parts) != 3:
-        raise InputError(f"write the sweep in {text!r} as start:stop:step, such as 0.5:3:0.25.")
-    # Decimal steps give 0.3, not 0.30000000000000004.
-    start, stop, step = (Decimal(str(read_number(p, f"the sweep in {text!r}"))) for p in parts)
-    if step <= 0 or stop < start:
-        raise InputError(f"the sweep in {text!r} needs start ≤ stop and a positive step.")
-    if (stop - start) / step >= MAX_SWEEP:
-        raise InputError(f"{text!r} sweeps more than {MAX_SWEEP:,} laws.")
-    return [str(start + k * step) for k in range(int((stop - start) / step) + 1)]
+def bind_law(call: Call, shapes: Sequence[str]) -> dict[str, str]:
+    # The normal is the one law that everyone writes with its location and scale.
+    if call.name == "normal":
+        return call.bind(("loc", "scale"))
+    return call.bind(shapes, ("loc", "scale"))
 
 
-def _find_kind(name: str) -> LawKind:
+def split_weight(part: str) -> tuple[str | None, str]:
+    """`0.1*gamma(2)` as its weight, if it has one, and its law."""
+    match = re.fullmatch(r"([^(*]*)\*(.*)", part, re.DOTALL)
+    return (match[1].strip(), match[2].strip()) if match else (None, part)
+
+
+def law_names(text: str) -> set[str]:
+    """Of the law, or of every law inside it."""
+    call = law_call(text)
+    if call.name not in COMPOUNDS:
+        return {call.name}
+    return {name for part in call.positional for name in law_names(split_weight(part)[1])}
+
+
+def find_kind(name: str, own: Sequence[LawKind] = ()) -> LawKind:
     bare = re.sub(r"^scipy(\.stats)?[.:]", "", name)
-    if hyphenated(bare) in LAWS:
-        return LAWS[hyphenated(bare)]
+    known = LAWS | {kind.name: kind for kind in own}
+    if hyphenated(bare) in known:
+        return known[hyphenated(bare)]
     if bare in scipy_names():
         return scipy_kind(bare)
-    error = unknown("distribution", name, [*LAWS, *scipy_names()])
+    error = unknown("distribution", name, [*known, *COMPOUNDS, *scipy_names()])
     hint = str(error).partition(" Choose from")[0]
-    raise InputError(f"{hint} Choose from {', '.join(LAWS)}, or a continuous scipy.stats law.")
+    raise InputError(
+        f"{hint} Choose from {', '.join([*known, *COMPOUNDS])}, or a continuous scipy.stats law. "
+        "Load your own with --plugin."
+    )
+
+
+def _compound(call: Call, text: str, own: tuple[LawKind, ...]) -> LawKind:
+    if len(call.positional) < 2:
+        raise InputError(
+            f"{text!r} needs two laws or more, as in mixture(0.9*weibull(2), 0.1*exponential) "
+            "or competing(weibull(0.8), weibull(3))."
+        )
+    written, parts = zip(*map(split_weight, call.positional), strict=True)
+    laws = [parse_law(part, own) for part in parts]
+    if call.name == "competing":
+        if any(weight is not None for weight in written):
+            raise InputError(f"competing risks have no weights: in {text!r}, give each a scale.")
+        return replace(competing(laws), parts=tuple(law.name for law in laws))
+    weights = _weights(written, text)
+    used = [i for i, weight in enumerate(weights) if weight]
+    kind = mixture([weights[i] for i in used], [laws[i] for i in used])
+    # A law of weight 0 stays in the name, so that a sweep may start there.
+    spelt = (f"{spell_number(w)}*{law.name}" for w, law in zip(weights, laws, strict=True))
+    return replace(kind, parts=tuple(spelt))
+
+
+def _weights(written: Sequence[str | None], text: str) -> list[float]:
+    """Laws without a weight share what the others leave."""
+    given = [
+        None if weight is None else Decimal(str(read_number(weight, f"a weight in {text!r}")))
+        for weight in written
+    ]
+    total = sum((weight for weight in given if weight is not None), Decimal(0))
+    if any(weight is not None and weight < 0 for weight in given):
+        raise InputError(f"a weight in {text!r} is negative.")
+    if total > 1 + _ROUNDING or (None not in given and total < 1 - _ROUNDING):
+        raise InputError(
+            f"the weights in {text!r} sum to {float(total):.10g}, not to 1. "
+            "Leave one out, and that law takes the rest."
+        )
+    rest = max(1 - total, Decimal(0)) / max(given.count(None), 1)
+    return [float(rest if weight is None else weight) for weight in given]

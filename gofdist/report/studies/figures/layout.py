@@ -9,8 +9,7 @@ import numpy as np
 
 from gofdist.analysis.selection import select
 from gofdist.core.failures import failures_of
-from gofdist.core.laws import parse_law
-from gofdist.core.names import spell_call, spell_number
+from gofdist.core.laws.sweeps import find_sweeps
 from gofdist.errors import InputError
 from gofdist.report.formats.table import Record, grouped, spell
 from gofdist.report.studies.records import labels_of, varies
@@ -101,30 +100,8 @@ def points_of(design: Design, selection: Mapping[str, Any]) -> list[Record]:
 
 def sweeps(dists: Sequence[str]) -> dict[str, dict[str, Any]]:
     """For laws that differ in one parameter: their `sweep`, as beta(a,2), and its `shape`."""
-    laws = {dist: parse_law(dist) for dist in dists if dist != NULL}
-    found: dict[str, dict[str, Any]] = {}
-    for kind in {law.kind.name: law.kind for law in laws.values()}.values():
-        names = [*kind.shapes, "loc", "scale"]
-        members = [
-            {"dist": dist, **dict(zip(names, [*law.shapes, law.loc, law.scale], strict=True))}
-            for dist, law in laws.items()
-            if law.kind.name == kind.name
-        ]
-        swept = max(names, key=lambda name: len(labels_of(members, name)))
-        for run in grouped(members, [name for name in names if name != swept]).values():
-            arguments = [
-                name
-                if name == swept
-                else f"{name}=" * (name not in kind.shapes) + spell_number(value)
-                for name, value in zip(names, map(run[0].__getitem__, names), strict=True)
-                if name == swept or value != {"loc": 0, "scale": 1}.get(name)
-            ]
-            label = spell_call(kind.name, arguments)
-            if len(run) > 1:
-                found |= {
-                    m["dist"]: {"sweep": label, "shape": m[swept], "swept": swept} for m in run
-                }
-    return found
+    found = find_sweeps(dist for dist in dists if dist != NULL)
+    return {dist: {"sweep": s.run, "shape": s.value, "swept": s.name} for dist, s in found.items()}
 
 
 def _spread(labels: list[Any], count: int) -> list[Any]:

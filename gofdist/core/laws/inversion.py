@@ -1,0 +1,62 @@
+"""Quantiles of a law that has only a survival function."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Floats, Ints
+
+_NODES = np.exp(np.linspace(-20, 4, 4097))
+"""Cumulative hazards at which times are tabled: nearly every draw lies between two."""
+_STEPS = 3
+_TOLERANCE = 1e-11
+_LARGEST = float(np.finfo(float).max)
+
+
+class Inverse:
+    """The first time at which the cumulative hazard reaches a value; ∞ if it never does."""
+
+    def __init__(self, log_sf: Callable[[Floats], Floats], least: float) -> None:
+        self._log_sf, self._least = log_sf, max(least, -_LARGEST)
+        self._start = least
+        self._table: Floats | None = None
+
+    def __call__(self, hazard: Floats) -> Floats:
+        wanted = np.asarray(hazard, dtype=float).ravel()
+        with np.errstate(all="ignore"):
+            if wanted.size < 64:  # not worth a table
+                times = self._bisect(wanted)
+            else:
+                times, missed = self._interpolate(wanted)
+                if missed.size:
+                    times[missed] = self._bisect(wanted[missed])
+        return np.where(wanted > 0, times, self._start).reshape(np.shape(hazard))
+
+    def _interpolate(self, wanted: Floats) -> tuple[Floats, Ints]:
+        """False position between tabled times. It misses at kinks, gaps and the far ends."""
+        if self._table is None:
+            self._table = self._bisect(_NODES)
+        above = np.clip(np.searchsorted(_NODES, wanted), 1, len(_NODES) - 1)
+        before, times = self._table[above - 1], self._table[above]
+        gap_before, gap = _NODES[above - 1] - wanted, _NODES[above] - wanted
+        for _ in range(_STEPS):
+            step = np.where(gap == gap_before, 0.0, gap * (times - before) / (gap - gap_before))
+            before, gap_before, times = times, gap, times - step
+            gap = -self._log_sf(times) - wanted
+        return times, np.flatnonzero(~(np.abs(gap) <= _TOLERANCE * wanted) | (wanted == np.inf))
+
+    def _bisect(self, wanted: Floats) -> Floats:
+        """Over the floating-point numbers in their order, which takes 64 steps at any scale."""
+        ends = _ordered(np.array([self._least, _LARGEST]).view(np.int64))
+        low, high = (np.full(wanted.shape, end) for end in ends)
+        for _ in range(64):
+            middle = (low >> 1) + (high >> 1) + (low & high & 1)
+            # Far out, a formula may overflow to NaN.
+            short = -self._log_sf(_ordered(middle).view(float)) < wanted
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return np.where(high == ends[1], np.inf, _ordered(high).view(float))
+
+
+def _ordered(bits: Ints) -> Ints:
+    """Between the bits of floats and integers in the same order. It is its own inverse."""
+    return bits ^ ((bits >> 63) & np.int64(2**63 - 1))
