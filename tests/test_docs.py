@@ -73,3 +73,13 @@ def test_help_imports_nothing_heavy():
     ).stdout.split()
     assert "click" in loaded
     assert not {"numpy", "pydantic", "dask", "rich", "matplotlib"} & set(loaded)
+
+
+def test_the_readme_lists_every_page_under_its_part():
+    table = (REPOSITORY / "README.md").read_text().split("## Manual")[1]
+    listed, part = set(), None
+    for heading, target in re.findall(r"(?m)^\| (?:\*\*(\w+)\*\* )?\| \[.*?\]\((.*?)\)", table):
+        part = heading.lower() or part
+        assert Path(target).parent.name == part
+        listed.add(REPOSITORY / target)
+    assert listed == set(REPOSITORY.glob("docs/**/*.md"))
