@@ -1,4 +1,4 @@
-"""Text that every layer handles: files as editors save them, and lists in messages."""
+"""Text that every layer handles: files as editors save them, and parts of messages."""
 
 import codecs
 from collections.abc import Callable, Sequence
@@ -27,3 +27,10 @@ def abridged(items: Sequence[Any], most: int, spell: Callable[[Any], str] = str)
     """`a, b and 3 more`."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(spell, items[:most])) + more
+
+
+def spell_seconds(seconds: float) -> str:
+    for limit, size, unit in ((100, 1, "s"), (6000, 60, "min"), (172_800, 3600, "h")):
+        if seconds < limit:
+            return f"{seconds / size:.{1 if seconds < 10 * size else 0}f} {unit}"
+    return f"{seconds / 86_400:,.1f} days"

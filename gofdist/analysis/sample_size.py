@@ -12,7 +12,8 @@ from dask.system import CPU_COUNT
 from gofdist.analysis.analyses import Analyses, levels
 from gofdist.core.numerics.streams import TILE
 from gofdist.errors import InputError
-from gofdist.runner.jobs.tasks import Task, divide
+from gofdist.runner.jobs.tasks import divide
+from gofdist.runner.jobs.turns import Task
 from gofdist.store import Store
 from gofdist.study.design import NULL, Design
 from gofdist.study.plugins import Plugin

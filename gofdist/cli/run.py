@@ -169,13 +169,14 @@ def _most_workers(place: dict[str, Any], *, sharded: bool) -> int:
 
 def _print_estimate(job: "Job", workers: int) -> None:
     from gofdist.report.formats.plain import printable
-    from gofdist.report.studies.progress import spell_seconds
     from gofdist.report.studies.records import describe
     from gofdist.runner.jobs.estimate import spell_bytes, timed_core_seconds
+    from gofdist.text import spell_seconds
 
     estimate, design = job.estimate, job.store.design
     grid = f", and {estimate.grid_cells:,} in the plugin grid" if estimate.grid_cells else ""
     free = "" if estimate.free_bytes is None else f" ({spell_bytes(estimate.free_bytes)} free)"
+    room = "" if estimate.free_files is None else f" (room for {estimate.free_files:,})"
     seconds = timed_core_seconds(job.store, job.missing)
     cores = f"{workers} worker{'s' * (workers > 1)}"
     lines = {
@@ -184,6 +185,7 @@ def _print_estimate(job: "Job", workers: int) -> None:
         "cells": f"{estimate.cells:,}{grid}; statistics: {len(design.statistics)}",
         "replications": f"{estimate.replications:,}, {estimate.missing_replications:,} to run",
         "disk": spell_bytes(estimate.disk_bytes) + free,
+        "files": f"about {estimate.files:,}{room}",
         "time": f"about {spell_seconds(seconds / workers)} on {cores}",
     }
     for name, text in lines.items():

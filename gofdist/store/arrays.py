@@ -10,7 +10,7 @@ from gofdist.store.chunks import array_path
 from gofdist.study.design import Design, Label
 
 
-def array_metadata(design: Design, block: int) -> dict[str, bytes]:
+def array_metadata(design: Design, chunk_length: int) -> dict[str, bytes]:
     """Every group, array document and coordinate, by its key."""
     summary = design.spec.keep == "summary"
     groups = ["ledger", *["summary"] * summary, *["grid"] * (design.grid is not None)]
@@ -24,7 +24,7 @@ def array_metadata(design: Design, block: int) -> dict[str, bytes]:
             objects |= _array(
                 array_path(grid, variable),
                 shape=(*(len(axes[name]) for name in dims), design.spec.replications),
-                chunks=(*(1 for _ in dims), block),
+                chunks=(*(1 for _ in dims), chunk_length),
                 dimension_names=(*dims, "replication"),
                 dtype="float32",
                 fill_value=np.nan,

@@ -47,6 +47,9 @@ class Bucket:
     def free_bytes(self) -> int | None:
         return None
 
+    def free_files(self) -> int | None:
+        return None
+
     @contextmanager
     def _trying(self, verb: str, key: str) -> Iterator[None]:
         try:

@@ -7,9 +7,9 @@ through a handle that is older than a resize.
 
 import shlex
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import google_crc32c
 import numpy as np
@@ -19,6 +19,7 @@ from gofdist.errors import DamagedStoreError, JobError
 from gofdist.store.ledger import RECORDS, Work, record_name
 from gofdist.store.locations import objects_at
 from gofdist.store.revisions import later_attributes
+from gofdist.store.transfers import Answer, ReadAhead, each
 from gofdist.study.design import Cell, Column
 
 IDENTITY = "ledger/identity"
@@ -48,8 +49,15 @@ class Writer:
     revision: int
     block: int
     summary: bool
+    trimmed: bool
+    chunk_bytes: int
 
-    def check(self) -> None:
+    def check(self) -> int:
+        """`check_identity` and `extended_replications` at once."""
+        requests = (self.check_identity, self.extended_replications)
+        return list(each(self.location, lambda request: request(), requests))[1] or 0
+
+    def check_identity(self) -> None:
         """Refuses a store that is out of sight from here, or has been replaced by another."""
         if objects_at(self.location).get(IDENTITY) != self.identity.encode():
             raise JobError(f"the store {self.location} is not visible here, or has been replaced.")
@@ -60,7 +68,8 @@ class Writer:
         return int(later["spec"]["replications"]) if later else 0
 
     def write_values(self, cell: Cell, column: Column, start: int, values: Values) -> None:
-        padding = np.full(self.block - len(values), _UNWRITTEN, "<u4").tobytes()
+        unwritten = 0 if self.trimmed and start == 0 else self.block - len(values)
+        padding = np.full(unwritten, _UNWRITTEN, "<u4").tobytes()
         self._write(cell, column, start, values.astype("<f4", copy=False).tobytes() + padding)
 
     def write_summary(self, cell: Cell, column: Column, start: int, summary: Summary) -> None:
@@ -86,20 +95,24 @@ class Series:
     filled: Sequence[int]
     """How many replications each block holds."""
     summary: bool
+    chunk_bytes: int
+    ahead: ReadAhead | None = field(default=None, compare=False)
 
     @property
     def replications(self) -> int:
         return sum(self.filled)
 
     def values(self) -> Iterator[Values]:
-        for block, length in enumerate(self.filled):
-            if length:
-                yield self.read_values(block)
+        return self._each(self.read_values)
 
     def summaries(self) -> Iterator[Summary]:
-        for block, length in enumerate(self.filled):
-            if length:
-                yield self.read_summary(block)
+        return self._each(self.read_summary)
+
+    def _each(self, read: Callable[[int], Answer]) -> Iterator[Answer]:
+        blocks = [block for block, length in enumerate(self.filled) if length]
+        # The first may be waiting for the threads that read ahead, so it cannot take one of them.
+        yield from map(read, blocks[:1])
+        yield from each(self.location, read, blocks[1:], self.chunk_bytes)
 
     def read_values(self, block: int) -> Values:
         with self._naming_damage(block):
@@ -139,7 +152,8 @@ class Series:
         return Summary(int(header["replications"]), moments, np.cumsum(steps), counts)
 
     def _read(self, block: int) -> bytes:
-        sealed = objects_at(self.location).get(f"{self.prefix}{block}")
+        source = self.ahead if self.ahead and block == 0 else objects_at(self.location)
+        sealed = source.get(f"{self.prefix}{block}")
         if sealed is None:
             raise _Fault("is missing")
         content = sealed[:-4]

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from gofdist.store.chunks import Series
 from gofdist.store.ledger import Work
+from gofdist.store.locations import is_bucket
 from gofdist.store.store import Store
 from gofdist.study.design import Cell, Column
 
 _READERS = 8
+_BUCKET_READERS = 32
 _ROUND = 512
 
 
@@ -75,7 +77,7 @@ def verify_store(
                 yield from ((cell, column, series, b) for b, n in enumerate(series.filled) if n)
 
     chunks, count, damage = recorded(), 0, []
-    with ThreadPoolExecutor(_READERS) as readers:
+    with ThreadPoolExecutor(_BUCKET_READERS if is_bucket(store.location) else _READERS) as readers:
         while some := list(itertools.islice(chunks, _ROUND)):
             faults = readers.map(lambda chunk: chunk[2].fault(chunk[3]), some)
             damage += [

@@ -7,7 +7,8 @@ from pydantic import BaseModel, ValidationError
 
 from gofdist.store.chunks import Writer
 from gofdist.store.locations import objects_at
-from gofdist.store.objects import Objects, StorageError
+from gofdist.store.objects import Objects, OutageError, StorageError
+from gofdist.store.transfers import each
 
 _JOBS = "ledger/jobs"
 
@@ -29,6 +30,9 @@ class JobRecord(BaseModel):
     total_replications: int = 0
     rate: float | None = None
     seconds_left: float | None = None
+    moved: float | None = None
+    """When it last finished a task, or else began."""
+    waiting: str | None = None
 
 
 def announce_job(objects: Objects, record: JobRecord) -> None:
@@ -38,27 +42,28 @@ def announce_job(objects: Objects, record: JobRecord) -> None:
 
 def report_job(writer: Writer, record: JobRecord) -> bool:
     """Stores the record, and says whether the job has been asked to stop."""
-    writer.check()
+    writer.check_identity()
     objects = objects_at(writer.location)
     key, content = f"{_JOBS}/{record.id}.json", record.model_dump_json().encode()
     try:
         objects.put(key, content)
-    except StorageError:
-        if record.state != "failed":
+    except StorageError as error:
+        if record.state != "failed" or isinstance(error, OutageError):
             raise
         objects.delete(key)  # on a full disk, this makes room to say so
         objects.put(key, content)
     return objects.get(f"{_JOBS}/{record.id}.cancel") is not None
 
 
-def read_jobs(objects: Objects) -> list[JobRecord]:
+def read_jobs(location: str) -> list[JobRecord]:
     """Oldest first."""
-    records = []
-    for name in objects.names(_JOBS):
-        if name.endswith(".json"):
-            with suppress(ValidationError):
-                records.append(JobRecord.model_validate_json(objects.get(f"{_JOBS}/{name}") or b""))
-                records[-1].id = name.removesuffix(".json")  # it becomes part of a key
+    records, objects = [], objects_at(location)
+    names = [name for name in objects.names(_JOBS) if name.endswith(".json")]
+    contents = each(location, objects.get, (f"{_JOBS}/{name}" for name in names))
+    for name, content in zip(names, contents, strict=True):
+        with suppress(ValidationError):
+            records.append(JobRecord.model_validate_json(content or b""))
+            records[-1].id = name.removesuffix(".json")  # it becomes part of a key
     return sorted(records, key=lambda record: record.started)
 
 

@@ -44,8 +44,12 @@ def absolute(location: str | os.PathLike[str]) -> str:
     return f"{protocol}://{path}"
 
 
+def is_bucket(location: str) -> bool:
+    return "://" in location
+
+
 def objects_at(location: str) -> Objects:
-    return _bucket(location) if "://" in location else Folder(Path(location))
+    return _bucket(location) if is_bucket(location) else Folder(Path(location))
 
 
 @lru_cache(maxsize=16)
@@ -60,7 +64,7 @@ def _bucket(location: str) -> Objects:
 @contextmanager
 def marker_near(location: str) -> Iterator[tuple[str, str]]:
     """The place and key of a short-lived object, seen only by those who would see the store."""
-    place = location if "://" in location else str(nearest_folder(Path(location)))
+    place = location if is_bucket(location) else str(nearest_folder(Path(location)))
     objects, key = objects_at(place), f".{uuid.uuid4().hex}{PARTIAL}"
     objects.put(key, b"")
     try:

@@ -1,5 +1,6 @@
 """Bytes under keys, in a folder or a bucket. Every write is all or nothing."""
 
+import errno
 import os
 import re
 import shutil
@@ -12,11 +13,17 @@ from typing import Protocol
 from gofdist.errors import GofdistError
 
 PARTIAL = ".partial"
+_SERVER_AWAY = (errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EHOSTDOWN)
+"""What a network file system says while its server is away."""
 _SECRET_NAME = re.compile("SECRET|TOKEN|PASSWORD|_KEY|_SAS", re.IGNORECASE)
 
 
 class StorageError(GofdistError):
     """The disk or the bucket refused a read or a write."""
+
+
+class OutageError(StorageError):
+    """It did not answer, or said that it could not for now."""
 
 
 class Objects(Protocol):
@@ -33,6 +40,8 @@ class Objects(Protocol):
         """What lies directly under a prefix."""
 
     def free_bytes(self) -> int | None: ...
+
+    def free_files(self) -> int | None: ...
 
 
 def without_secrets(message: str) -> str:
@@ -86,6 +95,12 @@ class Folder:
     def free_bytes(self) -> int | None:
         return shutil.disk_usage(nearest_folder(self.root)).free
 
+    def free_files(self) -> int | None:
+        if not hasattr(os, "statvfs"):
+            return None
+        disk = os.statvfs(nearest_folder(self.root))
+        return disk.f_favail if disk.f_files else None  # some make inodes as they need them
+
     @contextmanager
     def _staged(self, key: str, content: bytes) -> Iterator[Path]:
         staged = (self.root / key).parent / f".{uuid.uuid4().hex}{PARTIAL}"
@@ -106,7 +121,8 @@ class Folder:
             yield
         except OSError as error:
             path = self.root if key.endswith(PARTIAL) else self.root / key
-            raise StorageError(f"cannot {verb} {path}: {error.strerror or error}.") from None
+            kind = OutageError if error.errno in _SERVER_AWAY else StorageError
+            raise kind(f"cannot {verb} {path}: {error.strerror or error}.") from None
 
 
 def nearest_folder(path: Path) -> Path:

@@ -11,7 +11,7 @@ from typing import Any
 from gofdist.errors import InputError
 from gofdist.store.objects import Objects
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ROOT = "zarr.json"
 
 _SEALED = ("spec", "versions", "layout", "block", "revision", "identity")
@@ -23,8 +23,8 @@ def revision_key(revision: int) -> str:
     return f"ledger/revisions/{revision}.json"
 
 
-def root_document(attributes: Attributes) -> bytes:
-    sealed = {"format_version": FORMAT_VERSION, **attributes, "checksum": _checksum(attributes)}
+def root_document(attributes: Attributes, format: int) -> bytes:
+    sealed = {"format_version": format, **attributes, "checksum": _checksum(attributes)}
     return json.dumps({"zarr_format": 3, "node_type": "group", "attributes": sealed}).encode()
 
 

@@ -25,10 +25,14 @@ from gofdist.store.revisions import (
     revision_key,
     root_document,
 )
+from gofdist.store.transfers import ReadAhead, each, in_background
 from gofdist.study.design import Cell, Column, Design
 from gofdist.version import __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "zarr", "xarray", "dask")
+_SUMMARY_BYTES = 80_000
+_MOST_PADDING = 0.2
+"""Up to this share of a chunk, it is worth keeping to format 1."""
 _ESSENTIALS = (
     *("node_type", "shape", "data_type", "dimension_names"),
     *("chunk_grid", "chunk_key_encoding", "codecs", "fill_value"),
@@ -60,6 +64,8 @@ class Store:
     versions: dict[str, str]
     identity: str
     """Stays the same through extensions, and differs for a store that was made anew."""
+    trimmed: bool = False
+    """Whether a study shorter than a block has chunks of its own length, with no padding."""
 
     @classmethod
     def open(cls, location: str | os.PathLike[str]) -> Self:
@@ -81,7 +87,8 @@ class Store:
         try:
             design = Design.model_validate(held["layout"] | {"spec": held["spec"]})
             rest = (held[key] for key in ("block", "revision", "versions", "identity"))
-            return cls(location, design, *rest)
+            store = cls(location, design, *rest)
+            return replace(store, trimmed=held["layout"].get("trimmed", False))
         except (ValueError, KeyError, TypeError):
             raise InputError(f"the description of the study in {location} is damaged.") from None
 
@@ -115,8 +122,13 @@ class Store:
         """Brings all that follows from the newest revision into line with it."""
         newest = self
         while True:
-            for key, content in newest.stale_metadata().items():
-                self.objects.put(key, content)
+            stale = newest.stale_metadata()
+            for key in (revision_key(newest.revision), ROOT):  # these first, and in order
+                if key in stale:
+                    self.objects.put(key, stale.pop(key))
+            with in_background(self.location) as begin:
+                for key, content in stale.items():
+                    begin(self.objects.put, key, content)
             # If another process has extended the store meanwhile, those writes undid some of its.
             if self.objects.get(revision_key(newest.revision + 1)) is None:
                 return self
@@ -131,11 +143,12 @@ class Store:
             for key in (revision_key(self.revision), ROOT)
             if not holds_revision(self.objects, self.location, key, self.revision)
         }
-        wanted = {IDENTITY: self.identity.encode()} | array_metadata(self.design, self.block)
+        wanted = {IDENTITY: self.identity.encode()} | array_metadata(self.design, self.chunk_length)
+        held = each(self.location, self.objects.get, wanted)
         return roots | {
             key: content
-            for key, content in wanted.items()
-            if _essence(key, self.objects.get(key)) != _essence(key, content)
+            for (key, content), found in zip(wanted.items(), held, strict=True)
+            if _essence(key, found) != _essence(key, content)
         }
 
     @property
@@ -146,22 +159,45 @@ class Store:
     def summary(self) -> bool:
         return self.design.spec.keep == "summary"
 
+    @property
+    def format(self) -> int:
+        """The lowest that holds this store, so that older releases open whatever they can."""
+        return 2 if self.trimmed else 1
+
+    @property
+    def chunk_length(self) -> int:
+        return min(self.block, self.design.spec.replications) if self.trimmed else self.block
+
+    @property
+    def chunk_bytes(self) -> int:
+        """Roughly, for a summary."""
+        values = 4 * self.chunk_length + 4
+        return min(values, _SUMMARY_BYTES) if self.summary else values
+
     def writer(self) -> Writer:
-        return Writer(self.location, self.identity, self.revision, self.block, self.summary)
+        layout = (self.block, self.summary, self.trimmed, self.chunk_bytes)
+        return Writer(self.location, self.identity, self.revision, *layout)
 
     def ledger(self) -> Ledger:
         return Ledger(self.design, self.block, self.objects.names(RECORDS) if self.revision else ())
 
-    def series(self, ledger: Ledger, cell: Cell, column: Column) -> Series:
-        prefix = chunk_prefix(cell, column, self.summary)
-        return Series(self.location, prefix, ledger.filled(cell, column).tolist(), self.summary)
+    def series(
+        self, ledger: Ledger, cell: Cell, column: Column, ahead: ReadAhead | None = None
+    ) -> Series:
+        """`ahead` is told to expect a read of it."""
+        prefix, filled = chunk_prefix(cell, column, self.summary), ledger.filled(cell, column)
+        if ahead is not None and filled[0]:
+            ahead.expect(f"{prefix}0", self.chunk_bytes)
+        return Series(self.location, prefix, filled.tolist(), self.summary, self.chunk_bytes, ahead)
 
     @classmethod
     def _new(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
         from gofdist.study.cost import CostModel  # loads the compiler, which a query does without
 
         block = CostModel(wanted).block_length()
-        return cls(absolute(location), wanted, block, 0, installed_versions(), uuid.uuid4().hex)
+        spec, identity = wanted.spec, uuid.uuid4().hex
+        trimmed = spec.keep == "all" and spec.replications < (1 - _MOST_PADDING) * block
+        return cls(absolute(location), wanted, block, 0, installed_versions(), identity, trimmed)
 
     def _extended(self, wanted: Design) -> Self:
         from gofdist.study.extension import extend
@@ -174,7 +210,7 @@ class Store:
             ) from None
 
     def _root(self) -> bytes:
-        layout = self.design.model_dump(mode="json")
+        layout = self.design.model_dump(mode="json") | ({"trimmed": True} if self.trimmed else {})
         return root_document(
             {
                 "spec": layout.pop("spec"),
@@ -183,7 +219,8 @@ class Store:
                 "block": self.block,
                 "revision": self.revision,
                 "identity": self.identity,
-            }
+            },
+            self.format,
         )
 
 

@@ -7,7 +7,11 @@ from gofdist.core.families import parse_null
 from gofdist.core.numerics.streams import TILE
 from gofdist.study.design import NULL, Cell, Column, Design
 
-_LARGEST_BLOCK = 1 << 18
+_USUAL_BLOCK = 1 << 18
+_LARGEST_BLOCK = 1 << 22
+_MANY_CHUNKS = 50_000
+_VALUES_IN_MEMORY = 1 << 25
+_SUMMARY_NANOSECONDS = 25.0
 _BLOCK_SECONDS = 4.0
 _SUMMARY_BLOCKS = 32
 _SUMMARY_BLOCK_SECONDS = 300.0
@@ -30,14 +34,17 @@ class CostModel:
             pair = 3.0 if self._design.counts_failures or cell.observed == 1 else 0.7
             nanoseconds += pair * (cell.n * cell.observed) ** 2
         resampled = any(column.variable == "bootstrap" for column in columns)
-        return 1e-9 * nanoseconds * (2 if resampled else 1)
+        summarising = _SUMMARY_NANOSECONDS * len(columns) * (self._design.spec.keep == "summary")
+        return 1e-9 * (nanoseconds * (2 if resampled else 1) + summarising)
 
     def block_length(self) -> int:
-        """Whole tiles: a chunk of about a megabyte, unless that takes too long to fill."""
+        """Whole tiles: a chunk of 1 MB, or up to 16 in a vast study, if that is soon filled."""
         design, replications = self._design, self._design.spec.replications
         columns = design.columns(False)
         dearest = max(self.seconds(design.cell((NULL, *p)), columns) for p in design.panel.plans)
-        longest = min(_LARGEST_BLOCK, _BLOCK_SECONDS / dearest)
+        grown = design.series_count * replications / _MANY_CHUNKS
+        grown = min(grown, _LARGEST_BLOCK, _VALUES_IN_MEMORY / len(columns))
+        longest = min(max(_USUAL_BLOCK, grown), _BLOCK_SECONDS / dearest)
         if design.spec.keep == "summary":  # a summary's size hardly grows with its block
             longer = min(replications / _SUMMARY_BLOCKS, _SUMMARY_BLOCK_SECONDS / dearest)
             longest = max(longest, longer)

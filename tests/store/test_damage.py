@@ -75,7 +75,7 @@ def store(tmp_path_factory):
     return simulate(tmp_path_factory.mktemp("damage") / "small.zarr", **SMALL).store
 
 
-@given(st.integers(0, 4 * 4096 + 3), st.integers(0, 7), st.booleans())
+@given(st.integers(0, 4 * 500 + 3), st.integers(0, 7), st.booleans())
 def test_any_flip_or_cut_is_noticed(store, position, bit, cut):
     series = store.series(store.ledger(), next(store.design.cells()), Column("value"))
     path = Path(store.location, f"{series.prefix}0")

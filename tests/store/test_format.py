@@ -39,7 +39,7 @@ def test_a_store_of_format_1_opens_and_gives_what_it_gave(name):
 
 def test_a_newer_format_is_refused():
     simulate("small.zarr", n=[10])
-    root = {"zarr_format": 3, "node_type": "group", "attributes": {"format_version": 2}}
+    root = {"zarr_format": 3, "node_type": "group", "attributes": {"format_version": 3}}
     Path("small.zarr/zarr.json").write_text(json.dumps(root))
     write_spec()
     before = snapshot()
@@ -49,7 +49,7 @@ def test_a_newer_format_is_refused():
         ["verify", "--repair"],
         ["run", "study.toml", "--store"],
     ):
-        assert "format 2, which is newer" in cli(*command, "small.zarr", code=2).stderr
+        assert "format 3, which is newer" in cli(*command, "small.zarr", code=2).stderr
     assert snapshot() == before
 
 

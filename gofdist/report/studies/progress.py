@@ -10,7 +10,8 @@ from typing import Any
 from gofdist.report.formats.plain import printable
 from gofdist.report.formats.table import MISSING, Entry, Panel, Table
 from gofdist.runner.jobs.status import Status
-from gofdist.runner.jobs.tracker import Progress
+from gofdist.runner.jobs.tracker import QUIET_SECONDS, Progress
+from gofdist.text import spell_seconds
 
 _ADVICE = {
     "stalled": "No job is working on it. Run or submit the study again to resume.",
@@ -18,17 +19,12 @@ _ADVICE = {
 }
 
 
-def spell_seconds(seconds: float) -> str:
-    for limit, size, unit in ((100, 1, "s"), (6000, 60, "min"), (172_800, 3600, "h")):
-        if seconds < limit:
-            return f"{seconds / size:.{1 if seconds < 10 * size else 0}f} {unit}"
-    return f"{seconds / 86_400:,.1f} days"
-
-
 def progress_text(progress: Progress) -> str:
     """Short enough for a line of 80 columns, beside a bar."""
     done, total = map(_spell_count, (progress.replications, progress.total_replications))
     parts = [f"{done} of {total} replications"]
+    if progress.waiting:
+        return printable(f"{parts[0]}; {progress.waiting}")
     if progress.rate:
         parts.append(f"{_spell_count(progress.rate)}/s")
     if progress.share < 1 and not progress.workers:
@@ -52,10 +48,18 @@ def status_text(status: Status) -> str:
         "scheduler": running and status.scheduler,
         "last report": status.updated
         and f"{spell_seconds(max(0, time.time() - status.updated))} ago",
+        "held up": _hold_up(status),
         "error": status.error,
         "": _ADVICE.get(status.state),
     }
     return "".join(f"{name:<13} {printable(text)}\n" for name, text in lines.items() if text)
+
+
+def _hold_up(status: Status) -> str | None:
+    if (status.quiet_seconds or 0) < QUIET_SECONDS:
+        return status.waiting
+    quiet = f"nothing has moved for {spell_seconds(status.quiet_seconds or 0)}"
+    return f"{quiet}: {status.waiting}" if status.waiting else quiet
 
 
 def status_json(status: Status) -> str:
@@ -72,7 +76,11 @@ def status_table(statuses: Sequence[Status]) -> Table:
     ]
     header = ("study", "store", "state", "finished", "workers", "time left")
     panel = Panel("", header, [list(map(Entry, row)) for row in rows], len(header))
-    notes = [f"{status.store}: {status.error}" for status in statuses if status.error]
+    notes = [
+        f"{status.store}: {note}"
+        for status in statuses
+        for note in filter(None, (_hold_up(status), status.error))
+    ]
     columns = [field.name for field in fields(Status)]
     return Table("Jobs", columns, list(map(_record, statuses)), [panel], notes)
 

@@ -5,7 +5,7 @@ import logging
 import os
 import pickle
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,14 +17,26 @@ from distributed.utils import silence_logging_cmgr
 from distributed.versions import VersionMismatchWarning
 
 from gofdist.errors import GofdistWarning, InputError, JobError
+from gofdist.runner.clusters.survey import (
+    QUERY_PRIORITY,
+    Worker,
+    ask_each,
+    not_answering,
+    survey,
+    within,
+)
 from gofdist.runner.clusters.tls import security_from
 from gofdist.runner.installation import guarded_call, root_cause, spell_error
 from gofdist.store import Store
 from gofdist.store.chunks import IDENTITY
 from gofdist.store.locations import marker_near, objects_at
+from gofdist.store.objects import OutageError
+from gofdist.store.outages import patience
 from gofdist.store.store import refusing_bad_storage
 
 _CONNECT_SECONDS = 10
+_IMPORT_SECONDS = 60
+"""A scheduler's first call imports gofdist, perhaps from a slow disk."""
 _WORKERS_NAMED = 5
 _MAX_FILE_BYTES = 1 << 24
 
@@ -92,11 +104,31 @@ def address_of(client: Client) -> str:
 
 def on_scheduler(client: Client, function: Callable[..., Any], *arguments: Any) -> Any:
     try:
-        return client.run_on_scheduler(guarded_call(), pickle.dumps((function, *arguments)))
+        call = pickle.dumps((function, *arguments))
+        return within(
+            client, lambda: client.run_on_scheduler(guarded_call(), call), _IMPORT_SECONDS
+        )
     except ValueError as error:
         raise InputError(str(error)) from None
     except Exception as error:
         raise JobError(f"the scheduler did not answer: {spell_error(error)}") from None
+
+
+def workers_of(client: Client) -> list[Worker]:
+    try:
+        return survey(client).workers
+    except OSError as error:
+        raise JobError(f"the scheduler did not answer: {spell_error(error)}") from None
+
+
+def run_on_each(client: Client, workers: list[Worker], call: bytes) -> dict[Worker, Any]:
+    """The result or the error of a pickled call, from each worker that answers in time."""
+
+    async def run(address: str) -> Any:
+        replies = await client.run(guarded_call(), call, workers=[address], on_error="return")
+        return replies[address]
+
+    return ask_each(client, workers, run)
 
 
 def check_workers_can_write(client: Client, location: str) -> None:
@@ -113,10 +145,22 @@ def computing_on(connection: Connection | None, store: Store) -> Iterator[None]:
         return
     with connection.client() as client:
         on_scheduler(client, int)  # it unpickles the query, so it needs the same gofdist too
-        if not _check_workers(client, store.location, store.location, IDENTITY):
+        answering, silent = _check_workers(client, store.location, store.location, IDENTITY)
+        if not answering:
             message = "the cluster has no workers yet: the query waits for one."
             warnings.warn(message, GofdistWarning, stacklevel=3)
-        with dask.config.set(scheduler=client.get):
+        placement = (
+            {"workers": answering, "allow_other_workers": True} if silent and answering else {}
+        )
+
+        def get(graph: Any, keys: Any, **options: Any) -> Any:
+            """Of two queries, the smaller goes first."""
+            tasks = len(graph if isinstance(graph, Sized) else graph.__dask_graph__())
+            return client.get(
+                graph, keys, priority=QUERY_PRIORITY // (1 + tasks), **placement, **options
+            )
+
+        with dask.config.set(scheduler=get):
             try:
                 yield
             except Exception as error:
@@ -126,24 +170,32 @@ def computing_on(connection: Connection | None, store: Store) -> Iterator[None]:
 
 
 def _look(location: str, place: str, key: str) -> None:
-    if objects_at(place).get(key) is None:
+    try:
+        with patience(0):  # this holds up the worker's event loop
+            seen = objects_at(place).get(key) is not None
+    except OutageError:
+        return  # its tasks will wait for the store, and say so
+    if not seen:
         raise InputError(
             f"it cannot see {location}. Put the store on a disk that every worker mounts at that "
             "path, or in a bucket that each can read."
         )
 
 
-def _check_workers(client: Client, location: str, place: str, key: str) -> int:
-    replies = client.run(
-        guarded_call(), pickle.dumps((_look, location, place, key)), on_error="return"
-    )
+def _check_workers(client: Client, location: str, place: str, key: str) -> tuple[list[str], bool]:
+    """The addresses of the workers that answered, and whether any did not."""
+    workers = workers_of(client)
+    replies = run_on_each(client, workers, pickle.dumps((_look, location, place, key)))
+    if silent := [worker for worker in workers if worker not in replies]:
+        message = f"{not_answering(silent)}. Going on regardless."
+        warnings.warn(message, GofdistWarning, stacklevel=1)
     problems = []
-    for address, reply in replies.items():
+    for worker, reply in replies.items():
         if type(reply) in (ValueError, RuntimeError):
             problems.append(str(reply))
         elif reply is not None and not isinstance(reply, OSError):  # OSError: it has just left
-            problems.append(f"the worker at {address} cannot run gofdist: {spell_error(reply)}")
+            problems.append(f"the worker {worker} cannot run gofdist: {spell_error(reply)}")
     if problems:
         more = len(problems) - _WORKERS_NAMED
         raise InputError("\n".join(problems[:_WORKERS_NAMED] + [f"And {more} more."] * (more > 0)))
-    return len(replies)
+    return [worker.address for worker in replies], bool(silent)

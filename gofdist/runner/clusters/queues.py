@@ -22,6 +22,7 @@ from distributed import Scheduler
 
 from gofdist.errors import GofdistWarning, InputError, missing_extra
 from gofdist.runner.clusters.cluster_file import LOOPBACK, ClusterFile
+from gofdist.runner.clusters.survey import threads_claimed
 from gofdist.runner.clusters.tls import security_from
 
 _MEMORY_FOR_EACH_CORE = 1 << 30
@@ -176,7 +177,8 @@ class Keeper:
         (fewest, most), cores = self._file.limits, self._file.cores
         if fewest == most:
             return math.ceil(most / cores)
-        return min(math.ceil(max(fewest, self._scheduler.adaptive_target()) / cores), most // cores)
+        wanted = max(fewest, self._scheduler.adaptive_target(), threads_claimed(self._scheduler))
+        return min(math.ceil(wanted / cores), most // cores)
 
     async def _submit(self) -> None:
         name = next(self._names)

@@ -2,18 +2,22 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from gofdist.core.numerics.streams import batch_size
+from gofdist.core.numerics.streams import TILE, batch_size
 from gofdist.errors import InputError
-from gofdist.runner.jobs.tasks import keep_freed_memory, work_seconds
+from gofdist.runner.jobs.tasks import TASK_SECONDS, work_seconds
+from gofdist.runner.jobs.turns import LONGEST_TURN_SECONDS, keep_freed_memory
 from gofdist.store import Store, Work
+from gofdist.store.locations import is_bucket
 from gofdist.study.cost import CostModel
 from gofdist.study.simulation import Simulator
+from gofdist.text import spell_seconds
 
 MAX_CHUNKS = 100_000_000
-_SUMMARY_BYTES = 80_000
+CROWDED_FOLDER = 100_000
 _FILE_BYTES = 4096
 _TIMED_CELLS = 8
 
@@ -28,6 +32,27 @@ class Estimate:
     disk_bytes: int
     """Still to be written."""
     free_bytes: int | None
+    files: int
+    """Still to be written."""
+    free_files: int | None
+    fullest_folder: int
+    """The entries that it will have at the end; 0 in a bucket, which has no folders."""
+    tile_seconds: float
+    """Of the dearest cell, by the cost model."""
+
+    def cautions(self) -> Iterator[str]:
+        if self.files and self.fullest_folder > CROWDED_FOLDER:
+            yield (
+                f"one folder of the store will hold {self.fullest_folder:,} files, and many "
+                f"shared disks slow down beyond {CROWDED_FOLDER:,}. Consider splitting the study, "
+                "or a store in a bucket."
+            )
+        if self.tile_seconds > LONGEST_TURN_SECONDS:
+            yield (
+                f"a task cannot stop within a run of {TILE:,} replications, and in this study one "
+                f"may take {spell_seconds(self.tile_seconds)}. On a shared cluster, others will "
+                "wait as long."
+            )
 
     def check_disk(self, location: str) -> None:
         if self.free_bytes is not None and self.disk_bytes > self.free_bytes:
@@ -36,19 +61,32 @@ class Estimate:
                 f"and {spell_bytes(self.free_bytes)} is free. Lower the replications, "
                 'set keep = "summary", or choose another place with --store.'
             )
+        if self.free_files is not None and self.files > self.free_files:
+            raise InputError(
+                f"too few inodes for {location}: the study needs {self.files:,} files and its disk "
+                f"has room for {self.free_files:,}. Split it, or choose another place with --store."
+            )
 
 
 def estimate(store: Store, missing: Sequence[Work]) -> Estimate:
     design = store.design
     chunks = sum(len(work.columns) * math.ceil(work.replications / store.block) for work in missing)
-    chunk_bytes = min(4 * store.block, _SUMMARY_BYTES) if store.summary else 4 * store.block
+    records = _ledger_entries(store, missing)
+    costs, tile = CostModel(design), min(TILE, store.block)
     result = Estimate(
         cells=len(design.panel),
         grid_cells=design.grid_size,
         replications=design.spec.replications * (len(design.panel) + design.grid_size),
         missing_replications=sum(work.replications for work in missing),
-        disk_bytes=chunks * (chunk_bytes + _FILE_BYTES),
+        disk_bytes=chunks * _FILE_BYTES * math.ceil(store.chunk_bytes / _FILE_BYTES),
         free_bytes=store.objects.free_bytes(),
+        files=chunks + records,
+        free_files=store.objects.free_files(),
+        fullest_folder=0 if is_bucket(store.location) else max(records, _fullest_array(store)),
+        tile_seconds=max(
+            (costs.seconds(w.cell, w.columns) * min(tile, w.replications) for w in missing),
+            default=0,
+        ),
     )
     if chunks > MAX_CHUNKS:
         raise InputError(
@@ -56,6 +94,22 @@ def estimate(store: Store, missing: Sequence[Work]) -> Estimate:
             f'{spell_bytes(result.disk_bytes)} of disk. Split it, or set keep = "summary".'
         )
     return result
+
+
+def _ledger_entries(store: Store, missing: Sequence[Work]) -> int:
+    """About one for each cell, and one more for each task that ends within a cell."""
+    blocks = sum(math.ceil(work.replications / store.block) for work in missing)
+    return min(blocks, len(missing) + int(work_seconds(store, missing) / TASK_SECONDS))
+
+
+def _fullest_array(store: Store) -> int:
+    design = store.design
+    series = (
+        cells * count
+        for grid, cells in ((False, len(design.panel)), (True, design.grid_size))
+        for count in Counter(column.variable for column in design.columns(grid)).values()
+    )
+    return max(series) * math.ceil(design.spec.replications / store.block)
 
 
 def timed_core_seconds(store: Store, missing: Sequence[Work]) -> float:

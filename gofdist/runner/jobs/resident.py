@@ -9,13 +9,16 @@ from typing import Any
 from distributed import Client, Scheduler
 from distributed.security import Security
 
-from gofdist.runner.installation import guarded_call
+from gofdist.errors import JobError
+from gofdist.runner.clusters.connection import run_on_each
+from gofdist.runner.clusters.survey import survey
 from gofdist.runner.jobs.feeder import feed
 from gofdist.runner.jobs.status import Status, job_status
 from gofdist.runner.jobs.tasks import divide
 from gofdist.runner.jobs.tracker import Tracker
 from gofdist.store import Ledger, Store, Writer
 from gofdist.store.jobs import JobRecord, report_job
+from gofdist.store.outages import patience
 
 _REMEMBERED = 200
 
@@ -88,31 +91,50 @@ def _as_client(security: Security) -> Security:
 
 
 def _carry_out(address: str, security: Security, order: Order, tracker: Tracker) -> None:
-    writer, clients = order.store.writer(), list[Client]()
-
-    def report(record: JobRecord) -> bool:
-        with suppress(Exception):
-            return report_job(writer, record)
-        return _report_through_worker(clients[0], writer, record)
-
+    reporter = _Reporter(order.store.writer())
     tasks = divide(order.store, order.ledger.missing(), order.task_seconds)
     try:
         # An error goes into the record, which `status` and `jobs` show.
-        with suppress(Exception), tracker.reporting(report):
-            clients.append(Client(address, security=security, set_as_default=False))
-            feed(clients[0], tasks, tracker, may_grow=True)
+        with suppress(Exception), tracker.reporting(reporter.report, submitted=True):
+            reporter.client = Client(address, security=security, set_as_default=False)
+            feed(reporter.client, tasks, tracker, may_grow=True)
     finally:
-        for client in clients:
-            client.close()
+        if reporter.client is not None:
+            reporter.client.close()
 
 
-def _report_through_worker(client: Client, writer: Writer, record: JobRecord) -> bool:
-    """For a scheduler that cannot see the store. The worker at fault may be among those tried."""
-    call = pickle.dumps((report_job, writer, record))
-    for worker in list(client.nthreads())[:8]:
-        replies: dict[str, Any] = client.run(
-            guarded_call(), call, workers=[worker], on_error="ignore"
-        )
-        if worker in replies:
-            return bool(replies[worker])
-    return False
+class _Reporter:
+    """Reports through a worker, if the scheduler cannot see the store."""
+
+    def __init__(self, writer: Writer) -> None:
+        self._writer, self._sees_store = writer, False
+        self.client: Client | None = None
+
+    def report(self, record: JobRecord) -> bool:
+        """Raises an error if it is worth trying again."""
+        if self._sees_store:
+            return bool(_report_unless_gone(self._writer, record))
+        with suppress(Exception):
+            stop = report_job(self._writer, record)
+            self._sees_store = True
+            return stop
+        return self._through_worker(record)
+
+    def _through_worker(self, record: JobRecord) -> bool:
+        """The worker at fault may be among those tried."""
+        client, replies = self.client, list[Any]()
+        assert client is not None
+        call = pickle.dumps((_report_unless_gone, self._writer, record))
+        for worker in [worker for worker in survey(client).workers if not worker.silent][:8]:
+            replies += run_on_each(client, [worker], call).values()
+            if replies and isinstance(replies[-1], bool):
+                return replies[-1]
+        if replies and all(reply is None for reply in replies):
+            return False
+        raise JobError("no worker could report.")
+
+
+def _report_unless_gone(writer: Writer, record: JobRecord) -> bool | None:
+    with suppress(JobError), patience(0):
+        return report_job(writer, record)
+    return None

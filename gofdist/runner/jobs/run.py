@@ -14,9 +14,10 @@ from gofdist.runner.installation import spell_error
 from gofdist.runner.jobs.continuity import check_continuity
 from gofdist.runner.jobs.estimate import Estimate, estimate
 from gofdist.runner.jobs.shards import Shard
-from gofdist.runner.jobs.tasks import Task, divide, task_length, work_seconds
+from gofdist.runner.jobs.tasks import TASK_SECONDS, divide, task_length, work_seconds
 from gofdist.runner.jobs.tracker import KEPT, CancelledError, Progress, Tracker
-from gofdist.store import Store, Work
+from gofdist.runner.jobs.turns import Task
+from gofdist.store import Store, Work, outages
 from gofdist.store.damage import Verification
 from gofdist.store.jobs import report_job
 from gofdist.store.store import refusing_bad_storage
@@ -49,12 +50,16 @@ class Job:
 def draft_job(
     design: Design, location: str | os.PathLike[str] | None, shard: Shard | None = None
 ) -> Job:
-    store = Store.drafted(default_location(design) if location is None else location, design)
+    # No one is at hand to start a shard again, should it begin during an outage.
+    with outages.patience(outages.OUTAGE_SECONDS if shard else None):
+        store = Store.drafted(default_location(design) if location is None else location, design)
     with refusing_bad_storage():
         missing = _missing(store, design, shard)
     job = Job(design, store, missing, estimate(store, missing), shard)
     if missing:
         check_continuity(store)
+    for caution in job.estimate.cautions():
+        _warn(caution)
     spec = store.design.spec
     if store.summary and spec.alternatives and (gridded := _gridded(store.design)):
         _warn(
@@ -113,7 +118,7 @@ def run_job(
         )
         tracker.workers = sum(client.nthreads().values()) if client else 1
         most = max(tracker.workers, cluster.limits[1] if cluster else 1)
-        tasks = divide(store, missing, task_seconds or task_length(seconds, most))
+        tasks = divide(store, missing, task_seconds or task_length(store, seconds, most))
 
         def show() -> None:
             on_progress(tracker.progress())
@@ -180,15 +185,17 @@ def _address(client: "Client") -> str:
 
 def _run_here(tasks: Iterator[Task], tracker: Tracker, show: Callable[[], None]) -> None:
     tracker.count()
-    for task in tasks:
+    task = next(tasks, None)
+    while task is not None:
         if tracker.stop.is_set():
             raise CancelledError
         try:
-            task.run()
+            rest = task.run(2 * TASK_SECONDS)
         except (Exception, SystemExit) as error:
             raise JobError(f"a task failed: {spell_error(error)} {KEPT}") from error
-        tracker.count(task)
+        tracker.count(task, rest)
         show()
+        task = rest or next(tasks, None)
 
 
 def _gridded(design: Design) -> str:

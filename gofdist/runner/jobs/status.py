@@ -28,6 +28,10 @@ class Status:
     scheduler: str | None = None
     updated: float | None = None
     error: str | None = None
+    quiet_seconds: float | None = None
+    """Since a running job last finished a task."""
+    waiting: str | None = None
+    """What holds it up, where that is known."""
 
     @property
     def share(self) -> float:
@@ -36,7 +40,7 @@ class Status:
 
 def study_status(store: Store) -> Status:
     # Records before the ledger: a job that ends in between is then seen as done, not as stalled.
-    records = _current(read_jobs(store.objects))
+    records = _current(read_jobs(store.location))
     cancelled = cancel_requests(store.objects)
     live = [record for record in records if _alive(record) and record.id not in cancelled]
     finished, wanted = store.ledger().progress()
@@ -68,6 +72,8 @@ def study_status(store: Store) -> Status:
         scheduler=records[-1].scheduler if records else None,
         updated=max((record.updated for record in records), default=None),
         error=errors[-1] if errors else None,
+        quiet_seconds=_quiet_seconds(live),
+        waiting=next((record.waiting for record in live if record.waiting), None),
     )
 
 
@@ -86,20 +92,22 @@ def job_status(study: str, location: str, wanted: int, record: JobRecord) -> Sta
         scheduler=record.scheduler,
         updated=record.updated,
         error=record.error,
+        quiet_seconds=_quiet_seconds([record] * running),
+        waiting=record.waiting,
     )
 
 
 def cancel_jobs(store: Store) -> tuple[int, int]:
     """How many jobs were asked to stop, and how many of those have not yet said that they did."""
     earlier = cancel_requests(store.objects)
-    unended = [record for record in read_jobs(store.objects) if record.state == "running"]
+    unended = [record for record in read_jobs(store.location) if record.state == "running"]
     # A silent job is asked too: it may only be waiting for a worker through which to report.
     asked = {record.id for record in unended if _alive(record) or record.id not in earlier}
     for job in asked:
         request_cancel(store.objects, job)
     deadline = time.monotonic() + 1.5 * SLOWEST_BEAT_SECONDS
     while True:
-        waiting = sum(record.id in asked and _alive(record) for record in read_jobs(store.objects))
+        waiting = sum(record.id in asked and _alive(record) for record in read_jobs(store.location))
         if not waiting or time.monotonic() > deadline:
             return len(asked), waiting
         time.sleep(0.2)
@@ -126,6 +134,16 @@ def _alive(record: JobRecord) -> bool:
         return bool(psutil.Process(record.pid).status() != psutil.STATUS_ZOMBIE)
     except (psutil.Error, ValueError, OverflowError):  # another user's process may be hidden
         return 0 < record.pid < 1 << 31 and bool(psutil.pid_exists(record.pid))
+
+
+def _quiet_seconds(live: list[JobRecord]) -> float | None:
+    """By each job's own clock up to its last report."""
+    quiet = [
+        record.updated - record.moved + max(0, time.time() - record.updated)
+        for record in live
+        if record.moved
+    ]
+    return round(min(quiet), 1) if quiet else None
 
 
 def _seconds_left(live: list[JobRecord], missing: int) -> float | None:

@@ -46,7 +46,8 @@ def submit_job(job: Job, connection: Connection, task_seconds: float | None = No
             ledger=ledger,
             replications=sum(work.replications for work in missing),
             seconds=seconds,
-            task_seconds=task_seconds or task_length(seconds, max(workers, _ASSUMED_WORKERS)),
+            task_seconds=task_seconds
+            or task_length(store, seconds, max(workers, _ASSUMED_WORKERS)),
             cancelled=cancel_requests(store.objects),
         )
         record, new = on_scheduler(client, resident.start, client.scheduler_info()["id"], order)

@@ -14,14 +14,18 @@ from typing import TYPE_CHECKING
 
 from gofdist.errors import JobError
 from gofdist.runner.installation import spell_error
+from gofdist.store import outages
 from gofdist.store.jobs import JobRecord
 
 if TYPE_CHECKING:
-    from gofdist.runner.jobs.tasks import Task
+    from gofdist.runner.jobs.turns import Task
 
 KEPT = "Finished blocks are kept: run it again to resume."
 SLOWEST_BEAT_SECONDS = 10.0
+QUIET_SECONDS = 45.0
+"""A job that has finished no task for so long is held up."""
 _FASTEST_BEAT_SECONDS = 0.5
+_SUBMITTED_PERSISTENCE_SECONDS = 86_400.0
 _RATE_SECONDS = 120.0
 
 
@@ -41,6 +45,8 @@ class Progress:
     workers: int
     rate: float | None
     seconds_left: float | None
+    waiting: str | None = None
+    """What holds it up."""
 
 
 def this_machine() -> str:
@@ -62,6 +68,7 @@ class Tracker:
         """`seconds` is the whole of the work by the cost model."""
         self.stop = threading.Event()
         self.workers = 0
+        self.waiting: str | None = None
         self._seconds, self._replications, self._spent = seconds, 0, 0.0
         self._marks: deque[tuple[float, int, float]] = deque()
         self._counting = threading.Lock()
@@ -72,16 +79,26 @@ class Tracker:
             machine=this_machine(),
             pid=os.getpid(),
             started=time.time(),
+            moved=time.time(),
             total_replications=replications,
         )
 
-    def count(self, finished: "Task | None" = None) -> None:
+    @property
+    def quiet_seconds(self) -> float:
+        return time.time() - (self._record.moved or 0)
+
+    @property
+    def seconds_unspent(self) -> float:
+        return max(0.0, self._seconds - self._spent)
+
+    def count(self, finished: "Task | None" = None, rest: "Task | None" = None) -> None:
         """Call also while waiting: the clock starts with the first worker."""
         now, marks = time.monotonic(), self._marks
         with self._counting:
             if finished is not None:
-                self._replications += finished.replications
-                self._spent += finished.seconds
+                self._replications += finished.replications - (rest.replications if rest else 0)
+                self._spent += finished.seconds - (rest.seconds if rest else 0)
+                self._record.moved = time.time()
             if not marks or (finished is not None and now - marks[-1][0] >= 1):
                 marks.append((now, self._replications, self._spent))
             elif not (self.workers or self._spent):
@@ -98,23 +115,30 @@ class Tracker:
                 then, replications_then, spent_then = self._marks[0]
                 elapsed = max(time.monotonic() - then, 1e-6)
                 rate = (replications - replications_then) / elapsed
-                left = max(0.0, self._seconds - spent) * elapsed / (spent - spent_then)
+                left = self.seconds_unspent * elapsed / (spent - spent_then)
         total = self._record.total_replications
         share = 1.0 if replications >= total else min(spent / self._seconds, 0.999)
-        return Progress(replications, total, share, self.workers, rate, left)
+        return Progress(replications, total, share, self.workers, rate, left, self.waiting)
 
     def record(self) -> JobRecord:
         now = vars(self.progress())
-        shared = {key: now[key] for key in ("replications", "workers", "rate", "seconds_left")}
+        keys = ("replications", "workers", "rate", "seconds_left", "waiting")
+        shared = {key: now[key] for key in keys}
         return self._record.model_copy(update=shared | {"updated": time.time()})
 
     @contextmanager
-    def reporting(self, report: Callable[[JobRecord], bool]) -> Iterator[None]:
-        """Reports now, then every few seconds, and at last how the block ended."""
+    def reporting(
+        self, report: Callable[[JobRecord], bool], *, submitted: bool = False
+    ) -> Iterator[None]:
+        """Reports now, then every few seconds, and at last how the block ended.
+
+        No one waits for a `submitted` job, so it can go on trying to make that last report.
+        """
         ended = threading.Event()
 
         def beat() -> None:
-            with suppress(Exception):  # if the store is in trouble, the tasks will say so
+            # If the store is in trouble, the tasks will say so.
+            with suppress(Exception), outages.patience(0):
                 if report(self.record()):
                     self.stop.set()
 
@@ -140,4 +164,22 @@ class Tracker:
         finally:
             ended.set()
             heart.join()
-            beat()
+            self._report_the_end(report, submitted)
+
+    def _report_the_end(self, report: Callable[[JobRecord], bool], submitted: bool) -> None:
+        if not submitted:
+            # The outage may be what ended the job, and a user who interrupts it will not wait.
+            seconds = max(0, outages.OUTAGE_SECONDS - self.quiet_seconds)
+            with (
+                suppress(Exception),
+                outages.patience(seconds * (self._record.state != "cancelled")),
+            ):
+                report(self.record())
+            return
+        deadline, pause = time.monotonic() + _SUBMITTED_PERSISTENCE_SECONDS, _FASTEST_BEAT_SECONDS
+        while time.monotonic() < deadline:
+            with suppress(Exception), outages.patience(0):
+                report(self.record())
+                return
+            time.sleep(pause)
+            pause = min(1.2 * pause, SLOWEST_BEAT_SECONDS)

@@ -113,8 +113,8 @@ def test_the_cluster_files_in_deploy_are_valid():
 
 
 def test_the_window_lets_an_adaptive_cluster_grow_to_a_thousand_workers():
-    """Dask asks for a worker for each five seconds of work in sight; here a task takes one."""
+    """Dask asks for a worker for each five seconds of work in sight; a task takes four."""
     workers = 0
-    for _ in range(5):
-        workers = window(workers, 2000, may_grow=True) * 7 // 8 // 5
-    assert 1000 <= workers < window(1000, 2000, may_grow=True) < 10_000
+    for _ in range(4):
+        workers = window(workers, may_grow=True) * 7 // 8 * 4 // 5
+    assert workers >= 1000 and window(1000, may_grow=True) < 10_000

@@ -18,12 +18,12 @@ def test_a_task_counts_as_done_if_its_worker_dies_before_the_feeder_looks():
             return [state.status for state in client.futures.values()] == [status] * len(tasks)
 
         class Late(Tracker):
-            def count(self, finished=None):
+            def count(self, finished=None, rest=None):
                 if finished is None and client.nthreads():
                     until(lambda: all_are("finished"))
                     client.cluster.scale(0)
                     until(lambda: all_are("lost"))
-                super().count(finished)
+                super().count(finished, rest)
 
         tracker = Late(store.ledger().wanted, 1.0)
         feed(client, iter(tasks), tracker, may_grow=False)

@@ -47,7 +47,7 @@ def test_plain_xarray_selects_by_coordinate():
     data = xr.open_zarr("small.zarr", consolidated=False)
     assert data["value"].dims == ("dist", "n", "observed", "statistic", "replication")
     assert data["value"].dtype == np.float32
-    assert (data.attrs["format_version"], data.attrs["spec"]["seed"]) == (1, 1)
+    assert (data.attrs["format_version"], data.attrs["spec"]["seed"]) == (2, 1)
     assert data.attrs["versions"]["numpy"] == np.__version__
     cell = {"n": 20, "observed": 0.8, "statistic": "ad"}
     values = data["value"].sel(dist="null", **cell).values
@@ -201,7 +201,7 @@ def test_a_terminal_gets_a_bar_and_a_killed_run_resumes(study, tmp_path):
 def test_a_write_that_fails_for_want_of_room_fails_the_job_and_it_resumes():
     simulate("reference.zarr")
 
-    def limit():  # a chunk is 32 kB; the metadata fits
+    def limit():  # a chunk is 20,004 bytes; the metadata fits
         resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 
     with running(cli_process("run", write_spec(), preexec_fn=limit)) as process:

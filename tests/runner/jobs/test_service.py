@@ -140,9 +140,9 @@ def test_a_vast_job_shows_the_scheduler_only_a_window(cluster, study):
         return len(dask_scheduler.tasks), dask_scheduler.adaptive_target(target_duration=1e-6)
 
     with Connection(cluster.address).client() as client:
-        until(lambda: client.run_on_scheduler(seen)[1] >= 900)
+        until(lambda: client.run_on_scheduler(seen)[1] >= 40)
         until(lambda: study.status()["workers"])
-        assert client.run_on_scheduler(seen)[0] <= 1040 < 41 * 100
+        assert client.run_on_scheduler(seen)[0] <= 48 < 41 * 100
     cli("cancel", study.store)
 
 
