@@ -1,4 +1,4 @@
-"""The true size of `gofdist test` under each scheme: python -m benchmarks.size
+"""The true size of `gofdist test` under each scheme and field design: python -m benchmarks.size
 
 Samples are drawn and censored here with plain NumPy, and each is handed to `gofdist.test`. A
 scheme's stop time and censoring law stay fixed as the true scale changes, so the share of failures
@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 
+from benchmarks.field_designs import DESIGNS, units_for
 from gofdist.api.lifetimes import test
 from gofdist.core.numerics.arrays import Flags, Floats
-from gofdist.core.schemes import SCHEMES
 from gofdist.errors import GofdistWarning, InputError
 
 ALPHA = 0.05
@@ -28,6 +28,17 @@ STOP_TIME = 1.5
 FAILURE_SHARE = 0.6
 LONGEST_FOLLOW_UP = 4.0
 TOLERATED_ERRORS = 3.5
+FIELD_MARGIN = 0.015
+DESIGNED = (
+    "complete",
+    "type1",
+    "type2",
+    "type2-left",
+    "random",
+    "progressive",
+    "hybrid1",
+    "hybrid2",
+)
 
 LIFETIMES: dict[str, Callable[[np.random.Generator, int], Floats]] = {
     "exponential": lambda rng, n: rng.exponential(1, n),
@@ -48,6 +59,10 @@ class Size(NamedTuple):
     @property
     def se(self) -> float:
         return math.sqrt(ALPHA * (1 - ALPHA) / self.tested)
+
+    def __str__(self) -> str:
+        figures = "  ".join(f"{name} {100 * p:4.1f}" for name, p in self.rejected.items())
+        return f"{figures}  tested {self.tested}"
 
 
 def censor(
@@ -82,17 +97,28 @@ def censor(
 def measure(
     null: str, scheme: str, n: int, scale: float, samples: int, statistics: Sequence[str] = ()
 ) -> Size:
-    rng = np.random.default_rng(zlib.crc32(f"{null} {scheme} {n} {scale}".encode()))
+    def draw(rng: np.random.Generator) -> dict[str, Any]:
+        if scheme in DESIGNS:
+            return DESIGNS[scheme](LIFETIMES[null], rng, n)
+        times, failed, stated = censor(scheme, scale * LIFETIMES[null](rng, n), rng)
+        return {"data": times, "status": failed, "scheme": scheme, **stated}
+
+    key = f"{null} {scheme} {n} {scale}"
+    return rejection_rates(draw, key, samples, null=null, statistics=statistics)
+
+
+def rejection_rates(
+    draw: Callable[[np.random.Generator], dict[str, Any]], key: str, samples: int, **options: Any
+) -> Size:
+    """`draw` gives the keywords of one sample, and `key` seeds it."""
+    rng = np.random.default_rng(zlib.crc32(key.encode()))
     rejections: dict[str, int] = {}
     tested, exact = 0, True
     for _ in range(samples):
-        times, failed, stated = censor(scheme, scale * LIFETIMES[null](rng, n), rng)
-        options = {"replications": REPLICATIONS, "seed": int(rng.integers(2**62)), **stated}
+        keywords = draw(rng) | options
         try:
             with warnings.catch_warnings(action="ignore", category=GofdistWarning):
-                result = test(
-                    times, failed, null=null, scheme=scheme, statistics=statistics, **options
-                )
+                result = test(**keywords, replications=REPLICATIONS, seed=int(rng.integers(2**62)))
         except InputError:  # too few failures
             continue
         tested += 1
@@ -104,25 +130,35 @@ def measure(
 
 @click.command()
 @click.option("--null", "nulls", multiple=True, type=click.Choice(list(LIFETIMES)))
-@click.option("--scheme", "schemes", multiple=True, type=click.Choice(list(SCHEMES)))
+@click.option("--scheme", "schemes", multiple=True, type=click.Choice([*DESIGNED, *DESIGNS]))
+@click.option("--failures", multiple=True, default=(30, 100), help="Expected, in field designs.")
 @click.option("--statistic", "statistics", multiple=True, help="Instead of the defaults.")
 @click.option("--samples", default=2000, show_default=True, type=click.IntRange(20))
 def main(
-    nulls: Sequence[str], schemes: Sequence[str], statistics: Sequence[str], samples: int
+    nulls: Sequence[str],
+    schemes: Sequence[str],
+    failures: Sequence[int],
+    statistics: Sequence[str],
+    samples: int,
 ) -> None:
-    """Prints sizes in percent. Fails if an exact test misses its level."""
+    """Prints sizes in percent. Fails if an exact test, or a default on field data, misses."""
     missed = False
-    for null, scheme in itertools.product(nulls or ("exponential", "weibull"), schemes or SCHEMES):
-        for n, scale in itertools.product((10, 50), SCALES):
+    nulls = nulls or ("exponential", "weibull", "lognormal")
+    for scheme, null in itertools.product(schemes or [*DESIGNED, *DESIGNS], nulls):
+        settings = list(itertools.product((10, 50), SCALES))
+        if scheme in DESIGNS:
+            settings = [(units_for(scheme, LIFETIMES[null], each), 1.0) for each in failures]
+        for n, scale in settings:
             size = measure(null, scheme, n, scale, samples, statistics)
             deciding = next(iter(size.rejected.values()))
             miss = size.exact and abs(deciding - ALPHA) > TOLERATED_ERRORS * size.se
+            if scheme in DESIGNS:
+                miss = abs(deciding - ALPHA) > FIELD_MARGIN + 2 * size.se
             missed |= miss
-            figures = "  ".join(f"{name} {100 * p:4.1f}" for name, p in size.rejected.items())
             click.echo(
-                f"{null:12}{scheme:12}n {n:<3} scale {scale:<4g}"
-                f"{'exact' if size.exact else 'bootstrap':10}{figures}  se {100 * size.se:.2f}  "
-                f"tested {size.tested}{'  MISSED' * miss}"
+                f"{null:12}{scheme:17}n {n:<6}scale {scale:<4g}"
+                f"{'exact' if size.exact else 'bootstrap':10}{size}  se {100 * size.se:.2f}"
+                f"{'  MISSED' * miss}"
             )
     sys.exit(int(missed))
 

@@ -12,6 +12,7 @@ from gofdist.inference.recognition import Stated
 from gofdist.inference.request import StoredNulls, make_request
 from gofdist.reading.sources import Reading, load
 from gofdist.report.lifetimes import tables
+from gofdist.report.lifetimes.conclusions import conclusion
 from gofdist.study.plugins import declarations, read_plugins
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ class TestResult(_Shown):
         super().__init__([assessment])
         deciding = assessment.outcomes[0]
         self.group: dict[str, str] = dict(assessment.sample.group)
-        self.n: int = assessment.plan.n
+        self.n: int = assessment.n
         self.failures: int = assessment.failures
         self.scheme: str = assessment.plan.name
         self.null: str = tables.model_name(assessment.fitted.null)
@@ -82,7 +83,7 @@ class TestResult(_Shown):
         self.se: float = deciding.se
         self.method: str = deciding.method
         self.rejected: bool = assessment.rejected
-        self.conclusion: str = tables.conclusion(assessment)
+        self.conclusion: str = conclusion(assessment)
 
 
 class TestResults(_Shown):
@@ -142,6 +143,7 @@ def test(  # type: ignore[misc]
     encoding: str | None = None,
     method: str = "auto",
     resolution: float | None = None,
+    rounded: str | None = None,
     replications: int | None = None,
     seed: int = 1,
     store: PathLike | None = None,
@@ -167,6 +169,7 @@ def test(  # type: ignore[misc]
         seed=seed,
         alpha=alpha,
         resolution=resolution,
+        rounded=rounded,
         store=None if store is None else _stored_nulls(store),
         known=declarations(read_plugins(plugins or ())),
     )

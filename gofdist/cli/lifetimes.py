@@ -29,7 +29,7 @@ _COLUMN = "COLUMN"
     multiple=True,
     metavar="NAME",
     shell_complete=completion.statistics,
-    help="Repeatable. The first decides.  [default: ad, cvm, ks]",
+    help="Repeatable. The first decides.  [default: chosen for the scheme]",
 )
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
 @click.option(
@@ -72,6 +72,11 @@ _COLUMN = "COLUMN"
     help="auto is exact where it can be, and otherwise bootstrap.",
 )
 @click.option("--resolution", type=float, help="The step to which the times were rounded.")
+@click.option(
+    "--rounded",
+    type=click.Choice(["nearest", "up", "down"], case_sensitive=False),
+    help="With --resolution. up: a failure during month k is recorded as k.",
+)
 @click.option(
     "--replications", type=Count(), help="Simulated samples.  [default: 10,000; fewer if slow]"
 )

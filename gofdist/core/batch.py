@@ -1,5 +1,6 @@
 """A batch of censored samples, one to a column."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -17,6 +18,30 @@ class Terms(NamedTuple):
     failed: Floats
     right: Floats
     left: Floats
+
+
+class Rows(NamedTuple):
+    """`count` units came under watch at `entry`, and failed after `lower` and by `upper`.
+
+    Equal bounds are a failure that was seen. A bound or an entry that is absent is infinite.
+    """
+
+    entry: Floats
+    lower: Floats
+    upper: Floats
+    count: Floats  # type: ignore[assignment]
+
+    def transformed(self, rising: Callable[[Floats], Floats]) -> Floats:
+        """The three times on another scale, in the shape (samples, 3, rows). Infinity stays."""
+        last = np.where(self.upper < np.inf, self.upper, self.lower)
+        at_last = rising(last)
+        out = np.empty((last.shape[1], 3, len(last)))
+        for i, times in enumerate(self[:3]):
+            finite, moved = np.isfinite(times), at_last
+            if (finite & (times != last)).any():
+                moved = rising(np.where(finite, times, last))
+            out[:, i] = np.where(finite, moved, times).T
+        return out
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +87,15 @@ class Batch:
         right = np.zeros_like(times)
         right[-1] = self.n - self.failures
         return Terms(times, failed, right, np.zeros_like(times))
+
+    def rows(self) -> Rows:
+        """The same samples in the general form."""
+        times, *counts = self.terms()
+        never = np.full_like(times, np.inf)
+        kinds = zip(((times, times), (times, never), (-never, times)), counts, strict=True)
+        parts = [np.array([*bounds, count])[:, count.any(axis=1)] for bounds, count in kinds]
+        lower, upper, count = np.concatenate(parts, axis=1)
+        return Rows(np.full_like(lower, -np.inf), lower, upper, count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +143,10 @@ class FlaggedBatch(Batch):
 
     def terms(self) -> Terms:
         return Terms(self.times, self.failed, 1 - self.failed, np.zeros_like(self.times))
+
+    def rows(self) -> Rows:
+        upper = np.where(self.failed == 1, self.times, np.inf)
+        return Rows(np.full_like(upper, -np.inf), self.times, upper, np.ones_like(upper))
 
 
 def units_at_risk(removals: Floats) -> Floats:

@@ -3,28 +3,46 @@
 import math
 from dataclasses import replace
 from decimal import Decimal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from gofdist.core.batch import Batch, FlaggedBatch
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.schemes import Scheme, TypeI
+from gofdist.core.rows import RowBatch
+from gofdist.core.schemes import Plan, TypeI
+
+Direction: TypeAlias = Literal["nearest", "up", "down"]
+STEPS_BELOW: dict[Direction, float] = {"nearest": 0.5, "up": 1.0, "down": 0.0}
+"""How far below its record a time may lie."""
 
 
-def recorded(times: Floats, resolution: float, *, positive: bool) -> Floats:
-    """The nearest multiples. A `positive` time recorded as 0 stands at the middle of its range."""
-    steps = np.rint(times / resolution)
+def recorded(
+    times: Floats, resolution: float, direction: Direction = "nearest", *, positive: bool
+) -> Floats:
+    """A multiple stays as it is. A `positive` time recorded as 0 stands at a quarter of a step."""
+    exact = times / resolution
+    steps = np.rint(exact)
+    if direction != "nearest":
+        multiple = abs(exact - steps) <= 1e-12 * abs(steps)
+        steps = np.where(multiple, steps, np.ceil(exact) if direction == "up" else np.floor(exact))
     return (np.maximum(steps, 0.25) if positive else steps) * resolution
 
 
-def rounded(batch: Batch, plan: Scheme, resolution: float, *, positive: bool) -> Batch:
+def rounded(
+    batch: Batch, plan: Plan, resolution: float, direction: Direction = "nearest", *, positive: bool
+) -> Batch:
     """The same samples with their times rounded. A planned stop time stays as it is."""
-    times = recorded(batch.times, resolution, positive=positive)
+    times = recorded(batch.times, resolution, direction, positive=positive)
+    if isinstance(batch, RowBatch):
+        entry, lower, upper, count = batch.held
+        lower, upper = (np.where(batch.exact, np.maximum(times, entry), x) for x in (lower, upper))
+        return batch.of(batch.n, entry.T, lower.T, upper.T, count.T)
     if isinstance(batch, FlaggedBatch):
         order = np.lexsort((1 - batch.failed, times), axis=0)  # failures first at a new tie
         failed = np.take_along_axis(batch.failed, order, axis=0)
         return replace(batch, times=times, failed=failed, stop=times[-1])
-    stop = recorded(batch.stop, resolution, positive=positive)
+    stop = recorded(batch.stop, resolution, direction, positive=positive)
     if isinstance(plan, TypeI):
         stop = np.where(batch.stop == plan.stop_time, plan.stop_time, stop)
         seen = np.arange(len(times))[:, None] < batch.failures

@@ -3,31 +3,32 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass, field, replace
 
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
-from gofdist.core.names import spell_number
-from gofdist.core.numerics.arrays import Floats
-from gofdist.core.rounding import recorded
-from gofdist.core.schemes import Scheme, TypeI
+from gofdist.core.rounding import Direction
+from gofdist.core.schemes import Plan, Scheme, TypeI
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
-from gofdist.inference.lifetimes import Lifetimes
-from gofdist.inference.outcome import STORED, UNDEFINED, Outcome
+from gofdist.inference.doubts import survivors_would_acquit, verdicts_by_direction
+from gofdist.inference.outcome import APPROXIMATE, CONDITIONAL, EXACT, STORED, UNDEFINED, Outcome
 from gofdist.inference.p_values import Case, outcomes
-from gofdist.inference.recognition import recognise
 from gofdist.inference.request import Request
-from gofdist.inference.ties import tie_warning
+from gofdist.inference.setting import Setting, arrange
+from gofdist.inference.ties import Ties, harmful_ties
 from gofdist.inference.user_data import UserData
 
-DEFAULT_STATISTICS = ("ad", "cvm", "ks")
-"""The first decides. docs/guides/testing.md gives the measured sizes behind this choice."""
-_TIME_RANGE = (1e-100, 1e100)
+_EDF = ("ad", "cvm", "ks")
+DEFAULT_STATISTICS = {
+    **dict.fromkeys(("complete", "type1", "type2", "type2-left", "hybrid1", "hybrid2"), _EDF),
+    **dict.fromkeys(("random", "progressive"), ("residual-ad", *_EDF)),
+    **dict.fromkeys(("late-entry", "detection-limit"), ("spline-lr", "residual-ad")),
+    **dict.fromkeys(("one-inspection", "readouts", "visits", "mixed", "rounded"), ("spline-lr",)),
+}
+"""The first decides. docs/evidence/sizes.md gives the sizes and powers behind each choice."""
 _HOPELESS = 10
 """A family this far behind in AIC misfits, whatever ties do to its p-value."""
 
@@ -35,19 +36,39 @@ _HOPELESS = 10
 @dataclass(frozen=True, eq=False)
 class Assessment:
     sample: UserData
-    plan: Scheme
-    reason: str
-    """Why the plan is taken to be that."""
-    fitted: Fitted
+    setting: Setting
     request: Request
     outcomes: Sequence[Outcome]
     """The first decides."""
     warnings: dict[str, str]
     """By kind."""
+    ties: Ties | None = None
+    """If they distort the deciding test."""
+    directions: dict[Direction, bool] = field(default_factory=dict)
+    """Whether each direction of rounding rejects, where none was stated and it may matter."""
+    rounded_survivors_acquit: bool = False
+
+    @property
+    def plan(self) -> Plan:
+        return self.setting.plan
+
+    @property
+    def fitted(self) -> Fitted:
+        return self.setting.fitted
+
+    @property
+    def n(self) -> int:
+        """With the units that were never at risk."""
+        return self.request.stated.n or self.sample.units.n
 
     @property
     def failures(self) -> int:
-        return int(self.fitted.batch.failures[0])
+        return self.setting.units.failures
+
+    @property
+    def by_default(self) -> bool:
+        """Whether the deciding statistic is the one that gofdist fixes before seeing any data."""
+        return self.outcomes[0].statistic == DEFAULT_STATISTICS[self.plan.name][0]
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -113,105 +134,79 @@ def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
 
 
 def assess(sample: UserData, null: Null, request: Request) -> Assessment:
-    units = _usable(sample.units, null, request)
-    plan, reason = recognise(units, request.stated)
-    fitted = Fitted(
-        plan.observe(np.repeat(units.times, units.count), np.repeat(units.exact, units.count)), null
-    )
-    failures = units.failure_times
-    _require_fit(fitted, failures)
-    statistics = request.statistics or _defaults(request)
-    for statistic in statistics:
-        _require_suited(statistic, null, plan, len(failures))
-    case = Case(plan, fitted, request)
-    found = outcomes(case, statistics)
+    setting = arrange(sample.units, null, request)
+    statistics = request.statistics or default_statistics(setting.plan, request)
+    found = _outcomes(setting, statistics)
     if math.isnan(found[0].p_value):
         raise InputError(f"{found[0].note} Name another statistic first, with --statistic.")
     defined = [s for s, outcome in zip(statistics, found, strict=True) if outcome.p_value >= 0]
     warned = _calibration_warnings(found, request)
-    if ties := tie_warning(case, defined, failures):
-        warned["ties"] = ties
-    return Assessment(sample, plan, reason, fitted, request, found, warned)
+    if ties := harmful_ties(setting, defined):
+        warned["ties"] = ties.warning
+        found = [_under_ties(outcome, ties) for outcome in found]
+        ties = ties if ties.distort(found[0].statistic) else None
+    return _with_doubts(Assessment(sample, setting, request, found, warned, ties), statistics[0])
+
+
+def default_statistics(plan: Plan, request: Request) -> tuple[Statistic, ...]:
+    names = DEFAULT_STATISTICS[plan.name]
+    if request.method == "asymptotic":  # with fitted parameters, ks has no known limit
+        names = tuple(name for name in names if name != "ks")
+    return tuple(map(parse_statistic, names))
+
+
+def _outcomes(setting: Setting, statistics: Sequence[Statistic]) -> list[Outcome]:
+    cases = {statistic: setting.case_for(statistic) for statistic in statistics}
+    for statistic, case in cases.items():
+        _require_suited(statistic, case)
+    found: dict[Statistic, Outcome] = {}
+    for case in setting.cases:
+        if own := [statistic for statistic in statistics if cases[statistic] is case]:
+            found |= zip(own, outcomes(case, own), strict=True)
+    return [found[statistic] for statistic in statistics]
+
+
+def _under_ties(outcome: Outcome, ties: Ties) -> Outcome:
+    inexact = ties.distort(outcome.statistic) and outcome.method in (EXACT, CONDITIONAL, STORED)
+    return replace(outcome, method=APPROXIMATE) if inexact else outcome
+
+
+def _with_doubts(assessment: Assessment, deciding: Statistic) -> Assessment:
+    """Tries the other things that rounded times could mean."""
+    request, ties, step = assessment.request, assessment.ties, assessment.setting.step
+    given = assessment.sample.units, assessment.fitted.null, request
+    if request.rounded is not None:
+        acquit = assessment.rejected and survivors_would_acquit(*given, deciding)
+        return replace(assessment, rounded_survivors_acquit=acquit)
+    if ties is not None:
+        verdicts = {} if ties.inspected else verdicts_by_direction(*given, ties.step)
+        return replace(assessment, directions=verdicts)
+    if step is None:
+        return assessment
+    # First by the default for intervals, which is what --rounded would go on to report.
+    verdicts = verdicts_by_direction(*given, step)
+    if set(verdicts.values()) == {not assessment.rejected}:
+        verdicts = verdicts_by_direction(*given, step, deciding)
+    changed = set(verdicts.values()) - {assessment.rejected}
+    return replace(assessment, directions=verdicts) if changed else assessment
 
 
 def _placed(sample: UserData, text: str) -> str:
     return f"{sample.label}: {text}" if sample.group else text
 
 
-def _defaults(request: Request) -> tuple[Statistic, ...]:
-    """With fitted parameters, ks has no known limit."""
-    names = [s for s in DEFAULT_STATISTICS if s != "ks" or request.method != "asymptotic"]
-    return tuple(map(parse_statistic, names))
-
-
-def _usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
-    times, resolution, family = units.times, request.resolution, null.family
-    if family.positive:
-        units.refuse(times < 0, f"is negative, which no {family.name} lifetime is.")
-    smallest, largest = _TIME_RANGE
-    units.refuse(
-        (abs(times) > largest) | ((abs(times) < smallest) & (times != 0)),
-        f"is outside the limits of {smallest:g} to {largest:g}: use another unit of time.",
-    )
-    if resolution is not None:
-        steps = times / resolution
-        units.refuse(
-            units.failed & (abs(steps - np.rint(steps)) > 1e-6 + 1e-12 * abs(steps)),
-            f"is not a multiple of the resolution, {spell_number(resolution)}.",
-        )
-        # Only zeros move, so that ties with censored times and the stop time stay exact.
-        zeros = recorded(times, resolution, positive=family.positive)
-        times = np.where(times == 0, zeros, times)
-        units = replace(units, lower=times, upper=np.where(units.failed, times, np.inf))
-    elif family.positive:
-        units.refuse(
-            times == 0,
-            f"is impossible under the {family.name} null. If times are rounded, give the step "
-            "with --resolution; if the unit never ran, remove the row.",
-        )
-    if not units.failed.any():
-        raise InputError(
-            "every unit is censored, and without failures there is nothing to test. "
-            "If the status is read the wrong way round, give --failure-code."
-        )
-    return units
-
-
-def _require_fit(fitted: Fitted, times: Floats) -> None:
-    """`times` are those of the failures."""
-    family, failures = fitted.null.family, len(times)
-    needed = len(family.parameter_names) + 1
-    if fitted.null.fit and failures < needed:
-        have = "one failure" if failures == 1 else f"{failures} failures"
-        raise InputError(
-            f"with only {have}, fitting the {family.name} null leaves no information to test it: "
-            f"that takes at least {needed}. A null with stated parameters can be tested."
-        )
-    if fitted.unfitted[0]:
-        cause = "no maximum of its likelihood was found"
-        if times.min() == times.max():
-            cause = "all failure times are equal"
-        elif family.shape_matters and np.ptp(times) < 0.01 * times.max():
-            cause = "the times are so nearly equal that its shape has no bound; try normal"
-        elif "scale" not in family.parameter_names:
-            cause = "it has no scale, and these times are far outside its range"
-        raise InputError(f"the {family.name} null cannot be fitted: {cause}.")
-
-
-def _require_suited(statistic: Statistic, null: Null, plan: Scheme, failures: int) -> None:
-    declaration = statistic.declaration
-    if reason := declaration.unsuited(null, type(plan)):
-        raise InputError(reason)
+def _require_suited(statistic: Statistic, case: Case) -> None:
+    declaration, plan, null = statistic.declaration, case.plan, case.fitted.null
     # Under a stop time, simulated samples may hold more failures than this one.
-    most = plan.most_failures if isinstance(plan, TypeI) else failures
+    most = plan.rows_needed(case.law) if isinstance(plan, TypeI) else case.failures
     if declaration.quadratic and most > MAX_QUADRATIC_FAILURES:
         statistic.check(null, plan)
-    if declaration.code_hash is not None and failures >= statistic.least_failures:
-        standard = plan
+    if declaration.code_hash is not None and case.failures >= statistic.least_failures:
+        assert isinstance(plan, Scheme)
         if isinstance(plan, TypeI):
-            share = min(failures / plan.n, 0.99)
-            standard = replace(plan, stop_time=float(null.law.quantile(share)))
-        try_out(statistic, null, standard)
+            share = min(case.failures / plan.n, 0.99)
+            plan = replace(plan, stop_time=float(null.law.quantile(share)))
+        try_out(statistic, null, plan)
 
 
 def _calibration_warnings(found: Sequence[Outcome], request: Request) -> dict[str, str]:

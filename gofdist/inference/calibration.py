@@ -7,14 +7,14 @@ import numpy as np
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.schemes import Scheme, TypeI
+from gofdist.core.schemes import Plan, TypeI
 from gofdist.core.statistics import Statistic
 
 Dependence: TypeAlias = Literal["nothing", "observed", "shape", "several"]
 """Nothing unknown; F(T) alone; the shape alone; or more than a grid can cover."""
 
 
-def dependence(statistic: Statistic, null: Null, scheme: type[Scheme]) -> Dependence:
+def dependence(statistic: Statistic, null: Null, scheme: type[Plan]) -> Dependence:
     if scheme.observed_is == "chance":
         return "several"
     if not null.fit:
@@ -26,7 +26,7 @@ def dependence(statistic: Statistic, null: Null, scheme: type[Scheme]) -> Depend
     return "shape" if null.family.shape_matters else "nothing"
 
 
-def estimate_nuisance(fitted: Fitted, plan: Scheme) -> Floats:
+def estimate_nuisance(fitted: Fitted, plan: Plan) -> Floats:
     """Each sample's estimate of the one quantity that decides the null law: F(T), or the shape."""
     if not isinstance(plan, TypeI):
         return np.asarray(fitted.parameters[0])

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from gofdist.core.batch import Rows
 from gofdist.core.names import spell_number
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.errors import InputError
@@ -98,6 +99,20 @@ class Lifetimes:
     def failure_times(self) -> Floats:
         """One for each unit that was seen to fail, in order."""
         return np.sort(np.repeat(self.upper[self.exact], self.count[self.exact]))
+
+    @cached_property
+    def columns(self) -> Rows:
+        return Rows(self.entry, self.lower, self.upper, self.count.astype(float))
+
+    def merged(self) -> Self:
+        """In order, with like rows as one: a result cannot then depend on how they were listed."""
+        order = np.lexsort((self.entry, self.upper, self.lower))
+        times = np.array([self.entry, self.lower, self.upper])[:, order]
+        starts = np.flatnonzero(np.append(True, (times[:, 1:] != times[:, :-1]).any(axis=0)))
+        entry, lower, upper = times[:, starts]
+        count = np.add.reduceat(self.count[order], starts)
+        rows = np.minimum.reduceat(self.rows[order], starts)
+        return type(self)(entry, lower, upper, count, rows, self.removals)
 
     def where(self, kept: Flags) -> Self:
         columns = (self.entry, self.lower, self.upper, self.count, self.rows)

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 EXACT, CONDITIONAL, STORED = "exact", "exact conditional", "exact, stored"
 BOOTSTRAP, ASYMPTOTIC, UNDEFINED = "bootstrap", "asymptotic", "undefined"
+APPROXIMATE = "approximate"
+"""A test that would be exact, were the times not tied."""
 _TIED = 1e-9
 
 
@@ -31,6 +33,12 @@ class Outcome:
     note: str = ""
     null_law: "Floats | Distribution | None" = field(default=None, repr=False, compare=False)
     """Values from it, or the limit."""
+
+    @property
+    def at_bound(self) -> bool:
+        """Whether no simulated value was as extreme, so that the true p-value may be far less."""
+        tails = 2 if self.tail == "two-sided" else 1
+        return self.replications > tails and self.p_value * (self.replications + 1) < tails * 1.001
 
     @classmethod
     def undefined(cls, statistic: Statistic, reason: str, value: float = math.nan) -> Self:

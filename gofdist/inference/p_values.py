@@ -4,15 +4,19 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from gofdist.core.batch import Batch
+from gofdist.core.field.plans import FieldPlan
 from gofdist.core.fitted import Fitted
+from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.numerics.streams import batch_size, batches
+from gofdist.core.numerics.streams import batches
 from gofdist.core.rounding import rounded
-from gofdist.core.schemes import HybridI, HybridII, Random, Scheme, TypeI
+from gofdist.core.rows import RowBatch
+from gofdist.core.schemes import HybridI, HybridII, Plan, Random, Scheme, TypeI
 from gofdist.core.statistics import Statistic, evaluate
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibration import dependence, estimate_nuisance
@@ -26,48 +30,73 @@ MAX_CONDITIONAL_FAILURES = 1_000
 """Its cost grows as d^1.5, and long before this the bootstrap is as good."""
 _PATIENCE = 1.5
 _LONG = 20.0
+_TIMES_AT_ONCE = 1_000_000
+
+
+def worth_counting(n: int, rows: int) -> bool:
+    """Whether samples of n units are so much shorter as rows that it pays to draw them so."""
+    return n > 1_000 and rows < n / 4
 
 
 @dataclass(frozen=True)
 class Case:
     """One sample with its plan, fitted under one null."""
 
-    plan: Scheme
+    plan: Plan
     fitted: Fitted
     request: Request
+    resolution: float | None = None
+    """The step to which simulated times are still to be rounded."""
+    source: Fitted | None = None
+    """A better fit to resample from."""
 
     @property
     def failures(self) -> int:
         return int(self.fitted.batch.failures[0])
 
-    def samples(self, method: str, count: int) -> Iterator[Batch]:
-        """Unrounded null samples. The stream ignores the times, so their unit does not matter."""
-        plan, fitted, null = self.plan, self.fitted, self.fitted.null
-        key = f"{self.request.seed}|test|{null.family.name}|{plan.name}|{plan.n}"
-        for rng, place in batches(key, plan.n, 0, count):
-            size = min(place.stop - place.start, batch_size(plan.n))
-            if method == CONDITIONAL:
-                yield conditional_samples(fitted.batch, rng, size)
-            elif method == EXACT:
-                yield plan.draw(null.law, rng, size)
-            else:
-                law = null.family.law(fitted.parameters[:, 0])
-                yield plan.resample(fitted.batch, law, rng, size)
+    @cached_property
+    def law(self) -> Law:
+        return self.fitted.null.family.law((self.source or self.fitted).parameters[:, 0])
 
-    def values(
-        self, statistics: Sequence[Statistic], batch: Batch, resolution: float | None
-    ) -> Floats:
+    @cached_property
+    def rows(self) -> int:
+        """About how long a simulated sample is."""
+        rows = self.plan.rows_needed(self.law)
+        counted = isinstance(self.plan, FieldPlan) or worth_counting(self.plan.n, rows)
+        return rows if counted else self.plan.n
+
+    def samples(self, method: str, count: int) -> Iterator[Batch]:
+        """Null samples. The stream ignores the times, so their unit does not matter."""
+        plan, family = self.plan, self.fitted.null.family
+        key = f"{self.request.seed}|test|{family.name}|{plan.name}|{plan.n}"
+        most = max(1, _TIMES_AT_ONCE // self.rows)
+        for rng, place in batches(key, self.rows, 0, count):
+            for first in range(place.start, place.stop, most):
+                yield self._draw(method, rng, min(most, place.stop - first))
+
+    def _draw(self, method: str, rng: np.random.Generator, size: int) -> Batch:
+        if method == CONDITIONAL:
+            return conditional_samples(self.fitted.batch, rng, size)
+        law = self.fitted.null.law if method == EXACT else self.law
+        if isinstance(self.plan, Scheme) and self.rows < self.plan.n:
+            return self.plan.draw_failures(law, rng, size)
+        return self.plan.resample(self.fitted.batch, law, rng, size)
+
+    def values(self, statistics: Sequence[Statistic], batch: Batch) -> Floats:
         null = self.fitted.null
-        if resolution is not None:
-            batch = rounded(batch, self.plan, resolution, positive=null.family.positive)
+        if self.resolution is not None:
+            batch = rounded(batch, self.plan, self.resolution, positive=null.family.positive)
         return evaluate(statistics, Fitted(batch, null))
 
     def seconds(self, statistics: Sequence[Statistic], method: str) -> float:
         """For one replication. A formula, not a timing, so that every machine gives one answer."""
-        unit = self.fitted.null.family.cost
-        if isinstance(self.plan, Random):
+        unit, batch = self.fitted.null.family.cost, self.fitted.batch
+        if isinstance(batch, RowBatch):
+            unit = 100 + unit * (3 if batch.right_censored else 6)
+        elif isinstance(self.plan, Random):
             unit = 3 * unit + 40
-        nanoseconds = self.plan.n * (15 + unit + len(statistics))
+        unit += 150 * sum(statistic.declaration.name == "spline-lr" for statistic in statistics)
+        nanoseconds = self.rows * (15 + unit + len(statistics))
         if method == CONDITIONAL:
             nanoseconds += 8 * self.failures**1.5
         if any(statistic.declaration.quadratic for statistic in statistics):
@@ -144,11 +173,11 @@ def _simulate(case: Case, statistics: Sequence[Statistic], method: str) -> Float
         )
     with np.errstate(all="ignore"):
         drawn = case.samples(method, count)
-        return np.hstack([case.values(statistics, batch, request.resolution) for batch in drawn])
+        return np.hstack([case.values(statistics, batch) for batch in drawn])
 
 
 def _stored(case: Case, statistic: Statistic, value: float, method: str) -> Outcome | None:
-    if case.request.store is None or method != EXACT:
+    if case.request.store is None or method != EXACT or not isinstance(case.plan, Scheme):
         return None
     return case.request.store(case.plan, case.fitted.null, statistic, value)
 
@@ -157,6 +186,10 @@ def _asymptotic(case: Case, statistic: Statistic, value: float) -> Outcome:
     from gofdist.core.asymptotics import limit_law
 
     plan, fitted, null = case.plan, case.fitted, case.fitted.null
+    if not isinstance(plan, Scheme):
+        raise InputError(
+            f"{statistic.name} has no limit law under {plan.name}. Leave out --method asymptotic."
+        )
     observed = case.failures / plan.n
     if isinstance(plan, TypeI):
         observed = float(estimate_nuisance(fitted, plan)[0])

@@ -7,7 +7,9 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from gofdist.core.families import FAMILIES, Null, find_family, parse_null
-from gofdist.core.names import parse_call
+from gofdist.core.field.plans import FIELD_PLANS
+from gofdist.core.names import hyphenated, parse_call
+from gofdist.core.rounding import STEPS_BELOW, Direction
 from gofdist.core.schemes import Scheme, find_scheme
 from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
 from gofdist.errors import InputError, unknown
@@ -34,6 +36,7 @@ class Request:
     seed: int
     alpha: float
     resolution: float | None
+    rounded: Direction | None
     store: StoredNulls | None
 
 
@@ -48,6 +51,7 @@ def make_request(
     seed: int,
     alpha: float,
     resolution: float | None,
+    rounded: str | None = None,
     store: StoredNulls | None = None,
     known: Mapping[str, Declaration] = STATISTICS,
 ) -> Request:
@@ -69,7 +73,7 @@ def make_request(
         _nulls(str(null), fit),
         _statistics(statistics, known),
         Stated(
-            None if stated.scheme is None else find_scheme(str(stated.scheme)).name,
+            None if stated.scheme is None else _scheme(str(stated.scheme)),
             _count("--n", stated.n, MAX_UNITS),
             None if stated.stop_time is None else _finite("--stop-time", stated.stop_time),
             _count("--r", stated.r, MAX_UNITS),
@@ -79,8 +83,24 @@ def make_request(
         _count("--seed", seed, 2**63 - 1, least=0) or 0,
         float(alpha),
         None if resolution is None else float(resolution),
+        _direction(rounded, resolution),
         store,
     )
+
+
+def _scheme(name: str) -> str:
+    return hyphenated(name) if hyphenated(name) in FIELD_PLANS else find_scheme(name).name
+
+
+def _direction(name: str | None, resolution: float | None) -> Direction | None:
+    if name is None:
+        return None
+    if resolution is None:
+        raise InputError("--rounded needs the step too: give it with --resolution.")
+    for direction in STEPS_BELOW:
+        if direction == str(name).strip().lower():
+            return direction
+    raise unknown("direction of rounding", str(name), STEPS_BELOW)
 
 
 def _nulls(text: str, fit: bool) -> tuple[Null, ...]:

@@ -1,66 +1,104 @@
 """Whether tied times distort a test that takes them for exact."""
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.batch import Batch, FlaggedBatch
-from gofdist.core.numerics.arrays import Floats, Ints
-from gofdist.core.rounding import apparent_resolution, rounded
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.rounding import Direction, apparent_resolution, rounded
 from gofdist.core.statistics import Statistic
 from gofdist.inference.outcome import BOOTSTRAP
 from gofdist.inference.p_values import Case
+from gofdist.inference.setting import Setting
 
 _LEVEL = 0.05
 _TOLERATED_SIZE = 0.075
 _TOLERATED_TIES = 0.1
+_NEIGHBOURS = 3
 _SECONDS = 0.15
+_DIRECTIONS: tuple[Direction, ...] = ("nearest", "up")
+"""Rounding down does about as rounding up does, or else leaves zeros, which are refused."""
 
 
-def tie_warning(case: Case, statistics: Sequence[Statistic], failures: Floats) -> str | None:
-    """Compares samples from the fit with the same samples rounded as the data seem to be."""
-    tied = len(failures) - len(np.unique(failures))
-    if not tied:
+class Ties(NamedTuple):
+    tied: int
+    """Failures that repeat an earlier time."""
+    failures: int
+    step: float
+    sizes: dict[str, float]
+    """Of each 5% test that rounding to that step distorts, in the worse direction."""
+    inspected: bool
+    """Whether there are more ties than the rounding explains."""
+
+    def distort(self, statistic: str) -> bool:
+        return self.inspected or statistic in self.sizes
+
+    @property
+    def warning(self) -> str:
+        opening = f"{self.tied:,} of {self.failures:,} failure times repeat an earlier one"
+        bounds = "give each one's bounds, with --lower and --upper."
+        if not self.sizes:
+            return (
+                f"{opening}, more than rounding to {self.step:.12g} explains. If failures were "
+                f"found at inspections, the p-values may be too small: {bounds}"
+            )
+        worst = max(self.sizes, key=self.sizes.__getitem__)
+        return (
+            f"{opening}, and all are multiples of {self.step:.12g}. Rounded so, true samples can "
+            f"fail the 5% test on {worst} in {self.sizes[worst]:.0%} of cases. Give --resolution "
+            f"{self.step:.12g} with --rounded up (a failure during step k is recorded as k), "
+            "--rounded down (as k − 1) or --rounded nearest."
+        ) + f" If failures were found at inspections, {bounds}" * self.inspected
+
+
+def harmful_ties(setting: Setting, statistics: Sequence[Statistic]) -> Ties | None:
+    exact = setting.units.exact
+    times, place = np.unique(setting.units.upper[exact], return_inverse=True)
+    counts = np.bincount(place, setting.units.count[exact]).astype(float)
+    if not (tied := int(counts.sum()) - len(times)):
         return None
-    stated, positive = case.request.resolution, case.fitted.null.family.positive
-    step = stated or apparent_resolution(failures)
+    step = setting.step or apparent_resolution(times)
     if not step > 0:
         return None
-    count = int(np.clip(_SECONDS / case.seconds(statistics, BOOTSTRAP), 200, 2000))
-    exact, coarse, ties = [], [], []
+    sizes = {} if setting.step else _distorted_sizes(setting.cases[0], statistics, step)
+    inspected = tied >= _TOLERATED_TIES * counts.sum() and _clumped(times / step, counts)
+    return (
+        Ties(tied, tied + len(times), step, sizes, bool(inspected)) if sizes or inspected else None
+    )
+
+
+def _distorted_sizes(case: Case, statistics: Sequence[Statistic], step: float) -> dict[str, float]:
+    """Compares samples from the fit with the same samples rounded as the data seem to be."""
+    count = int(np.clip(_SECONDS / case.seconds(statistics, BOOTSTRAP), 100, 2000))
+    positive, values = case.fitted.null.family.positive, []
     with np.errstate(all="ignore"):
         for batch in case.samples(BOOTSTRAP, count):
-            coarser = rounded(batch, case.plan, step, positive=positive)
-            ties.append(_ties(coarser))
-            if not stated:
-                exact.append(case.values(statistics, batch, None))
-                coarse.append(case.values(statistics, coarser, None))
-    opening = f"{tied:,} of {len(failures):,} failure times repeat an earlier one"
-    if not stated:
-        rows = zip(statistics, np.hstack(exact), np.hstack(coarse), strict=True)
-        sizes = {statistic.name: _size(statistic, *values) for statistic, *values in rows}
-        worst = max(sizes, key=sizes.__getitem__)
-        if sizes[worst] > _TOLERATED_SIZE:
-            return (
-                f"{opening}, and all are multiples of {step:.12g}. Rounded so, true samples fail "
-                f"the 5% test on {worst} in about {sizes[worst]:.0%} of cases. "
-                f"--resolution {step:.12g} allows for that."
-            )
-    if tied >= _TOLERATED_TIES * len(failures) and np.mean(np.hstack(ties) >= tied) < 0.005:
-        return (
-            f"{opening}, more than rounding to {step:.12g} explains. If failures were found at "
-            "inspections, their times are not exact, and the p-values may be too small."
-        )
-    return None
+            coarse = [
+                rounded(batch, case.plan, step, way, positive=positive) for way in _DIRECTIONS
+            ]
+            values.append([case.values(statistics, each) for each in (batch, *coarse)])
+    unrounded, *others = np.concatenate(values, axis=2)
+    sizes = {
+        statistic.name: max(_size(statistic, unrounded[i], other[i]) for other in others)
+        for i, statistic in enumerate(statistics)
+    }
+    return {name: size for name, size in sizes.items() if size > _TOLERATED_SIZE}
 
 
-def _ties(batch: Batch) -> Ints:
-    """How many failures repeat an earlier one. Failures come first among equal times."""
-    if isinstance(batch, FlaggedBatch):
-        failed = batch.failed[1:] == 1
-    else:
-        failed = np.arange(1, len(batch.times))[:, None] < batch.failures
-    return np.asarray(((batch.times[1:] == batch.times[:-1]) & failed).sum(axis=0))
+def _clumped(steps: Floats, counts: Floats) -> bool:
+    """Whether failures take far fewer values than they would if they fell at random nearby.
+
+    Their rate comes from the neighbouring times, not from the model, which may be the wrong one.
+    """
+    at = np.arange(len(steps))
+    first, last = np.maximum(at - _NEIGHBOURS, 0), np.minimum(at + _NEIGHBOURS, at[-1])
+    reached = np.append(0, np.cumsum(counts))
+    rate = (reached[last + 1] - reached[first]) / (steps[last] - steps[first] + 1)
+    distinct = float((counts * -np.expm1(-rate) / rate).sum())
+    spread = math.sqrt(max(min(distinct, counts.sum() - distinct), 0))
+    return len(steps) < min(distinct - 3 * spread - 1, (1 - _TOLERATED_TIES) * distinct)
 
 
 def _size(statistic: Statistic, exact: Floats, coarse: Floats) -> float:

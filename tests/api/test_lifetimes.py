@@ -11,7 +11,6 @@ from scipy import stats
 import gofdist
 from benchmarks import size
 from gofdist import GofdistWarning, InputError
-from gofdist.core.schemes import SCHEMES
 from gofdist.reading.examples import EXAMPLES, example_path
 from tests.support import REPOSITORY, simulate
 
@@ -133,7 +132,7 @@ def test_the_size_benchmark_measures_an_exact_test_at_its_level():
     assert abs(measured.rejected["ad"] - 0.05) < 3 * measured.se
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("scheme", size.DESIGNED)
 def test_neither_the_unit_of_time_nor_the_order_matters(scheme):
     rng = np.random.default_rng(7)
     times, failed, stated = size.censor(scheme, rng.weibull(1.5, 12), rng)
@@ -170,8 +169,10 @@ def test_left_censored_data_are_not_taken_for_right_censored():
     result = gofdist.test(data, **QUICK)
     assert (result.scheme, result.n) == ("type2-left", 6)
     assert result.parameters["scale"] == pytest.approx(stats.expon.fit(data, floc=0)[1], rel=1e-4)
+    below_a_limit = stats.CensoredData([2.0, 3, 5, 9], left=[1])
+    assert gofdist.test(below_a_limit, **QUICK).scheme == "detection-limit"
     with pytest.raises(InputError, match="first failure time"):
-        gofdist.test(stats.CensoredData([2.0, 3, 5, 9], left=[1]))
+        gofdist.test(below_a_limit, scheme="type2-left")
 
 
 def test_the_first_statistic_decides_not_the_smallest_p_value():

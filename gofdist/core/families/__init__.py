@@ -9,10 +9,12 @@ from gofdist.core.batch import Batch
 from gofdist.core.families.exponential import Exponential, ExponentiatedGamma
 from gofdist.core.families.family import Family, Probabilities
 from gofdist.core.families.gamma import Gamma
+from gofdist.core.families.likelihood import may_have_maximum
 from gofdist.core.families.location_scale import Loglogistic, Lognormal, Normal, Weibull
 from gofdist.core.laws import LAWS, Law, parse_law
 from gofdist.core.names import hyphenated, parse_call
 from gofdist.core.numerics.arrays import Floats
+from gofdist.core.rows import RowBatch
 from gofdist.errors import InputError, unknown
 
 __all__ = ["FAMILIES", "Family", "Null", "Probabilities", "find_family", "parse_null"]
@@ -52,9 +54,12 @@ class Null:
         return self.family.name if plain else self.law.name
 
     def estimate(self, batch: Batch) -> Floats:
-        if self.fit:
+        if not self.fit:
+            return np.repeat(self.family.parameters_of(self.law)[:, None], batch.size, axis=1)
+        if not isinstance(batch, RowBatch) or batch.right_censored:
             return self.family.fit(batch)
-        return np.repeat(self.family.parameters_of(self.law)[:, None], batch.size, axis=1)
+        possible = may_have_maximum(batch.held, len(self.family.parameter_names))
+        return np.where(possible, self.family.fit_rows(batch.held), np.nan)
 
 
 def find_family(name: str) -> Family:

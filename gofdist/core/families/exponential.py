@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 
-from gofdist.core.batch import Batch, LeftBatch
+from gofdist.core.batch import Batch, LeftBatch, Rows
 from gofdist.core.families.family import Family, Probabilities, from_hazard
+from gofdist.core.families.likelihood import maximise
+from gofdist.core.families.location_scale import fit_linear, weibull_guide
+from gofdist.core.laws.catalogue import log_one_minus_exp
 from gofdist.core.laws.erlang import log_v
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
@@ -23,8 +26,14 @@ class Exponential(Family):
         scale = batch.total_time() / batch.failures
         return np.where((scale > 0) & (scale < np.inf), scale, np.nan)[None]
 
+    def fit_rows(self, rows: Rows) -> Floats:
+        return np.exp(fit_linear(self.link, rows, np.log, unit_slope=True)[:1])
+
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return from_hazard(times, 1 / parameters[0])
+
+    def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
+        return np.asarray(np.log(times / parameters[0]))
 
     def score(self, times: Floats, parameters: Floats) -> Floats:
         return np.array([(times / parameters[0] - 1) / parameters[0]])
@@ -43,10 +52,14 @@ class ExponentiatedGamma(Family):
         times, failed, right, left = batch.terms()
         return _fit_rate(-log_v(times), failed, left, right)[None]
 
+    def fit_rows(self, rows: Rows) -> Floats:
+        time, hazard, _ = weibull_guide(rows)
+        return maximise(self, rows, (log_one_minus_exp(-hazard) / log_v(time))[None])
+
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         log_cdf = parameters[0] * log_v(times)
         # Far out, 1 − V^θ is θ e^−x (1 + x), which underflows long before its logarithm does.
-        log_sf = np.log(-np.expm1(log_cdf))
+        log_sf = log_one_minus_exp(log_cdf)
         if (far := times > 600).any():
             log_sf = np.where(far, np.log(parameters[0] * (1 + times)) - times, log_sf)
         return Probabilities(np.exp(log_cdf), log_cdf, log_sf)

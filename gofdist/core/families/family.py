@@ -5,7 +5,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from gofdist.core.batch import Batch
+from gofdist.core.batch import Batch, Rows
+from gofdist.core.families.likelihood import Likelihood
+from gofdist.core.families.location_scale_fit import EXTREME
 from gofdist.core.laws import LAWS, Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
@@ -32,10 +34,16 @@ class Family(ABC):
     """Whether the null law of a fitted EDF statistic depends on the true shape."""
     cost: ClassVar[float] = 50.0
     """Rough nanoseconds to fit and transform one unit, for sizing tasks."""
+    link: ClassVar[int] = EXTREME
+    """The standard law of `on_link_scale`."""
 
     @abstractmethod
     def fit(self, batch: Batch) -> Floats:
         """Censored maximum-likelihood estimates; NaN where none exists or none was found."""
+
+    @abstractmethod
+    def fit_rows(self, rows: Rows) -> Floats:
+        """The same for general rows, of which `fit` is the fast case."""
 
     @abstractmethod
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
@@ -44,6 +52,11 @@ class Family(ABC):
     @abstractmethod
     def score(self, times: Floats, parameters: Floats) -> Floats:
         """The gradient of the log-density, with a row for each parameter."""
+
+    def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
+        """The logarithm of the cumulative hazard, unless the family has a link of its own."""
+        _, log_cdf, log_sf = self.probabilities(times, parameters)
+        return np.where(log_cdf < -30, log_cdf, np.log(-log_sf))
 
     def law(self, parameters: Floats) -> Law:
         named: dict[str, Any] = dict(zip(self.parameter_names, parameters, strict=True))
@@ -56,13 +69,7 @@ class Family(ABC):
 
     def log_likelihood(self, batch: Batch, parameters: Floats) -> Floats:
         """Without the combinatorial constant, which is the same for every family."""
-        terms = batch.terms()
-        with np.errstate(all="ignore"):
-            _, log_cdf, log_sf = self.probabilities(terms.times, parameters)
-            log_pdf = self.law(parameters).log_pdf(terms.times)
-            parts = ((terms.failed, log_pdf), (terms.right, log_sf), (terms.left, log_cdf))
-            logs = (np.where(units > 0, units * each, 0) for units, each in parts)
-            return np.asarray(sum(part.sum(axis=0) for part in logs))
+        return Likelihood(self, batch.rows())(parameters)
 
 
 def from_hazard(hazard: Floats, factor: Floats | float = 1.0) -> Probabilities:

@@ -4,13 +4,17 @@ import math
 
 import numpy as np
 
-from gofdist.core.batch import Batch
+from gofdist.core.batch import Batch, Rows
 from gofdist.core.families.family import Family, Probabilities
+from gofdist.core.families.likelihood import maximise, may_have_maximum
+from gofdist.core.families.location_scale import weibull_guide
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 
 MAX_SHAPE = 1e7
 """Beyond this a gamma law is normal to within rounding, and the fit counts as failed."""
+_VAST = 10_000
+"""Units to a failure. Beyond, the mean is too far from the data to be a good parameter."""
 
 
 class Gamma(Family):
@@ -20,7 +24,19 @@ class Gamma(Family):
     cost = 400.0
 
     def fit(self, batch: Batch) -> Floats:
+        if batch.n > _VAST * max(batch.failures.max(), 10):
+            with np.errstate(all="ignore"):
+                possible = may_have_maximum(batch.rows(), 2)
+                return np.where(possible, self.fit_rows(batch.rows()), np.nan)
         return _fit(*batch.terms())
+
+    def fit_rows(self, rows: Rows) -> Floats:
+        time, hazard, shape = weibull_guide(rows)
+        # Near 0 the two shapes agree; over the whole law, the gamma's is about the square.
+        shape = shape ** (1 + np.minimum(hazard, 0.8))
+        unit = self.law(np.array([shape, np.ones_like(shape)]))
+        estimates = maximise(self, rows, np.array([shape, time / unit.from_hazard(hazard)]))
+        return np.where(estimates[0] <= MAX_SHAPE, estimates, np.nan)
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         standard = np.asarray(times / parameters[1])
@@ -67,7 +83,8 @@ def _log_tails(k: float, t: float) -> tuple[float, float, float]:
             term *= t / j
             total += term
         lower = min(front + math.log(total), -1e-17)
-        return lower, math.log(-math.expm1(lower)), front
+        upper = math.log1p(-math.exp(lower)) if lower < -0.7 else math.log(-math.expm1(lower))
+        return lower, upper, front
     b = t + 1.0 - k
     c, d = 1e300, 1.0 / b
     total = d

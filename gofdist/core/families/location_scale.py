@@ -1,32 +1,34 @@
 """Families in which the time, or its logarithm, has a location and a scale."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from collections.abc import Callable
 
 import numpy as np
 
-from gofdist.core.batch import Batch, LeftBatch
+from gofdist.core.batch import Batch, LeftBatch, Rows
+from gofdist.core.families import link_fit, weibull_fit
 from gofdist.core.families import location_scale_fit as solver
-from gofdist.core.families import weibull_fit
 from gofdist.core.families.family import Family, Probabilities, from_hazard
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, transposed
 
 
 class _LogLocationScale(Family):
     """w = slope · ln(x / scale) has a fixed law."""
 
-    standard_law: ClassVar[int]
-
     def fit(self, batch: Batch) -> Floats:
         times, failed, right, left = batch.terms()
-        location, spread = solver.fit(self.standard_law, np.log(times), failed, right, left)
+        location, spread = solver.fit(self.link, np.log(times), failed, right, left)
+        return np.array([self._shape(spread), np.exp(location)])
+
+    def fit_rows(self, rows: Rows) -> Floats:
+        location, spread = fit_linear(self.link, rows, np.log)
         return np.array([self._shape(spread), np.exp(location)])
 
     def _shape(self, spread: Floats) -> Floats:
         """The shape for a spread of ln x; its own inverse."""
         return 1 / spread
 
-    def _standardise(self, times: Floats, parameters: Floats) -> Floats:
+    def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
         standard: Floats = np.log(times * (1 / parameters[1]))
         standard *= 1 / self._shape(parameters[0])
         return standard
@@ -37,7 +39,7 @@ class _LogLocationScale(Family):
 
     def score(self, times: Floats, parameters: Floats) -> Floats:
         shape, scale = parameters
-        standard = self._standardise(times, parameters)
+        standard = self.on_link_scale(times, parameters)
         slope = self._log_pdf_slope(standard)
         return np.array([(1 + slope * standard) / shape, -slope / (self._shape(shape) * scale)])
 
@@ -45,7 +47,6 @@ class _LogLocationScale(Family):
 class Weibull(_LogLocationScale):
     name = "weibull"
     summary = "hazard rises or falls as a power of time"
-    standard_law = solver.EXTREME
     cost = 25.0
 
     def fit(self, batch: Batch) -> Floats:
@@ -54,7 +55,7 @@ class Weibull(_LogLocationScale):
         return weibull_fit.fit(*batch.terms()[:3])
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
-        standard = self._standardise(times, parameters)
+        standard = self.on_link_scale(times, parameters)
         probabilities = from_hazard(np.exp(standard))
         np.copyto(probabilities.log_cdf, standard, where=standard < -40)
         return probabilities
@@ -66,12 +67,13 @@ class Weibull(_LogLocationScale):
 class Loglogistic(_LogLocationScale):
     name = "loglogistic"
     summary = "ln x is logistic; a heavy right tail"
-    standard_law = solver.LOGISTIC
+    link = solver.LOGISTIC
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
-        standard = self._standardise(times, parameters)
-        log_cdf = np.minimum(standard, 0) - np.log1p(np.exp(-np.abs(standard)))
-        return Probabilities(np.exp(log_cdf), log_cdf, log_cdf - standard)
+        standard = self.on_link_scale(times, parameters)
+        shared = np.log1p(np.exp(-np.abs(standard)))
+        log_cdf = np.minimum(standard, 0) - shared
+        return Probabilities(np.exp(log_cdf), log_cdf, -np.maximum(standard, 0) - shared)
 
     def _log_pdf_slope(self, standard: Floats) -> Floats:
         return -np.tanh(standard / 2)
@@ -81,13 +83,13 @@ class Lognormal(_LogLocationScale):
     name = "lognormal"
     summary = "ln x is normal; hazard rises, then falls"
     parameter_names = ("sigma", "scale")
-    standard_law = solver.NORMAL
+    link = solver.NORMAL
 
     def _shape(self, spread: Floats) -> Floats:
         return spread
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
-        return _normal_probabilities(self._standardise(times, parameters))
+        return _normal_probabilities(self.on_link_scale(times, parameters))
 
     def _log_pdf_slope(self, standard: Floats) -> Floats:
         return -standard
@@ -106,12 +108,34 @@ class Normal(Family):
     def fit(self, batch: Batch) -> Floats:
         return solver.fit(solver.NORMAL, *batch.terms())
 
+    def fit_rows(self, rows: Rows) -> Floats:
+        return fit_linear(solver.NORMAL, rows, np.asarray)
+
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return _normal_probabilities((times - parameters[0]) / parameters[1])
 
     def score(self, times: Floats, parameters: Floats) -> Floats:
         standard = (times - parameters[0]) / parameters[1]
         return np.array([standard / parameters[1], (standard**2 - 1) / parameters[1]])
+
+
+def fit_linear(
+    link: int, rows: Rows, scale: Callable[[Floats], Floats], *, unit_slope: bool = False
+) -> Floats:
+    """Rows of locations and spreads of the times on that `scale`."""
+    return link_fit.fit(link, rows.transformed(scale), transposed(rows.count), unit_slope)
+
+
+def weibull_guide(rows: Rows) -> tuple[Floats, Floats, Floats]:
+    """Where another family's fit may start: a typical failure time, its hazard, and a shape."""
+    fit = fit_linear(solver.EXTREME, rows, np.log)
+    if np.isnan(fit).any():
+        fit = np.where(
+            np.isnan(fit), fit_linear(solver.EXTREME, rows, np.log, unit_slope=True), fit
+        )
+    failed = rows.count * (rows.upper < np.inf)
+    log_time = (failed * np.log(np.where(failed > 0, rows.upper, 1))).sum(0) / failed.sum(0)
+    return np.exp(log_time), np.exp((log_time - fit[0]) / fit[1]), 1 / fit[1]
 
 
 def _normal_probabilities(standard: Floats) -> Probabilities:

@@ -12,12 +12,14 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 
 EXTREME, LOGISTIC, NORMAL = range(3)
-_FAILED, _RIGHT, _LEFT = range(3)
+FAILED, RIGHT, LEFT = range(3)
 _HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
 @compiled
 def _normal_log_tail(w: float) -> float:
+    if w < -3.0:  # so near 0 that a vast count of survivors would multiply the rounding
+        return math.log1p(-0.5 * math.erfc(-w * math.sqrt(0.5)))
     if w < 30.0:
         return math.log(0.5 * math.erfc(w * math.sqrt(0.5)))
     v = 1.0 / (w * w)
@@ -34,13 +36,13 @@ def normal_log_tails(standard: Floats) -> Floats:
 
 
 @compiled
-def _term(law: int, kind: int, w: float) -> tuple[float, float, float]:
+def unit_term(law: int, kind: int, w: float) -> tuple[float, float, float]:
     """One unit's log-likelihood, and its first two derivatives in w."""
     if law == EXTREME:
         e = math.exp(w)
-        if kind == _FAILED:
+        if kind == FAILED:
             return w - e, 1.0 - e, -e
-        if kind == _RIGHT:
+        if kind == RIGHT:
             return -e, -e, -e
         if w < -30.0:
             return w, 1.0, -0.5 * e
@@ -48,16 +50,16 @@ def _term(law: int, kind: int, w: float) -> tuple[float, float, float]:
             return 0.0, 0.0, 0.0
         slope = e / math.expm1(e)
         return math.log(-math.expm1(-e)), slope, slope * (1.0 - e - slope)
-    sign = -1.0 if kind == _LEFT else 1.0  # the other two laws are symmetric
+    sign = -1.0 if kind == LEFT else 1.0  # the other two laws are symmetric
     w *= sign
     if law == LOGISTIC:
         e = math.exp(-abs(w))
-        log_sf = -max(w, 0.0) - math.log(1.0 + e)
+        log_sf = -max(w, 0.0) - (math.log(1.0 + e) if e > 0.01 else math.log1p(e))
         cdf, density = (1.0 if w > 0 else e) / (1.0 + e), e / (1.0 + e) ** 2
-        if kind == _FAILED:
+        if kind == FAILED:
             return w + 2.0 * log_sf, 1.0 - 2.0 * cdf, -2.0 * density
         return log_sf, -sign * cdf, -density
-    if kind == _FAILED:
+    if kind == FAILED:
         return -0.5 * w * w, -w, -1.0
     log_sf = _normal_log_tail(w)
     hazard = math.exp(-0.5 * w * w - _HALF_LOG_TWO_PI - log_sf)
@@ -73,7 +75,7 @@ def _maximise(
         value, by_a, by_c = failures * math.log(a), failures / a, 0.0
         aa, ac, cc = failures / (a * a), 0.0, 0.0
         for i in range(y.size):
-            term, slope, curvature = _term(law, int(kinds[i]), a * y[i] - c)
+            term, slope, curvature = unit_term(law, int(kinds[i]), a * y[i] - c)
             slope *= units[i]
             curvature *= units[i]
             value += units[i] * term
@@ -113,9 +115,9 @@ def fit(law: int, values: Floats, failed: Floats, right: Floats, left: Floats) -
                     y[used], units[used], kinds[used] = values[i, b], count, kind
                     used += 1
                     total += count
-                    if kind != _RIGHT:
+                    if kind != RIGHT:
                         low = min(low, values[i, b])
-                    if kind != _LEFT:
+                    if kind != LEFT:
                         high = max(high, values[i, b])
             failures += failed[i, b]
         # Unless some unit outlives a failure, the scale can shrink to nothing.

@@ -4,7 +4,7 @@ from gofdist.core.names import hyphenated
 from gofdist.core.schemes.counted import Complete, TypeII, TypeIILeft
 from gofdist.core.schemes.progressive import Progressive
 from gofdist.core.schemes.random import Random
-from gofdist.core.schemes.scheme import Scheme
+from gofdist.core.schemes.scheme import Plan, Records, Scheme
 from gofdist.core.schemes.timed import HybridI, HybridII, TypeI
 from gofdist.errors import unknown
 
@@ -13,8 +13,10 @@ __all__ = [
     "Complete",
     "HybridI",
     "HybridII",
+    "Plan",
     "Progressive",
     "Random",
+    "Records",
     "Scheme",
     "TypeI",
     "TypeII",

@@ -6,7 +6,8 @@ from typing import ClassVar, Self
 import numpy as np
 
 from gofdist.core.batch import Batch, LeftBatch
-from gofdist.core.laws import Law
+from gofdist.core.laws import Law, parse_law
+from gofdist.core.laws.catalogue import log_one_minus_exp
 from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.schemes.scheme import Observed, Scheme, failure_column, planned_failures
 
@@ -29,6 +30,12 @@ class TypeII(Scheme):
 
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
         return self._batch(law.smallest(rng, self.n, self.r, size))
+
+    def rows_needed(self, law: Law) -> int:
+        return self.r
+
+    def draw_failures(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
+        return self._batch(law.failures(rng, self.n - np.arange(float(self.r)), size))
 
     def observe(self, times: Floats, failed: Flags) -> Batch:
         return self._batch(failure_column(times, failed))
@@ -54,6 +61,11 @@ class TypeIILeft(TypeII):
 
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
         return self._batch(law.smallest(rng, self.n, self.n, size)[self.n - self.r :])
+
+    def draw_failures(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
+        """Counted from the top, −ln F has the spacings that the hazard has from the bottom."""
+        from_top = parse_law("exponential").failures(rng, self.n - np.arange(float(self.r)), size)
+        return self._batch(law.from_hazard(-log_one_minus_exp(-from_top[::-1])))
 
     def _batch(self, times: Floats) -> Batch:
         size = times.shape[1]

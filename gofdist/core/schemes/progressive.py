@@ -44,6 +44,9 @@ class Progressive(Scheme):
     def most_failures(self) -> int:
         return len(self.removals)
 
+    def rows_needed(self, law: Law) -> int:
+        return len(self.removals)
+
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
         at_risk = units_at_risk(np.array(self.removals, dtype=float))
         return self._batch(law.failures(rng, at_risk, size))

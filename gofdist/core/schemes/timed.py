@@ -1,5 +1,6 @@
 """Schemes with a stop time T."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -28,9 +29,25 @@ class TypeI(Scheme):
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
         return self._batch(law.smallest(rng, self.n, self.most_failures, size))
 
+    def rows_needed(self, law: Law) -> int:
+        """More failures than this have a chance below 1e-15 (by Bernstein's inequality)."""
+        expected = self.n * float(law.cdf(self.stop_time))
+        most = math.ceil(expected + 8.4 * math.sqrt(expected) + 24)
+        return min(self.most_failures, max(most, self._least_rows))
+
+    def draw_failures(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
+        at_risk = self.n - np.arange(float(self.rows_needed(law)))
+        return self._batch(law.failures(rng, at_risk, size))
+
     def observe(self, times: Floats, failed: Flags) -> Batch:
         seen = failure_column(times, failed)
-        return self._batch(np.vstack([seen, np.full((self.most_failures - len(seen), 1), np.inf)]))
+        unseen = np.full((max(self._least_rows - len(seen), 0), 1), np.inf)
+        return self._batch(np.vstack([seen, unseen]))
+
+    @property
+    def _least_rows(self) -> int:
+        """The order statistics that decide when the test stops."""
+        return 1
 
     def _stop(self, ordered: Floats) -> Floats:
         return np.full(ordered.shape[1], self.stop_time)
@@ -54,6 +71,10 @@ class _Hybrid(TypeI):
         if not 1 <= r <= n:
             raise InputError(f"r = {r} failures cannot come from n = {n} units.")
         return cls(n, float(reference.quantile(observed)), r)
+
+    @property
+    def _least_rows(self) -> int:
+        return self.r
 
 
 @dataclass(frozen=True)

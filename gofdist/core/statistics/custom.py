@@ -155,7 +155,7 @@ def try_out(statistic: Statistic, null: Null, plan: Scheme) -> None:
         same = Random.planned(plan.n, 0.7, law, None) if isinstance(plan, Random) else plan
         if isinstance(plan, TypeI):
             same = replace(plan, stop_time=float(law.quantile(null.law.cdf(plan.stop_time))))
-        batch = same.draw(law, np.random.default_rng(0), 5)
+        batch = same.draw_failures(law, np.random.default_rng(0), 5)
         values.append(evaluate([statistic], Fitted(batch, null)))
     if statistic.invariant and null.fit and not np.allclose(values[0], values[1], equal_nan=True):
         raise InputError(

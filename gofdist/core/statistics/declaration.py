@@ -12,7 +12,7 @@ from gofdist.core.fitted import Fitted
 from gofdist.core.names import hyphenated, parse_call, read_number, spell_call, spell_number
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.numerics.compiled import compiled
-from gofdist.core.schemes import Scheme
+from gofdist.core.schemes import Plan, Records
 from gofdist.errors import InputError, unknown
 
 Tail: TypeAlias = Literal["upper", "lower", "two-sided"]
@@ -60,6 +60,8 @@ class Declaration:
     """None suits every scheme."""
     families: tuple[str, ...] | None = None
     """None suits every null, fitted or fully specified."""
+    records: tuple[Records, ...] = ("times",)
+    """The kinds of sample that the function can take."""
     options: Mapping[str, Option] = field(default_factory=dict)
     tail: Tail | Callable[..., Tail] = "upper"
     least_failures: int | Callable[..., int] = 1
@@ -71,10 +73,13 @@ class Declaration:
     code_hash: str | None = None
     """For a plugin: identifies its source, so that a store never mixes two versions."""
 
-    def unsuited(self, null: Null, scheme: type[Scheme]) -> str | None:
+    def unsuited(self, null: Null, scheme: type[Plan]) -> str | None:
         """Why this statistic cannot test that null under that scheme, if it cannot."""
         if self.schemes is not None and scheme.name not in self.schemes:
             return f"{self.name} does not suit {scheme.name}: it is for {', '.join(self.schemes)}."
+        if scheme.records not in self.records:
+            able = [name for name, other in STATISTICS.items() if scheme.records in other.records]
+            return f"{self.name} does not suit {scheme.name}: use {' or '.join(able)}."
         if self.families is None:
             return None
         if null.family.name not in self.families:
@@ -128,7 +133,7 @@ class Statistic:
     def invariant(self) -> bool:
         return self._trait(self.declaration.invariant)
 
-    def check(self, null: Null, plan: Scheme) -> None:
+    def check(self, null: Null, plan: Plan) -> None:
         """Refuses a null or a plan that this statistic cannot serve."""
         if reason := self.declaration.unsuited(null, type(plan)):
             raise InputError(reason)

@@ -16,6 +16,8 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.statistics.declaration import declare
 
+_RECORDS = ("times", "counts")
+
 
 class _Range(NamedTuple):
     times: Probabilities
@@ -48,13 +50,23 @@ def _extremes(fitted: Fitted) -> Floats:
     return _largest_gaps(times.cdf, fitted.batch.edf, end.cdf)
 
 
-@declare("ks", summary="Kolmogorov–Smirnov: the largest gap", reference="Stephens (1986)")
+@declare(
+    "ks",
+    summary="Kolmogorov–Smirnov: the largest gap",
+    reference="Stephens (1986)",
+    records=_RECORDS,
+)
 def ks(fitted: Fitted) -> Floats:
     above, below = fitted.shared(_extremes)
     return np.asarray(np.maximum(above, below))
 
 
-@declare("cvm", summary="Cramér–von Mises: squared gaps", reference="Pettitt and Stephens (1976)")
+@declare(
+    "cvm",
+    summary="Cramér–von Mises: squared gaps",
+    reference="Pettitt and Stephens (1976)",
+    records=_RECORDS,
+)
 def cvm(fitted: Fitted) -> Floats:
     """n ∫ (L − z)² dz over (0, p)."""
     times, end = fitted.shared(_observed_range)
@@ -65,6 +77,7 @@ def cvm(fitted: Fitted) -> Floats:
     "ad",
     summary="Anderson–Darling: squared gaps, weighted to the tails",
     reference="Pettitt and Stephens (1976)",
+    records=_RECORDS,
     undefined_when="a time is zero",
 )
 def ad(fitted: Fitted) -> Floats:
@@ -73,13 +86,20 @@ def ad(fitted: Fitted) -> Floats:
     return fitted.batch.n * _weighted_gap(times.log_cdf, times.log_sf, fitted.batch.edf, *end)
 
 
-@declare("kuiper", summary="the largest gaps above and below, added", reference="Kuiper (1960)")
+@declare(
+    "kuiper",
+    summary="the largest gaps above and below, added",
+    reference="Kuiper (1960)",
+    records=_RECORDS,
+)
 def kuiper(fitted: Fitted) -> Floats:
     above, below = fitted.shared(_extremes)
     return np.asarray(above + below)
 
 
-@declare("watson", summary="squared gaps about their mean", reference="Watson (1961)")
+@declare(
+    "watson", summary="squared gaps about their mean", reference="Watson (1961)", records=_RECORDS
+)
 def watson(fitted: Fitted) -> Floats:
     """cvm − n (∫ (L − z) dz)² / p."""
     times, end = fitted.shared(_observed_range)

@@ -1,21 +1,21 @@
 """Four views of a test: survival curves, a probability plot, a histogram and the null law."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 from scipy.special import logit, ndtri
 
-from gofdist.core.batch import FlaggedBatch, LeftBatch
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.errors import InputError
 from gofdist.inference.assessment import Assessment
 from gofdist.inference.outcome import Outcome
 from gofdist.report.formats.style import COLOURS, GUIDE, Figure, literal, new_figure, styled
-from gofdist.report.lifetimes.tables import Findings, p_text, subject, title
+from gofdist.report.lifetimes.steps import Steps, steps_of
+from gofdist.report.lifetimes.tables import Findings, p_phrase, subject, title
 
 MAX_PLOTTED = 24
 _DATA, _FIT = COLOURS[:2]
@@ -29,17 +29,6 @@ def _extreme_value(p: Floats) -> Floats:
 
 _PAPER = {"lognormal": ndtri, "normal": ndtri, "loglogistic": logit}
 """The scale on which a family is a straight line. The others are drawn on Weibull paper."""
-
-
-class _Steps(NamedTuple):
-    """The Kaplan–Meier CDF, just before and just after each failure."""
-
-    times: Floats
-    before: Floats
-    after: Floats
-    censored: Floats
-    start: float
-    end: float
 
 
 def assessment_figure(results: Findings) -> Figure:
@@ -71,7 +60,7 @@ def _short(text: str) -> str:
 
 
 def _draw(assessment: Assessment, axes: list[Axes]) -> None:
-    fitted, steps = assessment.fitted, _steps(assessment)
+    fitted, steps = assessment.fitted, steps_of(assessment)
     family = fitted.null.family
     law = family.law(fitted.parameters[:, 0])
     label = f"{'fitted' if fitted.null.fit else 'stated'} {family.name}"
@@ -85,34 +74,28 @@ def _draw(assessment: Assessment, axes: list[Axes]) -> None:
             panel.locator_params(axis="x", nbins=6)
 
 
-def _steps(assessment: Assessment) -> _Steps:
-    batch = assessment.fitted.batch
-    terms, edf = batch.terms(), batch.edf[:, 0]
-    if isinstance(batch, LeftBatch):
-        edf = 1 - edf[::-1]
-    rows = np.arange(assessment.failures)
-    if isinstance(batch, FlaggedBatch):
-        rows = np.flatnonzero(batch.failed[:, 0])
-    times, censored = batch.times[rows, 0], np.unique(terms.times[terms.right > 0])
-    start = 0.0 if assessment.fitted.null.family.positive else float(terms.times.min())
-    if edf[0] > 1e-12:  # nothing is known before the first time that was seen
-        start = float(times[0])
-    return _Steps(times, edf[rows], edf[rows + 1], censored, start, float(terms.times.max()))
-
-
 def _thinned(count: int) -> Any:
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_MARKS)).round().astype(int))
 
 
-def _span(steps: _Steps) -> Floats:
+def _span(steps: Steps) -> Floats:
     margin = 0.04 * (steps.end - steps.start) or 0.04 * abs(steps.end) or 1.0
     return np.linspace(steps.start, steps.end + margin, 400)
 
 
-def _survival(axes: Axes, steps: _Steps, law: Law, label: str) -> None:
+def _survival(axes: Axes, steps: Steps, law: Law, label: str) -> None:
     corners = np.concatenate([[steps.start], steps.times, [steps.end]])
     survival = 1 - np.concatenate([steps.before[:1], steps.after, steps.after[-1:]])
-    axes.step(corners, survival, where="post", color=_DATA, label="Kaplan–Meier")
+    if steps.sudden:
+        axes.step(corners, survival, where="post", color=_DATA, label=steps.name)
+    else:
+        times, cdf = steps.corners()
+        axes.plot(times, 1 - cdf, color=_DATA, label=steps.name)
+        boxes = {"align": "edge", "color": _DATA, "alpha": 0.15, "linewidth": 0}
+        wide = np.flatnonzero(steps.lows < steps.times)[:_MOST_MARKS]
+        sides = (steps.after - steps.before, steps.times - steps.lows, 1 - steps.after)
+        axes.bar(steps.lows[wide], *(side[wide] for side in sides), **boxes)  # type: ignore[arg-type]
+        axes.use_sticky_edges = False
     if steps.censored.size:
         marks = steps.censored[_thinned(len(steps.censored))]
         heights = survival[np.searchsorted(steps.times, marks, "right")]
@@ -124,10 +107,13 @@ def _survival(axes: Axes, steps: _Steps, law: Law, label: str) -> None:
     axes.legend(loc="best")
 
 
-def _probability(axes: Axes, steps: _Steps, law: Law, positive: bool) -> None:
-    """Each failure stands at the middle of its step."""
-    paper, kept = _PAPER.get(law.kind.name, _extreme_value), _thinned(len(steps.times))
-    times, heights = steps.times[kept], paper((steps.before + steps.after)[kept] / 2)
+def _probability(axes: Axes, steps: Steps, law: Law, positive: bool) -> None:
+    """A failure stands at the middle of its step, and an interval at its end."""
+    at_end = (steps.lows < steps.times) & (steps.after < 1 - 1e-9)
+    shares = np.where(at_end, steps.after, (steps.before + steps.after) / 2)
+    places = np.where(at_end, steps.times, (steps.lows + steps.times) / 2)
+    paper, kept = _PAPER.get(law.kind.name, _extreme_value), _thinned(len(places))
+    times, heights = places[kept], paper(shares[kept])
     axes.plot(times, heights, "o", color=_DATA)
     first, last = times[0], times[-1]
     if positive:
@@ -161,14 +147,16 @@ def _probability(axes: Axes, steps: _Steps, law: Law, positive: bool) -> None:
     axes.set(title="Probability plot", xlabel="time", ylabel="percent failed", ylim=(low, high))
 
 
-def _histogram(axes: Axes, steps: _Steps, law: Law, label: str) -> None:
-    """Failures weigh what Kaplan–Meier gives them, so the bars estimate the lifetimes' density."""
+def _histogram(axes: Axes, steps: Steps, law: Law, label: str) -> None:
+    """Failures weigh what the estimate gives them, so the bars estimate the lifetimes' density."""
     span = _span(steps)
     bins = min(40, max(3, math.ceil(1.5 * len(steps.times) ** (1 / 3)) + 1))
     # Few failures and one late survivor must not leave a single bar.
     end = min(steps.end, steps.times[-1] + (steps.times[-1] - steps.start) / bins)
     edges = np.linspace(steps.start, end if end > steps.start else span[-1], bins + 1)
     mass = np.histogram(steps.times, edges, weights=steps.after - steps.before)[0]
+    if not steps.sudden:
+        mass = np.diff(np.interp(edges, *steps.corners()))
     heights = mass / np.diff(edges)
     bars = {"align": "edge", "color": _DATA, "alpha": 0.45, "edgecolor": "white"}
     weighted = "failures, weighted for censoring" if steps.censored.size else "failures"
@@ -202,7 +190,7 @@ def _null_law(axes: Axes, outcome: Outcome) -> None:
         density, edges, fill=True, color=GUIDE, alpha=0.35, label=f"null ({outcome.method})"
     )
     off = ", off the scale" * (shown != value)
-    observed = f"observed {value:.4g}{off}\np = {p_text(outcome)}"
+    observed = f"observed {value:.4g}{off}\n{p_phrase(outcome)}"
     top = 1.5 * density.max() or 1.0
     marker = "o" if shown == value else ">" if value > shown else "<"
     axes.plot(

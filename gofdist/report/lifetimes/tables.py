@@ -5,7 +5,15 @@ from collections.abc import Sequence
 
 from gofdist.core.families import Null
 from gofdist.inference.assessment import Assessment, Untested
-from gofdist.inference.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, STORED, Outcome
+from gofdist.inference.outcome import (
+    APPROXIMATE,
+    ASYMPTOTIC,
+    BOOTSTRAP,
+    CONDITIONAL,
+    EXACT,
+    STORED,
+    Outcome,
+)
 from gofdist.inference.recognition import describe
 from gofdist.inference.user_data import UserData
 from gofdist.report.formats.table import MISSING, Entry, Panel, Record, Table, spell
@@ -16,6 +24,7 @@ _METHODS = {
     EXACT: "simulated from a null law that depends on nothing unknown",
     CONDITIONAL: "simulated given the number of failures and their sum, so right for any mean",
     STORED: "from a study's replications of a null law that depends on nothing unknown",
+    APPROXIMATE: "simulated without the ties that these times have, so p-values may be too small",
     BOOTSTRAP: "an approximation, from samples of the fitted law that are censored alike",
     ASYMPTOTIC: "from the limit law, which may be far off in a small sample",
 }
@@ -28,7 +37,7 @@ def assessment_table(results: Findings) -> Table:
     tested = [result for result in results if isinstance(result, Assessment)]
     ranking = len(tested[0].request.nulls) > 1
     panels, notes = [], []
-    for sample, members in _by_sample(results).items():
+    for sample, members in by_sample(results).items():
         own = [member for member in members if isinstance(member, Assessment)]
         if own:
             panels.append(_ranking(own) if ranking else _statistics(own[0]))
@@ -39,14 +48,27 @@ def assessment_table(results: Findings) -> Table:
     outcomes = [outcome for assessment in tested for outcome in assessment.outcomes]
     methods = {outcome.method for outcome in outcomes}
     notes += [f"{method}: {meaning}." for method, meaning in _METHODS.items() if method in methods]
-    if (resolution := tested[0].request.resolution) is not None:
-        notes.append(f"Simulated times are rounded to multiples of {resolution:.12g}.")
+    notes += dict.fromkeys(note for assessment in tested for note in _rounding_notes(assessment))
     for assessment in tested:
         where = f"{subject(assessment)}: " if len(results) > 1 else ""
         own_notes = dict.fromkeys(outcome.note for outcome in assessment.outcomes)
         notes += [where + note for note in own_notes if note]
     records = _records(tested)
     return Table(title(results), list(records[0]), records, panels, notes)
+
+
+def _rounding_notes(assessment: Assessment) -> list[str]:
+    setting = assessment.setting
+    if setting.direction is not None:
+        timed = [
+            o.statistic for o in assessment.outcomes if not o.statistic.startswith("spline-lr")
+        ]
+        note = f"For {', '.join(timed)}, each failure stands at the middle of its interval."
+        return [note] if timed else []
+    if setting.step is None:
+        return []
+    why = ", as the data seem to be" * (assessment.request.resolution is None)
+    return [f"Simulated times are rounded to multiples of {setting.step:.12g}{why}."]
 
 
 def title(results: Findings) -> str:
@@ -64,15 +86,14 @@ def subject(assessment: Assessment) -> str:
 def account(results: Findings) -> list[str]:
     """What was read and fitted, to stand above the table."""
     lines = [f"Read: {' '.join(results[0].sample.reading)}"]
-    for sample, members in _by_sample(results).items():
+    for sample, members in by_sample(results).items():
         own = next((member for member in members if isinstance(member, Assessment)), None)
         if own is None:
             continue
-        n, failures = own.plan.n, own.failures
+        reason = own.setting.reason
         facts = [
-            f"Sample: n = {n:,}, with {failures:,} failed and {n - failures:,} censored.",
-            f"Scheme: {describe(own.plan)}, {'' if own.reason == 'as stated' else 'because '}"
-            f"{own.reason}.",
+            f"Sample: {_sample(own)}.",
+            f"Scheme: {describe(own.plan)}, {'' if reason == 'as stated' else 'because '}{reason}.",
         ]
         if len(own.request.nulls) == 1:
             how = (
@@ -86,58 +107,25 @@ def account(results: Findings) -> list[str]:
     return lines
 
 
-def conclusions(results: Findings) -> list[str]:
-    """To stand below the table."""
-    lines, samples = [], _by_sample(results)
-    for sample, members in samples.items():
-        own = [member for member in members if isinstance(member, Assessment)]
-        if own:
-            text = _ranked(own) if len(own[0].request.nulls) > 1 else _verdict(own[0])
-            lines.append(f"{sample.label}: {text}" if sample.group else f"Conclusion: {text}")
-    tested = [result for result in results if isinstance(result, Assessment)]
-    if not all(assessment.rejected for assessment in tested):
-        lines.append(_CAUTION)
-    if len(samples) > 1:
-        lines.append(
-            f"Each group is tested on its own, so by chance a true model is rejected in about "
-            f"{_level(tested[0])} of groups."
-        )
-    return lines
-
-
-_CAUTION = "A model that is not rejected may still be wrong, above all where failures are few."
-
-
-def conclusion(assessment: Assessment) -> str:
-    verdict = _verdict(assessment)
-    return f"{verdict[0].upper()}{verdict[1:]}" + f" {_CAUTION}" * (not assessment.rejected)
-
-
-def _verdict(assessment: Assessment) -> str:
-    deciding = assessment.outcomes[0]
-    verdict = "rejected" if assessment.rejected else "not rejected"
-    text = (
-        f"the {model_name(assessment.fitted.null)} model is {verdict} at the {_level(assessment)} "
-        f"level (p = {p_text(deciding)} for {deciding.statistic}, the statistic named in advance)."
-    )
-    if abs(deciding.p_value - assessment.request.alpha) < 2 * deciding.se:
-        text += " That p-value is within simulation error of the level: raise --replications."
+def _sample(assessment: Assessment) -> str:
+    units, n, failures = assessment.setting.units, assessment.n, assessment.failures
+    kinds = {
+        "at a known time": units.exact,
+        "before first seen": units.left,
+        "within an interval": units.failed & ~units.exact & ~units.left,
+    }
+    parts = [f"{units.count[at].sum():,} {kind}" for kind, at in kinds.items() if at.any()]
+    plain = assessment.request.rounded or (units.exact == units.failed).all()
+    detail = "" if plain else f" ({', '.join(parts)})"
+    text = f"n = {n:,}, with {failures:,} failed{detail} and {n - failures:,} censored"
+    if units.late.any():
+        text += f"; {units.count[units.late].sum():,} entered late"
+    if idle := n - units.n:
+        text += f"; {idle:,} censored before any time at risk, which changes nothing"
     return text
 
 
-def _ranked(assessments: Sequence[Assessment]) -> str:
-    best, sides = assessments[0], []
-    for word, rejected in (("Rejected", True), ("Not rejected", False)):
-        names = [a.fitted.null.family.name for a in assessments if a.rejected == rejected]
-        sides.append(f"{word}: {', '.join(names) or 'none'}.")
-    return (
-        f"{best.fitted.null.family.name} has the lowest AIC, which compares families but does not "
-        f"show that any fits. Each is tested at the {_level(best)} level on "
-        f"{best.outcomes[0].statistic}, the statistic named in advance. {' '.join(sides)}"
-    )
-
-
-def _by_sample(results: Findings) -> dict[UserData, list[Assessment | Untested]]:
+def by_sample(results: Findings) -> dict[UserData, list[Assessment | Untested]]:
     samples: dict[UserData, list[Assessment | Untested]] = {}
     for result in results:
         samples.setdefault(result.sample, []).append(result)
@@ -146,10 +134,6 @@ def _by_sample(results: Findings) -> dict[UserData, list[Assessment | Untested]]
 
 def model_name(null: Null) -> str:
     return null.family.name if null.fit else null.law.name
-
-
-def _level(assessment: Assessment) -> str:
-    return f"{100 * assessment.request.alpha:.6g}%"
 
 
 def _parameters(assessment: Assessment) -> str:
@@ -165,7 +149,15 @@ def p_text(outcome: Outcome) -> str:
         return MISSING
     if outcome.method == ASYMPTOTIC and outcome.p_value < 1e-4:
         return f"{outcome.p_value:.1e}"
+    if outcome.at_bound:
+        bound = outcome.p_value * (outcome.replications + 1) / outcome.replications
+        unit = 10 ** _decimals(outcome)
+        return f"< {math.ceil(bound * unit - 1e-6) / unit:.{_decimals(outcome)}f}"
     return f"{outcome.p_value:.{_decimals(outcome)}f}"
+
+
+def p_phrase(outcome: Outcome) -> str:
+    return f"p {'' if outcome.at_bound else '= '}{p_text(outcome)}"
 
 
 def _figures(outcome: Outcome) -> list[str]:
@@ -207,7 +199,7 @@ def _records(assessments: Sequence[Assessment]) -> list[Record]:
         group = assessment.sample.group
         labels = {f"by_{name}" if name in taken else name: value for name, value in group.items()}
         plan, fit = assessment.plan, (assessment.log_likelihood, assessment.aic)
-        opening = (model_name(assessment.fitted.null), plan.name, plan.n, assessment.failures)
+        opening = (model_name(assessment.fitted.null), plan.name, assessment.n, assessment.failures)
         estimates = {name: assessment.parameters.get(name, math.nan) for name in used}
         for i, o in enumerate(assessment.outcomes):
             row = (

@@ -9,11 +9,11 @@ from gofdist.report.formats.html import as_html
 from gofdist.report.formats.page import Block, Caution, Folded, page_destination, write_page
 from gofdist.report.formats.plain import FORMATS
 from gofdist.report.formats.table import Table
+from gofdist.report.lifetimes.conclusions import conclusions
 from gofdist.report.lifetimes.tables import (
     Findings,
     account,
     assessment_table,
-    conclusions,
     fits,
     subject,
 )

@@ -1,0 +1,62 @@
+"""Resampling a table of counts as a whole, at a cost that follows its rows alone."""
+
+import numpy as np
+
+from gofdist.core.batch import Rows
+from gofdist.core.field.ends import Ends
+from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.rows import RowBatch
+
+
+class InspectionTable:
+    """Each unit keeps its entry and its one inspection."""
+
+    def __init__(self, sample: Rows) -> None:
+        seen = np.where(sample.upper < np.inf, sample.upper, sample.lower)
+        pairs, place = np.unique(np.column_stack([sample.entry, seen]), axis=0, return_inverse=True)
+        self._entry, self._seen = pairs.T
+        self._count = np.bincount(place.ravel(), sample.count).astype(np.int64)
+        self.rows = 2 * len(pairs)
+
+    def draw(self, law: Law, rng: np.random.Generator, size: int) -> RowBatch:
+        entry, seen, count = self._entry, self._seen, self._count
+        chance = -np.expm1(np.minimum(law.log_sf(seen) - law.log_sf(entry), 0))
+        failed = rng.binomial(count, chance, (size, len(count)))
+        return RowBatch.of(
+            int(count.sum()),
+            np.tile(entry, 2),
+            np.append(entry, seen),
+            np.append(seen, np.full_like(seen, np.inf)),
+            np.hstack([failed, count - failed]).astype(float),
+        )
+
+
+class ReadoutTable:
+    """A multinomial over what can befall a unit: to fail between two readouts, or to outlast its
+    watch. Every watch ends by the last readout."""
+
+    def __init__(self, sample: Rows, readouts: Floats) -> None:
+        self._n, self._readouts = int(sample.count.sum()), readouts
+        survived = sample.upper == np.inf
+        left_at = np.where(sample.lower > -np.inf, (sample.lower + sample.upper) / 2, sample.upper)
+        self._ends = Ends(np.where(survived, sample.lower, left_at), survived, sample.count)
+        self._breaks = np.union1d(readouts, self._ends.times)
+        self._endings = np.union1d(self._ends.times, self._breaks[-1:])
+        self.rows = len(readouts) + len(self._endings)
+
+    def draw(self, law: Law, rng: np.random.Generator, size: int) -> RowBatch:
+        readouts, breaks, endings = self._readouts, self._breaks, self._endings
+        log_sf = np.maximum(np.append(0.0, law.log_sf(breaks)), -700)
+        failing = np.exp(log_sf[:-1]) * -np.expm1(np.minimum(np.diff(log_sf), 0))
+        cell = np.minimum(np.searchsorted(readouts, breaks), len(readouts) - 1)
+        in_cell = np.bincount(cell, failing * self._ends.lasting(breaks), len(readouts))
+        ending = -np.diff(self._ends.lasting(endings), append=0)
+        chances = np.append(in_cell, ending * np.exp(law.log_sf(endings)))
+        return RowBatch.of(
+            self._n,
+            np.array(-np.inf),
+            np.concatenate([[-np.inf], readouts[:-1], endings]),
+            np.append(readouts, np.full_like(endings, np.inf)),
+            rng.multinomial(self._n, chances / chances.sum(), size).astype(float),
+        )

@@ -1,0 +1,81 @@
+"""Resampling unit by unit, at a cost that follows the rows and the failures.
+
+Each unit keeps its entry, and draws a lifetime beyond it. A survivor keeps its end of watch; a
+unit that failed draws one beyond its failure.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gofdist.core.batch import Rows
+from gofdist.core.field.ends import Ends
+from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.core.rows import RowBatch
+
+
+class Failures(NamedTuple):
+    times: Floats
+    ends: Floats
+    """When each would have left the watch."""
+    row: Ints
+    """Of the observed sample, whose unit each stands in for."""
+
+
+Recorder: TypeAlias = Callable[[Failures, np.random.Generator], tuple[Floats, Floats]]
+"""The lower and upper bounds with which failures would have been recorded."""
+
+
+class Watches:
+    def __init__(self, sample: Rows, record: Recorder, kind: type[RowBatch] = RowBatch) -> None:
+        self._sample, self._record, self._kind = sample, record, kind
+        survived = sample.upper == np.inf
+        self._survivors = np.flatnonzero(survived)
+        self._failed = np.repeat(np.flatnonzero(~survived), sample.count[~survived].astype(int))
+        self.rows = len(self._failed) + len(self._survivors)
+        last = np.where(survived, sample.lower, sample.upper)
+        # Late entrants are mostly watched for a like time, not until a like age.
+        self._began = np.zeros_like(last)
+        if (sample.entry > -np.inf).any() and (last[survived] < last.max()).any():
+            self._began = np.maximum(sample.entry, min(0.0, last.min()))
+        self._watched = last - self._began
+        self._ends = Ends(self._watched, survived, sample.count)
+
+    def draw(self, law: Law, rng: np.random.Generator, size: int) -> RowBatch:
+        entry, lower, _, count = self._sample
+        failed, survivors = self._failed, self._survivors
+        entered = -law.log_sf(entry)
+        ends = self._began[failed] + self._ends.draw(self._watched[failed], rng, size)
+        times = law.from_hazard(entered[failed] + rng.standard_exponential(ends.shape))
+        again = times <= ends
+
+        chance = -np.expm1(np.minimum(law.log_sf(lower[survivors]) + entered[survivors], 0))
+        lost = rng.binomial(count[survivors].astype(np.int64), chance, (size, len(survivors)))
+        which = np.repeat(np.tile(np.arange(len(survivors)), size), lost.ravel())
+        row = survivors[which]
+        hazard = entered[row] - np.log1p(-chance[which] * rng.random(len(row)))
+
+        # The columns: units that had failed, rows of survivors, and survivors that now fail.
+        new = np.arange(lost.sum(axis=1).max()) < lost.sum(axis=1)[:, None]
+        failing = np.hstack([again, np.zeros(lost.shape, bool), new])
+
+        def joined(of_failed: ArrayLike, of_survivors: ArrayLike, of_new: ArrayLike) -> Floats:
+            out = np.zeros(failing.shape)
+            first, second = len(failed), len(failed) + len(survivors)
+            out[:, :first], out[:, first:second] = of_failed, of_survivors
+            out[:, second:][new] = of_new
+            return out
+
+        source = joined(failed, survivors, row).astype(np.int64)
+        lowers, uppers = joined(ends, lower[survivors], lower[row]), np.full(failing.shape, np.inf)
+        at = joined(times, 0, law.from_hazard(hazard))[failing]
+        drawn = Failures(
+            np.clip(at, entry[source[failing]], lowers[failing]), lowers[failing], source[failing]
+        )
+        lowers[failing], uppers[failing] = self._record(drawn, rng)
+        counts = joined(1, count[survivors] - lost, 1.0)
+        entries = entry[source]
+        return self._kind.of(int(count.sum()), entries, np.maximum(lowers, entries), uppers, counts)

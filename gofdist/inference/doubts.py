@@ -1,0 +1,64 @@
+"""Whether the verdict would stand if rounded times meant something else."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+
+from gofdist.core.families import Null
+from gofdist.core.rounding import STEPS_BELOW, Direction
+from gofdist.core.statistics import Statistic, parse_statistic
+from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.lifetimes import Lifetimes
+from gofdist.inference.p_values import outcomes
+from gofdist.inference.recognition import Stated
+from gofdist.inference.request import Request
+from gofdist.inference.setting import arrange
+
+
+def verdicts_by_direction(
+    units: Lifetimes, null: Null, request: Request, step: float, statistic: Statistic | None = None
+) -> dict[Direction, bool]:
+    """Whether the model is rejected, for each way of rounding that could have given these rows."""
+    verdicts = {
+        direction: _rejects(
+            units, null, replace(request, resolution=step, rounded=direction), statistic
+        )
+        for direction in get_args(Direction)
+    }
+    return {direction: verdict for direction, verdict in verdicts.items() if verdict is not None}
+
+
+def survivors_would_acquit(
+    units: Lifetimes, null: Null, request: Request, statistic: Statistic
+) -> bool:
+    """Whether a rejection falls if the survivors' times were rounded as the failures' were."""
+    step, direction, survived = request.resolution, request.rounded, ~units.failed
+    if step is None or direction not in ("up", "down") or not survived.any():
+        return False
+    steps = units.lower[survived] / step
+    if not np.allclose(steps, np.rint(steps), rtol=1e-9):
+        return False
+    middles = np.maximum(units.lower + (0.5 - STEPS_BELOW[direction]) * step, units.entry.clip(0))
+    moved = replace(units, lower=np.where(survived, middles, units.lower), removals=None)
+    return _rejects(moved, null, replace(request, stated=Stated()), statistic) is False
+
+
+def _rejects(
+    units: Lifetimes, null: Null, request: Request, statistic: Statistic | None
+) -> bool | None:
+    """None if the rows cannot be tested so. A verdict needs fewer samples than a p-value does."""
+    statistics: Sequence[Statistic] = (statistic or parse_statistic("spline-lr"),)
+    enough = min(math.ceil(25 / request.alpha), request.replications or 10**6)
+    request = replace(
+        request, statistics=tuple(statistics), replications=enough, method="auto", store=None
+    )
+    try:
+        with warnings.catch_warnings(action="ignore", category=GofdistWarning):
+            (found,) = outcomes(arrange(units, null, request).case_for(statistics[0]), statistics)
+    except InputError:
+        return None
+    return None if math.isnan(found.p_value) else found.p_value <= request.alpha

@@ -1,0 +1,107 @@
+"""Refusing, with the cause, a sample that a null cannot be fitted to or tested on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gofdist.core.families import Null
+from gofdist.core.families.likelihood import may_have_maximum
+from gofdist.core.fitted import Fitted
+from gofdist.core.names import spell_number
+from gofdist.core.rounding import recorded
+from gofdist.errors import InputError
+from gofdist.inference.field_recognition import inspection_times
+from gofdist.inference.lifetimes import Lifetimes
+from gofdist.inference.request import Request
+
+_TIME_RANGE = (1e-100, 1e100)
+
+
+def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
+    """In one canonical order, with like rows merged, and without units that were never at risk."""
+    resolution, family = request.resolution, null.family
+    times = np.array([units.entry, units.lower, units.upper])
+    times[np.isinf(times)] = 0
+    if family.positive:
+        units.refuse(times.min(axis=0) < 0, f"is negative, which no {family.name} lifetime is.")
+    smallest, largest = _TIME_RANGE
+    units.refuse(
+        ((abs(times) > largest) | ((abs(times) < smallest) & (times != 0))).any(axis=0),
+        f"is outside the limits of {smallest:g} to {largest:g}: use another unit of time.",
+    )
+    began = np.maximum(units.entry, -np.inf if (times < 0).any() else 0)
+    if (idle := ~units.failed & (units.lower == began)).any():
+        units = units.where(~idle)
+    if not units.failed.any():
+        raise InputError(
+            "every unit is censored, and without failures there is nothing to test. "
+            "If the status is read the wrong way round, give --failure-code."
+        )
+    if resolution is not None:
+        steps = units.times / resolution
+        units.refuse(
+            units.exact & (abs(steps - np.rint(steps)) > 1e-6 + 1e-12 * abs(steps)),
+            f"is not a multiple of the resolution, {spell_number(resolution)}.",
+        )
+    if family.positive and (zero := units.upper == 0).any():
+        possible = units.exact & (resolution is not None and request.rounded != "up")
+        units.refuse(
+            zero & ~possible,
+            f"is impossible under the {family.name} null. If times are rounded down or to the "
+            "nearest, say so with --resolution and --rounded; if the unit never ran, "
+            "remove the row.",
+        )
+        if resolution is not None and request.rounded is None:
+            # Only zeros move, so that ties with censored times and the stop time stay exact.
+            moved = recorded(units.times, resolution, positive=True)
+            lower, upper = np.where(zero, moved, units.lower), np.where(zero, moved, units.upper)
+            units = replace(units, lower=lower, upper=upper)
+    return units.merged()
+
+
+def require_fit(fitted: Fitted, units: Lifetimes) -> Fitted:
+    family = fitted.null.family
+    parameters = len(family.parameter_names) * fitted.null.fit
+    otherwise = "A null with stated parameters can be tested."
+    failures = units.failures
+    if units.exact.any() and (units.failed == (units.exact | units.left)).all():
+        failures = int(units.count[units.exact].sum())
+    if failures <= parameters:
+        have = "one failure" if failures == 1 else f"{failures} failures"
+        have += " whose time is known" * (failures < units.failures)
+        raise InputError(
+            f"with only {have}, fitting the {family.name} null leaves no information to test it: "
+            f"that takes at least {parameters + 1}. {otherwise}"
+        )
+    if not units.exact.any():
+        # If all units entered late, only ratios of survivals are seen: one fewer than the ages.
+        ages = np.union1d(inspection_times(units), units.entry[units.late])
+        if (distinct := len(ages) - int(units.late.all())) <= parameters:
+            raise InputError(
+                f"units were inspected at only {distinct} distinct time{'s' * (distinct > 1)}, and "
+                f"the {family.name} null has as many parameters to match the failures there, so "
+                f"these rows cannot test it: that takes at least {parameters + 1}. {otherwise}"
+            )
+    if fitted.unfitted[0]:
+        raise InputError(
+            f"the {family.name} null cannot be fitted: {_why_unfitted(fitted, units)}."
+        )
+    return fitted
+
+
+def _why_unfitted(fitted: Fitted, units: Lifetimes) -> str:
+    family, times = fitted.null.family, units.upper[units.failed]
+    seen = (units.exact == units.failed).all()
+    if seen and times.min() == times.max() and len(family.parameter_names) > 1:
+        return "all failure times are equal"
+    if not may_have_maximum(fitted.batch.rows(), len(family.parameter_names))[0]:
+        return "no unit is known to outlive another's failure, so its likelihood has no maximum"
+    if seen and family.shape_matters and np.ptp(times) < 0.01 * times.max():
+        return "the times are so nearly equal that its shape has no bound; try normal"
+    if "scale" not in family.parameter_names:
+        return "it has no scale, and these times are far outside its range"
+    if (units.left == units.failed).all():
+        return "the share found failed does not rise with age, so its likelihood has no maximum"
+    if units.late.any():
+        return "under this late entry its likelihood keeps rising toward the edge of the family"
+    return "no maximum of its likelihood was found"

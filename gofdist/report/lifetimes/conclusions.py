@@ -1,0 +1,111 @@
+"""The verdict of a test in words, with whatever would change it."""
+
+from collections.abc import Sequence
+
+from gofdist.inference.assessment import Assessment
+from gofdist.report.lifetimes.tables import Findings, by_sample, model_name, p_phrase
+
+_CAUTION = "A model that is not rejected may still be wrong, above all where failures are few."
+
+
+def conclusions(results: Findings) -> list[str]:
+    """To stand below the table."""
+    lines, samples = [], by_sample(results)
+    for sample, members in samples.items():
+        own = [member for member in members if isinstance(member, Assessment)]
+        if own:
+            text = _ranked(own) if len(own[0].request.nulls) > 1 else _verdict(own[0])
+            lines.append(f"{sample.label}: {text}" if sample.group else f"Conclusion: {text}")
+    tested = [result for result in results if isinstance(result, Assessment)]
+    if not all(assessment.rejected for assessment in tested):
+        lines.append(_CAUTION)
+    if len(samples) > 1:
+        lines.append(
+            f"Each group is tested on its own, so by chance a true model is rejected in about "
+            f"{_level(tested[0])} of groups."
+        )
+    return lines
+
+
+def conclusion(assessment: Assessment) -> str:
+    verdict = _verdict(assessment)
+    return f"{verdict[0].upper()}{verdict[1:]}" + f" {_CAUTION}" * (not assessment.rejected)
+
+
+def _verdict(assessment: Assessment) -> str:
+    deciding = assessment.outcomes[0]
+    sentences = [
+        f"the {model_name(assessment.fitted.null)} model is {_word(assessment.rejected)} at the "
+        f"{_level(assessment)} level ({p_phrase(deciding)} for {_deciding(assessment)})."
+    ]
+    if abs(deciding.p_value - assessment.request.alpha) < 2 * deciding.se:
+        sentences.append(
+            "That p-value is within simulation error of the level: raise --replications."
+        )
+    return " ".join([*sentences, *_doubts(assessment)])
+
+
+def _doubts(assessment: Assessment) -> list[str]:
+    sentences, ties, verdicts = [], assessment.ties, assessment.directions
+    step = ties.step if ties else assessment.setting.step
+    if ties:
+        cause = "Tied times, as from inspections," if ties.inspected else "Tied times"
+        sentences.append(f"{cause} distort this test, so do not rely on that verdict.")
+    if len(set(verdicts.values())) > 1:
+        spared, rejected = ([d for d in verdicts if verdicts[d] == side] for side in (False, True))
+        sentences.append(
+            f"The verdict depends on the direction in which times were rounded: the model is "
+            f"not rejected if they are rounded {_either(spared)}, and rejected if "
+            f"{_either(rejected)}. Say which, with --resolution {step:.12g} and --rounded."
+        )
+    elif verdicts:
+        sentences.append(
+            f"With times taken as rounded {_either(list(verdicts))}, the model is "
+            f"{_word(any(verdicts.values()))}: give --resolution {step:.12g} and --rounded."
+        )
+    if assessment.rounded_survivors_acquit:
+        sentences.append(
+            "Survivors are taken to have lasted just as long as recorded. If their times are "
+            "rounded too, the model is not rejected: give each the middle of its step."
+        )
+    return sentences
+
+
+def _ranked(assessments: Sequence[Assessment]) -> str:
+    def named(chosen: list[Assessment]) -> str:
+        return ", ".join(a.fitted.null.family.name for a in chosen) or "none"
+
+    best = assessments[0]
+    text = (
+        f"{best.fitted.null.family.name} has the lowest AIC, which compares families but does not "
+        f"show that any fits. Each is tested at the {_level(best)} level on {_deciding(best)}. "
+        f"Rejected: {named([a for a in assessments if a.rejected])}. "
+        f"Not rejected: {named([a for a in assessments if not a.rejected])}."
+    )
+    if tied := [a for a in assessments if a.ties]:
+        text += f" Tied times distort the test of {named(tied)}, so do not rely on that verdict."
+    if turned := [a for a in assessments if set(a.directions.values()) - {a.rejected}]:
+        text += (
+            f" For {named(turned)}, the direction in which times were rounded can change the "
+            "verdict: state it, with --resolution and --rounded."
+        )
+    if spared := [a for a in assessments if a.rounded_survivors_acquit]:
+        text += f" Not rejected if survivors' times are rounded too: {named(spared)}."
+    return text
+
+
+def _deciding(assessment: Assessment) -> str:
+    which = "named in advance" if assessment.by_default else "that was asked for first"
+    return f"{assessment.outcomes[0].statistic}, the statistic {which}"
+
+
+def _either(directions: Sequence[str]) -> str:
+    return " or ".join("to the nearest" if way == "nearest" else way for way in directions)
+
+
+def _word(rejected: bool) -> str:
+    return "rejected" if rejected else "not rejected"
+
+
+def _level(assessment: Assessment) -> str:
+    return f"{100 * assessment.request.alpha:.6g}%"

@@ -1,0 +1,69 @@
+"""What the data alone say of the CDF, ready to draw."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gofdist.core.batch import FlaggedBatch, LeftBatch
+from gofdist.core.field.turnbull import turnbull
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.rows import RowBatch
+from gofdist.inference.assessment import Assessment
+
+
+class Steps(NamedTuple):
+    """The CDF rises from `before` to `after` at each time, or on the way there from its low."""
+
+    name: str
+    lows: Floats
+    times: Floats
+    before: Floats
+    after: Floats
+    censored: Floats
+    start: float
+    end: float
+
+    @property
+    def sudden(self) -> bool:
+        return bool((self.lows == self.times).all())
+
+    def corners(self) -> tuple[Floats, Floats]:
+        """Of the CDF as a line. Within an interval the data say nothing, and it is straight."""
+        times = np.column_stack([self.lows, self.times]).ravel()
+        cdf = np.column_stack([self.before, self.after]).ravel()
+        return np.hstack([self.start, times, self.end]), np.hstack([cdf[0], cdf, cdf[-1]])
+
+
+def steps_of(assessment: Assessment) -> Steps:
+    batch = assessment.fitted.batch
+    if isinstance(batch, RowBatch):
+        return _of_rows(assessment)
+    terms, edf = batch.terms(), batch.edf[:, 0]
+    if isinstance(batch, LeftBatch):
+        edf = 1 - edf[::-1]
+    rows = np.arange(batch.failures[0])
+    if isinstance(batch, FlaggedBatch):
+        rows = np.flatnonzero(batch.failed[:, 0])
+    times, censored = batch.times[rows, 0], np.unique(terms.times[terms.right > 0])
+    start = 0.0 if assessment.fitted.null.family.positive else float(terms.times.min())
+    if edf[0] > 1e-12:  # nothing is known before the first time that was seen
+        start = float(times[0])
+    end = float(terms.times.max())
+    return Steps("Kaplan–Meier", times, times, edf[rows], edf[rows + 1], censored, start, end)
+
+
+def _of_rows(assessment: Assessment) -> Steps:
+    units, fitted = assessment.setting.units, assessment.fitted
+    lows, times, cdf, entered = turnbull(units.columns)
+    name = "Turnbull" if (units.exact != units.failed).any() else "Kaplan–Meier"
+    if units.late.any() and name != "Turnbull":
+        name = "product-limit"
+    cdf, start = np.append(0.0, cdf), min(0.0, units.times.min(), *lows[lows > -np.inf][:1])
+    if entered > -np.inf:
+        # The data say nothing of earlier failures, so the fit supplies their share.
+        earlier = float(fitted.null.family.law(fitted.parameters[:, 0]).cdf(entered))
+        cdf, start = earlier + (1 - earlier) * cdf, entered
+        name += f", joined to the fit at {entered:.4g}"
+    censored = np.unique(units.lower[~units.failed & (units.lower >= start)])
+    lows, end = np.maximum(lows, start), float(units.times.max())
+    return Steps(name, lows, times, cdf[:-1], cdf[1:], censored, float(start), end)
