@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from gofdist.inference.assessment import Assessment, Untested, assess_all
 from gofdist.inference.outcome import Outcome
 from gofdist.inference.recognition import Stated
-from gofdist.inference.request import StoredNulls, make_request
+from gofdist.inference.request import Held, StoredNulls, make_request
 from gofdist.reading.sources import Reading, load
 from gofdist.report.lifetimes import tables
 from gofdist.report.lifetimes.conclusions import conclusion
@@ -123,6 +123,7 @@ def test(  # type: ignore[misc]
     *,
     null: str = "exponential",
     fit: bool = True,
+    fix: Held = None,
     statistics: str | Iterable[str] = (),
     alpha: float = 0.05,
     scheme: str | None = None,
@@ -155,6 +156,7 @@ def test(  # type: ignore[misc]
     or the name of an example. `status` (1 for a failure), `entry`, `lower`, `upper`, `count`,
     `removed` and `by` are arrays beside an array, and otherwise names of columns. Intervals need
     no `data`: `test(lower=..., upper=...)`. The first of `statistics` decides.
+    `fix={"shape": 2}` holds a parameter, and fits the others.
 
     The keywords are the options of `gofdist test`. With `by` or `null="all"`, the result is a
     sequence of results.
@@ -162,6 +164,7 @@ def test(  # type: ignore[misc]
     request = make_request(
         null=null,
         fit=fit,
+        fix=fix,
         statistics=statistics,
         stated=Stated(scheme, n, stop_time, r),
         method=method,

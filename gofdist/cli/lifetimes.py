@@ -24,6 +24,9 @@ _COLUMN = "COLUMN"
 )
 @click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
 @click.option(
+    "--fix", multiple=True, metavar="NAME=VALUE", help="Hold a parameter, fit the rest. Repeatable."
+)
+@click.option(
     "--statistic",
     "statistics",
     multiple=True,

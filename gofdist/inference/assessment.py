@@ -82,7 +82,7 @@ class Assessment:
 
     @property
     def aic(self) -> float:
-        return 2 * len(self.parameters) * self.fitted.null.fit - 2 * self.log_likelihood
+        return 2 * len(self.fitted.null.free) - 2 * self.log_likelihood
 
     @property
     def rejected(self) -> bool:

@@ -22,8 +22,11 @@ def dependence(statistic: Statistic, null: Null, scheme: type[Plan]) -> Dependen
     if not statistic.invariant:
         return "several"
     if scheme.observed_is == "time":
-        return "several" if null.family.shape_matters else "observed"
-    return "shape" if null.family.shape_matters else "nothing"
+        return "several" if null.shape_matters else "observed"
+    if not null.shape_matters:
+        return "nothing"
+    # The grid of shapes is laid out for the gamma's, at unit scale.
+    return "shape" if null.label == "gamma" else "several"
 
 
 def estimate_nuisance(fitted: Fitted, plan: Plan) -> Floats:

@@ -1,14 +1,14 @@
 """What a user asks of a test, checked before any data are."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
 
 from gofdist.core.families import FAMILIES, Null, find_family, parse_null
 from gofdist.core.field.plans import FIELD_PLANS
-from gofdist.core.names import hyphenated, parse_call
+from gofdist.core.names import hyphenated, parse_call, read_number, split_list
 from gofdist.core.rounding import STEPS_BELOW, Direction
 from gofdist.core.schemes import Scheme, find_scheme
 from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
@@ -19,6 +19,9 @@ from gofdist.inference.recognition import Stated
 
 StoredNulls: TypeAlias = Callable[[Scheme, Null, Statistic, float], Outcome | None]
 """The outcome of a value against a null law that is already simulated, if there is one."""
+
+Held: TypeAlias = Mapping[str, float] | str | Iterable[str] | None
+"""Parameters with their values, or texts such as `shape=2`."""
 
 METHODS = ("auto", "exact", "bootstrap", "asymptotic")
 MAX_REPLICATIONS = 10_000_000
@@ -42,8 +45,9 @@ class Request:
 
 def make_request(
     *,
-    null: str,
+    null: str | Iterable[str],
     fit: bool,
+    fix: Held = (),
     statistics: str | Iterable[str],
     stated: Stated,
     method: str,
@@ -69,8 +73,10 @@ def make_request(
         raise InputError(
             "--store gives exact p-values for unrounded times: leave out --method and --resolution."
         )
+    if store is not None and fix:
+        raise InputError("--store has no null laws for --fix: leave out one of them.")
     return Request(
-        _nulls(str(null), fit),
+        _all_nulls(null, fit, held_values(fix)),
         _statistics(statistics, known),
         Stated(
             None if stated.scheme is None else _scheme(str(stated.scheme)),
@@ -103,6 +109,53 @@ def _direction(name: str | None, resolution: float | None) -> Direction | None:
     raise unknown("direction of rounding", str(name), STEPS_BELOW)
 
 
+def _pairs(fix: Held) -> Iterator[tuple[Any, Any]]:
+    if isinstance(fix, Mapping):
+        yield from fix.items()
+        return
+    for text in _several(() if fix is None else fix):
+        for part in split_list(text):
+            name, equals, value = part.partition("=")
+            if not equals:
+                raise InputError(f"--fix takes NAME=VALUE, such as shape=2; not {part!r}.")
+            yield name, value.strip()
+
+
+def _several(given: Any) -> list[str]:
+    many = isinstance(given, Iterable) and not isinstance(given, str)
+    return [str(each) for each in (given if many else [given])]
+
+
+def held_values(fix: Held) -> dict[str, float]:
+    held: dict[str, float] = {}
+    for written, value in _pairs(fix):
+        name = str(written).strip().lower()
+        if name in held:
+            raise InputError(f"--fix gives {name} twice.")
+        held[name] = (
+            read_number(value, f"--fix {name}")
+            if isinstance(value, str)
+            else _finite(f"--fix {name}", value)
+        )
+    return held
+
+
+def _all_nulls(given: str | Iterable[str], fit: bool, held: dict[str, float]) -> tuple[Null, ...]:
+    if not (texts := _several(given)):
+        raise InputError("name a null to test, such as weibull.")
+    if held and any(parse_call(text).name == "all" for text in texts):
+        raise InputError(
+            "--fix holds parameters of a family: name it with --null, in place of all."
+        )
+    nulls = tuple(dict.fromkeys(null for text in texts for null in _nulls(text, fit)))
+    if held and (stated := [null for null in nulls if not null.fit]):
+        raise InputError(
+            f"{stated[0].name} has nothing to fit, and so nothing for --fix to hold: "
+            f"give --null {stated[0].family.name} to fit the other parameters."
+        )
+    return tuple(null.holding(held) for null in nulls) if held else nulls
+
+
 def _nulls(text: str, fit: bool) -> tuple[Null, ...]:
     """A family's bare name is fitted. With every parameter stated, nothing is left to fit."""
     call = parse_call(text)
@@ -119,7 +172,8 @@ def _nulls(text: str, fit: bool) -> tuple[Null, ...]:
         spelt = ", ".join(f"{name}=..." for name in names)
         raise InputError(
             f"{text!r} states only some parameters. Write {null.family.name} to fit them all, "
-            f"or {null.family.name}({spelt}) to fit none; --no-fit takes the rest as standard."
+            f"or {null.family.name}({spelt}) to fit none. --fix NAME=VALUE holds some and fits "
+            "the rest; --no-fit takes the rest as standard."
         )
     return (null,)
 

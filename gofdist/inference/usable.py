@@ -61,7 +61,7 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
 
 def require_fit(fitted: Fitted, units: Lifetimes) -> Fitted:
     family = fitted.null.family
-    parameters = len(family.parameter_names) * fitted.null.fit
+    parameters = len(fitted.null.free)
     otherwise = "A null with stated parameters can be tested."
     failures = units.failures
     if units.exact.any() and (units.failed == (units.exact | units.left)).all():
@@ -90,13 +90,13 @@ def require_fit(fitted: Fitted, units: Lifetimes) -> Fitted:
 
 
 def _why_unfitted(fitted: Fitted, units: Lifetimes) -> str:
-    family, times = fitted.null.family, units.upper[units.failed]
+    family, free, times = fitted.null.family, fitted.null.free, units.upper[units.failed]
     seen = (units.exact == units.failed).all()
-    if seen and times.min() == times.max() and len(family.parameter_names) > 1:
+    if seen and times.min() == times.max() and len(free) > 1:
         return "all failure times are equal"
-    if not may_have_maximum(fitted.batch.rows(), len(family.parameter_names))[0]:
+    if not may_have_maximum(fitted.batch.rows(), len(free))[0]:
         return "no unit is known to outlive another's failure, so its likelihood has no maximum"
-    if seen and family.shape_matters and np.ptp(times) < 0.01 * times.max():
+    if seen and fitted.null.shape_matters and np.ptp(times) < 0.01 * times.max():
         return "the times are so nearly equal that its shape has no bound; try normal"
     if "scale" not in family.parameter_names:
         return "it has no scale, and these times are far outside its range"

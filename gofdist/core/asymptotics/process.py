@@ -41,7 +41,8 @@ def _fitting_terms(null: Null, levels: Floats, p: float, left: bool) -> Floats:
     """
     if not null.fit:
         return np.zeros((0, len(levels) + 1))
-    law = null.law if null.family.shape_matters else Null.of(null.family).law
+    law = null.law if null.shape_matters or null.fixed else null.family.standard_law
+    free = [null.family.parameter_names.index(name) for name in null.free]
     edges = np.concatenate([[0.0], levels, [p]])
     points, weights = _unit_rule(_STEP_NODES)
     widths = np.diff(edges)[:, None]
@@ -50,7 +51,7 @@ def _fitting_terms(null: Null, levels: Floats, p: float, left: bool) -> Floats:
         times = law.from_hazard(-np.log(inner) if left else -np.log1p(-inner))
         # A hazard below the rounding of 1 can give a time of zero, on a negligible mass.
         lost = (times == 0) & null.family.positive
-        score = np.where(lost, 0, null.family.score(times, null.family.parameters_of(law)))
+        score = np.where(lost, 0, null.family.score(times, null.family.parameters_of(law))[free])
     if not np.isfinite(score).all() or weights[lost].sum() > 1e-8 * p:
         raise InputError(f"the times of {null.name} are too extreme to compute its limit law.")
     g = np.cumsum((score * weights).sum(axis=2), axis=1)

@@ -1,20 +1,14 @@
 """Null families, and the hypothesis that a sample comes from one."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable
 
-import numpy as np
-
-from gofdist.core.batch import Batch
 from gofdist.core.families.exponential import Exponential, ExponentiatedGamma
 from gofdist.core.families.family import Family, Probabilities
 from gofdist.core.families.gamma import Gamma
-from gofdist.core.families.likelihood import may_have_maximum
 from gofdist.core.families.location_scale import Loglogistic, Lognormal, Normal, Weibull
-from gofdist.core.laws import LAWS, Law, parse_law
-from gofdist.core.names import hyphenated, parse_call
-from gofdist.core.numerics.arrays import Floats
-from gofdist.core.rows import RowBatch
+from gofdist.core.families.null import Null
+from gofdist.core.laws import parse_law
+from gofdist.core.names import hyphenated, parse_call, spell_call
 from gofdist.errors import InputError, unknown
 
 __all__ = ["FAMILIES", "Family", "Null", "Probabilities", "find_family", "parse_null"]
@@ -33,56 +27,42 @@ FAMILIES: dict[str, Family] = {
 }
 
 
-@dataclass(frozen=True)
-class Null:
-    """A family to fit, with `law` the member to simulate; or, unless `fit`, that very law."""
-
-    family: Family
-    law: Law
-    fit: bool = True
-
-    @classmethod
-    def of(cls, family: Family) -> "Null":
-        """The fitted family, simulated with unit parameters."""
-        kind = LAWS[family.name]
-        return cls(family, Law(kind, (1.0,) * len(kind.shapes)))
-
-    @cached_property
-    def name(self) -> str:
-        """The canonical spelling."""
-        plain = self.fit and not self.family.shape_matters and self == Null.of(self.family)
-        return self.family.name if plain else self.law.name
-
-    def estimate(self, batch: Batch) -> Floats:
-        if not self.fit:
-            return np.repeat(self.family.parameters_of(self.law)[:, None], batch.size, axis=1)
-        if not isinstance(batch, RowBatch) or batch.right_censored:
-            return self.family.fit(batch)
-        possible = may_have_maximum(batch.held, len(self.family.parameter_names))
-        return np.where(possible, self.family.fit_rows(batch.held), np.nan)
-
-
 def find_family(name: str) -> Family:
     if hyphenated(name) not in FAMILIES:
         raise unknown("null family", hyphenated(name), FAMILIES)
     return FAMILIES[hyphenated(name)]
 
 
-def parse_null(text: str, *, fit: bool = True) -> Null:
-    """`weibull`, or a member such as `gamma(2)` or `weibull(1.5, scale=100)`."""
+def parse_null(text: str, *, fit: bool = True, fix: Iterable[str] = ()) -> Null:
+    """`weibull`, or a member such as `gamma(2)` or `weibull(1.5, scale=100)`.
+
+    The parameters that `fix` names are held at that member's values.
+    """
     call = parse_call(text)
-    family = find_family(call.name)
-    if fit and not (call.positional or call.named):
-        if family.shape_matters:
-            raise InputError(
-                f"the null law under {family.name} depends on the true shape: "
-                f"state it, as in {family.name}(2)."
-            )
-        return Null.of(family)
-    law = parse_law(text)
+    family, fix = find_family(call.name), [name.strip().lower() for name in fix]
+    if fix and not fit:
+        raise InputError(
+            "fix holds some parameters of a fit, and a null that is not fitted has none."
+        )
+    bare = fit and not (call.positional or call.named)
+    law = family.standard_law if bare else parse_law(text)
+    stated = dict(zip(family.parameter_names, family.parameters_of(law).tolist(), strict=True))
     if family.law(family.parameters_of(law)) != law:
         raise InputError(
             f"{text!r} is outside the {family.name} family, "
             f"whose parameters are: {', '.join(family.parameter_names)}."
         )
-    return Null(family, law, fit)
+    null = Null(family, law, fit)
+    if fix:
+        null = null.holding({name: stated.get(name, 0.0) for name in fix})
+        if not null.fit:
+            raise InputError(f"fix leaves nothing of {family.name} to fit: write fit = false.")
+    example = spell_call(family.name, ["2", "0.5"][: len(law.shapes)])
+    if bare and (shapes := [name for name in null.fixed if name in law.kind.shapes]):
+        raise InputError(f"to hold the {shapes[0]}, state it in the null, as in {example}.")
+    if bare and null.shape_matters and law.shapes:
+        raise InputError(
+            f"the null law under {family.name} depends on the true shape: "
+            f"state it, as in {example}."
+        )
+    return null

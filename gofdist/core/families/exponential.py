@@ -6,8 +6,8 @@ import numpy as np
 
 from gofdist.core.batch import Batch, LeftBatch, Rows
 from gofdist.core.families.family import Family, Probabilities, from_hazard
-from gofdist.core.families.likelihood import maximise
 from gofdist.core.families.location_scale import fit_linear, weibull_guide
+from gofdist.core.families.optimiser import maximise
 from gofdist.core.laws.catalogue import log_one_minus_exp
 from gofdist.core.laws.erlang import log_v
 from gofdist.core.numerics.arrays import Floats

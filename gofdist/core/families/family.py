@@ -1,17 +1,22 @@
 """What every null family provides."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gofdist.core.batch import Batch, Rows
 from gofdist.core.families.likelihood import Likelihood
 from gofdist.core.families.location_scale_fit import EXTREME
+from gofdist.core.families.optimiser import maximise
 from gofdist.core.laws import LAWS, Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import expm1, log
+from gofdist.errors import InputError, unknown
+
+POSITIVE, REAL = (0.0, np.inf), (-np.inf, np.inf)
 
 
 class Probabilities(NamedTuple):
@@ -25,17 +30,46 @@ class Probabilities(NamedTuple):
 class Family(ABC):
     """A null family. `parameters` has a row for each name, and may have a column per sample."""
 
-    name: ClassVar[str]
-    summary: ClassVar[str]
-    parameter_names: ClassVar[tuple[str, ...]] = ("shape", "scale")
-    positive: ClassVar[bool] = True
+    name: str
+    summary: str
+    parameter_names: tuple[str, ...] = ("shape", "scale")
+    positive: bool = True
     """Whether the family lives on positive times."""
-    shape_matters: ClassVar[bool] = False
-    """Whether the null law of a fitted EDF statistic depends on the true shape."""
-    cost: ClassVar[float] = 50.0
+    groups: tuple[tuple[str, ...], ...] | None = None
+    """Sets of parameters that a change in the scale of time can take to any values, while the
+    others stay. A fit of some of one set leaves a null law that depends on none of them.
+    None is one set of all."""
+    cost: float = 50.0
     """Rough nanoseconds to fit and transform one unit, for sizing tasks."""
-    link: ClassVar[int] = EXTREME
+    link: int = EXTREME
     """The standard law of `on_link_scale`."""
+
+    @property
+    def domains(self) -> tuple[tuple[float, float], ...]:
+        """The bounds of each parameter."""
+        return tuple(REAL if name == "loc" else POSITIVE for name in self.parameter_names)
+
+    @property
+    def standard_law(self) -> Law:
+        kind = LAWS[self.name]
+        return Law(kind, (1.0,) * len(kind.shapes))
+
+    @property
+    def shape_matters(self) -> bool:
+        """Whether, with every parameter fitted, null laws depend on the true shape."""
+        return not self.is_pivotal(self.parameter_names)
+
+    def is_pivotal(self, free: Collection[str]) -> bool:
+        return self.groups is None or any(set(free) <= set(group) for group in self.groups)
+
+    def require_allowed(self, name: str, value: float) -> None:
+        if name not in self.parameter_names:
+            raise unknown(f"parameter of {self.name}", name, self.parameter_names)
+        low, high = self.domains[self.parameter_names.index(name)]
+        if not low < value <= high or value == np.inf:
+            bounds = [f"above {low:g}"] * (low > -np.inf) + [f"at most {high:g}"] * (high < np.inf)
+            expected = " and ".join(bounds) or "finite"
+            raise InputError(f"the {name} of {self.name} must be {expected}, not {value:g}.")
 
     @abstractmethod
     def fit(self, batch: Batch) -> Floats:
@@ -44,6 +78,12 @@ class Family(ABC):
     @abstractmethod
     def fit_rows(self, rows: Rows) -> Floats:
         """The same for general rows, of which `fit` is the fast case."""
+
+    def fit_holding(self, rows: Rows, held: Floats) -> Floats:
+        """All the parameters, with those estimated whose row in `held` is NaN."""
+        start = np.nan_to_num(self.fit_rows(rows), nan=1.0)
+        free = np.flatnonzero(np.isnan(held[:, 0])).tolist()
+        return maximise(self, rows, np.where(np.isnan(held), start, held), free)
 
     @abstractmethod
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:

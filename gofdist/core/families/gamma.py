@@ -6,8 +6,9 @@ import numpy as np
 
 from gofdist.core.batch import Batch, Rows
 from gofdist.core.families.family import Family, Probabilities
-from gofdist.core.families.likelihood import maximise, may_have_maximum
+from gofdist.core.families.likelihood import may_have_maximum
 from gofdist.core.families.location_scale import weibull_guide
+from gofdist.core.families.optimiser import maximise
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 
@@ -20,7 +21,7 @@ _VAST = 10_000
 class Gamma(Family):
     name = "gamma"
     summary = "hazard rises or falls to a constant; a study states the true shape, as gamma(2)"
-    shape_matters = True
+    groups = (("scale",),)
     cost = 400.0
 
     def fit(self, batch: Batch) -> Floats:

@@ -148,7 +148,9 @@ def statistic(
 def try_out(statistic: Statistic, null: Null, plan: Scheme) -> None:
     """Runs a plugin's statistic on a few samples, so that its faults show before any work."""
     family, unit = null.family, null.family.parameters_of(null.law)
-    moved = unit * [1.0 if family.shape_matters else 1.5, 3.0][-len(unit) :]
+    sets = (family.parameter_names,) if family.groups is None else family.groups
+    group = max(({*each} & {*null.free} for each in sets), key=len, default=set())
+    moved = unit * [{"scale": 3.0}.get(n, 1.5) if n in group else 1 for n in family.parameter_names]
     values = []
     for law in (null.law, family.law(moved)):
         # The same quantiles of another member of the family, censored at the same quantile.

@@ -133,7 +133,7 @@ def by_sample(results: Findings) -> dict[UserData, list[Assessment | Untested]]:
 
 
 def model_name(null: Null) -> str:
-    return null.family.name if null.fit else null.law.name
+    return null.label
 
 
 def _parameters(assessment: Assessment) -> str:

@@ -1,0 +1,89 @@
+"""The hypothesis that a sample comes from a family, of which some parameters may be known."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gofdist.core.batch import Batch
+from gofdist.core.families.family import Family
+from gofdist.core.families.likelihood import may_have_maximum
+from gofdist.core.laws import Law
+from gofdist.core.names import spell_call, spell_number
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.rows import RowBatch
+from gofdist.errors import InputError
+
+
+@dataclass(frozen=True)
+class Null:
+    """A family to fit, with `law` the member to simulate; or, unless `fit`, that very law."""
+
+    family: Family
+    law: Law
+    fit: bool = True
+    fixed: tuple[str, ...] = ()
+    """The parameters that a fit holds at the values of `law`. Never all of them."""
+
+    @classmethod
+    def of(cls, family: Family) -> "Null":
+        """The fitted family, simulated with unit parameters."""
+        return cls(family, family.standard_law)
+
+    def holding(self, values: Mapping[str, float]) -> "Null":
+        """With these parameters known too. If none is then left to fit, it is fully specified."""
+        family, names = self.family, self.family.parameter_names
+        for name, value in values.items():
+            family.require_allowed(name, value)
+        stated = dict(zip(names, family.parameters_of(self.law).tolist(), strict=True))
+        law = family.law(np.array([values.get(name, stated[name]) for name in names], float))
+        if np.isnan(law.quantile(0.0)):
+            raise InputError(f"the {family.name} family has no member {law.name}.")
+        fixed = tuple(name for name in names if name in values or name not in self.free)
+        return Null(family, law, False) if fixed == names else Null(family, law, True, fixed)
+
+    @cached_property
+    def free(self) -> tuple[str, ...]:
+        """The parameters that are estimated."""
+        return tuple(n for n in self.family.parameter_names if self.fit and n not in self.fixed)
+
+    @cached_property
+    def held(self) -> dict[str, float]:
+        """The others, with their values."""
+        stated = zip(self.family.parameter_names, self.family.parameters_of(self.law), strict=True)
+        return {name: float(value) for name, value in stated if name not in self.free}
+
+    @cached_property
+    def shape_matters(self) -> bool:
+        """Whether the null law of a fitted EDF statistic depends on the true parameters."""
+        return not self.family.is_pivotal(self.free)
+
+    @cached_property
+    def name(self) -> str:
+        """The canonical spelling."""
+        plain = self.fit and not self.shape_matters and self == Null.of(self.family)
+        return self.family.name if plain else self.law.name
+
+    @cached_property
+    def label(self) -> str:
+        """What is hypothesised, whichever member is simulated: `weibull(shape=2 held)`."""
+        held = ", ".join(f"{name}={spell_number(value)}" for name, value in self.held.items())
+        fitted = spell_call(self.family.name, [f"{held} held"] * bool(held))
+        return fitted if self.fit else self.law.name
+
+    def estimate(self, batch: Batch) -> Floats:
+        family = self.family
+        if not self.fit:
+            return np.repeat(family.parameters_of(self.law)[:, None], batch.size, axis=1)
+        if not self.fixed and (not isinstance(batch, RowBatch) or batch.right_censored):
+            return family.fit(batch)
+        rows = batch.rows()
+        found = family.fit_holding(rows, self.pattern(batch.size)) if self.fixed else None
+        possible = may_have_maximum(rows, len(self.free))
+        return np.where(possible, family.fit_rows(rows) if found is None else found, np.nan)
+
+    def pattern(self, size: int) -> Floats:
+        """The parameters of `size` samples before any fit: NaN where they are free."""
+        values = [[self.held.get(name, np.nan)] for name in self.family.parameter_names]
+        return np.repeat(values, size, axis=1)
