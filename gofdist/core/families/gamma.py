@@ -11,6 +11,7 @@ from gofdist.core.families.location_scale import weibull_guide
 from gofdist.core.families.optimiser import maximise
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.incomplete_gamma import log_tails, stirling
 
 MAX_SHAPE = 1e7
 """Beyond this a gamma law is normal to within rounding, and the fit counts as failed."""
@@ -52,66 +53,18 @@ class Gamma(Family):
         return np.array([np.log(times / scale) - digamma(shape), (times / scale - shape) / scale])
 
 
-# scipy's special functions cannot be called from cached machine code, and have no logarithmic form.
-@compiled
-def _stirling(k: float) -> tuple[float, float, float]:
-    """s(k) = k ln k − k − ln Γ(k) and its first two derivatives, free of cancellation."""
-    x, slope, curvature = k, 0.0, 0.0
-    while x < 12.0:
-        slope += 1.0 / x
-        curvature -= 1.0 / (x * x)
-        x += 1.0
-    v = 1.0 / (x * x)
-    slope += math.log(k / x) + 0.5 / x + v * (1 / 12 - v * (1 / 120 - v * (1 / 252 - v / 240)))
-    curvature += 1 / k - 1 / x - 0.5 * v - v / x * (1 / 6 - v * (1 / 30 - v * (1 / 42 - v / 30)))
-    if k < 12.0:
-        return k * math.log(k) - k - math.lgamma(k), slope, curvature
-    series = (1 / 12 - v * (1 / 360 - v * (1 / 1260 - v / 1680))) / k
-    return 0.5 * math.log(k / (2 * math.pi)) - series, slope, curvature
-
-
-@compiled
-def _log_tails(k: float, t: float) -> tuple[float, float, float]:
-    """ln P(k, t), ln Q(k, t) and ln(t · density), by series or Lentz's continued fraction."""
-    if not (k > 0 and 0 < t < np.inf):
-        return (-np.inf, 0.0, -np.inf) if t == 0 else (np.nan, np.nan, np.nan)
-    front = k * math.log(t / k) + (k - t) + _stirling(k)[0]
-    if t < k + 1.0:
-        term = total = 1.0 / k
-        j = k
-        while term > 1e-16 * total:
-            j += 1.0
-            term *= t / j
-            total += term
-        lower = min(front + math.log(total), -1e-17)
-        upper = math.log1p(-math.exp(lower)) if lower < -0.7 else math.log(-math.expm1(lower))
-        return lower, upper, front
-    b = t + 1.0 - k
-    c, d = 1e300, 1.0 / b
-    total = d
-    for i in range(1, 100_000):
-        a = -i * (i - k)
-        b += 2.0
-        c, d = b + a / c, 1.0 / (a * d + b)
-        total *= c * d
-        if abs(c * d - 1.0) < 1e-15:
-            break
-    upper = front + math.log(total)
-    return math.log1p(-math.exp(upper)), upper, front
-
-
 @compiled
 def _log_tails_of(shapes: Floats, standard: Floats) -> Floats:
     logs = np.empty((2, standard.size))
     for i in range(standard.size):
-        logs[0, i], logs[1, i], _ = _log_tails(shapes[i], standard[i])
+        logs[0, i], logs[1, i], _ = log_tails(shapes[i], standard[i])
     return logs
 
 
 @compiled
 def _censored_term(k: float, x: float, upper: bool) -> tuple[float, float, float]:
     """ln Q or ln P at time x over the mean, and its first two derivatives in ln mean."""
-    log_cdf, log_sf, front = _log_tails(k, k * x)
+    log_cdf, log_sf, front = log_tails(k, k * x)
     value = log_sf if upper else log_cdf
     slope = math.exp(front - value) * (1.0 if upper else -1.0)
     return value, slope, slope * (k * x - k - slope)
@@ -130,7 +83,7 @@ def _maximise(
     best, step_u, step_m = -np.inf, 0.0, 0.0
     for _ in range(200):
         k, rate = math.exp(u), math.exp(-m)
-        s, s_slope, s_curvature = _stirling(k)
+        s, s_slope, s_curvature = stirling(k)
         misfit = log_total - failures * m + failures - total * rate
         value = failures * s + k * misfit
         by_u, by_m = k * (failures * s_slope + misfit), k * (total * rate - failures)
