@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from gofdist.api.lifetimes import TestResult, TestResults, test
     from gofdist.api.results import Results
     from gofdist.api.studies import open, run
+    from gofdist.core.laws.custom import law
     from gofdist.core.statistics.custom import Samples, statistic
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "TestResult",
     "TestResults",
     "__version__",
+    "law",
     "open",
     "run",
     "statistic",
@@ -31,6 +33,7 @@ __all__ = [
 _HOMES = {
     "Results": "gofdist.api.results",
     "Samples": "gofdist.core.statistics.custom",
+    "law": "gofdist.core.laws.custom",
     "statistic": "gofdist.core.statistics.custom",
     "TestResult": "gofdist.api.lifetimes",
     "TestResults": "gofdist.api.lifetimes",

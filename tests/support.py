@@ -14,7 +14,7 @@ from click.testing import CliRunner
 
 import gofdist
 from gofdist.cli import main
-from gofdist.runner.jobs.tasks import divide
+from gofdist.runner.jobs.rounds import Rounds
 from gofdist.store import Store
 from gofdist.study.validation import load_design
 
@@ -61,8 +61,9 @@ def simulate(folder, plugins=(), **changes):
     """SMALL_SPEC with changes, run without a cluster, which makes tests of the numbers quick."""
     keys = {key: value for key, value in (SMALL_SPEC | changes).items() if value is not None}
     store = Store.prepare(folder, load_design(keys, plugins=plugins))
-    for task in divide(store, store.ledger().missing(), 10):
-        task.run()
+    for tasks in Rounds(store, list(store.ledger().missing()), task_seconds=10)():
+        for task in tasks:
+            task.run()
     return gofdist.open(folder)
 
 

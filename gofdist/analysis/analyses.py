@@ -1,34 +1,49 @@
 """A study's results: what `gofdist.open` and `gofdist.run` return."""
 
-from collections.abc import Iterable
-from functools import partial
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 import xarray as xr
 
-from gofdist.analysis import moments
-from gofdist.analysis.critical import TAILS, critical_fields
-from gofdist.analysis.lazy import Key
+from gofdist.analysis.estimates import estimates
 from gofdist.analysis.query import Query
 from gofdist.analysis.raw import raw_values
-from gofdist.errors import InputError
+from gofdist.errors import GofdistWarning, InputError
+from gofdist.measures import moments
+from gofdist.measures.critical import TAILS, critical_fields
+from gofdist.measures.points import Point, Step, method_of
 from gofdist.store import Store
-from gofdist.study.design import NULL, Label
+from gofdist.study.design import NULL, Design
+from gofdist.study.joint import STUDY, JointDesign
+from gofdist.study.spec import TABLE_LEVELS
 
-TABLE_LEVELS = (0.1, 0.05, 0.01)
+__all__ = ["POWER_LEVEL", "TABLE_LEVELS", "WARP_ERROR", "Analyses", "levels"]
+
 POWER_LEVEL = 0.05
 TOLERANCE = 0.1
 MAX_LEVELS = 100
+MAX_STORES = 100
+WARP_ERROR = "Warp speed only approximates the test that a user runs, and can be far off."
 
 
 class Analyses:
     """The queries return lazy datasets: select with keywords or `.sel`, then `.compute()`.
 
     Keywords are coordinates, each with a value or a list: `table(n=[10, 20], statistic="ad")`.
+    Results from several stores have one more, `study`.
     """
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, store: Store, *others: Store) -> None:
+        self.stores = (store, *others)
+        self.design: Design = JointDesign.of(_labelled(self.stores)) if others else store.design
+
+    @property
+    def store(self) -> Store:
+        if len(self.stores) > 1:
+            raise InputError("this takes one study at a time: open a single store.")
+        return self.stores[0]
 
     @property
     def location(self) -> str:
@@ -37,52 +52,69 @@ class Analyses:
     @property
     def spec(self) -> dict[str, Any]:
         """With canonical names; `gofdist.run` accepts it."""
-        return self.store.design.spec.model_dump(mode="json")
+        return self.store.design.spec.stated()
+
+    def query(self, selection: Mapping[str, Any]) -> Query:
+        return Query(self.design, self.stores, selection)
 
     def table(self, alpha: float | Iterable[float] = TABLE_LEVELS, **selection: Any) -> xr.Dataset:
         """`critical_value` and `se` over `alpha` and `tail`; NaN in a tail that is not used."""
-        query, alphas = Query(self.store, {"dist": NULL} | selection), levels(alpha)
+        query, alphas = self.query({"dist": NULL} | selection), levels(alpha)
 
-        def task(labels: tuple[Label, ...], statistic: str) -> Key:
-            critical = query.critical(labels, statistic, alphas)
-            return query.graph.add(("table", labels, statistic), critical_fields, critical)
+        def step(point: Point) -> Step:
+            return Step(point.cell, critical_fields, (point.critical(alphas),))
 
         fields = ("critical_value", "se", "undefined", "replications")
-        return query.dataset({"alpha": alphas, "tail": TAILS}, fields, task)
+        return query.dataset({"alpha": alphas, "tail": TAILS}, fields, step)
 
     def power(
         self,
         alpha: float | Iterable[float] = POWER_LEVEL,
-        calibration: str = "plugin",
+        calibration: str | None = None,
         **selection: Any,
     ) -> xr.Dataset:
         """`power`, `se` and the `undefined` share. The row `dist="null"` is the test's size.
 
-        Where the null law depends on unknown parameters, "plugin" is a test that a user could run,
-        and "oracle" one that knows them. The coordinate `calibration` says what each statistic got.
+        Where the null law depends on unknown parameters, the default is the nearest that the store
+        has to the test that a user runs. "nested", "plugin" and "warp" ask for one way to that,
+        and "oracle" for a test that knows the parameters. The coordinate `calibration` says what
+        each statistic got.
         """
-        query, alphas = Query(self.store, selection), levels(alpha)
-        methods = {
-            str(name): query.method(str(name), calibration.lower())
-            for name in query.selection.axes["statistic"]
-        }
+        query, alphas = self.query(selection), levels(alpha)
+        asked, axes = calibration and calibration.lower(), query.selection.axes
+        methods: dict[tuple[int, str], str] = {}
 
-        def task(labels: tuple[Label, ...], statistic: str) -> Key:
-            return query.power(labels, statistic, alphas, methods[statistic])
+        def step(point: Point) -> Step:
+            key = (id(point.design), point.statistic)
+            if key not in methods:
+                methods[key] = method_of(point.design, point.statistic, asked)
+            return point.power(alphas, methods[key])
 
         fields = ("power", "se", "undefined", "replications")
-        dataset = query.dataset({"alpha": alphas}, fields, task)
-        return dataset.assign_coords(calibration=("statistic", list(methods.values())))
+        dataset = query.dataset({"alpha": alphas}, fields, step)
+        if "warp" in methods.values():
+            message = WARP_ERROR
+            warnings.warn(message, GofdistWarning, stacklevel=2)
+        studies = [self.design.study_of({STUDY: label}) for label in axes.get(STUDY, [""])]
+        used = [
+            [methods.get((id(s), str(name)), "") for name in axes["statistic"]] for s in studies
+        ]
+        if STUDY in axes:
+            return dataset.assign_coords(calibration=((STUDY, "statistic"), used))
+        return dataset.assign_coords(calibration=("statistic", used[0]))
 
     def moments(self, **selection: Any) -> xr.Dataset:
         """`mean`, `sd`, `skewness` and `kurtosis` (3 for a normal law), each with its `_se`."""
-        query = Query(self.store, selection)
+        query = self.query(selection)
+        return query.dataset({}, moments.FIELDS, lambda point: point.step(moments.moment_fields))
 
-        def task(labels: tuple[Label, ...], statistic: str) -> Key:
-            work = partial(moments.moment_fields, query.series(labels, statistic))
-            return query.graph.add(("moments", labels, statistic), work)
+    def estimates(self, **selection: Any) -> xr.Dataset:
+        """The `mean`, `bias`, `sd` and `rmse` of each fitted `parameter`, each with its `_se`.
 
-        return query.dataset({}, moments.FIELDS, task)
+        The spec must have `estimates = true`. Under a law outside the null family no value is
+        `true`, so that, the bias and the RMSE are NaN.
+        """
+        return estimates(self.design, self.stores, selection)
 
     def converge(
         self,
@@ -98,19 +130,31 @@ class Analyses:
         """
         from gofdist.analysis.convergence import convergence  # the other queries need no scipy
 
-        return convergence(Query(self.store, {"dist": NULL} | selection), levels(alpha), tolerance)
+        return convergence(self.query({"dist": NULL} | selection), levels(alpha), tolerance)
 
     def values(self, **selection: Any) -> xr.DataArray:
         """Every replication, with checksums checked. NaN is undefined, or not yet simulated."""
-        return raw_values(Query(self.store, selection))
+        return raw_values(self.query(selection))
 
     def __repr__(self) -> str:
-        design = self.store.design
+        design, place = self.design, ", ".join(store.location for store in self.stores)
         sizes = ", ".join(f"{name}: {len(axis)}" for name, axis in design.panel.axes.items())
         return (
-            f"<gofdist.Results {design.spec.name!r} at {self.location} ({sizes}, "
+            f"<gofdist.Results {design.spec.name!r} at {place} ({sizes}, "
             f"statistic: {len(design.statistics)}, replication: {design.spec.replications})>"
         )
+
+
+def _labelled(stores: Sequence[Store]) -> dict[str, Design]:
+    """By their studies' names or, where those do not tell them apart, by their places."""
+    if len(stores) > MAX_STORES:
+        raise InputError(f"a query is limited to {MAX_STORES} stores.")
+    names = [store.design.spec.name for store in stores]
+    places = [store.location for store in stores]
+    for labels in (names, [PurePath(place).name.removesuffix(".zarr") for place in places], places):
+        if len(set(labels)) == len(stores):
+            return {label: store.design for label, store in zip(labels, stores, strict=True)}
+    raise InputError(f"{max(places, key=places.count)} is named twice.")
 
 
 def levels(alpha: float | Iterable[float]) -> list[float]:

@@ -1,15 +1,11 @@
 """The simulated null law beside its limit, and the true size of the test that uses the limit."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from gofdist.analysis.critical import TAILS, Critical, critical_fields
-from gofdist.analysis.lazy import Key
-from gofdist.analysis.power import Fields, power_at
-from gofdist.analysis.query import Labels, Query
+from gofdist.analysis.query import Query
 from gofdist.core.asymptotics import Limit, limit_law
 from gofdist.core.failures import failures_of
 from gofdist.core.families import parse_null
@@ -17,6 +13,9 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import parse_statistic
 from gofdist.errors import InputError
+from gofdist.measures.critical import TAILS, Critical, critical_fields
+from gofdist.measures.points import Labels, Point, Step
+from gofdist.measures.power import Fields, power_at
 from gofdist.store import Series
 from gofdist.study.design import NULL, Design, StatisticInfo
 
@@ -30,21 +29,19 @@ def convergence(query: Query, alphas: Sequence[float], tolerance: float) -> xr.D
         )
     if query.selection.axes["dist"] != [NULL]:
         raise InputError("limit laws hold under the null: leave dist out of the selection.")
-    infos = {info.name: info for info in query.design.statistics}
     reasons: dict[str, str] = {}
 
-    def task(labels: Labels, statistic: str) -> Key:
+    def step(point: Point) -> Step:
+        labels, statistic = point.labels, point.statistic
         points = np.full((len(alphas), len(TAILS)), np.nan)
         try:
-            limit = _limit_of(query.design, infos[statistic], labels)
+            limit = _limit_of(point.design, point.info, labels)
             points[:] = [limit.critical_values(alpha, int(labels[1])) for alpha in alphas]
         except InputError as error:
             reasons.setdefault(statistic, str(error))
-        work = partial(_fields, query.series(labels, statistic), infos[statistic].tail, points)
-        critical = query.critical(labels, statistic, alphas)
-        return query.graph.add(("converge", labels, statistic), work, critical)
+        return point.step(_fields, point.info.tail, points, inputs=[point.critical(alphas)])
 
-    dataset = query.dataset({"alpha": alphas, "tail": TAILS}, FIELDS, task)
+    dataset = query.dataset({"alpha": alphas, "tail": TAILS}, FIELDS, step)
     no_limit = np.array([reasons.get(name, "") for name in dataset["statistic"].values], object)
     return (
         dataset.assign(smallest_n=_smallest_n(dataset, tolerance))
@@ -57,6 +54,8 @@ def _limit_of(design: Design, info: StatisticInfo, labels: Labels) -> Limit:
     if info.code_hash is not None:
         raise InputError(f"no limit law is known for {info.name}: it comes from a plugin.")
     spec, n, observed = design.spec, int(labels[1]), float(labels[2])
+    if spec.censoring:
+        raise InputError(f"no limit law is known for {info.name} under this censoring law.")
     scheme = SCHEMES[spec.scheme]
     return limit_law(
         parse_statistic(info.name),

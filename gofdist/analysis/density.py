@@ -1,16 +1,14 @@
 """The density of a statistic, as a histogram that is filled a block at a time."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from gofdist.analysis.distribution import distribution_of
-from gofdist.analysis.lazy import Key
-from gofdist.analysis.query import Labels, Query
+from gofdist.analysis.analyses import Analyses
 from gofdist.core.numerics.arrays import Floats
-from gofdist.store import Series, Store
+from gofdist.measures.distribution import distribution_of
+from gofdist.store import Series
 from gofdist.study.design import NULL
 
 _FIELDS = ("value", "density", "undefined", "replications")
@@ -20,16 +18,11 @@ _REACH = 8
 """Interquartile ranges beyond a quartile: a heavier tail would squeeze the body into one bin."""
 
 
-def densities(store: Store, **selection: Any) -> xr.Dataset:
+def densities(results: Analyses, **selection: Any) -> xr.Dataset:
     """The `density` at each `bin`'s middle `value`, among the replications that are defined."""
-    query = Query(store, {"dist": NULL} | selection)
-    bins = int(np.clip(1.6 * store.design.spec.replications ** (1 / 3), 8, 120))
-
-    def task(labels: Labels, statistic: str) -> Key:
-        work = partial(_histogram, query.series(labels, statistic), bins)
-        return query.graph.add(("density", labels, statistic), work)
-
-    return query.dataset({"bin": range(bins)}, _FIELDS, task)
+    query = results.query({"dist": NULL} | selection)
+    bins = int(np.clip(1.6 * results.design.spec.replications ** (1 / 3), 8, 120))
+    return query.dataset({"bin": range(bins)}, _FIELDS, lambda point: point.step(_histogram, bins))
 
 
 def _histogram(series: Series, bins: int) -> dict[str, Floats | float]:

@@ -11,41 +11,38 @@ import xarray as xr
 
 from gofdist.analysis.selection import Selection
 from gofdist.core.numerics.arrays import Floats
+from gofdist.measures.points import Step
 from gofdist.study.design import Label
 
-Key = tuple[Hashable, ...]
 
+def lazy_dataset(
+    selection: Selection,
+    inner: Mapping[str, Sequence[Any]],
+    fields: Sequence[str],
+    step_at: Callable[[tuple[Label, ...], str], Step | None],
+) -> xr.Dataset:
+    """`step_at(cell labels, statistic)` must give each field as an array over the `inner` axes."""
+    name = f"gofdist-query-{uuid.uuid4().hex}"
+    tasks: dict[Any, Any] = {}
+    keys: dict[Step, Hashable] = {}
 
-class Graph:
-    def __init__(self) -> None:
-        self._name = f"gofdist-query-{uuid.uuid4().hex}"
-        self._tasks: dict[Any, Any] = {}
+    def key_of(step: Step) -> Hashable:
+        if step not in keys:
+            keys[step] = (f"{name}-step", len(keys))
+            tasks[keys[step]] = (step.work, *map(key_of, step.inputs))
+        return keys[step]
 
-    def add(self, label: Hashable, function: Callable[..., Any], *inputs: Key) -> Key:
-        """A task that calls `function` with the results of `inputs`. Equal labels share a task."""
-        key = (f"{self._name}-step", repr(label))
-        self._tasks.setdefault(key, (function, *inputs))
-        return key
-
-    def dataset(
-        self,
-        selection: Selection,
-        inner: Mapping[str, Sequence[Any]],
-        fields: Sequence[str],
-        task: Callable[[tuple[Label, ...], str], Key],
-    ) -> xr.Dataset:
-        """`task(cell labels, statistic)` must give each field as an array over the `inner` axes."""
-        shape = tuple(map(len, inner.values()))
-        outer = tuple(map(len, selection.axes.values()))
-        stack = partial(_stack, tuple(fields), shape, len(outer))
-        for position, labels, statistic in selection.points():
-            source = None if labels is None else task(labels, statistic)
-            self._tasks[self._name, 0, *position, *(0 for _ in shape)] = (stack, source)
-        chunks = ((len(fields),), *((1,) * size for size in outer), *((size,) for size in shape))
-        stacked = da.Array(self._tasks, self._name, chunks, meta=np.empty((0,) * len(chunks)))
-        coords = {**selection.axes, **inner}
-        variables = {name: (list(coords), stacked[i]) for i, name in enumerate(fields)}
-        return xr.Dataset(variables, coordinates(coords))
+    shape = tuple(map(len, inner.values()))
+    outer = tuple(map(len, selection.axes.values()))
+    stack = partial(_stack, tuple(fields), shape, len(outer))
+    for position, labels, statistic in selection.points():
+        step = None if labels is None else step_at(labels, statistic)
+        tasks[name, 0, *position, *(0 for _ in shape)] = (stack, step and key_of(step))
+    chunks = ((len(fields),), *((1,) * size for size in outer), *((size,) for size in shape))
+    stacked = da.Array(tasks, name, chunks, meta=np.empty((0,) * len(chunks)))
+    coords = {**selection.axes, **inner}
+    variables = {field: (list(coords), stacked[i]) for i, field in enumerate(fields)}
+    return xr.Dataset(variables, coordinates(coords))
 
 
 def coordinates(axes: Mapping[str, Sequence[Any]]) -> dict[str, Any]:

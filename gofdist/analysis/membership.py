@@ -1,54 +1,85 @@
 """Whether an alternative is the null in disguise, as weibull(1) is under an exponential null."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
+from gofdist.errors import InputError
 from gofdist.study.design import NULL, Design
+
+if TYPE_CHECKING:
+    from gofdist.core.families import Null
+    from gofdist.core.laws import Law
 
 _PROBABILITIES = np.array([0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999])
 _TOLERANCE = 1e-6
 """Of the interquartile range."""
+_NEAR = 0.2
+_FITTED = 255
 
 
 def satisfies_null(design: Design, dist: str) -> bool:
     """If so, a rate of rejection under `dist` is a size, and not a power."""
-    return dist == NULL or _is_member(design.spec.null, design.spec.fit, dist)
+    return dist == NULL or bool(true_parameters(design, dist))
+
+
+def true_parameters(design: Design, dist: str) -> dict[str, float]:
+    """Of the member of the null family that `dist` is; none if it is no member."""
+    spec = design.spec
+    found = _as_member(spec.null, spec.fit, None if dist == NULL else dist)
+    return {} if found is None else found
 
 
 @lru_cache(maxsize=1 << 15)
-def _is_member(null_name: str, fit: bool, dist: str) -> bool:
+def _as_member(null_name: str, fit: bool, dist: str | None) -> dict[str, float] | None:
     """By quantiles, since many names give one law: chi2(2), gamma(1, scale=2), expon(scale=2)."""
     from gofdist.core.families import parse_null
     from gofdist.core.laws import parse_law
 
-    null, law = parse_null(null_name, fit=fit), parse_law(dist)
+    null = parse_null(null_name, fit=fit)
     family = null.family
-    if fit and law.kind.name == family.name:
-        return family.law(family.parameters_of(law)) == law
-    with np.errstate(all="ignore"):
-        times = law.quantile(_PROBABILITIES)
-        wanted = np.log(times) if family.positive else times
-        spread = wanted[4] - wanted[2]
-        if not (np.isfinite(wanted).all() and spread > 0):
-            return False
+    try:
+        law = null.law if dist is None else parse_law(dist)
+    except InputError:  # it comes from a plugin, whose code a query never runs
+        return None
+    if dist is None or (fit and law.kind.name == family.name):
+        parameters = family.parameters_of(law)
+        member = family.law(parameters) == law
+    else:
+        with np.errstate(all="ignore"):
+            parameters, member = _nearest_member(null, law)
+    return dict(zip(family.parameter_names, parameters.tolist(), strict=True)) if member else None
 
-        def gaps(quantiles: Floats) -> Floats:
-            gap = ((np.log(quantiles) if family.positive else quantiles) - wanted) / spread
-            return np.asarray(np.nan_to_num(gap, nan=1e6, posinf=1e6, neginf=-1e6))
 
-        if not fit:
-            return bool(np.abs(gaps(null.law.quantile(_PROBABILITIES))).max() < _TOLERANCE)
-        if "scale" in family.parameter_names and not family.shape_matters:
-            # Members differ by a shift of these quantiles and, given two parameters, a stretch.
-            gap = gaps(null.law.quantile(_PROBABILITIES))
-            line = np.polyfit(wanted - wanted[3], gap, len(family.parameter_names) - 1)
-            return bool(np.abs(np.polyval(line, wanted - wanted[3]) - gap).max() < _TOLERANCE)
-        from scipy.optimize import least_squares
+def _nearest_member(null: "Null", law: "Law") -> tuple[Floats, bool]:
+    from gofdist.core.schemes import Complete
 
-        def misfit(free: Floats) -> Floats:
-            return gaps(family.law(np.exp(free)).quantile(_PROBABILITIES))
+    family = null.family
+    times = law.quantile(_PROBABILITIES)
+    wanted = np.log(times) if family.positive else times
+    spread = wanted[4] - wanted[2]
 
-        start = [wanted[3] if name == "scale" else 0.0 for name in family.parameter_names]
-        return bool(np.abs(least_squares(misfit, start, method="lm").fun).max() < _TOLERANCE)
+    def gaps(parameters: Floats) -> Floats:
+        quantiles = family.law(parameters).quantile(_PROBABILITIES)
+        gap = ((np.log(quantiles) if family.positive else quantiles) - wanted) / spread
+        return np.asarray(np.nan_to_num(gap, nan=1e6, posinf=1e6, neginf=-1e6))
+
+    found = family.parameters_of(null.law)
+    if not (np.isfinite(wanted).all() and spread > 0):
+        return found, False
+    if null.fit:
+        # A fit to evenly spread quantiles comes near; if it does, least squares then comes exact.
+        even = law.quantile((np.arange(_FITTED) + 0.5) / _FITTED)
+        found = null.estimate(Complete(_FITTED, _FITTED).observe(even, np.ones(_FITTED, bool)))[
+            :, 0
+        ]
+        if np.abs(gaps(found))[1:-1].max() < _NEAR:
+            from scipy.optimize import least_squares
+
+            units = np.where(np.array(family.parameter_names) == "loc", times[4] - times[2], found)
+            start, units = found, np.where(units == 0, 1.0, units)
+            moved = least_squares(lambda x: gaps(start + x * units), 0 * start, method="lm").x
+            found = np.array([float(f"{value:.8g}") for value in start + moved * units])
+    return found, bool(np.abs(gaps(found)).max() < _TOLERANCE)

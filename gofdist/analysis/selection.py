@@ -1,7 +1,7 @@
 """Choosing cells and statistics by coordinate."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 from gofdist.core.failures import failures_of
 from gofdist.errors import InputError, unknown
 from gofdist.study.design import Design, Label
+from gofdist.study.joint import STUDY
 from gofdist.text import abridged
 
 _SHOWN = 40
@@ -21,17 +22,15 @@ class Selection:
     axes: dict[str, list[Label]]
     """dist, n, observed, any axis that the scheme adds, and statistic."""
     plans: frozenset[tuple[Label, ...]]
+    holds: Callable[[tuple[Label, ...], str], bool]
 
     def points(self) -> Iterator[tuple[tuple[int, ...], tuple[Label, ...] | None, str]]:
         """Each position, its cell's labels (None if the study has no such cell) and statistic."""
         axes = list(self.axes.values())
         for position in np.ndindex(*map(len, axes)):
             *labels, statistic = (axis[i] for axis, i in zip(axes, position, strict=True))
-            yield (
-                position,
-                tuple(labels) if tuple(labels[1:]) in self.plans else None,
-                str(statistic),
-            )
+            held = tuple(labels[1:]) in self.plans and self.holds(tuple(labels), str(statistic))
+            yield position, tuple(labels) if held else None, str(statistic)
 
 
 def select(design: Design, wanted: Mapping[str, Any]) -> Selection:
@@ -40,17 +39,16 @@ def select(design: Design, wanted: Mapping[str, Any]) -> Selection:
         name: list(axis) if isinstance(axis[0], str) else sorted(axis)
         for name, axis in (design.panel.axes | {"statistic": design.spec.statistics}).items()
     }
-    plans = design.panel.plans
+    plans, derived = design.panel.plans, _derived_axes(design)
     for written, values in wanted.items():
         name = written.strip().lower()
-        if name == "r" and design.counts_failures:
-            counts = [int(failures_of(*plan[:2])) for plan in plans]
-            chosen = _match(name, values, sorted(set(counts)))
-            plans = tuple(plan for plan, r in zip(plans, counts, strict=True) if r in chosen)
+        if name in derived:
+            chosen = match(name, values, sorted(set(map(derived[name], plans))))
+            plans = tuple(plan for plan in plans if derived[name](plan) in chosen)
         elif name in axes:
-            axes[name] = _match(name, values, axes[name])
+            axes[name] = match(name, values, axes[name])
         else:
-            raise unknown("coordinate", name, [*axes, *["r"] * design.counts_failures])
+            raise unknown("coordinate", name, [*axes, *derived])
     names = list(design.panel.axes)[1:]
     allowed = [set(axes[name]) for name in names]
     kept = frozenset(p for p in plans if all(map(set.__contains__, allowed, p)))
@@ -59,14 +57,32 @@ def select(design: Design, wanted: Mapping[str, Any]) -> Selection:
         raise InputError(f"no cell matches. The store has ({', '.join(names)}) = {existing}.")
     for name, used in zip(names, map(set, zip(*kept, strict=True)), strict=True):
         axes[name] = [label for label in axes[name] if label in used]
-    return Selection(axes, kept)
+    selection = Selection(axes, kept, design.holds)
+    if all(labels is None for _, labels, _ in selection.points()):
+        raise InputError("no study has that combination of dist and statistic.")
+    return selection
 
 
-def _match(name: str, values: Any, axis: Sequence[Label]) -> list[Label]:
+def derived_labels(design: Design, plan: tuple[Label, ...]) -> dict[str, Label]:
+    """Other terms for a plan's share `observed`: a number of failures, or a stop time."""
+    return {name: label_of(plan) for name, label_of in _derived_axes(design).items()}
+
+
+def _derived_axes(design: Design) -> dict[str, Callable[[Any], Label]]:
+    if design.counts_failures:
+        return {"r": lambda plan: int(failures_of(*plan[:2]))}
+    times = dict(design.stop_times)
+    return {"stop_time": lambda plan: times[plan[1]]} if times else {}
+
+
+def match(name: str, values: Any, axis: Sequence[Label]) -> list[Label]:
     many = isinstance(values, Iterable) and not isinstance(values, str)
     chosen: list[Label] = []
     for value in list(values) if many else [values]:
-        found = _text(name, str(value), axis) if isinstance(axis[0], str) else _number(value, axis)
+        if isinstance(axis[0], str):
+            found = _text(name, str(value), axis)
+        else:
+            found = _number(value, axis, relative=name == "stop_time")
         if not found:
             raise InputError(f"no {name} matches {value!r}. The store has: {_listing(axis)}.")
         chosen += found
@@ -75,16 +91,19 @@ def _match(name: str, values: Any, axis: Sequence[Label]) -> list[Label]:
     return list(dict.fromkeys(chosen))
 
 
-def _number(value: Any, axis: Sequence[Label]) -> list[Label]:
+def _number(value: Any, axis: Sequence[Label], *, relative: bool) -> list[Label]:
     try:
         gaps = np.abs(np.array(axis, dtype=float) - float(value))
     except (TypeError, ValueError):
         return []
-    return [axis[gaps.argmin()]] if gaps.min() <= 5e-5 else []  # 0.3333 finds a third
+    near = 5e-5 * (abs(float(value)) if relative else 1)  # 0.3333 finds a third
+    return [axis[gaps.argmin()]] if gaps.min() <= near else []
 
 
 def _text(name: str, value: str, axis: Sequence[Label]) -> list[Label]:
     """By any spelling; a family's bare name selects all its shapes."""
+    if name == STUDY:
+        return [label for label in axis if value in (label, str(label).partition("[")[0])]
     spelt = re.sub(r"\s", "", value.lower())
     if spelt in axis:
         return [spelt]

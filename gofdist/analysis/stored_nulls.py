@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofdist.analysis.distribution import distribution_of
-from gofdist.core.families import Null, parse_null
+from gofdist.core.families import Null
 from gofdist.core.schemes import Scheme, TypeI, TypeII, find_scheme
 from gofdist.core.statistics import Statistic
 from gofdist.inference.outcome import STORED, Outcome
+from gofdist.measures.distribution import distribution_of
 from gofdist.store import Store
 from gofdist.study.design import NULL, Column
+from gofdist.study.settings import null_of
 
 _TIED = 2.0**-23
 """Stored values are float32."""
@@ -23,7 +24,7 @@ def stored_outcome(
 ) -> Outcome | None:
     """The null law of `statistic` must depend on nothing unknown."""
     design, spec = store.design, store.design.spec
-    held = parse_null(spec.null, fit=spec.fit)
+    held = null_of(spec)
     if held.fit != null.fit or (held.family is not null.family if null.fit else held != null):
         return None
     wanted = (statistic.name, statistic.declaration.code_hash)

@@ -13,12 +13,17 @@ from gofdist.report.formats.plain import FORMATS, as_text
 from gofdist.report.formats.table import Table
 from gofdist.report.studies.comparison import compare
 from gofdist.report.studies.description import design_table
-from gofdist.report.studies.tables import comparison_table, critical_table, moments_table
+from gofdist.report.studies.tables import (
+    comparison_table,
+    critical_table,
+    estimates_table,
+    moments_table,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TABLES = ("table", "power", "moments", "converge")
+_TABLES = ("table", "power", "moments", "estimates", "converge")
 
 
 class Tabulated:
@@ -44,11 +49,11 @@ class Results(Analyses):
     __doc__ = Analyses.__doc__
 
     def tabulate(self, query: str, **arguments: Any) -> Tabulated:
-        """The result of "table", "power", "moments" or "converge", laid out as in a journal.
+        """The result of "table", "power", "moments", "estimates" or "converge", as in a journal.
 
         `arguments` are those of the method of that name.
         """
-        design = self.store.design
+        design = self.design
         match query:
             case "table":
                 return Tabulated(critical_table(self.table(**arguments), design))
@@ -56,6 +61,8 @@ class Results(Analyses):
                 return Tabulated(comparison_table(compare(self, **arguments)))
             case "moments":
                 return Tabulated(moments_table(self.moments(**arguments), design))
+            case "estimates":
+                return Tabulated(estimates_table(self.estimates(**arguments), design))
             case "converge":
                 from gofdist.report.studies.converge_table import converge_table
 
@@ -76,8 +83,9 @@ class Results(Analyses):
         """A matplotlib figure, also saved if `output` names a PNG, SVG or PDF file.
 
         `kind` is "heatmap", "curves", "surface", "size", "density", "converge" or "alternatives".
-        `x` and `y` choose axes for the first three: "n", "observed", "r", "removals" or "shape".
-        `calibration` is "plugin" unless the store can give only "oracle".
+        `x` and `y` choose axes for the first three: "n", "observed", "stop_time", "r",
+        "removals", "shape" or "study". `calibration` is that of `power`, unless the store can give
+        only "oracle".
         """
         from gofdist.report.formats import output as files
         from gofdist.report.formats import style
@@ -85,7 +93,7 @@ class Results(Analyses):
 
         if output is not None:
             files.destination(output, style.SUFFIXES)
-        kind = kind.lower() if kind else figures.default_kind(self.store.design)
+        kind = kind.lower() if kind else figures.default_kind(self.design)
         figure = figures.plot(self, kind, selection, alpha, calibration, x, y)
         if output is not None:
             style.save_figure(figure, output)
@@ -108,5 +116,13 @@ class Results(Analyses):
     def _repr_html_(self) -> str:
         """Reads no values, so it is quick however large the study."""
         hint = 'Try .plot(), .tabulate("power"), .tabulate("table") or .report("report.html").'
-        title = f"Study {self.store.design.spec.name} at {self.location}"
-        return as_html(replace(design_table(self.store), title=title, notes=[hint]))
+        return "".join(
+            as_html(
+                replace(
+                    design_table(store),
+                    title=f"Study {store.design.spec.name} at {store.location}",
+                    notes=[hint] * (store is self.stores[-1]),
+                )
+            )
+            for store in self.stores
+        )

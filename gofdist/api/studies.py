@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 
 from gofdist.api.results import Results
+from gofdist.errors import InputError
 from gofdist.store import Store
 from gofdist.study.files import SpecSource
 
@@ -37,6 +38,15 @@ def run(
     return Results(run_job(job, **place))
 
 
-def open(store: str | os.PathLike[str]) -> Results:
-    """Opens a store, finished or not. No values are read until a query is computed."""
-    return Results(Store.open(store))
+def open(
+    store: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    *others: str | os.PathLike[str],
+) -> Results:
+    """Opens a store, finished or not. No values are read until a query is computed.
+
+    Several stores, singly or in a list, are queried together along the coordinate `study`.
+    """
+    places = [*([store] if isinstance(store, str | os.PathLike) else store), *others]
+    if not places:
+        raise InputError("name a store to open.")
+    return Results(*map(Store.open, places))

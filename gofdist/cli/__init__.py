@@ -35,6 +35,7 @@ SECTIONS = {
         query.table,
         query.power,
         query.moments,
+        query.estimates,
         publish.plot,
         publish.report,
     ],

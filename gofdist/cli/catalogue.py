@@ -26,14 +26,15 @@ def list_(topic: str | None, plugins: tuple[str, ...], form: str) -> None:
       gofdist list statistics
     """
     from gofdist.report.listings import listing
-    from gofdist.study.plugins import declarations, read_plugins
+    from gofdist.study.plugins import declarations, own_laws, read_plugins
 
-    known = declarations(read_plugins(plugins))
+    loaded = read_plugins(plugins)
+    known, own = declarations(loaded), own_laws(loaded)
     topics = [topic] if topic else ["matrix"] if form in ("csv", "json") else _TOPICS
     for i, name in enumerate(topics):
         if i:
             click.echo()
-        show(listing(name, known), form)
+        show(listing(name, known, own), form)
 
 
 @click.command()

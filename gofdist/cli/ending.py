@@ -21,7 +21,7 @@ def print_ending(store: "Store", location: str) -> None:
     from gofdist.analysis.analyses import Analyses
     from gofdist.report.formats.plain import printable
     from gofdist.report.studies.brief import critical_values_in_brief, power_in_brief
-    from gofdist.report.studies.comparison import compare
+    from gofdist.report.studies.comparison import compare, usable_calibration
     from gofdist.report.studies.tables import comparison_table, critical_table
 
     # The first blocks alone, so that a vast study does not end with a long query.
@@ -29,7 +29,7 @@ def print_ending(store: "Store", location: str) -> None:
     first = min(whole.replications, math.ceil(_EXCERPT_REPLICATIONS / store.block) * store.block)
     design = store.design.model_copy(update={"spec": whole.changed(replications=first)})
     results, selection = Analyses(replace(store, design=design)), _last_plans(design)
-    no_plugin = design.grid is None and any(info.gridded for info in design.statistics)
+    no_plugin = usable_calibration(design, {}) == "oracle"
     if design.spec.alternatives and not no_plugin:
         dists, statistics = design.panel.axes["dist"][:3], design.spec.statistics[:5]
         comparison = compare(results, dist=dists, statistic=statistics, **selection)
@@ -52,6 +52,8 @@ def print_ending(store: "Store", location: str) -> None:
     if design.spec.alternatives:
         click.echo(f"  gofdist power {quoted} --alpha 0.1" + " --calibration oracle" * no_plugin)
     click.echo(f"  gofdist moments {quoted} --sel dist=null --format csv")
+    if design.parameters:
+        click.echo(f"  gofdist estimates {quoted}")
     click.echo(f"  gofdist plot {quoted}")
     click.echo(f"  gofdist report {quoted} -o report.html")
 

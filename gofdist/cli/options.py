@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_COORDINATES = ("dist", "n", "observed", "r", "removals", "statistic", "alpha")
+_COORDINATES = (
+    *("study", "dist", "n", "observed", "stop_time", "r", "removals"),
+    *("statistic", "parameter", "alpha"),
+)
 
 
 class Count(click.ParamType):  # type: ignore[type-arg]
@@ -41,13 +44,16 @@ def _selection(
         name, equals, values = text.partition("=")
         if not (equals and values.strip()):
             raise click.BadParameter(f"write DIM=VALUE[,VALUE], such as n=10,20; not {text!r}.")
-        if (name := name.strip().lower()) not in _COORDINATES:
+        if (name := name.strip().lower().replace("-", "_")) not in _COORDINATES:
             raise click.BadParameter(str(unknown("coordinate", name, _COORDINATES)))
         selection.setdefault(name, []).extend(filter(None, split_list(values)))
     return selection
 
 
 store_argument = click.argument("store", type=click.Path())
+stores_argument = click.argument(
+    "stores", metavar="STORE...", type=click.Path(), nargs=-1, required=True
+)
 sel_option = click.option(
     "--sel",
     "selection",
@@ -62,7 +68,7 @@ plugin_option = click.option(
     multiple=True,
     type=click.Path(),
     metavar="FILE|NAME",
-    help="Load statistics of your own from a Python file, entry point or module. Repeatable.",
+    help="Load your own statistics and laws from a Python file, entry point or module. Repeatable.",
 )
 format_option = click.option(
     "--format",
@@ -80,6 +86,15 @@ def alpha_option(default: str) -> Callable[[Command], Command]:
         type=float,
         multiple=True,
         help=f"Significance level. Repeatable.  [default: {default}]",
+    )
+
+
+def calibration_option(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--calibration",
+        type=click.Choice(["nested", "plugin", "warp", "oracle"], case_sensitive=False),
+        help="nested runs gofdist test on each sample; plugin and warp approximate that; oracle "
+        f"knows the true parameters.  [default: {default}]",
     )
 
 

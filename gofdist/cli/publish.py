@@ -6,27 +6,31 @@ import click
 
 from gofdist.cli.connection import scheduler_options
 from gofdist.cli.group import tell
-from gofdist.cli.options import sel_option, store_argument, with_levels
-from gofdist.cli.query import opened_store
+from gofdist.cli.options import (
+    calibration_option,
+    sel_option,
+    store_argument,
+    stores_argument,
+    with_levels,
+)
+from gofdist.cli.query import opened_stores
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import Connection
 
 _KINDS = ("heatmap", "curves", "surface", "size", "density", "converge", "alternatives")
-_AXES = click.Choice(["n", "observed", "r", "removals", "shape"], case_sensitive=False)
+_AXES = click.Choice(
+    ["n", "observed", "stop_time", "r", "removals", "shape", "study"], case_sensitive=False
+)
 
 _alpha_option = click.option(
     "--alpha", type=float, multiple=True, help="Significance level.  [default: 0.05]"
 )
-_calibration_option = click.option(
-    "--calibration",
-    type=click.Choice(["plugin", "oracle"], case_sensitive=False),
-    help="[default: plugin, or oracle if the store has no other]",
-)
+_calibration_option = calibration_option("as for power, or oracle if the store has no other")
 
 
 @click.command()
-@store_argument
+@stores_argument
 @click.option(
     "--kind",
     type=click.Choice(_KINDS, case_sensitive=False),
@@ -46,7 +50,7 @@ _calibration_option = click.option(
 @sel_option
 @scheduler_options
 def plot(
-    store: str,
+    stores: tuple[str, ...],
     kind: str | None,
     output: str | None,
     x: str | None,
@@ -56,7 +60,7 @@ def plot(
     selection: dict[str, Any],
     connection: "Connection | None",
 ) -> None:
-    """Draw a figure of a study.
+    """Draw a figure of a study, or of several.
 
     \b
     heatmap       power: statistic by censoring, a panel for each alternative
@@ -71,14 +75,13 @@ def plot(
     Example:
       gofdist plot quickstart.zarr --kind curves --sel observed=0.9 -o power.pdf
     """
-    from gofdist.api.results import Results
     from gofdist.report.studies.figures import default_kind
 
-    with opened_store(store, connection) as opened:
-        kind = kind or default_kind(opened.store.design)
+    with opened_stores(stores, connection) as opened:
+        kind = kind or default_kind(opened.design)
         output = f"{kind}.png" if output is None else output
         query = with_levels(alpha, selection)
-        Results(opened.store).plot(kind, output, calibration=calibration, x=x, y=y, **query)
+        opened.plot(kind, output, calibration=calibration, x=x, y=y, **query)
     tell(f"Wrote {output}.")
 
 
@@ -105,9 +108,8 @@ def report(
     Example:
       gofdist report quickstart.zarr -o report.html
     """
-    from gofdist.api.results import Results
 
-    with opened_store(store, connection) as opened:
+    with opened_stores([store], connection) as opened:
         query = with_levels(alpha, selection)
-        Results(opened.store).report(output, calibration=calibration, **query)
+        opened.report(output, calibration=calibration, **query)
     tell(f"Wrote {output}.")

@@ -1,7 +1,7 @@
-"""`gofdist table`, `power` and `moments`."""
+"""`gofdist table`, `power`, `moments` and `estimates`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -9,42 +9,42 @@ import click
 from gofdist.cli.connection import scheduler_options
 from gofdist.cli.options import (
     alpha_option,
+    calibration_option,
     format_option,
     sel_option,
     show,
-    store_argument,
+    stores_argument,
     with_levels,
 )
 
 if TYPE_CHECKING:
-    from gofdist.analysis.analyses import Analyses
+    from gofdist.api.results import Results
     from gofdist.runner.clusters.connection import Connection
 
 
 @contextmanager
-def opened_store(store: str, connection: "Connection | None") -> Iterator["Analyses"]:
-    """A store whose queries are computed here, or on the cluster if one is named."""
-    from gofdist.analysis.analyses import Analyses
+def opened_stores(stores: Sequence[str], connection: "Connection | None") -> Iterator["Results"]:
+    """Stores whose queries are computed here, or on the cluster if one is named."""
+    from gofdist.api.results import Results
     from gofdist.store import Store
 
-    results = Analyses(Store.open(store))
-    if connection is None:
-        yield results
-        return
-    from gofdist.runner.clusters.connection import computing_on
+    results = Results(*map(Store.open, stores))
+    with ExitStack() as stack:
+        for store in results.stores if connection else ():
+            from gofdist.runner.clusters.connection import computing_on
 
-    with computing_on(connection, results.store):
+            stack.enter_context(computing_on(connection, store))
         yield results
 
 
 @click.command()
-@store_argument
+@stores_argument
 @alpha_option("0.1, 0.05, 0.01")
 @sel_option
 @format_option
 @scheduler_options
 def table(
-    store: str,
+    stores: tuple[str, ...],
     alpha: tuple[float, ...],
     selection: dict[str, Any],
     form: str,
@@ -58,28 +58,22 @@ def table(
     """
     from gofdist.report.studies.tables import critical_table
 
-    with opened_store(store, connection) as results:
+    with opened_stores(stores, connection) as results:
         dataset = results.table(**with_levels(alpha, selection))
-        show(critical_table(dataset, results.store.design), form)
+        show(critical_table(dataset, results.design), form)
 
 
 @click.command()
-@store_argument
+@stores_argument
 @alpha_option("0.05")
-@click.option(
-    "--calibration",
-    type=click.Choice(["plugin", "oracle"], case_sensitive=False),
-    default="plugin",
-    show_default=True,
-    help="plugin is a test that a user can run; oracle knows the true parameters.",
-)
+@calibration_option("the nearest that the store has to the test that a user runs")
 @sel_option
 @format_option
 @scheduler_options
 def power(
-    store: str,
+    stores: tuple[str, ...],
     alpha: tuple[float, ...],
-    calibration: str,
+    calibration: str | None,
     selection: dict[str, Any],
     form: str,
     connection: "Connection | None",
@@ -89,22 +83,23 @@ def power(
     \b
     Example:
       gofdist power quickstart.zarr --alpha 0.1 --sel "dist=gamma(2)"
+      gofdist power first.zarr second.zarr --sel statistic=ad
     """
     from gofdist.report.studies.comparison import compare
     from gofdist.report.studies.tables import comparison_table
 
-    with opened_store(store, connection) as results:
+    with opened_stores(stores, connection) as results:
         comparison = compare(results, calibration=calibration, **with_levels(alpha, selection))
         show(comparison_table(comparison), form)
 
 
 @click.command()
-@store_argument
+@stores_argument
 @sel_option
 @format_option
 @scheduler_options
 def moments(
-    store: str, selection: dict[str, Any], form: str, connection: "Connection | None"
+    stores: tuple[str, ...], selection: dict[str, Any], form: str, connection: "Connection | None"
 ) -> None:
     """Print mean, standard deviation, skewness and kurtosis.
 
@@ -114,5 +109,27 @@ def moments(
     """
     from gofdist.report.studies.tables import moments_table
 
-    with opened_store(store, connection) as results:
-        show(moments_table(results.moments(**selection), results.store.design), form)
+    with opened_stores(stores, connection) as results:
+        show(moments_table(results.moments(**selection), results.design), form)
+
+
+@click.command()
+@stores_argument
+@sel_option
+@format_option
+@scheduler_options
+def estimates(
+    stores: tuple[str, ...], selection: dict[str, Any], form: str, connection: "Connection | None"
+) -> None:
+    """Print the bias, sd and RMSE of the fitted parameters.
+
+    The study's spec must have estimates = true.
+
+    \b
+    Example:
+      gofdist estimates weibull-estimates.zarr --sel parameter=shape
+    """
+    from gofdist.report.studies.tables import estimates_table
+
+    with opened_stores(stores, connection) as results:
+        show(estimates_table(results.estimates(**selection), results.design), form)

@@ -188,5 +188,7 @@ def _print_estimate(job: "Job", workers: int) -> None:
         "files": f"about {estimate.files:,}{room}",
         "time": f"about {spell_seconds(seconds / workers)} on {cores}",
     }
+    if design.spec.precision:
+        lines["precision"] = "cells stop early, so those figures are the most that it can take"
     for name, text in lines.items():
         click.echo(f"{name:<13} {printable(text)}")

@@ -11,7 +11,7 @@ from gofdist.cli.options import (
     format_option,
     sel_option,
     show,
-    store_argument,
+    stores_argument,
     with_levels,
 )
 from gofdist.errors import InputError
@@ -134,7 +134,7 @@ def asymptotic(
 
 
 @click.command()
-@store_argument
+@stores_argument
 @alpha_option("0.05")
 @click.option(
     "--tolerance",
@@ -146,7 +146,11 @@ def asymptotic(
 @sel_option
 @format_option
 def converge(
-    store: str, alpha: tuple[float, ...], tolerance: float, selection: dict[str, Any], form: str
+    stores: tuple[str, ...],
+    alpha: tuple[float, ...],
+    tolerance: float,
+    selection: dict[str, Any],
+    form: str,
 ) -> None:
     """Find from which n the limit laws fit a study.
 
@@ -157,9 +161,9 @@ def converge(
     from gofdist.api.studies import open
     from gofdist.report.studies.converge_table import converge_table
 
-    results = open(store)
+    results = open(stores)
     dataset = results.converge(**with_levels(alpha, selection | {"tolerance": tolerance}))
-    show(converge_table(dataset, results.store.design), form)
+    show(converge_table(dataset, results.design), form)
 
 
 @click.command()

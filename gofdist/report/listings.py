@@ -1,9 +1,10 @@
 """What gofdist offers, read from the declarations."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
 
 from gofdist.core.families import FAMILIES, Null
-from gofdist.core.laws import LAWS
+from gofdist.core.laws import LAWS, LawKind
+from gofdist.core.laws.compound import COMPOUNDS
 from gofdist.core.names import spell_call
 from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import Declaration, parse_statistic
@@ -72,11 +73,15 @@ def families() -> Table:
     return plain_table("Null families", records)
 
 
-def alternatives() -> Table:
-    records = [{"law": spell_call(k.name, k.shapes), "summary": k.summary} for k in LAWS.values()]
+def alternatives(own: Sequence[LawKind]) -> Table:
+    records = [
+        {"law": spell_call(k.name, k.shapes), "summary": k.summary} for k in (*LAWS.values(), *own)
+    ]
+    forms = {"mixture": "mixture(weight*law,...)", "competing": "competing(law,...)"}
+    records += [{"law": forms[name], "summary": summary} for name, summary in COMPOUNDS.items()]
     note = (
         "Each takes scale= and loc=. Any continuous scipy.stats law works by name, as in "
-        "invgauss(0.5). A shape can sweep start:stop:step, as in weibull(0.5:3:0.25)."
+        "invgauss(0.5). A shape or a weight can sweep start:stop:step, as in weibull(0.5:3:0.25)."
     )
     return plain_table("Alternatives", records, [note])
 
@@ -132,9 +137,9 @@ def examples() -> Table:
     return Table("Example data sets: test one by its name", list(records[0]), records, [panel])
 
 
-def listing(topic: str, known: Mapping[str, Declaration]) -> Table:
+def listing(topic: str, known: Mapping[str, Declaration], own: Sequence[LawKind] = ()) -> Table:
     if topic in ("statistics", "matrix"):
         return statistics(known) if topic == "statistics" else matrix(known)
-    return {table.__name__: table for table in (schemes, families, alternatives, jobs, examples)}[
-        topic
-    ]()
+    if topic == "alternatives":
+        return alternatives(own)
+    return {table.__name__: table for table in (schemes, families, jobs, examples)}[topic]()

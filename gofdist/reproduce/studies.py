@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from gofdist.analysis.analyses import Analyses
-from gofdist.analysis.power import rate_variance
+from gofdist.measures.power import rate_variance
 from gofdist.report.studies.records import tidy
 from gofdist.reproduce.figures import Estimate, Figure
 from gofdist.runner.jobs.run import draft_job, run_job

@@ -7,24 +7,39 @@ import zarr
 from zarr.codecs import BytesCodec, Crc32cCodec
 
 from gofdist.store.chunks import array_path
+from gofdist.store.ledger import NESTED_BLOCK
 from gofdist.study.design import Design, Label
 
 
 def array_metadata(design: Design, chunk_length: int) -> dict[str, bytes]:
     """Every group, array document and coordinate, by its key."""
-    summary = design.spec.keep == "summary"
+    spec, summary = design.spec, design.spec.keep == "summary"
     groups = ["ledger", *["summary"] * summary, *["grid"] * (design.grid is not None)]
+    groups += ["nested"] * bool(design.nested)
     objects = {f"{g}/zarr.json": b'{"zarr_format": 3, "node_type": "group"}' for g in groups}
-    for grid in (False, True) if design.grid is not None else (False,):
-        axes = design.panel_of(grid).axes | {"statistic": design.spec.statistics}
-        for name, labels in axes.items():
-            objects |= _coordinate(array_path(grid, name), labels)
-        for variable in () if summary else {column.variable for column in design.columns(grid)}:
-            dims = [name for name in axes if name != "statistic" or variable != "nuisance"]
+    parts = [
+        {},
+        *[{"grid": True}] * (design.grid is not None),
+        *[{"nested": True}] * bool(design.nested),
+    ]
+    for part in parts:
+        grid, nested = "grid" in part, "nested" in part
+        axes = design.panel_of(grid).axes
+        named: dict[str, tuple[Label, ...]] = {"statistic": spec.statistics}
+        named |= {"parameter": design.parameters} if design.parameters and not part else {}
+        for name, labels in (axes | named).items():
+            objects |= _coordinate(array_path(name, **part), labels)
+        columns = design.nested_columns if nested else () if summary else design.columns(grid)
+        for variable in {column.variable for column in columns}:
+            last = {"nuisance": [], "estimate": ["parameter"]}.get(variable, ["statistic"])
+            dims = axes | {name: named[name] for name in last}
             objects |= _array(
-                array_path(grid, variable),
-                shape=(*(len(axes[name]) for name in dims), design.spec.replications),
-                chunks=(*(1 for _ in dims), chunk_length),
+                array_path(variable, **part),
+                shape=(
+                    *map(len, dims.values()),
+                    design.nested_replications if nested else spec.replications,
+                ),
+                chunks=(*(1 for _ in dims), NESTED_BLOCK if nested else chunk_length),
                 dimension_names=(*dims, "replication"),
                 dtype="float32",
                 fill_value=np.nan,

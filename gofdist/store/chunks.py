@@ -7,20 +7,28 @@ through a handle that is older than a resize.
 
 import shlex
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import google_crc32c
 import numpy as np
 
 from gofdist.core.numerics.summaries import ORDERS, Moments, Summary, Values
 from gofdist.errors import DamagedStoreError, JobError
-from gofdist.store.ledger import RECORDS, Work, record_name
+from gofdist.store.ledger import (
+    NESTED_BLOCK,
+    RECORDS,
+    TARGETS,
+    Work,
+    record_name,
+    settled_name,
+    target_name,
+)
 from gofdist.store.locations import objects_at
 from gofdist.store.revisions import later_attributes
 from gofdist.store.transfers import Answer, ReadAhead, each
-from gofdist.study.design import Cell, Column
+from gofdist.study.design import Cell, Column, Group
 
 IDENTITY = "ledger/identity"
 _UNWRITTEN = np.uint32(0x7FC0DEAD)
@@ -29,14 +37,16 @@ _SHORT = "is shorter than recorded"
 _HEADER = np.dtype([("replications", "<i8"), ("mean", "<f8"), ("sums", "<f8", ORDERS + 1)])
 
 
-def array_path(grid: bool, variable: str) -> str:
+def array_path(variable: str, *, grid: bool = False, nested: bool = False) -> str:
+    if nested:
+        return f"nested/{'p_value' if variable == 'value' else variable}"
     return f"grid/{variable}" if grid else variable
 
 
 def chunk_prefix(cell: Cell, column: Column, summary: bool) -> str:
     """A chunk's key is this followed by the number of its block."""
     index = cell.position if column.variable == "nuisance" else (*cell.position, column.statistic)
-    folder = "summary/" * summary + array_path(cell.grid, column.variable)
+    folder = "summary/" * summary + array_path(column.variable, grid=cell.grid, nested=cell.nested)
     return f"{folder}/c.{'.'.join(map(str, index))}."
 
 
@@ -51,6 +61,13 @@ class Writer:
     summary: bool
     trimmed: bool
     chunk_bytes: int
+
+    def of(self, cell: Cell) -> "Writer":
+        """Nested p-values are few and dear, so they are kept whole, in small blocks."""
+        if not cell.nested:
+            return self
+        size = 4 * NESTED_BLOCK + 4
+        return replace(self, block=NESTED_BLOCK, summary=False, trimmed=False, chunk_bytes=size)
 
     def check(self) -> int:
         """`check_identity` and `extended_replications` at once."""
@@ -80,6 +97,15 @@ class Writer:
 
     def record(self, work: Work) -> None:
         objects_at(self.location).put(f"{RECORDS}/{record_name(work)}", b"")
+
+    def record_targets(self, targets: Mapping[Cell, int], settled: Group | None) -> None:
+        def record(name: str) -> None:
+            objects_at(self.location).put(f"{TARGETS}/{name}", b"")
+
+        names = [target_name(self.revision, cell, stop) for cell, stop in targets.items()]
+        list(each(self.location, record, names))
+        if settled is not None:  # last, as it vouches for the others
+            record(settled_name(self.revision, settled))
 
     def _write(self, cell: Cell, column: Column, start: int, content: bytes) -> None:
         key = chunk_prefix(cell, column, self.summary) + str(start // self.block)

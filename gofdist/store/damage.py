@@ -54,11 +54,11 @@ class Verification:
     def lost_work(self) -> list[Work]:
         columns: dict[tuple[Cell, int], list[Column]] = {}
         for damage in self.damage:
-            start = damage.block * self.store.block
+            start = damage.block * self.store.block_of(damage.cell)
             columns.setdefault((damage.cell, start), []).append(damage.column)
-        end = self.store.design.spec.replications
+        block, end = self.store.block_of, self.store.design.replications
         return [
-            Work(cell, tuple(lost), start, min(start + self.store.block, end))
+            Work(cell, tuple(lost), start, min(start + block(cell), end(cell)))
             for (cell, start), lost in columns.items()
         ]
 
@@ -68,11 +68,11 @@ def verify_store(
 ) -> Verification:
     """Reads every recorded chunk, and writes nothing."""
     ledger, design = store.ledger(), store.design
-    total = design.series_count * len(ledger.lengths)
+    total = sum(len(design.columns_of(cell)) * len(ledger.lengths(cell)) for cell in design.cells())
 
     def recorded() -> Iterator[tuple[Cell, Column, Series, int]]:
         for cell in design.cells():
-            for column in design.columns(cell.grid):
+            for column in design.columns_of(cell):
                 series = store.series(ledger, cell, column)
                 yield from ((cell, column, series, b) for b, n in enumerate(series.filled) if n)
 

@@ -15,7 +15,8 @@ from typing import Any, Self
 
 from gofdist.errors import InputError
 from gofdist.store.chunks import IDENTITY, Series, Writer, chunk_prefix
-from gofdist.store.ledger import RECORDS, Ledger
+from gofdist.store.formats import described, design_in, fits_format_1
+from gofdist.store.ledger import RECORDS, TARGETS, Ledger, block_of
 from gofdist.store.locations import absolute, objects_at
 from gofdist.store.objects import Objects, StorageError
 from gofdist.store.revisions import (
@@ -85,7 +86,7 @@ class Store:
         if held is None:
             return None
         try:
-            design = Design.model_validate(held["layout"] | {"spec": held["spec"]})
+            design = design_in(held)
             rest = (held[key] for key in ("block", "revision", "versions", "identity"))
             store = cls(location, design, *rest)
             return replace(store, trimmed=held["layout"].get("trimmed", False))
@@ -162,7 +163,7 @@ class Store:
     @property
     def format(self) -> int:
         """The lowest that holds this store, so that older releases open whatever they can."""
-        return 2 if self.trimmed else 1
+        return 1 if fits_format_1(self.design) and not self.trimmed else 2
 
     @property
     def chunk_length(self) -> int:
@@ -179,16 +180,24 @@ class Store:
         return Writer(self.location, self.identity, self.revision, *layout)
 
     def ledger(self) -> Ledger:
-        return Ledger(self.design, self.block, self.objects.names(RECORDS) if self.revision else ())
+        # Targets first: the blocks that settled a group were recorded before it was.
+        aimed = self.revision and self.design.spec.precision
+        targets = list(self.objects.names(TARGETS)) if aimed else ()
+        records = self.objects.names(RECORDS) if self.revision else ()
+        return Ledger(self.design, self.block, records, self.revision, targets)
+
+    def block_of(self, cell: Cell) -> int:
+        return block_of(cell, self.block)
 
     def series(
         self, ledger: Ledger, cell: Cell, column: Column, ahead: ReadAhead | None = None
     ) -> Series:
         """`ahead` is told to expect a read of it."""
-        prefix, filled = chunk_prefix(cell, column, self.summary), ledger.filled(cell, column)
+        form = self.writer().of(cell)
+        prefix, filled = chunk_prefix(cell, column, form.summary), ledger.filled(cell, column)
         if ahead is not None and filled[0]:
-            ahead.expect(f"{prefix}0", self.chunk_bytes)
-        return Series(self.location, prefix, filled.tolist(), self.summary, self.chunk_bytes, ahead)
+            ahead.expect(f"{prefix}0", form.chunk_bytes)
+        return Series(self.location, prefix, filled.tolist(), form.summary, form.chunk_bytes, ahead)
 
     @classmethod
     def _new(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
@@ -210,10 +219,11 @@ class Store:
             ) from None
 
     def _root(self) -> bytes:
-        layout = self.design.model_dump(mode="json") | ({"trimmed": True} if self.trimmed else {})
+        spec, layout = described(self.design, self.format)
+        layout |= {"trimmed": True} if self.trimmed else {}
         return root_document(
             {
-                "spec": layout.pop("spec"),
+                "spec": spec,
                 "versions": self.versions,
                 "layout": layout,
                 "block": self.block,

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from gofdist.core.families import parse_null
 from gofdist.core.numerics.streams import TILE
 from gofdist.study.design import NULL, Cell, Column, Design
+from gofdist.study.settings import SETTINGS, null_of
 
 _USUAL_BLOCK = 1 << 18
 _LARGEST_BLOCK = 1 << 22
@@ -14,6 +14,11 @@ _VALUES_IN_MEMORY = 1 << 25
 _SUMMARY_NANOSECONDS = 25.0
 _BLOCK_SECONDS = 4.0
 _SUMMARY_BLOCKS = 32
+_PRECISION_BLOCKS = 16
+_MOST_PRECISION_BLOCKS = 10_000
+_NESTED_SECONDS = 6e-4
+_RESAMPLED_SHARE = {True: 0.15, False: 0.5}
+"""Of the most resamples that a sample may take: under the null, and otherwise."""
 _SUMMARY_BLOCK_SECONDS = 300.0
 
 
@@ -21,8 +26,8 @@ class CostModel:
     def __init__(self, design: Design) -> None:
         spec = design.spec
         self._design = design
-        self._unit = parse_null(spec.null, fit=spec.fit).family.cost
-        if spec.scheme == "random":
+        self._unit = null_of(spec).family.cost
+        if spec.scheme in SETTINGS:
             self._unit = 3 * self._unit + 15
         self._quadratic = [info.quadratic for info in design.statistics]
 
@@ -30,9 +35,13 @@ class CostModel:
         """For one replication."""
         drawing = 5.0 if cell.dist == NULL else 15.0
         nanoseconds = cell.n * (drawing + self._unit + len(columns))
-        if any(self._quadratic[column.statistic] for column in columns):
+        tested = (column.statistic for column in columns if column.variable != "estimate")
+        if any(self._quadratic[statistic] for statistic in tested):
             pair = 3.0 if self._design.counts_failures or cell.observed == 1 else 0.7
             nanoseconds += pair * (cell.n * cell.observed) ** 2
+        if cell.nested:
+            resamples = self._design.spec.resamples * _RESAMPLED_SHARE[cell.dist == NULL]
+            return _NESTED_SECONDS + 1e-9 * nanoseconds * resamples
         resampled = any(column.variable == "bootstrap" for column in columns)
         summarising = _SUMMARY_NANOSECONDS * len(columns) * (self._design.spec.keep == "summary")
         return 1e-9 * (nanoseconds * (2 if resampled else 1) + summarising)
@@ -48,5 +57,11 @@ class CostModel:
         if design.spec.keep == "summary":  # a summary's size hardly grows with its block
             longer = min(replications / _SUMMARY_BLOCKS, _SUMMARY_BLOCK_SECONDS / dearest)
             longest = max(longest, longer)
+        if precision := design.spec.precision:  # a cell stops only at the end of a block
+            step = max(
+                0.25 / precision**2 / _PRECISION_BLOCKS, replications / _MOST_PRECISION_BLOCKS
+            )
+            longest = min(longest, step, replications)
+            return TILE * max(1, int(longest / TILE))
         blocks = math.ceil(replications / longest)
         return TILE * math.ceil(replications / blocks / TILE)

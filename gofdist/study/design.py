@@ -1,19 +1,24 @@
 """The cells of a study and what is kept for each. Plain data: a store carries it as JSON."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Literal, NamedTuple, Self, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from gofdist.errors import InputError
-from gofdist.study.plugins import Plugin, declarations
-from gofdist.study.spec import Spec
+from gofdist.study.plugins import Plugin, declarations, own_laws
+from gofdist.study.spec import MAX_NESTED_REPLICATIONS, Spec
 
 Label: TypeAlias = int | float | str
-Variable: TypeAlias = Literal["value", "bootstrap", "nuisance"]
+Group: TypeAlias = tuple[int, ...]
+"""The cells that share critical values, by the positions of their plan."""
+Variable: TypeAlias = Literal["value", "bootstrap", "nuisance", "estimate"]
 
 NULL = "null"
+_NESTED_SHARE = 200
+"""A nested replication costs about as much as this many warp-speed ones."""
+_FEWEST_NESTED = 512
 
 
 class Cell(NamedTuple):
@@ -25,6 +30,8 @@ class Cell(NamedTuple):
     n: int
     observed: float
     extra: int | str | None = None
+    nested: bool = False
+    """Whether its values are p-values, each from resamples of its own."""
 
 
 class Column(NamedTuple):
@@ -32,6 +39,7 @@ class Column(NamedTuple):
 
     variable: Variable
     statistic: int = 0
+    """Its position; for an `estimate`, that of the parameter."""
 
 
 class _Frozen(BaseModel):
@@ -75,7 +83,13 @@ class Design(_Frozen):
     """The null runs from which `plugin` power interpolates its critical values."""
     counts_failures: bool
     """Whether `observed` is r/n."""
-    plugins: tuple[Plugin, ...] = Field((), exclude=True, repr=False)
+    stop_times: tuple[tuple[float, float], ...] = ()
+    """Pairs of `observed` and the stop time that it stands for, where the spec gives those."""
+    parameters: tuple[str, ...] = ()
+    """Those whose estimates are kept."""
+    law_hashes: dict[str, str] = {}
+    """Of the code of each law that comes from a plugin."""
+    plugins: tuple[Plugin, ...] = Field(default=(), exclude=True, repr=False)
     """Never stored: opening a store runs no code."""
 
     def with_plugins(self, plugins: tuple[Plugin, ...]) -> Self:
@@ -89,16 +103,77 @@ class Design(_Frozen):
                 raise InputError(
                     f"the code of {info.name} has changed since its values were stored."
                 )
+        laws = {kind.name: kind.code_hash for kind in own_laws(plugins)}
+        for name, code_hash in self.law_hashes.items():
+            if name not in laws:
+                raise InputError(f"{name} comes from a plugin: name that with --plugin.")
+            if laws[name] != code_hash:
+                raise InputError(f"the code of {name} has changed since its values were stored.")
         return self.model_copy(update={"plugins": plugins})
+
+    def study_of(self, place: Mapping[str, Any]) -> "Design":
+        """The study to which some coordinates belong: this one, unless it joins several."""
+        return self
+
+    @property
+    def studies(self) -> dict[str, "Design"]:
+        return {self.spec.name: self}
+
+    def holds(self, labels: tuple[Label, ...], statistic: str) -> bool:
+        """Of coordinates that are on the axes, and whose plan is among the plans."""
+        return True
+
+    @property
+    def plan_axes(self) -> list[str]:
+        """What tells one censoring plan from another, in the terms in which the spec gave it."""
+        spec, (n, observed, *extra) = self.spec, list(self.panel.axes)[1:]
+        if spec.stop_time:
+            return [n, "stop_time", *extra]
+        if not (spec.observed or spec.r) or spec.scheme == "complete":
+            return [n, *extra]
+        return [n, "r" if self.counts_failures and spec.r else observed, *extra]
+
+    @cached_property
+    def nested(self) -> tuple[int, ...]:
+        """The positions of the statistics whose p-values are simulated."""
+        if "nested" in self.spec.calibration:
+            return tuple(range(len(self.statistics)))
+        return self._bootstrapped if "auto" in self.spec.calibration else ()
+
+    @cached_property
+    def warped(self) -> tuple[int, ...]:
+        return self._bootstrapped if "warp" in self.spec.calibration else ()
+
+    @property
+    def _bootstrapped(self) -> tuple[int, ...]:
+        wanted = (info.depends_on == "several" for info in self.statistics)
+        return tuple(i for i, is_so in enumerate(wanted) if is_so and self.spec.alternatives)
+
+    @property
+    def nested_replications(self) -> int:
+        """Unless the spec says, as many as cost about what warp speed would."""
+        spec = self.spec
+        if spec.nested_replications:
+            return spec.nested_replications
+        usual = max(_FEWEST_NESTED, spec.replications // _NESTED_SHARE)
+        return min(
+            spec.replications,
+            MAX_NESTED_REPLICATIONS,
+            spec.replications if spec.precision else usual,
+        )
+
+    def replications(self, cell: Cell) -> int:
+        """Under `precision`, the most that it may take."""
+        return self.nested_replications if cell.nested else self.spec.replications
 
     def panel_of(self, grid: bool) -> Panel:
         return self.grid if grid and self.grid is not None else self.panel
 
-    def cell(self, labels: tuple[Label, ...], *, grid: bool = False) -> Cell:
+    def cell(self, labels: tuple[Label, ...], *, grid: bool = False, nested: bool = False) -> Cell:
         """The cell at (dist, n, observed, and any further label)."""
         positions = self.panel_of(grid).positions
         index = tuple(axis[label] for axis, label in zip(positions, labels, strict=True))
-        return Cell(grid, index, *labels)  # type: ignore[arg-type]
+        return Cell(grid, index, *labels, nested=nested)  # type: ignore[arg-type, misc]
 
     def cells(self) -> Iterator[Cell]:
         """Null cells come first, so that an unfinished store has critical values early."""
@@ -109,9 +184,40 @@ class Design(_Frozen):
                 yield from (self.cell((dist, *plan), grid=True) for plan in self.grid.plans)
         for dist in alternatives:
             yield from (self.cell((dist, *plan)) for plan in self.panel.plans)
+        for dist in self.panel.axes["dist"] if self.nested else ():
+            yield from (self.cell((dist, *plan), nested=True) for plan in self.panel.plans)
+
+    def labels_of(self, cell: Cell) -> tuple[Label, ...]:
+        return (cell.dist, cell.n, cell.observed, *([] if cell.extra is None else [cell.extra]))
+
+    def group_of(self, cell: Cell) -> Group:
+        """A grid over F(T) serves every level of censoring."""
+        _, *plan = zip(self.panel.positions, self.labels_of(cell), strict=True)
+        if self.grid is not None and self.grid.axes["dist"] == (NULL,):
+            del plan[1]
+        return tuple(positions[label] for positions, label in plan)
+
+    @cached_property
+    def groups(self) -> dict[Group, list[Cell]]:
+        groups: dict[Group, list[Cell]] = {}
+        for cell in self.cells():
+            groups.setdefault(self.group_of(cell), []).append(cell)
+        return groups
+
+    @property
+    def is_of_rates(self) -> bool:
+        """Whether its chief results are rates of rejection, and not critical values."""
+        return bool(self.spec.alternatives or self.nested)
 
     def columns(self, grid: bool) -> tuple[Column, ...]:
         return self._grid_columns if grid else self._panel_columns
+
+    def columns_of(self, cell: Cell) -> tuple[Column, ...]:
+        return self.nested_columns if cell.nested else self.columns(cell.grid)
+
+    @cached_property
+    def nested_columns(self) -> tuple[Column, ...]:
+        return tuple(Column("value", i) for i in self.nested)
 
     @cached_property
     def _grid_columns(self) -> tuple[Column, ...]:
@@ -121,18 +227,22 @@ class Design(_Frozen):
     @cached_property
     def _panel_columns(self) -> tuple[Column, ...]:
         columns = [Column("value", i) for i in range(len(self.statistics))]
-        if self.spec.alternatives:
-            warped = [i for i, info in enumerate(self.statistics) if info.depends_on == "several"]
-            columns += [Column("bootstrap", i) for i in warped]
+        columns += [Column("bootstrap", i) for i in self.warped]
         if self.grid is not None:
             columns.append(Column("nuisance"))
-        return tuple(columns)
+        return (*columns, *(Column("estimate", i) for i in range(len(self.parameters))))
 
     @property
     def grid_size(self) -> int:
         return 0 if self.grid is None else len(self.grid)
 
     @property
+    def most_replications(self) -> int:
+        """Over all cells."""
+        nested = self.nested_replications * len(self.panel) * bool(self.nested)
+        return self.spec.replications * (len(self.panel) + self.grid_size) + nested
+
+    @property
     def series_count(self) -> int:
-        """Columns, over all cells."""
+        """Columns, over all cells but the nested."""
         return len(self.panel) * len(self.columns(False)) + self.grid_size * len(self.columns(True))

@@ -1,16 +1,25 @@
 """Growing a stored study. Axes only gain labels at their ends, so no chunk ever moves."""
 
+from typing import Any
+
 from gofdist.errors import InputError
 from gofdist.study.design import Design, Panel
+from gofdist.study.settings import SETTINGS
+from gofdist.study.spec import Spec, parse_spec
 from gofdist.study.validation import design_study
 
-FIXED_KEYS = ("name", "null", "fit", "scheme", "cut", "seed", "keep")
-_GROWING_KEYS = ("n", "observed", "r", "removals", "statistics", "alternatives")
+_GROWING_KEYS = ("n", "observed", "stop_time", "r", "removals", "statistics", "alternatives")
+_RISING_KEYS = ("replications", "nested_replications", "precision", "calibration", "estimates")
+FIXED_KEYS = tuple(
+    key for key in Spec.model_fields if key not in ("description", *_GROWING_KEYS, *_RISING_KEYS)
+)
 
 
 def extend(stored: Design, wanted: Design) -> Design:
     """The smallest design that holds both."""
     old, new = stored.spec.model_dump(), wanted.spec.model_dump()
+    if not stored.nested:  # no stored value depends on it yet
+        old["resamples"] = new["resamples"]
     if differences := [f"{k} = {old[k]!r}, not {new[k]!r}" for k in FIXED_KEYS if old[k] != new[k]]:
         raise InputError(
             f"it holds another study, with {'; '.join(differences)}. An extension may add only "
@@ -19,35 +28,51 @@ def extend(stored: Design, wanted: Design) -> Design:
     ready = stored.with_plugins(wanted.plugins)
     if covers(stored, wanted):
         return ready
-    grown = stored.spec.changed(
-        **{key: old[key] + new[key] for key in _GROWING_KEYS},
-        replications=max(old["replications"], new["replications"]),
-    )
+    grown = {key: old[key] + new[key] for key in _GROWING_KEYS} | _risen(stored, wanted)
     try:
-        both = design_study(grown, wanted.plugins)
+        both = design_study(parse_spec(old | grown), wanted.plugins)
     except InputError as error:
         raise InputError(f"its study cannot be joined with this one: {error}") from None
-    return Design(
-        spec=both.spec,
-        statistics=both.statistics,
-        panel=_after(stored.panel, both.panel),
-        grid=both.grid
-        if stored.grid is None or both.grid is None
-        else _after(stored.grid, both.grid),
-        counts_failures=both.counts_failures,
-        plugins=wanted.plugins,
-    )
+    if bool(old["observed"]) != bool(new["observed"]) and both.spec.scheme in SETTINGS:
+        raise InputError("one study takes its times as written, and the other sets observed.")
+    grid = both.grid if stored.grid is None or both.grid is None else _after(stored.grid, both.grid)
+    return both.model_copy(update={"panel": _after(stored.panel, both.panel), "grid": grid})
 
 
 def covers(design: Design, other: Design) -> bool:
     """Whether one form of a study holds all of another."""
     spec, part = design.spec, other.spec
+    calibrations = _calibrations(spec, part)
     return (
         spec.replications >= part.replications
         and set(design.panel.plans) >= set(other.panel.plans)
         and set(spec.statistics) >= set(part.statistics)
         and set(spec.alternatives) >= set(part.alternatives)
+        and set(spec.calibration) >= set(calibrations)
+        and (not design.nested or design.nested_replications >= other.nested_replications)
+        and (spec.precision or 0) <= (part.precision or 0)
+        and spec.estimates >= part.estimates
     )
+
+
+def _calibrations(stored: Spec, wanted: Spec) -> tuple[str, ...]:
+    """A spec that names none goes on with whatever its store has."""
+    return stored.calibration + wanted.calibration * (wanted.calibration != ("auto",))
+
+
+def _risen(stored: Design, wanted: Design) -> dict[str, Any]:
+    old, new = stored.spec, wanted.spec
+    counts = [design.nested_replications for design in (stored, wanted) if design.nested]
+    # Without `precision` every cell runs to its end, and the default of this count is another.
+    stated = old.nested_replications or new.nested_replications
+    stated = stated or (old.precision is None) != (new.precision is None)
+    return {
+        "replications": max(old.replications, new.replications),
+        "nested_replications": max(counts) if stated and counts else None,
+        "precision": min(old.precision or 0, new.precision or 0) or None,
+        "calibration": _calibrations(old, new),
+        "estimates": old.estimates or new.estimates,
+    }
 
 
 def _after(old: Panel, new: Panel) -> Panel:

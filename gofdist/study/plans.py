@@ -2,8 +2,9 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 
-from gofdist.core.schemes import Scheme
+from gofdist.core.schemes import Scheme, TypeI
 from gofdist.core.schemes.progressive import PATTERNS, read_removals, spell_removals
 from gofdist.errors import InputError, unknown
 from gofdist.study.design import Label
@@ -28,9 +29,12 @@ def removal_label(removals: tuple[int, ...] | str) -> str:
     return spell_removals(removals)
 
 
-def plan_labels(spec: Spec, scheme: type[Scheme]) -> list[tuple[Label, ...]]:
-    """`spec` must have canonical removals."""
-    _refuse_unused_keys(spec, scheme)
+def plan_labels(
+    spec: Spec, scheme: type[Scheme], implied: Sequence[float]
+) -> list[tuple[Label, ...]]:
+    """`spec` must have canonical removals. `implied` are the shares that its times amount to."""
+    if implied:
+        spec = spec.model_copy(update={"observed": tuple(implied)})
     extras = max(len(spec.removals), 1) * max(len(spec.r), 1)
     if len(spec.n) * max(len(spec.observed), 1) * extras * (1 + len(spec.alternatives)) > MAX_CELLS:
         raise InputError(f"a study is limited to {MAX_CELLS:,} cells: split this one.")
@@ -44,7 +48,7 @@ def plan_labels(spec: Spec, scheme: type[Scheme]) -> list[tuple[Label, ...]]:
     return pairs
 
 
-def _refuse_unused_keys(spec: Spec, scheme: type[Scheme]) -> None:
+def refuse_unused_keys(spec: Spec, scheme: type[Scheme]) -> None:
     if spec.removals and scheme.extra_axis != "removals":
         raise InputError(f"removals belongs to the progressive scheme, not to {scheme.name}.")
     if spec.r and not (scheme.observed_is == "count" or scheme.extra_axis == "r"):
@@ -53,6 +57,14 @@ def _refuse_unused_keys(spec: Spec, scheme: type[Scheme]) -> None:
         raise InputError(f"cut does not apply to {scheme.name}, which censors at no set time.")
     if spec.cut == "own" and not spec.fit:
         raise InputError('cut = "own" needs a fitted null: a fully specified one fixes the times.')
+    if spec.stop_time and not issubclass(scheme, TypeI):
+        raise InputError(f"stop_time does not apply to {scheme.name}, which has no fixed stop.")
+    if spec.stop_time and spec.observed:
+        raise InputError("observed and stop_time both say when the test stops: give only one.")
+    if spec.cut == "own" and not spec.observed:
+        raise InputError('cut = "own" sets the times from observed, so it needs that key.')
+    if spec.estimates and not spec.fit:
+        raise InputError("a fully specified null has no estimates: remove estimates, or fit it.")
 
 
 def _sizes_and_shares(spec: Spec, scheme: type[Scheme]) -> list[tuple[Label, ...]]:
@@ -71,7 +83,7 @@ def _sizes_and_shares(spec: Spec, scheme: type[Scheme]) -> list[tuple[Label, ...
             )
         return [(n, round(r / n, 12)) for n in spec.n for r in spec.r]
     if not spec.observed:
-        other = " (or r)" if scheme.observed_is == "count" else ""
+        other = {"count": " (or r)", "time": " (or stop_time)"}.get(scheme.observed_is, "")
         raise InputError(f"{scheme.name} needs observed{other}: the share of units seen to fail.")
     if scheme.observed_is == "time" and 1.0 in spec.observed:
         raise InputError("observed = 1 puts the stop time at infinity: use the complete scheme.")

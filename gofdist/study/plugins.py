@@ -1,4 +1,4 @@
-"""Statistics from a user's file or package. The source travels with each task, and is hashed."""
+"""Statistics and laws from a user's code. The source travels with each task, and is hashed."""
 
 import hashlib
 import importlib
@@ -12,11 +12,12 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gofdist.errors import InputError
 
 if TYPE_CHECKING:
+    from gofdist.core.laws import LawKind
     from gofdist.core.statistics import Declaration
 
 ENTRY_POINTS = "gofdist.statistics"
@@ -36,6 +37,11 @@ class Plugin:
         return _digest(self.sources)
 
 
+class _Contents(NamedTuple):
+    statistics: list["Declaration"]
+    laws: list["LawKind"]
+
+
 def read_plugins(names: Iterable[str | os.PathLike[str]]) -> tuple[Plugin, ...]:
     """Each name is a Python file, an entry point in the group gofdist.statistics, or a module."""
     given = [names] if isinstance(names, str | os.PathLike) else names
@@ -49,7 +55,7 @@ def declarations(plugins: Iterable[Plugin]) -> dict[str, "Declaration"]:
     known = dict(STATISTICS)
     for plugin in plugins:
         with _IMPORTING:
-            declared = _load(plugin)
+            declared = _load(plugin).statistics
         for declaration in declared:
             if declaration.name in known:
                 raise InputError(
@@ -57,6 +63,21 @@ def declarations(plugins: Iterable[Plugin]) -> dict[str, "Declaration"]:
                 )
             known[declaration.name] = declaration
     return known
+
+
+def own_laws(plugins: Iterable[Plugin]) -> tuple["LawKind", ...]:
+    """The laws of the plugins, whose code this runs."""
+    from gofdist.core.laws.notation import is_taken
+
+    found: dict[str, LawKind] = {}
+    for plugin in plugins:
+        with _IMPORTING:
+            kinds = _load(plugin).laws
+        for kind in kinds:
+            if kind.name in found or is_taken(kind.name):
+                raise InputError(f"{plugin.label} declares {kind.name}, a name that is taken.")
+            found[kind.name] = kind
+    return tuple(found.values())
 
 
 def _read(name: str) -> Plugin:
@@ -104,8 +125,9 @@ def _unpacked(plugin: Plugin) -> "tempfile.TemporaryDirectory[str]":
 
 
 @cache
-def _load(plugin: Plugin) -> list["Declaration"]:
+def _load(plugin: Plugin) -> _Contents:
     """Imports the very source that was hashed, whatever version this process has installed."""
+    from gofdist.core.laws.custom import LAW
     from gofdist.core.statistics.custom import DECLARATION
 
     top, root = plugin.module.partition(".")[0], _unpacked(plugin).name
@@ -126,8 +148,15 @@ def _load(plugin: Plugin) -> list["Declaration"]:
         if installed:
             take_modules()
             sys.modules.update(installed)  # type: ignore[arg-type]
-    marked = {getattr(item, DECLARATION, None) for item in vars(module).values() if callable(item)}
-    if not marked - {None}:
-        raise InputError(f"the plugin {plugin.label} has no function marked @gofdist.statistic.")
-    hashed = [replace(found, code_hash=plugin.code_hash) for found in marked if found]
-    return sorted(hashed, key=lambda declaration: declaration.name)
+
+    def marked(mark: str) -> list[Any]:
+        items = {getattr(item, mark, None) for item in vars(module).values() if callable(item)}
+        hashed = [replace(item, code_hash=plugin.code_hash) for item in items if item]
+        return sorted(hashed, key=lambda item: item.name)
+
+    contents = _Contents(marked(DECLARATION), marked(LAW))
+    if not any(contents):
+        raise InputError(
+            f"the plugin {plugin.label} has no function marked @gofdist.statistic or @gofdist.law."
+        )
+    return contents

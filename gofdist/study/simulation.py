@@ -2,22 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, get_args
 
 import numpy as np
 
-from gofdist.core.families import parse_null
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import parse_law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.streams import batch_size, batches
 from gofdist.core.numerics.summaries import Values
-from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import evaluate, parse_statistic
 from gofdist.inference.calibration import estimate_nuisance
-from gofdist.study.design import NULL, Cell, Column, Design
-from gofdist.study.plugins import Plugin, declarations
+from gofdist.study.design import NULL, Cell, Column, Design, Variable
+from gofdist.study.plugins import Plugin, declarations, own_laws
+from gofdist.study.settings import null_of, plan_of
+from gofdist.study.spec import Spec
 
 _LARGEST = float(np.finfo(np.float32).max)
 
@@ -26,38 +26,36 @@ _LARGEST = float(np.finfo(np.float32).max)
 class Simulator:
     """The part of a spec that decides values. Small, as it travels with every task."""
 
-    null: str
-    fit: bool
-    scheme: str
-    cut: str
-    seed: int
-    statistics: tuple[str, ...]
+    spec: Spec
     plugins: tuple[Plugin, ...]
 
     @classmethod
     def of(cls, design: Design) -> Self:
-        spec = design.spec
-        return cls(
-            spec.null, spec.fit, spec.scheme, spec.cut, spec.seed, spec.statistics, design.plugins
-        )
+        unneeded = {"description": "", "alternatives": (), "n": (), "r": (), "removals": ()}
+        return cls(design.spec.model_copy(update=unneeded), design.plugins)
 
     def simulate(self, cell: Cell, columns: Sequence[Column], start: int, stop: int) -> Values:
-        """A row for each column, over the replications from `start`, a multiple of TILE."""
-        null = parse_null(self.null, fit=self.fit)
-        law = null.law if cell.dist == NULL else parse_law(cell.dist)
-        reference = law if self.cut == "own" else null.law
-        plan = SCHEMES[self.scheme].planned(cell.n, cell.observed, reference, cell.extra)
+        """A row for each column, over the replications from `start`.
+
+        That is a multiple of TILE, unless the cell is nested.
+        """
+        spec, own = self.spec, own_laws(self.plugins)
+        null = null_of(spec)
+        law = null.law if cell.dist == NULL else parse_law(cell.dist, own)
+        if cell.grid:  # its shares stand for no stop time of the spec's
+            spec = spec.model_copy(update={"stop_time": ()})
+        plan = plan_of(spec, cell.n, cell.observed, cell.extra, law, own)
         rows = {
             variable: [i for i, column in enumerate(columns) if column.variable == variable]
-            for variable in ("value", "bootstrap", "nuisance")
+            for variable in get_args(Variable)
         }
         known = declarations(self.plugins)
         tested, warped = (
-            [parse_statistic(self.statistics[columns[i].statistic], known) for i in rows[variable]]
+            [parse_statistic(spec.statistics[columns[i].statistic], known) for i in rows[variable]]
             for variable in ("value", "bootstrap")
         )
         share = plan.most_failures if plan.observed_is == "count" else cell.observed
-        parts = (self.seed, self.null, self.scheme, cell.grid, cell.dist, cell.n, share, cell.extra)
+        parts = (spec.seed, spec.null, spec.scheme, cell.grid, cell.dist, cell.n, share, cell.extra)
         key = "|".join(map(str, parts))
         # A stream of its own: a sample must not depend on whether it is also resampled.
         resampling = batches(f"{key}|bootstrap", cell.n, start, stop)
@@ -68,6 +66,7 @@ class Simulator:
                 fitted = Fitted(plan.draw(law, rng, size), null)
                 found = list(zip(rows["value"], evaluate(tested, fitted), strict=True))
                 found += [(row, estimate_nuisance(fitted, plan)) for row in rows["nuisance"]]
+                found += [(i, _estimates(fitted, columns[i].statistic)) for i in rows["estimate"]]
                 if warped:
                     again = plan.resample(fitted.batch, fitted.law, next(resampling)[0], size)
                     redrawn = evaluate(warped, Fitted(again, null))
@@ -76,6 +75,10 @@ class Simulator:
                 for row, exact in found:
                     _narrow(exact, values[row, place])
         return values
+
+
+def _estimates(fitted: Fitted, parameter: int) -> Floats:
+    return np.where(fitted.unfitted, np.nan, fitted.parameters[parameter])
 
 
 @compiled

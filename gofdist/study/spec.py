@@ -12,6 +12,18 @@ Model = TypeVar("Model", bound=BaseModel)
 MAX_N = 100_000
 MAX_REPLICATIONS = 10**10
 MAX_STATISTICS = 100
+MAX_NESTED_REPLICATIONS = 10**6
+MAX_RESAMPLES = 10**6
+MAX_TIMES = 1_000
+TABLE_LEVELS = (0.1, 0.05, 0.01)
+FIRST_KEYS = (
+    *("name", "description", "null", "fit", "scheme", "n", "observed", "r", "removals", "cut"),
+    *("statistics", "alternatives", "replications", "seed", "keep"),
+)
+"""Those that 0.1.0 knows."""
+LAW_KEYS = ("censoring", "entry", "gaps")
+SETTING_KEYS = (*LAW_KEYS, "readouts", "limits", "resolution", "rounded")
+"""Those that only some schemes take."""
 
 
 def _listed(value: Any) -> Any:
@@ -54,10 +66,23 @@ def _share(value: float) -> float:
     return round(value, 12)  # 0.1 + 0.2 and 0.3 are one cell
 
 
+def _precision(value: float) -> float:
+    if not 1e-9 <= value < 0.5:
+        raise ValueError("should be a standard error from 1e-9 to below 0.5, such as 0.002")
+    return value
+
+
+def _ascending(values: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(sorted(values))
+
+
 _Many = (BeforeValidator(_listed), AfterValidator(_distinct))
 _Whole = Annotated[int, BeforeValidator(_number)]
 _Units = Annotated[_Whole, Field(ge=1, le=MAX_N)]
 _Share = Annotated[float, BeforeValidator(_number), AfterValidator(_share)]
+_Time = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
+_Times = Annotated[tuple[_Time, ...], Field(max_length=MAX_TIMES), *_Many]
+_Calibration = Annotated[Literal["warp"], BeforeValidator(_lower)]
 _Removals = tuple[Annotated[_Whole, Field(ge=0, le=MAX_N)], ...]
 
 
@@ -73,15 +98,34 @@ class Spec(BaseModel):
     observed: Annotated[tuple[_Share, ...], *_Many] = ()
     r: Annotated[tuple[_Units, ...], *_Many] = ()
     removals: Annotated[tuple[_Removals | str, ...], BeforeValidator(_removal_plans)] = ()
+    stop_time: _Times = ()
+    censoring: str | None = None
+    entry: str | None = None
+    gaps: str | None = None
+    readouts: Annotated[_Times, AfterValidator(_ascending)] = ()
+    limits: Annotated[_Times, AfterValidator(_ascending)] = ()
+    resolution: Annotated[_Time, Field(gt=0)] | None = None
+    rounded: Annotated[Literal["nearest", "up", "down"], BeforeValidator(_lower)] | None = None
     cut: Annotated[Literal["null", "own"], BeforeValidator(_lower)] = "null"
     statistics: Annotated[tuple[str, ...], Field(min_length=1, max_length=MAX_STATISTICS), *_Many]
     alternatives: Annotated[tuple[str, ...], *_Many] = ()
     replications: Annotated[_Whole, Field(ge=1, le=MAX_REPLICATIONS)] = 100_000
     seed: Annotated[_Whole, Field(ge=0, lt=2**63)] = 1
     keep: Annotated[Literal["all", "summary"], BeforeValidator(_lower)] = "all"
+    calibration: Annotated[tuple[_Calibration, ...], Field(min_length=1), *_Many] = ("warp",)
+    nested_replications: Annotated[_Whole, Field(ge=1, le=MAX_NESTED_REPLICATIONS)] | None = None
+    resamples: Annotated[_Whole, Field(ge=99, le=MAX_RESAMPLES)] = 999
+    precision: Annotated[float, BeforeValidator(_number), AfterValidator(_precision)] | None = None
+    estimates: bool = False
 
     def changed(self, **keys: Any) -> "Spec":
         return parse_spec(self.model_dump() | keys)
+
+    def stated(self) -> dict[str, Any]:
+        """As JSON: the keys of the first release, and any later one that is not at its default."""
+        changed = self.model_dump(exclude_defaults=True)
+        keys = self.model_dump(mode="json")
+        return {key: value for key, value in keys.items() if key in FIRST_KEYS or key in changed}
 
 
 def parse_spec(document: Mapping[str, Any]) -> Spec:

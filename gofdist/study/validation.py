@@ -3,19 +3,22 @@
 import os
 from collections.abc import Iterable, Sequence
 
-from gofdist.core.families import Null, parse_null
-from gofdist.core.laws import expand_sweep, parse_law
+from gofdist.core.families import Null
+from gofdist.core.laws import LawKind, expand_sweep, parse_law
+from gofdist.core.laws.notation import law_names
 from gofdist.core.names import spell_number
 from gofdist.core.schemes import Scheme, find_scheme
+from gofdist.core.schemes.censoring import Timetabled
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.errors import InputError
 from gofdist.inference.calibration import dependence
 from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
 from gofdist.study.files import SpecSource, load_spec
-from gofdist.study.plans import MAX_CELLS, plan_labels, removal_label
-from gofdist.study.plugins import Plugin, declarations, read_plugins
-from gofdist.study.spec import Spec
+from gofdist.study.plans import MAX_CELLS, plan_labels, refuse_unused_keys, removal_label
+from gofdist.study.plugins import Plugin, declarations, own_laws, read_plugins
+from gofdist.study.settings import canonical_settings, implied_shares, null_of, plan_of
+from gofdist.study.spec import LAW_KEYS, Spec
 
 MAX_ALTERNATIVES = 20_000
 
@@ -41,22 +44,27 @@ def load_design(
 
 
 def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
-    null, scheme = parse_null(spec.null, fit=spec.fit), find_scheme(spec.scheme)
-    known = declarations(plugins)
+    null, scheme = null_of(spec), find_scheme(spec.scheme)
+    known, own = declarations(plugins), own_laws(plugins)
     parsed = (parse_statistic(text, known) for text in spec.statistics)
     statistics = list({statistic.name: statistic for statistic in parsed}.values())
     spec = spec.changed(
         null=null.name,
         scheme=scheme.name,
         statistics=[statistic.name for statistic in statistics],
-        alternatives=_alternatives(spec.alternatives, null),
+        alternatives=_alternatives(spec.alternatives, null, own),
         removals=list(dict.fromkeys(map(removal_label, spec.removals))),
     )
-    plans = plan_labels(spec, scheme)
+    refuse_unused_keys(spec, scheme)
+    spec = spec.changed(**canonical_settings(spec, own))
+    implied = implied_shares(spec, own)
+    plans = plan_labels(spec, scheme, implied)
     spec = spec.changed(n=[plan[0] for plan in plans])
     for n, observed, *extra in plans:
-        plan = scheme.planned(int(n), float(observed), null.law, _extra(extra))
+        plan = plan_of(spec, int(n), float(observed), _extra(extra), null.law, own)
         _check_plan(plan, null, statistics)
+    if isinstance(plan, Timetabled):
+        _check_timetables(spec, implied or spec.observed, own)
     for statistic in statistics:
         if statistic.declaration.code_hash:
             try_out(statistic, null, plan)
@@ -71,15 +79,21 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
         for statistic in statistics
     )
     needs_grid = spec.alternatives and spec.keep == "all" and any(info.gridded for info in infos)
+    needs_grid = needs_grid and spec.calibration != ("nested",)
+    laws = [*spec.alternatives, *filter(None, (getattr(spec, key) for key in LAW_KEYS))]
+    used = {name for law in laws for name in law_names(law)} if own else set()
     design = Design(
         spec=spec,
         statistics=infos,
         panel=_panel((NULL, *spec.alternatives), plans, scheme),
         grid=_grid(plans, null, scheme) if needs_grid else None,
         counts_failures=scheme.observed_is == "count",
+        stop_times=tuple(zip(implied, spec.stop_time, strict=False)),
+        parameters=null.family.parameter_names if spec.estimates else (),
+        law_hashes={kind.name: str(kind.code_hash) for kind in own if kind.name in used},
         plugins=plugins,
     )
-    if len(design.panel) + design.grid_size > MAX_CELLS:
+    if len(design.panel) * (1 + bool(design.nested)) + design.grid_size > MAX_CELLS:
         raise InputError(f"a study is limited to {MAX_CELLS:,} cells: split this one.")
     return design
 
@@ -88,10 +102,10 @@ def _extra(labels: Sequence[Label]) -> int | str | None:
     return next((label for label in labels if not isinstance(label, float)), None)
 
 
-def _alternatives(written: Iterable[str], null: Null) -> list[str]:
+def _alternatives(written: Iterable[str], null: Null, own: tuple[LawKind, ...]) -> list[str]:
     names: list[str] = []
     for text in written:
-        for law in map(parse_law, expand_sweep(text)):
+        for law in (parse_law(one, own) for one in expand_sweep(text)):
             if null.family.positive and law.quantile(0.0) < 0:
                 raise InputError(
                     f"the alternative {law.name} gives negative times, "
@@ -112,6 +126,14 @@ def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> No
             f"a fitted {null.family.name} null needs at least {parameters + 1} failures to leave "
             f"anything to test, but n = {plan.n} gives at most {plan.most_failures} here."
         )
+
+
+def _check_timetables(spec: Spec, shares: Sequence[float], own: tuple[LawKind, ...]) -> None:
+    for law in (null_of(spec).law, *(parse_law(name, own) for name in spec.alternatives)):
+        for share in shares:
+            plan = plan_of(spec, 1, share, None, law, own)
+            assert isinstance(plan, Timetabled)
+            plan.check(law)
 
 
 def _panel(dists: Sequence[str], plans: Iterable[tuple[Label, ...]], scheme: type[Scheme]) -> Panel:

@@ -14,10 +14,10 @@ def test_the_density_of_greenwoods_statistic_of_two_spacings_is_its_closed_form(
 ):
     """Greenwood's U² + (1 − U)² has the CDF √(2x − 1)."""
     if reader == "streamed":
-        monkeypatch.setattr("gofdist.analysis.distribution._SORTED_UP_TO", 0)
+        monkeypatch.setattr("gofdist.measures.distribution._SORTED_UP_TO", 0)
     keep = "summary" if reader == "summary" else "all"
     results = simulate("s", **STUDY | {"observed": [0.2]}, statistics=["greenwood"], keep=keep)
-    found = densities(results.store).squeeze().compute()
+    found = densities(results).squeeze().compute()
     middles, width = found["value"].values, np.diff(found["value"])[0]
     mass = np.sqrt(2 * middles + width - 1) - np.sqrt(np.maximum(2 * middles - width - 1, 0))
     errors = (found["density"].values * width - mass) / np.sqrt(mass * (1 - mass) / 20_000)
@@ -26,7 +26,7 @@ def test_the_density_of_greenwoods_statistic_of_two_spacings_is_its_closed_form(
 
 def test_undefined_replications_are_left_out_as_numpy_would():
     results = simulate("s", **STUDY | {"observed": [0.1]}, scheme="type1", statistics=["ad"])
-    found, values = densities(results.store).squeeze().compute(), results.values().values.ravel()
+    found, values = densities(results).squeeze().compute(), results.values().values.ravel()
     values, width = values[~np.isnan(values)].astype(float), np.diff(found["value"])[0]
     edges = np.append(found["value"] - width / 2, found["value"][-1] + width / 2)
     counts = found["density"].values * width * len(values)

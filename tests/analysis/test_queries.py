@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gofdist
-from gofdist.analysis import distribution
 from gofdist.core.numerics.summaries import RELATIVE_ERROR, Moments, sort_keys, values_of
 from gofdist.errors import UnfinishedWarning
+from gofdist.measures import distribution
 from gofdist.runner.jobs.tasks import divide
 from gofdist.store import Series, Store
 from gofdist.study.validation import load_design

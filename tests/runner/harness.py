@@ -37,11 +37,11 @@ def gated(samples):
 class GatedStudy:
     """Its first cell finishes; its second is held until `open` is called."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, **changes):
         self.gate, plugin = folder / "gate", folder / "gated.py"
         self.gate.mkdir()
         plugin.write_text(GATE.format(gate=str(self.gate)))
-        keys = {"n": [10, 12, 20], "observed": [0.8], "statistics": ["ad", "gated"]}
+        keys = {"n": [10, 12, 20], "observed": [0.8], "statistics": ["ad", "gated"]} | changes
         self.spec, self.plugin = write_spec(folder / "gated.toml", **keys), plugin
         self.store, self.reference = folder / "gated.zarr", folder / "undisturbed.zarr"
         simulate(self.reference, [plugin], **keys)
@@ -86,10 +86,11 @@ def until(condition, seconds=90):
 
 def assert_same_values(store, reference):
     """Bit for bit and by coordinate, as plain xarray reads them."""
-    for group in (None, "grid") if Path(reference, "grid").exists() else (None,):
+    for group in [None, *(g for g in ("grid", "nested") if Path(reference, g).exists())]:
         got, wanted = (xr.open_zarr(s, group=group, consolidated=False) for s in (store, reference))
         assert dict(got.sizes) == dict(wanted.sizes)
-        assert set(got.data_vars) == set(wanted.data_vars) >= {"value"}
+        assert set(got.data_vars) == set(wanted.data_vars)
+        assert {"value", "p_value"} & set(wanted.data_vars)
         got = got.sel({name: wanted[name].values.tolist() for name in wanted.coords})
         for name in wanted.data_vars:
             ours, theirs = (data[name].values for data in (got, wanted))

@@ -76,6 +76,11 @@ def law_names(text: str) -> set[str]:
     return {name for part in call.positional for name in law_names(split_weight(part)[1])}
 
 
+def is_taken(name: str) -> bool:
+    """Whether a name means a law even without plugins, as it will when its store is queried."""
+    return name in LAWS or name in COMPOUNDS or name in scipy_names()
+
+
 def find_kind(name: str, own: Sequence[LawKind] = ()) -> LawKind:
     bare = re.sub(r"^scipy(\.stats)?[.:]", "", name)
     known = LAWS | {kind.name: kind for kind in own}

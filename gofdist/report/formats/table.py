@@ -87,7 +87,10 @@ def pivot(
     laid_out = []
     for labels, members in grouped(records, panels).items():
         columns = list(dict.fromkeys(record[across] for record in members))
-        if all(isinstance(column, int) for column in columns) or across == "observed":
+        if all(isinstance(column, int) for column in columns) or across in (
+            "observed",
+            "stop_time",
+        ):
             columns.sort()
         cells: dict[tuple[Any, ...], dict[Any, Entry]] = {}
         for record, entry in zip(members, entries(members), strict=True):

@@ -31,7 +31,7 @@ def power_in_brief(comparison: Comparison) -> Brief:
         _ERRORS + " * marks the best test and its ties." * any(r["best"] for r in records),
         _off_level(comparison),
         _undefined(records, "count as not rejected"),
-        "The bootstrap is approximate." * any(r["calibration"] == "warp" for r in records),
+        "Warp speed is approximate." * any(r["calibration"] == "warp" for r in records),
         _missing(records, "power"),
     ]
     return _lines(f"{sentence}."), _fitted(notes)

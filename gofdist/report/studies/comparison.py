@@ -9,12 +9,12 @@ import xarray as xr
 
 from gofdist.analysis.analyses import POWER_LEVEL, Analyses
 from gofdist.analysis.membership import satisfies_null
-from gofdist.analysis.query import Query
 from gofdist.analysis.selection import select
-from gofdist.errors import InputError
+from gofdist.measures.points import usual_method
 from gofdist.report.formats.table import Record, grouped, spell
-from gofdist.report.studies.records import plan_axes, tidy
+from gofdist.report.studies.records import labels_of, tidy
 from gofdist.study.design import NULL, Design
+from gofdist.study.joint import STUDY
 
 TIE_ERRORS = 2
 """Tests share their samples, so treating their errors as independent usually errs toward a tie."""
@@ -32,8 +32,10 @@ CALIBRATION_NOTES = {
     "oracle": "Calibration is oracle: the critical values use the true null parameters, which a "
     "user does not know. A user cannot run this test, and its power partly reflects a change of "
     "scale.",
+    "nested": "Calibration is nested: each sample gets its p-value from resamples of its own, as "
+    "in gofdist test. The spec's nested_replications, or precision, sets how many samples do.",
     "warp": "Calibration is warp speed: critical values come from one bootstrap draw for each "
-    "replication. This approximates the parametric bootstrap that a user would run.",
+    "replication. That only approximates the test that a user runs, and can be far off.",
 }
 
 
@@ -56,7 +58,7 @@ class Comparison:
             if off := _faults(self.sizes, mark):
                 worst = extreme(off, key=lambda size: size["power"] / size["alpha"])
                 names = ", ".join(dict.fromkeys(size["statistic"] for size in off))
-                where = ", ".join(f"{k} = {spell(worst[k])}" for k in plan_axes(self.design))
+                where = ", ".join(f"{k} = {spell(worst[k])}" for k in self.design.plan_axes)
                 under = f", under {worst['dist']}" * (worst["dist"] != NULL)
                 sentences.append(
                     f"Size is {side} the level for {names}; at worst {worst['power']:.3g} for "
@@ -70,6 +72,8 @@ class Comparison:
         for (method,), members in grouped(self.records, ["calibration"]).items():
             if method in CALIBRATION_NOTES:
                 names = ", ".join(dict.fromkeys(r["statistic"] for r in members))
+                if STUDY in members[0]:
+                    names += f" in {', '.join(labels_of(members, STUDY))}"
                 mixed = len(members) < len(self.records)
                 notes.append(CALIBRATION_NOTES[method] + f" Applies to {names}." * mixed)
         return notes
@@ -78,13 +82,14 @@ class Comparison:
 def compare(
     results: Analyses,
     alpha: float | Iterable[float] = POWER_LEVEL,
-    calibration: str = "plugin",
+    calibration: str | None = None,
     **selection: Any,
 ) -> Comparison:
     """As `Results.power`, but sizes are checked even if they are not selected."""
-    design = results.store.design
+    design = results.design
     dists = select(design, selection).axes["dist"]
-    nulls = [dist for dist in design.panel.axes["dist"] if satisfies_null(design, str(dist))]
+    studies = design.studies.values()
+    nulls = [d for s in studies for d in s.panel.axes["dist"] if satisfies_null(s, str(d))]
     widened = {name: wanted for name, wanted in selection.items() if name.lower() != "dist"}
     dataset = results.power(alpha, calibration, **widened, dist=[*dists, *nulls])
     comparison, shown = compared(dataset, design), set(dists)
@@ -93,7 +98,9 @@ def compare(
 
 def compared(dataset: xr.Dataset, design: Design) -> Comparison:
     """Knows only the sizes that `dataset` holds."""
-    records = [{**r, "is_size": satisfies_null(design, r["dist"])} for r in tidy(dataset)]
+    records = [
+        {**r, "is_size": satisfies_null(design.study_of(r), r["dist"])} for r in tidy(dataset)
+    ]
     sizes = [record for record in records if record["is_size"]]
     plan = [*list(design.panel.axes)[1:], "alpha"]
     marks = {
@@ -110,15 +117,12 @@ def compared(dataset: xr.Dataset, design: Design) -> Comparison:
     return Comparison(design, dataset.attrs["finished"], records, sizes)
 
 
-def usable_calibration(results: Analyses, selection: dict[str, Any]) -> str:
-    """plugin, unless the store lacks what that needs."""
-    query = Query(results.store, selection)
-    try:
-        for statistic in query.selection.axes["statistic"]:
-            query.method(str(statistic), "plugin")
-    except InputError:
-        return "oracle"
-    return "plugin"
+def usable_calibration(design: Design, selection: dict[str, Any]) -> str | None:
+    """That of `power`, unless a store lacks what that needs."""
+    chosen = select(design, selection).axes["statistic"]
+    wanted = ((s, name) for s in design.studies.values() for name in s.spec.statistics)
+    methods = {usual_method(study, name) for study, name in wanted if name in chosen}
+    return "oracle" if "oracle" in methods else None
 
 
 def _best_of(rivals: Sequence[Record]) -> list[Record]:

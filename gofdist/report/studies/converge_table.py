@@ -18,7 +18,7 @@ from gofdist.report.formats.table import (
     spell,
     with_error,
 )
-from gofdist.report.studies.records import describe, tidy
+from gofdist.report.studies.records import study_notes, tidy, titled
 from gofdist.report.theory.limit_tables import TB_NOTE, five_digits
 from gofdist.study.design import Design
 
@@ -31,7 +31,9 @@ def converge_table(dataset: xr.Dataset, design: Design) -> Table:
         if tails[r["statistic"]] in (r["tail"], "two-sided")
     ]
     plan = list(design.panel.axes)[2:]
-    shown_plan = [] if design.spec.scheme == "complete" else plan
+    shown_plan = [
+        "observed" if design.counts_failures and a == "r" else a for a in design.plan_axes[1:]
+    ]
     tolerance = dataset.attrs["tolerance"]
     limited = [r for r in records if math.isfinite(r["limit"])]
     panels = [
@@ -51,7 +53,7 @@ def converge_table(dataset: xr.Dataset, design: Design) -> Table:
         "size is the true size of the test that uses the limit. From the smallest n on, it is "
         f"within tolerance at every n shown; {MISSING} means that it is not at the largest.",
     ] * bool(limited)
-    notes += _cautions(limited, tolerance, design)
+    notes += study_notes(design) + _cautions(limited, tolerance, design)
     notes += [reason[0].upper() + reason[1:] for reason in dataset["no_limit"].values if reason]
     if dataset.attrs["finished"] < 1:
         notes.append("The study is unfinished: only finished blocks are used.")
@@ -59,7 +61,7 @@ def converge_table(dataset: xr.Dataset, design: Design) -> Table:
         *("dist", "n", *plan, "statistic", "alpha", "critical_value", "se", "tail", "limit"),
         *("size", "size_se", "smallest_n", "undefined", "replications", "no_limit"),
     ]
-    title = f"Approach to the limit in {design.spec.name}: {describe(design)}"
+    title = titled("Approach to the limit", design)
     return Table(title, columns, records, panels, notes)
 
 

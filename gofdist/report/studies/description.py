@@ -5,7 +5,7 @@ from typing import Any
 
 from gofdist.report.formats.page import Block, Code
 from gofdist.report.formats.table import Entry, Panel, Table, plain_table, spell
-from gofdist.report.studies.records import percent
+from gofdist.report.studies.records import percent, sampling
 from gofdist.store import Store
 from gofdist.study.design import Design
 from gofdist.text import abridged
@@ -23,12 +23,21 @@ def design_table(store: Store) -> Table:
     design, (done, wanted) = store.design, store.ledger().progress()
     spec = design.spec
     state = "" if done == wanted else f"; {percent(done / wanted)} finished"
+    most = "at most " * bool(spec.precision)
+    nested = f"{most}{design.nested_replications:,} samples a cell, {spec.resamples:,} resamples"
+    cells = f"{len(design.panel):,} cells"
     facts = {
         "null": spec.null + (", fitted to each sample" if spec.fit else ", fully specified"),
-        "scheme": spec.scheme + ", with each law cut at its own quantile" * (spec.cut == "own"),
-        **{key: _listed(getattr(spec, key)) for key in ("n", "observed", "r", "removals")},
+        "scheme": sampling(spec).replace(" censoring", "", 1).removesuffix(" samples")
+        + ", with each law cut at its own quantile" * (spec.cut == "own"),
+        **{
+            key: _listed(getattr(spec, key))
+            for key in ("n", "observed", "stop_time", "r", "removals")
+        },
         "alternatives": _listed(spec.alternatives),
-        "replications": f"{spec.replications:,} in each of {len(design.panel):,} cells{state}",
+        "precision": f"{spec.precision or 0:g}" * bool(spec.precision),
+        "nested": nested * bool(design.nested),
+        "replications": f"{most}{spec.replications:,} in each of {cells}{state}",
         "seed": str(spec.seed),
         "keep": "histograms and moments" * store.summary,
     }
@@ -40,7 +49,7 @@ def design_table(store: Store) -> Table:
 def rerun_blocks(store: Store) -> list[Block]:
     plugged = {
         i.name.partition("(")[0]: i.code_hash for i in store.design.statistics if i.code_hash
-    }
+    } | store.design.law_hashes
     versions = ", ".join(f"{package} {version}" for package, version in store.versions.items())
     blocks: list[Block] = [
         "Save this as study.toml:",
@@ -61,7 +70,7 @@ def rerun_blocks(store: Store) -> list[Block]:
 
 
 def spec_as_toml(design: Design) -> str:
-    keys = design.spec.model_dump(mode="json")
+    keys = design.spec.stated()
     return "".join(
         f"{key} = {_toml(value)}\n" for key, value in keys.items() if value not in ([], "")
     )

@@ -6,8 +6,11 @@ from typing import Any
 
 import xarray as xr
 
-from gofdist.report.formats.table import MISSING, Record
+from gofdist.report.formats.table import MISSING, Record, grouped, spell
 from gofdist.study.design import Design
+from gofdist.study.joint import STUDY
+from gofdist.study.spec import SETTING_KEYS, Spec
+from gofdist.text import abridged
 
 
 def tidy(dataset: xr.Dataset) -> list[Record]:
@@ -28,25 +31,61 @@ def varies(records: Sequence[Record], name: str) -> bool:
     return any(record[name] != records[0][name] for record in records)
 
 
-def plan_axes(design: Design) -> list[str]:
-    """What tells one censoring plan from another, in the terms in which the spec gave it."""
-    spec, (n, observed, *extra) = design.spec, list(design.panel.axes)[1:]
-    if spec.scheme == "complete" or (spec.removals and not (spec.observed or spec.r)):
-        return [n, *extra]
-    return [n, "r" if design.counts_failures and spec.r else observed, *extra]
-
-
 def column_axis(records: Sequence[Record], design: Design) -> str:
     """The axis to lay across a page: the censoring if that varies, and otherwise n."""
-    n, *others = plan_axes(design)
-    return next((axis for axis in [*others[:1], n, *others[1:]] if varies(records, axis)), n)
+    n, *others = (axis for axis in design.plan_axes if axis != STUDY)
+    studies = grouped(records, study_axis(design)).values()
+    axes = [*others[:1], n, *others[1:]]
+    return next((axis for axis in axes if any(varies(study, axis) for study in studies)), n)
+
+
+def study_axis(design: Design) -> list[str]:
+    """Empty for a single study."""
+    return [STUDY] * (STUDY in design.panel.axes)
 
 
 def describe(design: Design) -> str:
+    """Of several studies, only what they share."""
+    first, *others = map(_traits, design.studies.values())
+    return ", ".join(trait for trait in first if all(trait in other for other in others))
+
+
+def study_notes(design: Design) -> list[str]:
+    """What tells several studies apart."""
+    shared = _traits(next(iter(design.studies.values())))
+    shared = [t for t in shared if all(t in _traits(study) for study in design.studies.values())]
+    own = {k: [t for t in _traits(s) if t not in shared] for k, s in design.studies.items()}
+    parts = [f"{label} has {', '.join(traits)}" for label, traits in own.items() if traits]
+    return [f"Of the studies, {'; '.join(parts)}."] if parts else []
+
+
+def titled(what: str, design: Design) -> str:
+    return ": ".join(filter(None, [f"{what} in {design.spec.name}", describe(design)]))
+
+
+def sampling(spec: Spec) -> str:
+    """The scheme, and any laws and times that it was given."""
+    if spec.scheme == "complete":
+        return "complete samples"
+    given = {key: getattr(spec, key) for key in SETTING_KEYS}
+    settings = [
+        f"{key} {abridged(value, 8, spell) if isinstance(value, tuple) else spell(value)}"
+        for key, value in given.items()
+        if value
+    ]
+    stretched = ["stretched to observed"] * bool(settings and spec.observed and not spec.rounded)
+    return f"{spec.scheme} censoring" + f" ({'; '.join(settings + stretched)})" * bool(settings)
+
+
+def _traits(design: Design) -> list[str]:
     spec = design.spec
     null = f"{spec.null} null" if spec.fit else f"fully specified {spec.null} null"
-    sampling = "complete samples" if spec.scheme == "complete" else f"{spec.scheme} censoring"
-    return f"{null}, {sampling}, {spec.replications:,} replications"
+    count = f"{spec.replications:,} replications"
+    if spec.precision:
+        count = f"precision {spec.precision:g} within {count}"
+    elif design.nested:
+        count += f" ({design.nested_replications:,} nested)"
+    return [null, sampling(spec), count]
 
 
 def percent(share: float) -> str:

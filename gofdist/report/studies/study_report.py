@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from gofdist.analysis.analyses import TABLE_LEVELS, Analyses
+from gofdist.analysis.analyses import TABLE_LEVELS, WARP_ERROR, Analyses
 from gofdist.errors import UnfinishedWarning
 from gofdist.report.formats.page import Block, Caution, Folded, Heading, Picture
 from gofdist.report.formats.table import Table, grouped, spell
@@ -22,8 +22,13 @@ from gofdist.report.studies.converge_table import converge_table
 from gofdist.report.studies.description import design_table, rerun_blocks
 from gofdist.report.studies.figures.chart import Chart
 from gofdist.report.studies.figures.layout import points_of
-from gofdist.report.studies.records import labels_of, percent, plan_axes
-from gofdist.report.studies.tables import best_table, comparison_table, critical_table
+from gofdist.report.studies.records import labels_of, percent
+from gofdist.report.studies.tables import (
+    best_table,
+    comparison_table,
+    critical_table,
+    estimates_table,
+)
 from gofdist.study.design import NULL, Design
 
 _FOLDED_FROM = 60
@@ -39,14 +44,15 @@ def study_report(
     """A title and blocks for `write_page`."""
     chosen = {name.lower(): wanted for name, wanted in selection.items()}
     points_of(results.store.design, chosen)  # refuses a selection that is too large
-    calibration = calibration or usable_calibration(results, chosen)
+    calibration = calibration or usable_calibration(results.design, chosen)
     report = _Report(results, chosen, figures.one_level(alpha), calibration)
     blocks = list(report.summary())
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UnfinishedWarning)  # the summary has raised it once
-        blocks += [*report.power(), *report.size(), *report.critical_values(), *report.limits()]
+        blocks += [*report.power(), *report.size(), *report.critical_values()]
+        blocks += [*report.estimates(), *report.limits()]
     blocks += [Heading("Running it again"), *rerun_blocks(results.store)]
-    return results.store.design.spec.name, blocks
+    return results.design.spec.name, blocks
 
 
 @dataclass(frozen=True)
@@ -54,11 +60,11 @@ class _Report:
     results: Analyses
     selection: dict[str, Any]
     alpha: float
-    calibration: str
+    calibration: str | None
 
     @property
     def design(self) -> Design:
-        return self.results.store.design
+        return self.results.design
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -108,6 +114,14 @@ class _Report:
         table = critical_table(self.results.table(alphas, **self.under_null), self.design)
         yield _folded(table, "Table of critical values")
 
+    def estimates(self) -> Iterator[Block]:
+        if self.design.parameters:
+            chosen = {
+                name: wanted for name, wanted in self.selection.items() if name != "statistic"
+            }
+            table = estimates_table(self.results.estimates(**chosen), self.design)
+            yield from (Heading("Estimates"), _folded(table, "Table of estimates"))
+
     def limits(self) -> Iterator[Block]:
         yield Heading("Asymptotic checks")
         table = converge_table(self.results.converge(self.alpha, **self.under_null), self.design)
@@ -120,20 +134,24 @@ class _Report:
         comparison = self.comparison
         records = comparison.records
         if (finished := comparison.finished) < 1:
-            cells = grouped(records, list(self.design.panel.axes)).values()
-            wanted = self.design.spec.replications
-            short = sum(any(r["replications"] < wanted for r in cell) for cell in cells)
+            cells = grouped(records, list(self.design.panel.axes))
+            lacking = (work.cell for work in self.results.store.ledger().missing())
+            short = len(
+                cells.keys() & {self.design.labels_of(cell) for cell in lacking if not cell.grid}
+            )
             yield (
                 f"The study is unfinished: this report rests on {percent(finished)} of its "
                 f"replications, and {short:,} of {len(cells):,} cells are incomplete. "
                 "Run the study again to resume it."
             )
         yield from comparison.size_warning()
-        if any(record["calibration"] == "oracle" for record in records):
-            yield CALIBRATION_NOTES["oracle"]
+        for method in {"oracle"} & set(labels_of(records, "calibration")):
+            yield CALIBRATION_NOTES[method]
+        if "warp" in labels_of(records, "calibration"):
+            yield WARP_ERROR
         if often := [r for r in records if r["undefined"] >= _OFTEN_UNDEFINED]:
             worst = max(often, key=lambda r: r["undefined"])
-            where = ", ".join(f"{k} = {spell(worst[k])}" for k in plan_axes(self.design))
+            where = ", ".join(f"{k} = {spell(worst[k])}" for k in self.design.plan_axes)
             yield (
                 f"Some replications are undefined: at worst {percent(worst['undefined'])}, for "
                 f"{worst['statistic']} under {worst['dist']} at {where}. They are left out of "

@@ -1,15 +1,17 @@
 """The tables of a study: critical values, power, the best tests, and moments."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 
 import xarray as xr
 
-from gofdist.analysis.moments import FIELDS, MOMENTS
 from gofdist.core.numerics.summaries import RELATIVE_ERROR
+from gofdist.measures.critical import FEWEST_BEYOND, replications_needed, used_tails
+from gofdist.measures.moments import ESTIMATE_FIELDS, FIELDS, MOMENTS
 from gofdist.report.formats.table import (
+    MISSING,
     SE_NOTE,
     TWO_SIDED_NOTE,
     Entry,
@@ -18,22 +20,28 @@ from gofdist.report.formats.table import (
     Table,
     grouped,
     pivot,
+    spell,
     supported_decimals,
     with_error,
 )
 from gofdist.report.studies.comparison import BEST, SIZE_KEY, Comparison
 from gofdist.report.studies.records import (
     column_axis,
-    describe,
     gap_notes,
-    plan_axes,
+    labels_of,
+    percent,
+    study_axis,
+    study_notes,
     tidy,
+    titled,
     undefined_note,
     varies,
 )
-from gofdist.study.design import NULL, Design
+from gofdist.study.design import NULL, Design, StatisticInfo
+from gofdist.study.spec import TABLE_LEVELS
 
 _UNDEFINED_SHOWN = 0.0005
+_UNSTEADY = 0.1
 
 
 def critical_table(dataset: xr.Dataset, design: Design) -> Table:
@@ -59,33 +67,49 @@ def critical_table(dataset: xr.Dataset, design: Design) -> Table:
             "These values hold at the design's true parameters, which a user does not know; "
             "the command gofdist test allows for that."
         )
+    notes += study_notes(design) + _far_tail_note(records, infos)
+    notes += _precision_note([r for r in records if not design.study_of(r).is_of_rates], design)
     notes += undefined_note(records, "are left out")
     notes += gap_notes(records, "critical_value", dataset.attrs["finished"]) + _summary_note(design)
     columns = [*_coordinates(design), "alpha", "critical_value", "se", "tail", *_extras(design)]
-    return Table(_title("Critical values", design), columns, records, panels, notes)
+    return Table(titled("Critical values", design), columns, records, panels, notes)
 
 
 def comparison_table(comparison: Comparison) -> Table:
     design, records = comparison.design, comparison.records
     across = column_axis(records, design)
-    others = [axis for axis in plan_axes(design) if axis != across]
+    study = study_axis(design)
+    others = [axis for axis in design.plan_axes if axis not in (across, *study)]
+    # Studies that are compared stand one below the other.
+    rows = ["dist", "statistic", *study]
+    ranks = {k: {v: i for i, v in enumerate(labels_of(records, k))} for k in rows}
     panels = pivot(
-        sorted(records, key=lambda r: [r[axis] for axis in others if axis != "removals"]),
+        sorted(
+            sorted(records, key=lambda r: [ranks[k][r[k]] for k in rows]) if study else records,
+            key=lambda r: [r[axis] for axis in others if axis != "removals"],
+        ),
         panels=[*others, "alpha"],
-        rows=["dist", "statistic"],
+        rows=rows,
         across=across,
         entries=_power_entries,
     )
-    panels += _undefined_panels(records, others, across)
-    notes = [f"{SE_NOTE} It includes the error of the critical value."]
-    if sizes := dict.fromkeys(r["dist"] for r in records if r["is_size"]):
+    panels += _undefined_panels(records, [*others, *study], across)
+    critical = any(r["calibration"] != "nested" for r in records)
+    notes = [SE_NOTE + " It includes the error of the critical value." * critical]
+    powers = {r["dist"] for r in records if not r["is_size"]}
+    if sizes := dict.fromkeys(
+        r["dist"] + (f" in {r[study[0]]}" if r["dist"] in powers else "")
+        for r in records
+        if r["is_size"]
+    ):
         why = ", as the null hypothesis holds there" * (list(sizes) != [NULL])
         notes.append(f"The rows for {', '.join(sizes)} are sizes{why}.")
-    notes += comparison.calibration_notes() + comparison.size_warning()
+    notes += study_notes(design) + comparison.calibration_notes() + comparison.size_warning()
+    notes += _precision_note([r for r in records if design.study_of(r).is_of_rates], design)
     notes += undefined_note(records, "count as not rejected")
     notes += gap_notes(records, "power", comparison.finished) + _summary_note(design)
     columns = [*_coordinates(design), "alpha", "power", "se", *_extras(design), "calibration"]
-    title = _title("Size" if all(r["is_size"] for r in records) else "Power", design)
+    title = titled("Size" if all(r["is_size"] for r in records) else "Power", design)
     return Table(title, columns, records, panels, notes, BEST, _size_key(records))
 
 
@@ -93,7 +117,7 @@ def best_table(comparison: Comparison) -> Table:
     """The most powerful tests against each alternative. There must be a winner somewhere."""
     design = comparison.design
     across = column_axis(comparison.records, design)
-    others = [axis for axis in plan_axes(design) if axis != across]
+    others = [axis for axis in design.plan_axes if axis != across]
     winners = [r for r in comparison.records if r["best"]]
     cells, rivals = [], len(grouped(comparison.records, ["statistic"]))
     for tied in grouped(winners, ["dist", *design.panel.axes, "alpha"]).values():
@@ -136,13 +160,69 @@ def moments_table(dataset: xr.Dataset, design: Design) -> Table:
             Entry(with_error(r[r["moment"]], r[f"{r['moment']}_se"])) for r in group
         ],
     )
-    notes = [SE_NOTE, "Kurtosis is 3 for a normal law."]
+    notes = [SE_NOTE, "Kurtosis is 3 for a normal law.", *study_notes(design)]
     notes += undefined_note(records, "are left out") + gap_notes(
         records, "mean", dataset.attrs["finished"]
     )
     columns = [*_coordinates(design), *FIELDS[:-2], *_extras(design)]
     panels = [replace(panel, spanner="") for panel in panels]
-    return Table(_title("Moments", design), columns, records, panels, notes)
+    return Table(titled("Moments", design), columns, records, panels, notes)
+
+
+def estimates_table(dataset: xr.Dataset, design: Design) -> Table:
+    records = tidy(dataset)
+
+    def entry(r: Record) -> Entry:
+        name = r["figure"]
+        return Entry(spell(r[name]) if name == "true" else with_error(r[name], r[f"{name}_se"]))
+
+    panels = pivot(
+        ({**r, "figure": name} for r in records for name in ("true", "mean", "bias", "sd", "rmse")),
+        panels=["dist", "parameter"],
+        rows=_plan_columns(design),
+        across="figure",
+        entries=lambda group: list(map(entry, group)),
+    )
+    notes = [SE_NOTE, "rmse is the root of the mean squared error.", *study_notes(design)]
+    if any(math.isnan(r["true"]) for r in records):
+        notes.append(f"A law outside the null family has no true value ({MISSING}), so no bias.")
+    if any(r["sd_se"] > _UNSTEADY * r["sd"] and r["replications"] >= 1000 for r in records):
+        notes.append(
+            "Some estimates have so heavy a tail that a few samples decide sd and rmse. Those may "
+            "not exist, and their errors are then too small."
+        )
+    if most := max((r["undefined"] for r in records if r["undefined"] > 0), default=0):
+        notes.append(f"Samples with no fit, {percent(most)} of a cell at most, are left out.")
+    notes += gap_notes(records, "mean", dataset.attrs["finished"])
+    columns = [*design.panel.axes, "parameter", *ESTIMATE_FIELDS[:-2], *_extras(design)]
+    panels = [replace(panel, spanner="") for panel in panels]
+    return Table(titled("Estimates", design), columns, records, panels, notes)
+
+
+def _far_tail_note(records: Sequence[Record], infos: Mapping[str, StatisticInfo]) -> list[str]:
+    """Undefined replications do not count, so this can ask for more than the query's warning."""
+    needs: dict[float, int] = {}
+    for r in (r for r in records if r["undefined"] < 1):
+        mass = r["alpha"] * used_tails(infos[r["statistic"]].tail).max() * (1 - r["undefined"])
+        if (needed := replications_needed(mass)) > r["replications"]:
+            needs[r["alpha"]] = max(needed, needs.get(r["alpha"], 0))
+    takes = "; ".join(f"alpha = {alpha:g} takes {count:,}" for alpha, count in needs.items())
+    note = (
+        f"Fewer than {FEWEST_BEYOND} replications lie beyond some of these values, so neither they "
+        f"nor their errors can be trusted: {takes} replications."
+    )
+    return [note] if needs else []
+
+
+def _precision_note(records: Sequence[Record], design: Design) -> list[str]:
+    short = sum(
+        r["alpha"] in TABLE_LEVELS
+        and r.get("calibration") != "oracle"
+        and r["se"] > (design.study_of(r).spec.precision or math.inf)
+        for r in records
+    )
+    note = f"Not within the precision asked for: {short:,} of these. Raise replications to go on."
+    return [note] if short else []
 
 
 def _power_entries(records: Sequence[Record]) -> list[Entry]:
@@ -188,11 +268,7 @@ def _size_key(records: Sequence[Record]) -> list[str]:
 
 def _summary_note(design: Design) -> list[str]:
     note = f"From histograms: a critical value is within {RELATIVE_ERROR:.2%} of exact."
-    return [note] if design.spec.keep == "summary" else []
-
-
-def _title(what: str, design: Design) -> str:
-    return f"{what} in {design.spec.name}: {describe(design)}"
+    return [note] * any(study.spec.keep == "summary" for study in design.studies.values())
 
 
 def _coordinates(design: Design) -> list[str]:
@@ -200,12 +276,17 @@ def _coordinates(design: Design) -> list[str]:
 
 
 def _extras(design: Design) -> list[str]:
-    return ["undefined", "replications", *["r"] * design.counts_failures]
+    return [
+        "undefined",
+        "replications",
+        *["r"] * design.counts_failures,
+        *["stop_time"] * bool(design.stop_times),
+    ]
 
 
 def _plan_columns(design: Design) -> list[str]:
     """With the number of failures beside the share that it comes from."""
-    axes = plan_axes(design)
+    axes = design.plan_axes
     if design.counts_failures and "observed" in axes:
         axes.insert(2, "r")
     return axes

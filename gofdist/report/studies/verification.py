@@ -31,10 +31,10 @@ def damage_table(found: Verification) -> Table:
     ]
     for cell, column, _, key, fault in found.damage:
         labels = zip(axes, (cell.dist, cell.n, cell.observed, cell.extra), strict=False)
-        statistic = (
-            None if column.variable == "nuisance" else design.spec.statistics[column.statistic]
-        )
-        own = {"key": key, "fault": fault, "statistic": statistic, "variable": column.variable}
+        names: dict[str, Any] = {"nuisance": [None], "estimate": design.parameters}
+        statistic = names.get(column.variable, design.spec.statistics)[column.statistic]
+        variable = "p_value" if cell.nested else column.variable
+        own = {"key": key, "fault": fault, "statistic": statistic, "variable": variable}
         records.append(blank | dict(labels) | own)
     header = columns[:-1]
     rows = [[Entry(spell(record[name])) for name in header] for record in records[:_SHOWN]]

@@ -32,7 +32,7 @@ def check_continuity(store: Store) -> None:
     ledger, simulator = store.ledger(), Simulator.of(store.design)
     cells = [cell for cell in store.design.cells() if ledger.begun(cell)]
     for cell in cells[:: max(1, len(cells) // _CELLS)]:
-        for column in store.design.columns(cell.grid):
+        for column in store.design.columns_of(cell):
             series = store.series(ledger, cell, column)
             if not series.filled[0] or series.fault(0):
                 continue

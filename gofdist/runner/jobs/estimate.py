@@ -11,6 +11,7 @@ from gofdist.errors import InputError
 from gofdist.runner.jobs.tasks import TASK_SECONDS, work_seconds
 from gofdist.runner.jobs.turns import LONGEST_TURN_SECONDS, keep_freed_memory
 from gofdist.store import Store, Work
+from gofdist.store.ledger import NESTED_BLOCK
 from gofdist.store.locations import is_bucket
 from gofdist.study.cost import CostModel
 from gofdist.study.simulation import Simulator
@@ -70,21 +71,26 @@ class Estimate:
 
 def estimate(store: Store, missing: Sequence[Work]) -> Estimate:
     design = store.design
-    chunks = sum(len(work.columns) * math.ceil(work.replications / store.block) for work in missing)
+    chunks = sum(len(work.columns) * _blocks(store, work) for work in missing)
+    small = sum(len(work.columns) * _blocks(store, work) for work in missing if work.cell.nested)
+    pages = (chunks - small) * math.ceil(store.chunk_bytes / _FILE_BYTES) + small
     records = _ledger_entries(store, missing)
     costs, tile = CostModel(design), min(TILE, store.block)
     result = Estimate(
         cells=len(design.panel),
         grid_cells=design.grid_size,
-        replications=design.spec.replications * (len(design.panel) + design.grid_size),
+        replications=store.ledger().wanted if design.spec.precision else design.most_replications,
         missing_replications=sum(work.replications for work in missing),
-        disk_bytes=chunks * _FILE_BYTES * math.ceil(store.chunk_bytes / _FILE_BYTES),
+        disk_bytes=pages * _FILE_BYTES,
         free_bytes=store.objects.free_bytes(),
         files=chunks + records,
         free_files=store.objects.free_files(),
         fullest_folder=0 if is_bucket(store.location) else max(records, _fullest_array(store)),
         tile_seconds=max(
-            (costs.seconds(w.cell, w.columns) * min(tile, w.replications) for w in missing),
+            (
+                costs.seconds(w.cell, w.columns) * min(1 if w.cell.nested else tile, w.replications)
+                for w in missing
+            ),
             default=0,
         ),
     )
@@ -96,9 +102,13 @@ def estimate(store: Store, missing: Sequence[Work]) -> Estimate:
     return result
 
 
+def _blocks(store: Store, work: Work) -> int:
+    return math.ceil(work.replications / store.block_of(work.cell))
+
+
 def _ledger_entries(store: Store, missing: Sequence[Work]) -> int:
     """About one for each cell, and one more for each task that ends within a cell."""
-    blocks = sum(math.ceil(work.replications / store.block) for work in missing)
+    blocks = sum(_blocks(store, work) for work in missing)
     return min(blocks, len(missing) + int(work_seconds(store, missing) / TASK_SECONDS))
 
 
@@ -109,23 +119,33 @@ def _fullest_array(store: Store) -> int:
         for grid, cells in ((False, len(design.panel)), (True, design.grid_size))
         for count in Counter(column.variable for column in design.columns(grid)).values()
     )
-    return max(series) * math.ceil(design.spec.replications / store.block)
+    nested = (
+        len(design.panel)
+        * len(design.nested)
+        * math.ceil(design.nested_replications / NESTED_BLOCK)
+    )
+    return max(max(series) * math.ceil(design.spec.replications / store.block), nested)
 
 
 def timed_core_seconds(store: Store, missing: Sequence[Work]) -> float:
     """The cost model, corrected by timing a few cells on this machine."""
     keep_freed_memory()
+    kinds = ([work for work in missing if work.cell.nested == nested] for nested in (False, True))
+    return sum(_timed(store, works) for works in kinds if works)
+
+
+def _timed(store: Store, missing: Sequence[Work]) -> float:
     simulator, costs = Simulator.of(store.design), CostModel(store.design)
     measured = modelled = 0.0
     for cell, columns, _, _ in missing[:: max(1, len(missing) // _TIMED_CELLS)]:
-        each, size = costs.seconds(cell, columns), batch_size(cell.n)
+        each, size = costs.seconds(cell, columns), 1 if cell.nested else batch_size(cell.n)
         count = size * math.ceil(0.01 / each / size)
         simulator.simulate(cell, columns, 0, 1)  # compiles
         began = time.perf_counter()
         simulator.simulate(cell, columns, 0, count)
         measured += (time.perf_counter() - began) / count
         modelled += each
-    return work_seconds(store, missing) * measured / modelled if missing else 0.0
+    return work_seconds(store, missing) * measured / modelled
 
 
 def spell_bytes(count: float) -> str:

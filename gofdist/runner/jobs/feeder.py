@@ -18,6 +18,7 @@ from gofdist.errors import GofdistError, InputError, JobError
 from gofdist.runner.clusters.survey import Claim, survey, within
 from gofdist.runner.installation import guarded_call, spell_error
 from gofdist.runner.jobs.hindrances import Hindrances
+from gofdist.runner.jobs.rounds import Review
 from gofdist.runner.jobs.sharing import Share
 from gofdist.runner.jobs.tasks import TASK_SECONDS
 from gofdist.runner.jobs.tracker import KEPT, CancelledError, Tracker
@@ -48,7 +49,7 @@ def window(threads: int, *, may_grow: bool) -> int:
 
 def feed(
     client: Client,
-    tasks: Iterator[Task],
+    tasks: Iterator[Task | Review],
     tracker: Tracker,
     *,
     may_grow: bool,
@@ -81,20 +82,20 @@ def feed(
 
 @dataclass(frozen=True)
 class _Sent:
-    task: Task
+    task: Task | Review
     place: float
     size: int
 
 
 class _Feeder:
     def __init__(
-        self, client: Client, tasks: Iterator[Task], tracker: Tracker, may_grow: bool
+        self, client: Client, tasks: Iterator[Task | Review], tracker: Tracker, may_grow: bool
     ) -> None:
         self._client, self._tasks, self._tracker, self._may_grow = client, tasks, tracker, may_grow
         self._name, self._call = uuid.uuid4().hex, guarded_call()
         # Keys are never reused: a result that a scheduler remembers does not prove a chunk exists.
         self._keys = map(f"gofdist-{{}}-{self._name}".format, itertools.count())
-        self._next: deque[Task] = deque(itertools.islice(tasks, 1))
+        self._next: deque[Task | Review] = deque(itertools.islice(tasks, 1))
         self._sent: dict[Future[Any], _Sent] = {}
         self._sent_seconds, self._sent_bytes = 0.0, 0
         self._stranded: list[Future[Any]] = []
@@ -145,7 +146,7 @@ class _Feeder:
         while batch := list(self._batch(size, threads)):
             self._send(batch, threads)
 
-    def _batch(self, size: int, threads: int) -> Iterator[Task]:
+    def _batch(self, size: int, threads: int) -> Iterator[Task | Review]:
         """Tasks that may share a place in the queue, as they take the cluster only a moment."""
         count, seconds = len(self._sent), 0.0
         while self._next and count < size and seconds < max(1, threads):
@@ -158,7 +159,7 @@ class _Feeder:
             count, seconds = count + 1, seconds + self._share.pace * task.seconds
             yield task
 
-    def _send(self, batch: list[Task], threads: int) -> None:
+    def _send(self, batch: list[Task | Review], threads: int) -> None:
         turns = [self._share.turn(task.seconds, threads) for task in batch]
         calls = [
             pickle.dumps((_take_turn, task, allowed))
@@ -209,7 +210,7 @@ class _Feeder:
         if rest is not None:
             self._next.appendleft(rest)
 
-    def _forget(self, future: "Future[Any]") -> Task:
+    def _forget(self, future: "Future[Any]") -> Task | Review:
         sent = self._sent.pop(future)
         self._sent_seconds -= sent.task.seconds
         self._sent_bytes -= sent.size
@@ -223,7 +224,7 @@ class _Feeder:
                 survey(self._client, Claim(self._name, 0, 0))
 
 
-def _take_turn(task: Task, seconds: float) -> float | bytes:
+def _take_turn(task: Task | Review, seconds: float) -> float | bytes:
     """The task's pace if it is complete; else the rest of it, its pace, and any outage.
 
     Dask tells the feeder the type of a result for nothing, so it need fetch few of them.

@@ -2,8 +2,10 @@
 
 import pickle
 import threading
+import time
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from distributed import Client, Scheduler
@@ -13,12 +15,12 @@ from gofdist.errors import JobError
 from gofdist.runner.clusters.connection import run_on_each
 from gofdist.runner.clusters.survey import survey
 from gofdist.runner.jobs.feeder import feed
+from gofdist.runner.jobs.rounds import Rounds
 from gofdist.runner.jobs.status import Status, job_status
-from gofdist.runner.jobs.tasks import divide
-from gofdist.runner.jobs.tracker import Tracker
+from gofdist.runner.jobs.tracker import KEPT, CancelledError, Tracker
 from gofdist.store import Ledger, Store, Writer
 from gofdist.store.jobs import JobRecord, report_job
-from gofdist.store.outages import patience
+from gofdist.store.outages import OUTAGE_SECONDS, patience
 
 _REMEMBERED = 200
 
@@ -29,10 +31,11 @@ class Order:
 
     address: str
     store: Store
-    ledger: Ledger
+    rounds: Rounds
+    wanted: int
+    """The replications of the whole study."""
     replications: int
     seconds: float
-    task_seconds: float
     cancelled: set[str]
 
 
@@ -65,7 +68,7 @@ def start(scheduler_id: str, order: Order) -> tuple[JobRecord, bool]:
     ended = [job for job in _RESIDENTS if job.tracker.record().state != "running"]
     for job in ended[:-_REMEMBERED]:
         _RESIDENTS.remove(job)
-    _RESIDENTS.append(_Resident(order.store.design.spec.name, order.ledger.wanted, writer, tracker))
+    _RESIDENTS.append(_Resident(order.store.design.spec.name, order.wanted, writer, tracker))
     arguments = (scheduler.address, _as_client(scheduler.security), order, tracker)
     threading.Thread(target=_carry_out, args=arguments, name="gofdist-job", daemon=True).start()
     return tracker.record(), True
@@ -92,15 +95,41 @@ def _as_client(security: Security) -> Security:
 
 def _carry_out(address: str, security: Security, order: Order, tracker: Tracker) -> None:
     reporter = _Reporter(order.store.writer())
-    tasks = divide(order.store, order.ledger.missing(), order.task_seconds)
     try:
         # An error goes into the record, which `status` and `jobs` show.
         with suppress(Exception), tracker.reporting(reporter.report, submitted=True):
             reporter.client = Client(address, security=security, set_as_default=False)
-            feed(reporter.client, tasks, tracker, may_grow=True)
+            read_ledger = partial(_read_ledger, order.store, reporter.client, tracker)
+            for tasks in order.rounds(tracker.expect, read_ledger):
+                feed(reporter.client, tasks, tracker, may_grow=True)
     finally:
         if reporter.client is not None:
             reporter.client.close()
+
+
+def _read_ledger(store: Store, client: Client, tracker: Tracker) -> Ledger:
+    """Through a worker, if the scheduler cannot see the store."""
+    call, deadline = pickle.dumps((_ledger_if_seen, store)), time.monotonic() + OUTAGE_SECONDS
+    while not (ledger := _ledger_if_seen(store)):
+        workers = [worker for worker in survey(client).workers if not worker.silent]
+        for worker in workers[:8]:
+            for reply in run_on_each(client, [worker], call).values():
+                if isinstance(reply, Ledger):
+                    return reply
+        if not workers:  # a job waits for its first worker as long as it takes
+            deadline = time.monotonic() + OUTAGE_SECONDS
+        if time.monotonic() > deadline:
+            raise JobError(f"no worker could read {store.location}. {KEPT}")
+        if tracker.stop.wait(1):
+            raise CancelledError
+    return ledger
+
+
+def _ledger_if_seen(store: Store) -> Ledger | None:
+    with suppress(Exception), patience(0):
+        store.writer().check_identity()
+        return store.ledger()
+    return None
 
 
 class _Reporter:

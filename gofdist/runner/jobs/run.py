@@ -13,8 +13,9 @@ from gofdist.errors import GofdistWarning, InputError, JobError
 from gofdist.runner.installation import spell_error
 from gofdist.runner.jobs.continuity import check_continuity
 from gofdist.runner.jobs.estimate import Estimate, estimate
+from gofdist.runner.jobs.rounds import Review, Rounds
 from gofdist.runner.jobs.shards import Shard
-from gofdist.runner.jobs.tasks import TASK_SECONDS, divide, task_length, work_seconds
+from gofdist.runner.jobs.tasks import TASK_SECONDS, work_seconds
 from gofdist.runner.jobs.tracker import KEPT, CancelledError, Progress, Tracker
 from gofdist.runner.jobs.turns import Task
 from gofdist.store import Store, Work, outages
@@ -118,19 +119,22 @@ def run_job(
         )
         tracker.workers = sum(client.nthreads().values()) if client else 1
         most = max(tracker.workers, cluster.limits[1] if cluster else 1)
-        tasks = divide(store, missing, task_seconds or task_length(store, seconds, most))
+        rounds = Rounds(store, missing, most, task_seconds, reviewed=not job.repairs)
 
         def show() -> None:
             on_progress(tracker.progress())
 
         with tracker.reporting(partial(report_job, store.writer())):
             show()
-            if client is None:
-                _run_here(tasks, tracker, show)
-            else:
-                from gofdist.runner.jobs.feeder import feed
+            for tasks in rounds(tracker.expect):
+                if client is None:
+                    _run_here(tasks, tracker, show)
+                else:
+                    from gofdist.runner.jobs.feeder import feed
 
-                feed(client, tasks, tracker, may_grow=bool(scheduler or cluster), on_change=show)
+                    feed(
+                        client, tasks, tracker, may_grow=bool(scheduler or cluster), on_change=show
+                    )
     return store
 
 
@@ -142,6 +146,8 @@ def _prepared(job: Job) -> Store:
 
 def _missing(store: Store, wanted: Design, shard: Shard | None) -> list[Work]:
     missing = store.ledger().missing()
+    if shard is not None and store.design.spec.precision:
+        return list(shard.share_groups(store.design, missing))
     return list(missing if shard is None else shard.share(wanted, store.block, missing))
 
 
@@ -183,7 +189,7 @@ def _address(client: "Client") -> str:
     return address_of(client)
 
 
-def _run_here(tasks: Iterator[Task], tracker: Tracker, show: Callable[[], None]) -> None:
+def _run_here(tasks: Iterator[Task | Review], tracker: Tracker, show: Callable[[], None]) -> None:
     tracker.count()
     task = next(tasks, None)
     while task is not None:
@@ -199,7 +205,8 @@ def _run_here(tasks: Iterator[Task], tracker: Tracker, show: Callable[[], None])
 
 
 def _gridded(design: Design) -> str:
-    return ", ".join(info.name for info in design.statistics if info.gridded)
+    infos = (info for i, info in enumerate(design.statistics) if i not in design.nested)
+    return ", ".join(info.name for info in infos if info.gridded)
 
 
 def _warn(message: str) -> None:

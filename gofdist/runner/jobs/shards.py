@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 from gofdist.errors import InputError
 from gofdist.store import Work
+from gofdist.store.ledger import block_of
 from gofdist.study.design import NULL, Cell, Design
 
 MAX_SHARDS = 100_000
@@ -35,15 +36,22 @@ class Shard(NamedTuple):
         The deal depends on the spec alone, never on what is stored by now, so shards agree
         whenever they start.
         """
-        blocks = -(-wanted.spec.replications // block)
         ranks = {kind: rank for rank, kind in enumerate(sorted(map(_kind, wanted.cells())))}
         for work in missing:
+            length = block_of(work.cell, block)
+            blocks = -(-wanted.replications(work.cell) // length)
             # A cell that only the store's study has keeps its position for ever.
             dealt = ranks.get(_kind(work.cell), sum(work.cell.position)) * blocks
-            skipped = (self.number - 1 - dealt - work.start // block) % self.total
-            for start in range(work.start + skipped * block, work.stop, self.total * block):
-                yield work._replace(start=start, stop=min(start + block, work.stop))
+            skipped = (self.number - 1 - dealt - work.start // length) % self.total
+            for start in range(work.start + skipped * length, work.stop, self.total * length):
+                yield work._replace(start=start, stop=min(start + length, work.stop))
+
+    def share_groups(self, design: Design, missing: Iterable[Work]) -> Iterator[Work]:
+        """Under `precision`, where the cells of a group must see each other's values."""
+        own = set(sorted(design.groups)[self.number - 1 :: self.total])
+        return (work for work in missing if design.group_of(work.cell) in own)
 
 
-def _kind(cell: Cell) -> tuple[int, bool, bool, float, str, str]:
-    return cell.n, cell.grid, cell.dist == NULL, cell.observed, cell.dist, str(cell.extra)
+def _kind(cell: Cell) -> tuple[bool, int, bool, bool, float, str, str]:
+    plan = (cell.observed, cell.dist, str(cell.extra))
+    return (cell.nested, cell.n, cell.grid, cell.dist == NULL, *plan)

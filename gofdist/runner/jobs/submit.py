@@ -10,9 +10,10 @@ from gofdist.runner.clusters.connection import (
 )
 from gofdist.runner.jobs import resident
 from gofdist.runner.jobs.history import remember
+from gofdist.runner.jobs.rounds import Rounds
 from gofdist.runner.jobs.run import Job
 from gofdist.runner.jobs.status import Status
-from gofdist.runner.jobs.tasks import task_length, work_seconds
+from gofdist.runner.jobs.tasks import work_seconds
 from gofdist.store import Store
 from gofdist.store.jobs import JobRecord, announce_job, cancel_requests
 
@@ -43,11 +44,10 @@ def submit_job(job: Job, connection: Connection, task_seconds: float | None = No
         order = resident.Order(
             address=address_of(client),
             store=store,
-            ledger=ledger,
+            rounds=Rounds(store, missing, max(workers, _ASSUMED_WORKERS), task_seconds),
+            wanted=ledger.wanted,
             replications=sum(work.replications for work in missing),
             seconds=seconds,
-            task_seconds=task_seconds
-            or task_length(store, seconds, max(workers, _ASSUMED_WORKERS)),
             cancelled=cancel_requests(store.objects),
         )
         record, new = on_scheduler(client, resident.start, client.scheduler_info()["id"], order)

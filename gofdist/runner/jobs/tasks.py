@@ -21,7 +21,8 @@ _SHORTEST_BUCKET_SECONDS = 1.0
 
 
 def replication_seconds(store: Store, costs: CostModel, work: Work) -> float:
-    writing = _CHUNK_SECONDS * len(work.columns) / min(store.block, work.replications)
+    block = store.block_of(work.cell)
+    writing = _CHUNK_SECONDS * len(work.columns) / min(block, work.replications)
     return costs.seconds(work.cell, work.columns) + writing
 
 
@@ -55,10 +56,11 @@ def divide(store: Store, missing: Iterable[Work], task_seconds: float) -> Iterat
     seconds = 0.0
     for work in missing:
         each, start = replication_seconds(store, costs, work), work.start
-        block_seconds = each * min(store.block, work.replications)
+        block = store.block_of(work.cell)
+        block_seconds = each * min(block, work.replications)
         while start < work.stop:
             blocks = max(1, round((task_seconds - seconds) / block_seconds))
-            stop = min(start + blocks * store.block, work.stop)
+            stop = min(start + blocks * block, work.stop)
             pieces.append(Piece(work._replace(start=start, stop=stop), each))
             seconds += each * (stop - start)
             start = stop

@@ -18,6 +18,7 @@ from gofdist.store import outages
 from gofdist.store.jobs import JobRecord
 
 if TYPE_CHECKING:
+    from gofdist.runner.jobs.rounds import Review
     from gofdist.runner.jobs.turns import Task
 
 KEPT = "Finished blocks are kept: run it again to resume."
@@ -91,7 +92,15 @@ class Tracker:
     def seconds_unspent(self) -> float:
         return max(0.0, self._seconds - self._spent)
 
-    def count(self, finished: "Task | None" = None, rest: "Task | None" = None) -> None:
+    def expect(self, replications: int, seconds: float) -> None:
+        """Sets what is still to come, where that is known only a round at a time."""
+        with self._counting:
+            self._record.total_replications = self._replications + replications
+            self._seconds = self._spent + seconds
+
+    def count(
+        self, finished: "Task | Review | None" = None, rest: "Task | Review | None" = None
+    ) -> None:
         """Call also while waiting: the clock starts with the first worker."""
         now, marks = time.monotonic(), self._marks
         with self._counting:

@@ -111,7 +111,7 @@ class _Turn:
     def _advance(self, done: list[Work], write: Callable[..., None]) -> Task | None:
         pieces, begun = self._task.pieces, self._task.begun
         for index, (work, each) in enumerate(pieces):
-            for start in range(work.start, work.stop, self._writer.block):
+            for start in range(work.start, work.stop, self._writer.of(work.cell).block):
                 left = Piece(work._replace(start=start), each)
                 if (paused := self._fill_block(left, begun, write)) is not None:
                     done += [work._replace(stop=start)] * (start > work.start)
@@ -138,8 +138,10 @@ class _Turn:
 
     def _fill_block(self, piece: Piece, begun: Begun, write: Callable[..., None]) -> Begun | None:
         """The piece's first block. Returns what there is of it, if the turn ends first."""
-        (cell, columns, start, stop), writer = piece.work, self._writer
+        (cell, columns, start, stop), writer = piece.work, self._writer.of(piece.work.cell)
         length = min(writer.block, max(stop, self._extended) - start)
+        if cell.nested:  # always whole, so that no extension need lengthen it
+            length = writer.block
         # Not by the clock: the rounding of the moments depends on it.
         stride = min(_STRIDE, _tiles(_STRIDE_SECONDS / piece.each)) if writer.summary else length
         while (reached := begun.replications) < length:
@@ -172,7 +174,9 @@ class _Turn:
         return light and elapsed > max(self._seconds, LONGEST_TURN_SECONDS)
 
     def _slice(self, piece: Piece, start: int, stop: int) -> Values:
-        if self._seconds < math.inf:
+        if self._seconds < math.inf and piece.work.cell.nested:
+            stop = min(stop, start + max(1, int(_SLICE_SECONDS / piece.each / (self._pace or 4))))
+        elif self._seconds < math.inf:
             most = _tiles(_SLICE_SECONDS / piece.each / self._pace) if self._pace else TILE
             stop = min(stop, start + most)
         began = time.perf_counter()

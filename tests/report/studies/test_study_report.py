@@ -118,7 +118,7 @@ def test_an_unfinished_study_of_a_plugin_is_reported_without_the_plugin():
     results = gofdist.open("s")
     with pytest.warns(UnfinishedWarning) as raised:
         blocks, headings, cautions = blocks_of(results)
-    assert len(raised) == 1
+    assert [warning.category for warning in raised].count(UnfinishedWarning) == 1
     assert "1 of 2 cells are incomplete" in cautions
     assert "Which test is best" not in headings
     assert "--plugin FILE" in str(blocks[-3:])

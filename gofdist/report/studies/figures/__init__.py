@@ -46,7 +46,7 @@ def plot(
     x: str | None = None,
     y: str | None = None,
 ) -> Figure:
-    layout = arrange(results.store.design, kind, selection, x, y)
+    layout = arrange(results.design, kind, selection, x, y)
     layout.refuse_if_crowded()
     chart = Chart(results, layout, one_level(alpha), calibration)
     if KINDS[kind].compares:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
-from gofdist.core.families import parse_null
 from gofdist.core.laws import Law, parse_law
+from gofdist.core.laws.notation import law_names
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.schemes import SCHEMES
 from gofdist.report.formats.style import COLOUR_MAP, COLOURS, GUIDE, Figure
@@ -14,6 +14,8 @@ from gofdist.report.studies.figures.canvas import Canvas, handles
 from gofdist.report.studies.figures.chart import Chart
 from gofdist.report.studies.records import labels_of
 from gofdist.study.design import NULL
+from gofdist.study.settings import null_of
+from gofdist.text import abridged
 
 _POINTS = 400
 _NULL_STYLE = {"color": "black", "linestyle": "--", "zorder": 3}
@@ -22,14 +24,19 @@ _DISTINCT = COLOURS[:6]
 
 
 def alternatives(chart: Chart) -> Figure:
-    spec, points = chart.design.spec, chart.layout.points
-    null = parse_null(spec.null, fit=spec.fit).law
-    timed = SCHEMES[spec.scheme].observed_is == "time" and spec.cut == "null"
-    stops = null.quantile(labels_of(points, "observed")) if timed else np.array([])
+    points = chart.layout.points
     canvas = Canvas(points, chart.layout.panels, size=(3.2, 2.2), pairs=True)
+    nulls, hidden, timed = [], [], False
     for (cdf_axes, hazard_axes), members in canvas.panels:
+        study = chart.design.study_of(members[0])
+        null, stops = null_of(study.spec).law, np.array([])
+        if SCHEMES[study.spec.scheme].observed_is == "time" and study.spec.cut == "null":
+            stops, timed = null.quantile(labels_of(members, "observed")), True
         dists = [dist for dist in labels_of(members, "dist") if dist != NULL]
+        hidden += [dist for dist in dists if law_names(dist) & study.law_hashes.keys()]
+        dists = [dist for dist in dists if dist not in hidden]
         laws = {NULL: null} | {dist: parse_law(dist) for dist in dists}
+        nulls.append(null.name)
         styles = {NULL: _NULL_STYLE} | dict(zip(dists, _styles(len(dists)), strict=True))
         times = _times(list(laws.values()), stops)
         hazards = [_hazard(law, times) for law in laws.values()]
@@ -54,7 +61,11 @@ def alternatives(chart: Chart) -> Figure:
         )
     canvas.widen(0.7 + 0.06 * min(26, max(map(len, labels_of(points, "dist")))))
     canvas.label("time t")
-    notes = [f"The null is simulated as {null.name}.", "Dotted lines are the stop times T." * timed]
+    notes = [
+        f"The null is simulated as {' or '.join(dict.fromkeys(nulls))}.",
+        "Dotted lines are the stop times T." * timed,
+        f"Not drawn, as a store holds no plugin's code: {abridged(hidden, 5)}." * bool(hidden),
+    ]
     return canvas.finish("The laws of the study", chart.design, notes)
 
 

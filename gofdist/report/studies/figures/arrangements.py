@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from gofdist.analysis.membership import satisfies_null
 from gofdist.errors import InputError, unknown
 from gofdist.report.formats.table import Record, grouped
-from gofdist.report.studies.figures.layout import Layout, sweeps
-from gofdist.report.studies.records import column_axis, labels_of, plan_axes, varies
+from gofdist.report.studies.figures.layout import UNORDERED, Layout, sweeps
+from gofdist.report.studies.records import column_axis, labels_of, study_axis, varies
 from gofdist.study.design import NULL, Design
+from gofdist.study.joint import STUDY
 from gofdist.text import abridged
 
 _SWEEP_FROM = 3
@@ -26,8 +27,10 @@ def curves(points: Sequence[Record], design: Design, x: str | None) -> Layout:
     points = _alternatives(points)
     x = x or next(iter(_richest_axes(points, design)), column_axis(points, design))
     points, (x,), others, left_out = _along(points, design, [x])
-    most = 12 if x == "removals" else None
-    return Layout(points, others, "statistic", x, max_x=most, left_out=left_out)
+    most, lines = 12 if x in UNORDERED else None, "statistic"
+    if STUDY in others and varies(points, STUDY):  # what is compared shares a panel
+        others, lines = ["statistic" if axis == STUDY else axis for axis in others], STUDY
+    return Layout(points, others, lines, x, max_x=most, left_out=left_out)
 
 
 def surface(points: Sequence[Record], design: Design, x: str | None, y: str | None) -> Layout:
@@ -36,7 +39,7 @@ def surface(points: Sequence[Record], design: Design, x: str | None, y: str | No
     taken = {x, y, same.get(x or ""), same.get(y or "")}
     free = (axis for axis in _richest_axes(points, design) if axis not in taken)
     x, y = x or next(free, None), y or next(free, None)
-    if x and y and y not in (x, same.get(x)) and "removals" not in (x, y):
+    if x and y and y not in (x, same.get(x)) and not {x, y} & {*UNORDERED}:
         points, (x, y), others, left_out = _along(points, design, [x, y])
         panels = [*others, "statistic"]
         if any(varies(p, x) and varies(p, y) for p in grouped(points, panels).values()):
@@ -48,30 +51,32 @@ def surface(points: Sequence[Record], design: Design, x: str | None, y: str | No
 
 
 def size(points: Sequence[Record], design: Design) -> Layout:
-    points = [point for point in points if satisfies_null(design, point["dist"])]
+    points = [point for point in points if satisfies_null(design.study_of(point), point["dist"])]
     if not points:
         raise InputError("a size is a rate of rejection under the null: select dist=null.")
-    return Layout(points, ["dist", *plan_axes(design)], "statistic")
+    return Layout(points, ["dist", *design.plan_axes], "statistic")
 
 
 def density(points: Sequence[Record], design: Design) -> Layout:
-    axes = ["dist", *plan_axes(design)]
-    candidates = ["removals"] * (axes[2:] == ["removals"]) + axes
+    axes = ["dist", *design.plan_axes]
+    candidates = study_axis(design) + ["removals"] * (axes[2:] == ["removals"]) + axes
     lines = next((axis for axis in candidates if varies(points, axis)), "n")
     return Layout(points, ["statistic", *(axis for axis in axes if axis != lines)], lines)
 
 
 def converge(points: Sequence[Record], design: Design) -> Layout:
-    _, *others = plan_axes(design)
+    _, *others = design.plan_axes
     lines = others[0] if others else "observed"
     return Layout(points, ["statistic", *others[1:]], lines, "n", max_panels=_ROWS_OF_PAIRS)
 
 
 def alternatives(points: Sequence[Record], design: Design) -> Layout:
-    points = [group[0] for group in grouped(_alternatives(points), ["dist", "observed"]).values()]
+    study = study_axis(design)
+    groups = grouped(_alternatives(points), [*study, "dist", "observed"])
+    points = [group[0] for group in groups.values()]
     together = len(labels_of(points, "dist")) <= _LAWS_TOGETHER
     points = [{**p, "family": "" if together else p["dist"].partition("(")[0]} for p in points]
-    return Layout(points, ["family"], "dist", max_panels=_ROWS_OF_PAIRS)
+    return Layout(points, [*study, "family"], "dist", max_panels=_ROWS_OF_PAIRS)
 
 
 def _alternatives(points: Sequence[Record]) -> Sequence[Record]:
@@ -80,8 +85,8 @@ def _alternatives(points: Sequence[Record]) -> Sequence[Record]:
 
 def _richest_axes(points: Sequence[Record], design: Design) -> list[str]:
     """The numeric axes that vary: a sweep first, then those with the most values."""
-    numeric = [a for a in plan_axes(design) if a != "removals" and varies(points, a)]
-    if plan_axes(design)[1:] == ["removals"]:  # each list of removals has its own n
+    numeric = [a for a in design.plan_axes if a not in UNORDERED and varies(points, a)]
+    if design.plan_axes[1:2] == ["removals"]:  # each list of removals has its own n
         numeric = []
     dists = labels_of(points, "dist")
     runs = grouped(sweeps(dists).values(), ["sweep"]).values()
@@ -93,8 +98,8 @@ def _along(
     points: Sequence[Record], design: Design, chosen: list[str]
 ) -> tuple[Sequence[Record], list[str], list[str], str]:
     """The points that lie on the chosen axes, the axes left for panels, and who is left out."""
-    axes = plan_axes(design)
-    offered = [*axes, *["observed", "r"] * (design.counts_failures and axes[1:] != ["removals"])]
+    axes = design.plan_axes
+    offered = [*axes, *["observed", "r"] * (design.counts_failures and axes[1:2] != ["removals"])]
     for axis in chosen:
         if axis not in (*offered, "shape"):
             raise unknown("axis", axis, dict.fromkeys([*offered, "shape"]))

@@ -15,14 +15,14 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.core.schemes import SCHEMES
 from gofdist.report.formats.style import Figure, line_style, literal, new_figure
 from gofdist.report.formats.table import Record, grouped, spell
-from gofdist.report.studies.records import describe, labels_of, varies
+from gofdist.report.studies.records import describe, labels_of, study_notes, varies
 from gofdist.study.design import NULL, Design
 
 BAND_ERRORS = 2
 BAND_NOTE = "Bands reach two Monte Carlo standard errors to either side."
 _WIDEST = 20.0
 """Inches of panels in a row."""
-_NAMES = ("dist", "sweep", "family", "statistic")
+_NAMES = ("dist", "sweep", "family", "statistic", "study")
 _OBSERVED = {
     "one": "share observed",
     "count": "share observed, r/n",
@@ -100,7 +100,7 @@ class Canvas:
         width = max(self._width, 5.5)
         setting = "; ".join(filter(None, [describe(design), self._fixed]))
         title = f"{_wrapped(what, 11.5 * width)}\n{_wrapped(setting, 11.5 * width)}"
-        footnote = _wrapped(" ".join(filter(None, notes)), 16 * width)
+        footnote = _wrapped(" ".join(filter(None, [*study_notes(design), *notes])), 16 * width)
         self.figure.suptitle(title)
         if footnote:
             self.figure.supxlabel(footnote, fontsize=8, color="#333333")
@@ -136,9 +136,10 @@ def axis_label(axis: str, design: Design, records: Sequence[Record]) -> str:
     if axis == "shape":
         return " or ".join(labels_of(records, "swept"))
     if axis == "observed":
-        return _OBSERVED[SCHEMES[design.spec.scheme].observed_is]
+        meanings = {SCHEMES[study.spec.scheme].observed_is for study in design.studies.values()}
+        return _OBSERVED[meanings.pop() if len(meanings) == 1 else "one"]
     failures = "failures r" if design.counts_failures else "failures r that may stop the test"
-    return {"n": "sample size n", "r": failures}.get(axis, axis)
+    return {"n": "sample size n", "r": failures, "stop_time": "stop time T"}.get(axis, axis)
 
 
 def scale_axis(axes: Axes, side: str, name: str, values: Sequence[float]) -> None:

@@ -18,13 +18,13 @@ class Chart:
     layout: Layout
     alpha: float
     calibration: str | None
-    """None is plugin, or oracle where the store has no other."""
+    """None is that of `power`, or oracle where the store has no other."""
     known: Comparison | None = None
     """At this alpha and calibration, where the caller has already computed it."""
 
     @property
     def design(self) -> Design:
-        return self.results.store.design
+        return self.results.design
 
     @property
     def selection(self) -> dict[str, Any]:
@@ -47,8 +47,8 @@ class Chart:
         return replace(found, records=self.placed(found.records))
 
     @property
-    def _calibration(self) -> str:
-        return self.calibration or usable_calibration(self.results, self.selection)
+    def _calibration(self) -> str | None:
+        return self.calibration or usable_calibration(self.design, self.selection)
 
     @property
     def _axes(self) -> list[str]:

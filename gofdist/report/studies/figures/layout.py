@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.analysis.selection import select
-from gofdist.core.failures import failures_of
+from gofdist.analysis.selection import derived_labels, select
 from gofdist.core.laws.sweeps import find_sweeps
 from gofdist.errors import InputError
 from gofdist.report.formats.table import Record, grouped, spell
@@ -19,7 +18,12 @@ MAX_PANELS = 36
 MAX_LINES = 12
 MAX_POINTS = 50_000
 """Cells times statistics, in a figure or a report."""
-_THINNED_FIRST = ("removals", "r", "observed", "n", "shape", "sweep", "family", "dist", "statistic")
+_THINNED_FIRST = (
+    *("removals", "r", "stop_time", "observed", "n", "shape", "sweep", "family"),
+    *("dist", "statistic", "study"),
+)
+UNORDERED = ("removals", "study")
+"""Axes whose labels have no order, so that no line joins them."""
 _LONGEST_ADVICE = 300
 
 
@@ -92,9 +96,7 @@ def points_of(design: Design, selection: Mapping[str, Any]) -> list[Record]:
     for _, labels, statistic in selected.points():
         if labels is not None:
             point: dict[str, Any] = dict(zip(design.panel.axes, labels, strict=True))
-            if design.counts_failures:
-                point["r"] = int(failures_of(point["n"], point["observed"]))
-            points.append(point | {"statistic": statistic})
+            points.append(point | derived_labels(design, labels[1:]) | {"statistic": statistic})
     return points
 
 

@@ -27,7 +27,7 @@ from gofdist.study.design import NULL
 
 def density(chart: Chart) -> Figure:
     lines, panels = chart.layout.lines, chart.layout.panels
-    dataset = densities(chart.results.store, **chart.selection)
+    dataset = densities(chart.results, **chart.selection)
     records = chart.placed(tidy(dataset))
     criticals = chart.placed(tidy(chart.results.table(chart.alpha, **chart.selection)))
     marks = grouped((r for r in criticals if r["dist"] == NULL), [*panels, lines])

@@ -8,6 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 
 from gofdist.core.numerics.arrays import Floats
+from gofdist.measures.critical import FEWEST_BEYOND
 from gofdist.report.formats.style import COLOUR_MAP, GUIDE, Figure
 from gofdist.report.formats.table import grouped
 from gofdist.report.studies.comparison import ABOVE, BELOW
@@ -23,6 +24,7 @@ from gofdist.report.studies.figures.canvas import (
     scale_axis,
 )
 from gofdist.report.studies.figures.chart import Chart
+from gofdist.report.studies.figures.layout import UNORDERED
 from gofdist.report.studies.figures.rates import (
     calibration_label,
     colour_bar,
@@ -42,15 +44,16 @@ _SIZE_MARKERS = {"": "o", ABOVE: "^", BELOW: "v"}
 def curves(chart: Chart) -> Figure:
     comparison, x = chart.comparison(), chart.layout.x
     records = comparison.records
-    sharex = x not in ("shape", "removals")
+    sharex = x not in ("shape", *UNORDERED)
     canvas = Canvas(records, chart.layout.panels, sharex=sharex, sharey=True)
-    styles = line_styles(records, "statistic")
+    lines = chart.layout.lines
+    styles = line_styles(records, lines)
     for axes, members in canvas.panels:
         labels = labels_of(records if sharex else members, x)
         axes.axhline(chart.alpha, color=GUIDE, linestyle=":", linewidth=1)
         for i, (name, style) in enumerate(styles.items()):
-            line = sorted((r for r in members if r["statistic"] == name), key=lambda r: r[x])
-            if x == "removals":  # these have no order, so no line joins them
+            line = sorted((r for r in members if r[lines] == name), key=lambda r: r[x])
+            if x in UNORDERED:
                 at = np.array(
                     [labels.index(r[x]) + 0.5 * (i + 0.5) / len(styles) - 0.25 for r in line]
                 )
@@ -58,6 +61,8 @@ def curves(chart: Chart) -> Figure:
             else:
                 at = column(line, x)
             power = column(line, "power")
+            if not line:
+                continue
             draw_estimates(axes, at, power, column(line, "se"), label=name, **style)
             off = [bool(r["off_level"]) for r in line]
             axes.plot(
@@ -65,7 +70,7 @@ def curves(chart: Chart) -> Figure:
                 power[off],
                 **style | {"linestyle": "none", "markerfacecolor": "w", "markersize": 5},
             )
-        if x == "removals":
+        if x in UNORDERED:
             axes.set_xticks(range(len(labels)), list(map(short_label, labels)), rotation=20)
             axes.set_xlim(-0.5, len(labels) - 0.5)
         else:
@@ -76,7 +81,7 @@ def curves(chart: Chart) -> Figure:
     top = 1.0 if highest > 0.5 else 1.1 * highest
     canvas.axes[0].set_ylim(-0.02 * top, 1.02 * top)
     canvas.label(axis_label(x, chart.design, records), quantity(records))
-    canvas.legend("statistic", handles(styles))
+    canvas.legend(lines, handles(styles))
     notes = [
         f"{BAND_NOTE} The dotted line is the level.",
         "A hollow marker is a test whose size is off its level there."
@@ -129,7 +134,14 @@ def surface(chart: Chart) -> Figure:
 
 
 def size(chart: Chart) -> Figure:
-    alphas = [level for step in _SIZE_STEPS if (level := step * chart.alpha) < 1]
+    # Below the level asked for, only as far as the replications and resamples reach.
+    studies = chart.design.studies.values()
+    counts = [s.spec.replications for s in studies] + [
+        s.spec.resamples + 1 for s in studies if s.nested
+    ]
+    tails = 2 if any(info.tail == "two-sided" for info in chart.design.statistics) else 1
+    least = min(chart.alpha, tails * FEWEST_BEYOND / min(counts))
+    alphas = [level for step in _SIZE_STEPS if least <= (level := step * chart.alpha) < 1]
     comparison = chart.rates(alphas)
     records = comparison.records
     canvas = Canvas(records, chart.layout.panels, size=(2.1, 1.9), sharex=True, sharey=True)

@@ -58,6 +58,8 @@ def rates_notes(chart: Chart, comparison: Comparison) -> list[str]:
     return [
         "Oracle critical values use the true parameters: a user cannot run these tests."
         * any(record["calibration"] == "oracle" for record in records),
+        "Warp speed only approximates the test that a user runs, and can be far off."
+        * any(record["calibration"] == "warp" for record in records),
         f"Undefined replications, {percent(undefined)} of a cell at most, count as not rejected."
         * (undefined >= _OFTEN_UNDEFINED),
         chart.layout.left_out,

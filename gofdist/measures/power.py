@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofdist.analysis.critical import BAND, Critical, used_tails
-from gofdist.analysis.distribution import distribution_of
 from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.measures.critical import BAND, Critical, used_tails
+from gofdist.measures.distribution import distribution_of
 from gofdist.store import Series
 
 Fields = dict[str, Floats | float]
@@ -30,6 +30,16 @@ def power_at(series: Series, tail: str, critical: Critical, *, same_sample: bool
     shift = 0 * beyond[0] if same_sample else (beyond[1] - beyond[2]) / (2 * BAND)
     variance = (shift**2).sum(axis=-1)
     return _fields(beyond[0].sum(axis=-1), variance, distribution.count, distribution.replications)
+
+
+def power_of_p_values(series: Series, alphas: Sequence[float]) -> Fields:
+    """A sample is rejected if its p-value is at most alpha."""
+    if not series.replications:
+        return _NOTHING
+    distribution = distribution_of(series)
+    limits = np.array(alphas) * (1 + 2.0**-23)  # one that equals alpha is stored rounded
+    rejected, _ = distribution.count_beyond(limits, np.full(len(alphas), np.nan))
+    return _fields(rejected, 0 * rejected, distribution.count, distribution.replications)
 
 
 def power_on_grid(

@@ -2,12 +2,39 @@
 
 import numpy as np
 
-from gofdist.analysis.distribution import distribution_of
 from gofdist.core.numerics.arrays import Floats
+from gofdist.measures.distribution import distribution_of
 from gofdist.store import Series
 
 MOMENTS = ("mean", "sd", "skewness", "kurtosis")
 FIELDS = (*(f"{name}{se}" for name in MOMENTS for se in ("", "_se")), "undefined", "replications")
+ESTIMATE_FIELDS = (
+    "true",
+    *(f"{name}{se}" for name in ("mean", "bias", "sd", "rmse") for se in ("", "_se")),
+    *FIELDS[-2:],
+)
+
+
+def estimate_fields(series: Series, truth: float) -> dict[str, Floats | float]:
+    """Of an estimator of `truth`, which is NaN where the law is outside the fitted family."""
+    fields = moment_fields(series)
+    count = fields["replications"] * (1 - fields["undefined"])
+    with np.errstate(all="ignore"):
+        bias = np.float64(fields["mean"]) - truth
+        sd = fields["sd"] * np.sqrt(np.divide(count - 1, count))
+        rmse = np.hypot(bias, sd)
+        # The variance of a squared error, from the central moments.
+        skewness, kurtosis = (np.nan_to_num(fields[name]) for name in ("skewness", "kurtosis"))
+        spread = (kurtosis - 1) * sd**4 + 4 * bias * skewness * sd**3 + 4 * (bias * sd) ** 2
+        rmse_se = np.sqrt(np.maximum(spread, 0) / count) / (2 * rmse)
+    bias_se = fields["mean_se"] + 0 * truth
+    return fields | {
+        "true": truth,
+        "bias": bias,
+        "bias_se": bias_se,
+        "rmse": rmse,
+        "rmse_se": rmse_se,
+    }
 
 
 def moment_fields(series: Series) -> dict[str, Floats | float]:

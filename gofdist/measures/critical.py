@@ -1,17 +1,20 @@
 """Critical values of one series, with their standard errors."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.analysis.distribution import distribution_of
 from gofdist.core.numerics.arrays import Floats
+from gofdist.measures.distribution import distribution_of
 from gofdist.store import Series
 
 TAILS = ("lower", "upper")
 BAND = 2.0
 """Errors are read off values this many errors to either side."""
+FEWEST_BEYOND = 10
+"""With fewer values than this beyond a quantile, its error cannot be read off them."""
 
 
 class Critical(NamedTuple):
@@ -32,6 +35,11 @@ class Critical(NamedTuple):
 def used_tails(tail: str) -> Floats:
     """The share of alpha in the lower and the upper tail."""
     return np.array({"lower": [1, 0], "upper": [0, 1], "two-sided": [0.5, 0.5]}[tail], dtype=float)
+
+
+def replications_needed(mass: float) -> int:
+    """For a critical value with this share of the null law beyond it."""
+    return math.ceil(FEWEST_BEYOND / max(mass, 1e-300) * (1 - 1e-12))
 
 
 def critical_values(series: Series, tail: str, alphas: Sequence[float]) -> Critical:
