@@ -78,12 +78,15 @@ def _sample(trial: Trial, rng: np.random.Generator) -> dict[str, Any]:
 @click.option("--part", "parts", multiple=True, type=click.Choice(["random", "field", "defaults"]))
 @click.option("--design", "designs", multiple=True, help="Only these.")
 @click.option("--samples", default=1000, show_default=True, type=click.IntRange(20))
-def main(parts: Sequence[str], designs: Sequence[str], samples: int) -> None:
+@click.option("--replications", default=199, show_default=True, type=click.IntRange(19))
+def main(parts: Sequence[str], designs: Sequence[str], samples: int, replications: int) -> None:
     for part in parts or ("random", "field", "defaults"):
         for trial in trials(part):
             if not designs or trial.design in designs:
                 options = {"null": trial.null, "statistics": trial.statistics}
-                rates = rejection_rates(partial(_sample, trial), str(trial[:4]), samples, **options)
+                rates = rejection_rates(
+                    partial(_sample, trial), str(trial[:4]), samples, replications, **options
+                )
                 click.echo(f"{trial.design:17}n {trial.n:<4}{trial.null:12}{trial.truth:15}{rates}")
 
 

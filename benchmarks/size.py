@@ -22,7 +22,7 @@ from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.errors import GofdistWarning, InputError
 
 ALPHA = 0.05
-REPLICATIONS = 199
+REPLICATIONS, FIELD_REPLICATIONS = 199, 99
 SCALES = (0.5, 1.0, 2.0)
 STOP_TIME = 1.5
 FAILURE_SHARE = 0.6
@@ -104,11 +104,16 @@ def measure(
         return {"data": times, "status": failed, "scheme": scheme, **stated}
 
     key = f"{null} {scheme} {n} {scale}"
-    return rejection_rates(draw, key, samples, null=null, statistics=statistics)
+    replications = FIELD_REPLICATIONS if scheme in DESIGNS else REPLICATIONS
+    return rejection_rates(draw, key, samples, replications, null=null, statistics=statistics)
 
 
 def rejection_rates(
-    draw: Callable[[np.random.Generator], dict[str, Any]], key: str, samples: int, **options: Any
+    draw: Callable[[np.random.Generator], dict[str, Any]],
+    key: str,
+    samples: int,
+    replications: int,
+    **options: Any,
 ) -> Size:
     """`draw` gives the keywords of one sample, and `key` seeds it."""
     rng = np.random.default_rng(zlib.crc32(key.encode()))
@@ -118,7 +123,7 @@ def rejection_rates(
         keywords = draw(rng) | options
         try:
             with warnings.catch_warnings(action="ignore", category=GofdistWarning):
-                result = test(**keywords, replications=REPLICATIONS, seed=int(rng.integers(2**62)))
+                result = test(**keywords, replications=replications, seed=int(rng.integers(2**62)))
         except InputError:  # too few failures
             continue
         tested += 1

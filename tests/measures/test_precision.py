@@ -20,7 +20,12 @@ KEYS = {
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"keep": "summary"}, {"scheme": "type1"}, {"scheme": "random", "calibration": "warp", "n": 40}],
+    [
+        {},
+        {"keep": "summary"},
+        {"scheme": "type1"},
+        {"scheme": "random", "calibration": "warp", "n": 40},
+    ],
     ids=str,
 )
 def test_every_printed_error_is_reached_well_before_the_cap(changes):

@@ -34,7 +34,9 @@ def test_the_scale_that_is_solved_for_has_its_closed_form(observed):
     lifetime = parse_law("exponential")
     scale = CensoredBy(1, censoring=lifetime).scaled_to(lifetime, observed).censoring.scale
     assert scale == pytest.approx(observed / (1 - observed), rel=1e-6)
-    end = CensoredBy(1, censoring=parse_law("uniform")).scaled_to(lifetime, observed).censoring.scale
+    end = (
+        CensoredBy(1, censoring=parse_law("uniform")).scaled_to(lifetime, observed).censoring.scale
+    )
     assert 1 + np.expm1(-end) / end == pytest.approx(observed, rel=1e-5)
 
 

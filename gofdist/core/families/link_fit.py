@@ -23,7 +23,7 @@ from gofdist.core.numerics.compiled import compiled
 _INTERVAL, _ENTRY, _RISING = 3, 4, 5
 _BARRIER = 1e-4
 """The weight of a term that keeps a spline rising at a knot, and the most that it can cost."""
-_MOST_STEPS = 100
+_MOST_TRIALS = 150
 
 
 @compiled
@@ -169,7 +169,8 @@ def _climb(
     first = best = _evaluate(law, kinds, terms, beta, slope, information)
     if not math.isfinite(first):
         return np.nan, False
-    for _ in range(_MOST_STEPS):
+    trials = 0
+    while trials < _MOST_TRIALS:
         ridge = size = 0.0
         for k in range(free):
             size += abs(information[k, k])
@@ -187,11 +188,13 @@ def _climb(
         if longest > 10.0:
             step *= 10.0 / longest
         beta += step
-        for halvings in range(41):
+        while True:
+            trials += 1
             value = _evaluate(law, kinds, terms, beta, slope, information)
             if best - 1e-13 * abs(best) <= value < np.inf:
                 break
-            if halvings == 40:
+            if trials >= _MOST_TRIALS:
+                beta -= step
                 return best - first, False
             step *= 0.5
             beta -= step
