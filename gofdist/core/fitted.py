@@ -38,6 +38,21 @@ class Fitted:
         stand_in = self.null.family.parameters_of(self.null.law)[:, None]
         return self.null.family.law(np.where(self.unfitted, stand_in, self.parameters))
 
+    @property
+    def named(self) -> dict[str, float]:
+        """The parameters of the first sample, which for a user's is the only one."""
+        names = self.null.family.parameter_names
+        return dict(zip(names, self.parameters[:, 0].tolist(), strict=True))
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """Of the first sample."""
+        return float(self.null.family.log_likelihood(self.batch, self.parameters)[0])
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.null.free) - 2 * self.log_likelihood
+
     @cached_property
     def at_times(self) -> Probabilities:
         return self.null.family.probabilities(self.batch.times, self.parameters)

@@ -72,17 +72,15 @@ class Assessment:
 
     @property
     def parameters(self) -> dict[str, float]:
-        names = self.fitted.null.family.parameter_names
-        return dict(zip(names, self.fitted.parameters[:, 0].tolist(), strict=True))
+        return self.fitted.named
 
     @property
     def log_likelihood(self) -> float:
-        fitted = self.fitted
-        return float(fitted.null.family.log_likelihood(fitted.batch, fitted.parameters)[0])
+        return self.fitted.log_likelihood
 
     @property
     def aic(self) -> float:
-        return 2 * len(self.fitted.null.free) - 2 * self.log_likelihood
+        return self.fitted.aic
 
     @property
     def rejected(self) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -23,9 +24,13 @@ StoredNulls: TypeAlias = Callable[[Scheme, Null, Statistic, float], Outcome | No
 Held: TypeAlias = Mapping[str, float] | str | Iterable[str] | None
 """Parameters with their values, or texts such as `shape=2`."""
 
+Numbers: TypeAlias = float | Iterable[float] | None
+
 METHODS = ("auto", "exact", "bootstrap", "asymptotic")
 MAX_REPLICATIONS = 10_000_000
 MAX_STATISTICS = 50
+MAX_ESTIMATES = 100
+DEFAULT_SHARES = (0.1, 0.5)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,11 @@ class Request:
     resolution: float | None
     rounded: Direction | None
     store: StoredNulls | None
+    shares: tuple[float, ...] = DEFAULT_SHARES
+    """Those whose quantiles are estimated."""
+    times: tuple[float, ...] = ()
+    """Those at which survival is estimated."""
+    confidence: float = 0.95
 
 
 def make_request(
@@ -58,6 +68,9 @@ def make_request(
     rounded: str | None = None,
     store: StoredNulls | None = None,
     known: Mapping[str, Declaration] = STATISTICS,
+    quantile: Numbers = None,
+    at: Numbers = None,
+    confidence: float = 0.95,
 ) -> Request:
     method = str(method).strip().lower()
     if method not in METHODS:
@@ -91,7 +104,39 @@ def make_request(
         None if resolution is None else float(resolution),
         _direction(rounded, resolution),
         store,
+        checked_shares(quantile) or DEFAULT_SHARES,
+        checked_numbers("--at", at),
+        _confidence(confidence),
     )
+
+
+def checked_numbers(name: str, given: Numbers) -> tuple[float, ...]:
+    if given is None:
+        return ()
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    listed: Any = given if several else [given]
+    numbers = [_finite(name, each) for each in islice(listed, MAX_ESTIMATES + 1)]
+    if len(numbers) > MAX_ESTIMATES:
+        raise InputError(f"{name} is limited to {MAX_ESTIMATES} values.")
+    return tuple(dict.fromkeys(numbers))
+
+
+def checked_shares(given: Numbers) -> tuple[float, ...]:
+    for share in (shares := checked_numbers("--quantile", given)):
+        if not 0 < share < 1:
+            raise InputError(
+                f"--quantile is the share that has failed, between 0 and 1, such as 0.1 for the "
+                f"B10 life; {share:g} is not."
+            )
+    return shares
+
+
+def _confidence(level: float) -> float:
+    if not 0.5 <= _finite("--confidence", level) <= 0.9999:
+        raise InputError(
+            f"--confidence lies from 0.5 to 0.9999, such as 0.9 for 90%; {level:g} does not."
+        )
+    return float(level)
 
 
 def _scheme(name: str) -> str:

@@ -11,6 +11,7 @@ from gofdist.core.field import plans
 from gofdist.core.field.recorders import exactly
 from gofdist.core.field.rounded import AtMiddles, Cells
 from gofdist.core.fitted import Fitted
+from gofdist.core.laws import Law
 from gofdist.core.names import spell_number
 from gofdist.core.rounding import Direction, apparent_resolution
 from gofdist.core.rows import RowBatch
@@ -48,6 +49,10 @@ class Setting:
     """The rounding that the test allows for."""
     direction: Direction | None = None
     """Given if the failures are fitted as intervals."""
+
+    @property
+    def law(self) -> Law:
+        return self.fitted.null.family.law(self.fitted.parameters[:, 0])
 
     def case_for(self, statistic: Statistic) -> Case:
         for case in self.cases:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gofdist.core.batch import Rows
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.core.numerics.compiled import compiled
 
 _ENOUGH_AT_RISK = 5
 _WORK = 20_000_000
@@ -25,7 +26,7 @@ class Estimate(NamedTuple):
     """It is the law of the units that outlive this age, which is −∞ without late entry."""
 
 
-def turnbull(sample: Rows) -> Estimate:
+def turnbull(sample: Rows, tolerance: float = 1e-8) -> Estimate:
     """By the EM algorithm on the hazards. `sample` has one-dimensional columns."""
     start = _start(sample)
     kept = np.where(sample.upper < np.inf, sample.upper, sample.lower) > start
@@ -48,22 +49,41 @@ def turnbull(sample: Rows) -> Estimate:
 
     watched = total(entry, count) - total(lower[~failed], count[~failed])
     first, beyond = (np.searchsorted(highs, x[failed], "right") for x in (opens, upper))
-    survival = np.linspace(1, 0.5, len(highs) + 1)
-    for _ in range(min(20_000, max(50, _WORK // len(count)))):
-        share = count[failed] / np.maximum(survival[first] - survival[beyond], 1e-300)
-        mass, size = -np.diff(survival), len(survival)
-        single = beyond - first == 1  # apart, so that a tiny mass cannot swamp the running sum
-        spread = np.where(single, 0, share)
-        spread = np.cumsum(np.bincount(first, spread, size) - np.bincount(beyond, spread, size))
-        deaths = mass * spread[:-1] + np.bincount(first, count[failed] * single, size)[:-1]
-        at_risk = watched - np.cumsum(deaths) + deaths
-        hazard = np.clip(deaths / np.maximum(at_risk, 1e-300), 0, 1 - 1e-12)
-        previous, survival = survival, np.append(1.0, np.cumprod(1 - hazard))
-        if abs(survival - previous).max() < 1e-8 * (1 - survival[-1]):
-            break
+    most = min(20_000, max(50, _WORK // len(count)))
+    survival = _iterate(watched, first, beyond, count[failed].astype(float), most, tolerance)
     lows = np.where(lows == np.nextafter(highs, -np.inf), highs, lows)
     rises = -np.diff(survival) > 1e-7 * (1 - survival[-1])
     return Estimate(lows[rises], highs[rises], 1 - survival[1:][rises], start)
+
+
+@compiled
+def _iterate(
+    watched: Floats, first: Ints, beyond: Ints, count: Floats, most: int, tolerance: float
+) -> Floats:
+    """The survival before each interval. A row failed in one from `first` to before `beyond`."""
+    size = watched.size
+    survival, spread, alone = np.empty(size + 1), np.zeros(size + 1), np.zeros(size + 1)
+    for k in range(size + 1):
+        survival[k] = 1 - 0.5 * k / max(size, 1)
+    for j in range(count.size):
+        if beyond[j] - first[j] == 1:  # apart, so that a tiny mass cannot swamp the running sum
+            alone[first[j]] += count[j]
+    for _ in range(most):
+        for j in range(count.size):
+            if beyond[j] - first[j] != 1:
+                share = count[j] / max(survival[first[j]] - survival[beyond[j]], 1e-300)
+                spread[first[j]] += share
+                spread[beyond[j]] -= share
+        running, dead, change, previous = 0.0, 0.0, 0.0, 1.0
+        for k in range(size):
+            running, spread[k] = running + spread[k], 0.0
+            deaths, previous = (previous - survival[k + 1]) * running + alone[k], survival[k + 1]
+            hazard = min(max(deaths / max(watched[k] - dead, 1e-300), 0.0), 1 - 1e-12)
+            survival[k + 1], dead = survival[k] * (1 - hazard), dead + deaths
+            change = max(change, abs(survival[k + 1] - previous))
+        if change < tolerance * (1 - survival[size]):
+            break
+    return survival
 
 
 def _start(sample: Rows) -> float:

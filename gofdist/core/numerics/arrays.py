@@ -20,3 +20,11 @@ def sort_columns(array: Floats) -> Floats:
     samples = transposed(array)
     samples.sort(axis=1)
     return transposed(samples)
+
+
+def thinned(values: Floats, most: int) -> Floats:
+    """No more than `most`, with the first and the last. They lie closest together at the ends."""
+    if len(values) <= most:
+        return values
+    places = (len(values) - 1) * np.sin(np.linspace(0, np.pi / 2, most)) ** 2
+    return values.take(np.unique(places.round().astype(int)))
