@@ -7,12 +7,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from gofdist.inference.assessment import Assessment, Untested, assess_all
+from gofdist.inference.estimates import Estimate
+from gofdist.inference.misfit import Misfit
 from gofdist.inference.outcome import Outcome
 from gofdist.inference.recognition import Stated
-from gofdist.inference.request import Held, StoredNulls, make_request
+from gofdist.inference.request import (
+    Held,
+    Numbers,
+    StoredNulls,
+    checked_numbers,
+    checked_shares,
+    make_request,
+)
+from gofdist.inference.rival import Rival
 from gofdist.reading.sources import Reading, load
 from gofdist.report.lifetimes import tables
 from gofdist.report.lifetimes.conclusions import conclusion
+from gofdist.report.lifetimes.records import records_of
 from gofdist.study.plugins import declarations, read_plugins
 
 if TYPE_CHECKING:
@@ -32,7 +43,7 @@ class _Shown:
         """A row for each statistic, as in `gofdist test --format csv`."""
         import pandas as pd
 
-        return pd.DataFrame(tables.assessment_table(self._results).records)
+        return pd.DataFrame(records_of(tables.tested_of(self._results)))
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The data against the fit, and the null distribution. Saves PNG, SVG or PDF to `path`."""
@@ -62,16 +73,19 @@ class _Shown:
 
 
 class TestResult(_Shown):
-    """One sample against one null. `statistic`, `p_value` and `se` are the deciding statistic's."""
+    """One sample against one null. `statistic`, `p_value` and `se` are the deciding statistic's.
+
+    Intervals, the conclusion and what stands behind it are computed when first asked for.
+    """
 
     def __init__(self, assessment: Assessment) -> None:
         super().__init__([assessment])
-        deciding = assessment.outcomes[0]
+        self._assessment, deciding = assessment, assessment.outcomes[0]
         self.group: dict[str, str] = dict(assessment.sample.group)
         self.n: int = assessment.n
         self.failures: int = assessment.failures
         self.scheme: str = assessment.plan.name
-        self.null: str = tables.model_name(assessment.fitted.null)
+        self.null: str = assessment.fitted.null.label
         self.parameters: dict[str, float] = assessment.parameters
         self.log_likelihood: float = assessment.log_likelihood
         self.aic: float = assessment.aic
@@ -83,7 +97,43 @@ class TestResult(_Shown):
         self.se: float = deciding.se
         self.method: str = deciding.method
         self.rejected: bool = assessment.rejected
-        self.conclusion: str = conclusion(assessment)
+
+    @property
+    def conclusion(self) -> str:
+        return conclusion(self._assessment)
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """The parameters, quantiles and survival, by their columns in `to_frame`. Each has `value`,
+        `low`, `high`, `beyond_data` and `model_rejected`."""
+        return self._assessment.estimates.named()
+
+    def quantile(self, share: float) -> Estimate:
+        """The age by which that share fails: 0.1 gives the B10 life."""
+        own, shares = self._assessment, checked_shares([share])
+        return own.estimate(shares, (), own.request.confidence).quantiles[shares[0]]
+
+    def survival(self, time: float) -> Estimate:
+        """The share that outlives that age."""
+        own, times = self._assessment, checked_numbers("the time", [time])
+        return own.estimate((), times, own.request.confidence).survival[times[0]]
+
+    @property
+    def law(self) -> Any:
+        """The fit as a frozen law of scipy.stats; None if scipy has no such law."""
+        from gofdist.core.laws.frozen import frozen
+
+        return frozen(self._assessment.setting.law)
+
+    @property
+    def misfit(self) -> Misfit | None:
+        """The span from `start` to `end` whose `observed` failures most differ from `expected`."""
+        return self._assessment.misfit
+
+    @property
+    def rival(self) -> Rival | None:
+        """The other `family` of lowest AIC, and this test's `power` against it, with its `se`."""
+        return self._assessment.rival
 
 
 class TestResults(_Shown):
@@ -93,7 +143,7 @@ class TestResults(_Shown):
         super().__init__(results)
         self._tested = [TestResult(result) for result in results if isinstance(result, Assessment)]
         self.untested: list[tuple[dict[str, str], str, str]] = [
-            (dict(result.sample.group), tables.model_name(result.null), result.reason)
+            (dict(result.sample.group), result.null.label, result.reason)
             for result in results
             if isinstance(result, Untested)
         ]
@@ -111,7 +161,7 @@ class TestResults(_Shown):
 
 @overload
 def test(
-    data: Any = ..., status: Any = ..., *, null: Literal["all"], **options: Any
+    data: Any = ..., status: Any = ..., *, null: Literal["all"] | list[str], **options: Any
 ) -> TestResults: ...
 @overload
 def test(data: Any = ..., status: Any = ..., *, by: None = ..., **options: Any) -> TestResult: ...
@@ -121,11 +171,14 @@ def test(  # type: ignore[misc]
     data: Any = None,
     status: Any = None,
     *,
-    null: str = "exponential",
+    null: str | Iterable[str] = "exponential",
     fit: bool = True,
     fix: Held = None,
     statistics: str | Iterable[str] = (),
     alpha: float = 0.05,
+    quantile: Numbers = None,
+    at: Numbers = None,
+    confidence: float = 0.95,
     scheme: str | None = None,
     n: int | None = None,
     stop_time: float | None = None,
@@ -171,6 +224,9 @@ def test(  # type: ignore[misc]
         replications=replications,
         seed=seed,
         alpha=alpha,
+        quantile=quantile,
+        at=at,
+        confidence=confidence,
         resolution=resolution,
         rounded=rounded,
         store=None if store is None else _stored_nulls(store),
@@ -192,7 +248,7 @@ def test(  # type: ignore[misc]
         encoding=encoding,
     )
     results = assess_all(load(data, how), request)
-    if len(request.nulls) > 1 or results[0].sample.group:
+    if len(request.nulls) > 1 or isinstance(null, list | tuple) or results[0].sample.group:
         return TestResults(results)
     assert isinstance(results[0], Assessment)
     return TestResult(results[0])

@@ -16,11 +16,13 @@ _COLUMN = "COLUMN"
 )
 @click.option(
     "--null",
-    default="exponential",
+    multiple=True,
+    default=["exponential"],
     show_default=True,
     metavar="FAMILY",
     shell_complete=completion.families,
-    help="A family to fit; a law in full, as weibull(1.5, scale=100); or all, to rank them by AIC.",
+    help="A family to fit; a law in full, as weibull(1.5, scale=100); or all. Repeatable: several "
+    "are ranked by AIC.",
 )
 @click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
 @click.option(
@@ -35,6 +37,17 @@ _COLUMN = "COLUMN"
     help="Repeatable. The first decides.  [default: chosen for the scheme]",
 )
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
+@click.option(
+    "--quantile",
+    type=float,
+    multiple=True,
+    metavar="P",
+    help="Estimate the age by which this share fails. Repeatable.  [default: 0.1, 0.5]",
+)
+@click.option(
+    "--at", type=float, multiple=True, metavar="TIME", help="Estimate survival to it. Repeatable."
+)
+@click.option("--confidence", default=0.95, show_default=True, help="The level of the intervals.")
 @click.option(
     "--scheme",
     metavar="NAME",

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
@@ -13,10 +14,14 @@ from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.band import Band, simultaneous_band
 from gofdist.inference.doubts import survivors_would_acquit, verdicts_by_direction
+from gofdist.inference.estimates import Estimates, estimate
+from gofdist.inference.misfit import Misfit, worst_span
 from gofdist.inference.outcome import APPROXIMATE, CONDITIONAL, EXACT, STORED, UNDEFINED, Outcome
 from gofdist.inference.p_values import Case, outcomes
 from gofdist.inference.request import Request
+from gofdist.inference.rival import Rival, strongest_rival
 from gofdist.inference.setting import Setting, arrange
 from gofdist.inference.ties import Ties, harmful_ties
 from gofdist.inference.user_data import UserData
@@ -35,9 +40,12 @@ _HOPELESS = 10
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """What follows the verdict is computed when first asked for, so a p-value alone is quick."""
+
     sample: UserData
     setting: Setting
     request: Request
+    deciding: Statistic
     outcomes: Sequence[Outcome]
     """The first decides."""
     warnings: dict[str, str]
@@ -86,6 +94,27 @@ class Assessment:
     def rejected(self) -> bool:
         return self.outcomes[0].p_value <= self.request.alpha
 
+    @cached_property
+    def estimates(self) -> Estimates:
+        return self.estimate(self.request.shares, self.request.times, self.request.confidence)
+
+    def estimate(
+        self, shares: Sequence[float], times: Sequence[float], confidence: float | None
+    ) -> Estimates:
+        return estimate(self.setting, shares, times, confidence, rejected=self.rejected)
+
+    @cached_property
+    def misfit(self) -> Misfit | None:
+        return worst_span(self.setting)
+
+    @cached_property
+    def rival(self) -> Rival | None:
+        return strongest_rival(self.setting, self.deciding, self.outcomes[0])
+
+    @cached_property
+    def band(self) -> Band | None:
+        return simultaneous_band(self.setting)
+
 
 @dataclass(frozen=True, eq=False)
 class Untested:
@@ -125,8 +154,8 @@ def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
     for (sample, kind), (best, *others) in kinds.items():
         text = best.warnings[kind]
         if len(best.request.nulls) > 1:
-            alike = ", ".join(other.fitted.null.family.name for other in others)
-            text = f"{best.fitted.null.family.name}: {text}" + f" Likewise {alike}." * bool(alike)
+            alike = ", ".join(other.fitted.null.label for other in others)
+            text = f"{best.fitted.null.label}: {text}" + f" Likewise {alike}." * bool(alike)
         texts.append(_placed(sample, text))
     return texts
 
@@ -143,7 +172,7 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
         warned["ties"] = ties.warning
         found = [_under_ties(outcome, ties) for outcome in found]
         ties = ties if ties.distort(found[0].statistic) else None
-    return _with_doubts(Assessment(sample, setting, request, found, warned, ties), statistics[0])
+    return _with_doubts(Assessment(sample, setting, request, statistics[0], found, warned, ties))
 
 
 def default_statistics(plan: Plan, request: Request) -> tuple[Statistic, ...]:
@@ -169,12 +198,12 @@ def _under_ties(outcome: Outcome, ties: Ties) -> Outcome:
     return replace(outcome, method=APPROXIMATE) if inexact else outcome
 
 
-def _with_doubts(assessment: Assessment, deciding: Statistic) -> Assessment:
+def _with_doubts(assessment: Assessment) -> Assessment:
     """Tries the other things that rounded times could mean."""
     request, ties, step = assessment.request, assessment.ties, assessment.setting.step
     given = assessment.sample.units, assessment.fitted.null, request
     if request.rounded is not None:
-        acquit = assessment.rejected and survivors_would_acquit(*given, deciding)
+        acquit = assessment.rejected and survivors_would_acquit(*given, assessment.deciding)
         return replace(assessment, rounded_survivors_acquit=acquit)
     if ties is not None:
         verdicts = {} if ties.inspected else verdicts_by_direction(*given, ties.step)
@@ -184,7 +213,7 @@ def _with_doubts(assessment: Assessment, deciding: Statistic) -> Assessment:
     # First by the default for intervals, which is what --rounded would go on to report.
     verdicts = verdicts_by_direction(*given, step)
     if set(verdicts.values()) == {not assessment.rejected}:
-        verdicts = verdicts_by_direction(*given, step, deciding)
+        verdicts = verdicts_by_direction(*given, step, assessment.deciding)
     changed = set(verdicts.values()) - {assessment.rejected}
     return replace(assessment, directions=verdicts) if changed else assessment
 

@@ -102,7 +102,7 @@ def test_the_usual_path_loads_no_heavy_library():
 def test_the_plot_shows_scipys_kaplan_meier_curve_and_the_fit():
     times, failed = np.loadtxt(example_path("melanoma"), delimiter=",", skiprows=1).T
     result = gofdist.test(times, failed, replications=199)
-    survival, probability, density, null = result.plot().axes
+    survival, probability, excess, null = result.plot().axes
     expected = stats.ecdf(stats.CensoredData.right_censored(times, failed == 0)).sf
     corners, heights = survival.lines[0].get_data()
     last_of_ties = np.append(np.diff(corners) > 0, True)
@@ -110,8 +110,11 @@ def test_the_plot_shows_scipys_kaplan_meier_curve_and_the_fit():
     span, curve = survival.lines[-1].get_data()
     np.testing.assert_allclose(curve, np.exp(-span * failed.sum() / times.sum()))
     assert len(probability.lines[0].get_xdata()) == 46
-    area = sum(bar.get_height() * bar.get_width() for bar in density.patches)
-    assert area == pytest.approx(1 - expected.probabilities[-1])
+    ages, path = excess.lines[-1].get_data()
+    seen = ((times <= ages[:, None]) * failed).sum(axis=1)
+    running = np.minimum(times, ages[:, None]).sum(axis=1)
+    np.testing.assert_allclose(path, seen - running * failed.sum() / times.sum(), atol=1e-9)
+    assert len(excess.lines) == 40
     assert null.lines[0].get_xdata()[0] == result.value
 
 

@@ -3,39 +3,50 @@
 from collections.abc import Sequence
 
 from gofdist.inference.assessment import Assessment
-from gofdist.report.lifetimes.tables import Findings, by_sample, model_name, p_phrase
+from gofdist.report.lifetimes.quantities import percent
+from gofdist.report.lifetimes.reasons import reason
+from gofdist.report.lifetimes.tables import Findings, by_sample, p_phrase, tested_of
 
-_CAUTION = "A model that is not rejected may still be wrong, above all where failures are few."
+_MOST_NAMED = 7
 
 
 def conclusions(results: Findings) -> list[str]:
     """To stand below the table."""
     lines, samples = [], by_sample(results)
     for sample, members in samples.items():
-        own = [member for member in members if isinstance(member, Assessment)]
-        if own:
-            text = _ranked(own) if len(own[0].request.nulls) > 1 else _verdict(own[0])
-            lines.append(f"{sample.label}: {text}" if sample.group else f"Conclusion: {text}")
-    tested = [result for result in results if isinstance(result, Assessment)]
-    if not all(assessment.rejected for assessment in tested):
-        lines.append(_CAUTION)
+        if own := tested_of(members):
+            first, *rest = _compared(own) if len(own[0].request.nulls) > 1 else _single(own[0])
+            opening = f"{sample.label if sample.group else 'Conclusion'}: {first}"
+            lines += [" ".join([opening, *rest])] if sample.group else [opening, *rest]
     if len(samples) > 1:
         lines.append(
             f"Each group is tested on its own, so by chance a true model is rejected in about "
-            f"{_level(tested[0])} of groups."
+            f"{_level(tested_of(results)[0])} of groups."
         )
     return lines
 
 
 def conclusion(assessment: Assessment) -> str:
-    verdict = _verdict(assessment)
-    return f"{verdict[0].upper()}{verdict[1:]}" + f" {_CAUTION}" * (not assessment.rejected)
+    text = " ".join(_single(assessment))
+    return f"{text[0].upper()}{text[1:]}"
+
+
+def _single(assessment: Assessment) -> list[str]:
+    return [_verdict(assessment), reason(assessment)]
+
+
+def _compared(assessments: Sequence[Assessment]) -> list[str]:
+    """Behind the verdict on the best fit, and on the best that passes if that is another."""
+    passed = [assessment for assessment in assessments if not assessment.rejected]
+    chosen = dict.fromkeys([assessments[0], *passed[:1]])
+    reasons = [reason(each, f"The {each.fitted.null.label} model") for each in chosen]
+    return [_ranked(assessments), " ".join(reasons)]
 
 
 def _verdict(assessment: Assessment) -> str:
     deciding = assessment.outcomes[0]
     sentences = [
-        f"the {model_name(assessment.fitted.null)} model is {_word(assessment.rejected)} at the "
+        f"the {assessment.fitted.null.label} model is {_word(assessment.rejected)} at the "
         f"{_level(assessment)} level ({p_phrase(deciding)} for {_deciding(assessment)})."
     ]
     if abs(deciding.p_value - assessment.request.alpha) < 2 * deciding.se:
@@ -73,14 +84,21 @@ def _doubts(assessment: Assessment) -> list[str]:
 
 def _ranked(assessments: Sequence[Assessment]) -> str:
     def named(chosen: list[Assessment]) -> str:
-        return ", ".join(a.fitted.null.family.name for a in chosen) or "none"
+        rest = [a.fitted.null.label for a in assessments if a not in chosen]
+        if len(chosen) > max(_MOST_NAMED, len(rest)):
+            return "every family" + f" but {', '.join(rest)}" * bool(rest)
+        return ", ".join(a.fitted.null.label for a in chosen) or "none"
 
-    best = assessments[0]
+    best, rejected = assessments[0], [a for a in assessments if a.rejected]
+    sides = {"Rejected": rejected, "Not rejected": [a for a in assessments if not a.rejected]}
+    verdicts = [f"{side}: {named(own)}." for side, own in sides.items()]
+    for i, (side, own) in enumerate(sides.items()):
+        if max(_MOST_NAMED, len(assessments) / 2) < len(own) < len(assessments):
+            verdicts = [verdicts[1 - i], f"{side}: the other {len(own)}."]
     text = (
-        f"{best.fitted.null.family.name} has the lowest AIC, which compares families but does not "
+        f"{best.fitted.null.label} has the lowest AIC, which compares families but does not "
         f"show that any fits. Each is tested at the {_level(best)} level on {_deciding(best)}. "
-        f"Rejected: {named([a for a in assessments if a.rejected])}. "
-        f"Not rejected: {named([a for a in assessments if not a.rejected])}."
+        f"{' '.join(verdicts)}"
     )
     if tied := [a for a in assessments if a.ties]:
         text += f" Tied times distort the test of {named(tied)}, so do not rely on that verdict."
@@ -108,4 +126,4 @@ def _word(rejected: bool) -> str:
 
 
 def _level(assessment: Assessment) -> str:
-    return f"{100 * assessment.request.alpha:.6g}%"
+    return percent(assessment.request.alpha)

@@ -27,6 +27,19 @@ class Steps(NamedTuple):
     def sudden(self) -> bool:
         return bool((self.lows == self.times).all())
 
+    @property
+    def bunched(self) -> bool:
+        """Whether most failures would be lost at the left edge of a linear axis."""
+        middle = self.times[np.searchsorted(self.after, self.after[-1] / 2)]
+        return bool(self.start >= 0 and self.times[0] > 0 and middle < 0.03 * self.end)
+
+    def span(self) -> Floats:
+        """The times at which to draw a fit."""
+        if self.bunched:
+            return np.append(self.start, np.geomspace(self.times[0] / 1.5, self.end * 1.2, 399))
+        margin = 0.04 * (self.end - self.start) or 0.04 * abs(self.end) or 1.0
+        return np.linspace(self.start, self.end + margin, 400)
+
     def corners(self) -> tuple[Floats, Floats]:
         """Of the CDF as a line. Within an interval the data say nothing, and it is straight."""
         times = np.column_stack([self.lows, self.times]).ravel()
@@ -35,9 +48,17 @@ class Steps(NamedTuple):
 
 
 def steps_of(assessment: Assessment) -> Steps:
+    general = isinstance(assessment.fitted.batch, RowBatch)
+    steps = _of_rows(assessment) if general else _of_times(assessment)
+    # Where all is far from time 0, a view from there would be mostly empty.
+    first, end = float(steps.lows[0]), steps.end
+    if steps.start == 0 and end / 2 < first < end:
+        return steps._replace(start=first - (end - first) / 3)
+    return steps
+
+
+def _of_times(assessment: Assessment) -> Steps:
     batch = assessment.fitted.batch
-    if isinstance(batch, RowBatch):
-        return _of_rows(assessment)
     terms, edf = batch.terms(), batch.edf[:, 0]
     if isinstance(batch, LeftBatch):
         edf = 1 - edf[::-1]
@@ -53,7 +74,7 @@ def steps_of(assessment: Assessment) -> Steps:
 
 
 def _of_rows(assessment: Assessment) -> Steps:
-    units, fitted = assessment.setting.units, assessment.fitted
+    units = assessment.setting.units
     lows, times, cdf, entered = turnbull(units.columns)
     name = "Turnbull" if (units.exact != units.failed).any() else "Kaplan–Meier"
     if units.late.any() and name != "Turnbull":
@@ -61,7 +82,7 @@ def _of_rows(assessment: Assessment) -> Steps:
     cdf, start = np.append(0.0, cdf), min(0.0, units.times.min(), *lows[lows > -np.inf][:1])
     if entered > -np.inf:
         # The data say nothing of earlier failures, so the fit supplies their share.
-        earlier = float(fitted.null.family.law(fitted.parameters[:, 0]).cdf(entered))
+        earlier = float(assessment.setting.law.cdf(entered))
         cdf, start = earlier + (1 - earlier) * cdf, entered
         name += f", joined to the fit at {entered:.4g}"
     censored = np.unique(units.lower[~units.failed & (units.lower >= start)])

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from gofdist.core.families import Null
 from gofdist.inference.assessment import Assessment, Untested
+from gofdist.inference.estimates import quantile_name
 from gofdist.inference.outcome import (
     APPROXIMATE,
     ASYMPTOTIC,
@@ -16,7 +16,14 @@ from gofdist.inference.outcome import (
 )
 from gofdist.inference.recognition import describe
 from gofdist.inference.user_data import UserData
-from gofdist.report.formats.table import MISSING, Entry, Panel, Record, Table, spell
+from gofdist.report.formats.table import MISSING, SE_NOTE, Entry, Panel, Table, spell, with_error
+from gofdist.report.lifetimes.quantities import (
+    fit_line,
+    interval_notes,
+    life_line,
+    number,
+    unbounded_line,
+)
 
 Findings = Sequence[Assessment | Untested]
 
@@ -28,33 +35,64 @@ _METHODS = {
     BOOTSTRAP: "an approximation, from samples of the fitted law that are censored alike",
     ASYMPTOTIC: "from the limit law, which may be far off in a small sample",
 }
-_COLUMNS = ("null", "scheme", "n", "failures", "statistic", "value", "p_value", "se", "method")
-_COLUMNS_AFTER = ("replications", "decides", "log_likelihood", "aic")
-_SHOWN_PARAMETERS = ("shape", "sigma", "loc", "scale")
+_MOST_DETAILED = 3
+"""Of more families than this, the text gives the intervals of the best alone."""
 
 
 def assessment_table(results: Findings) -> Table:
-    tested = [result for result in results if isinstance(result, Assessment)]
+    """Without records, whose intervals take time."""
+    tested, panels = tested_of(results), []
     ranking = len(tested[0].request.nulls) > 1
-    panels, notes = [], []
-    for sample, members in by_sample(results).items():
-        own = [member for member in members if isinstance(member, Assessment)]
-        if own:
+    for members in by_sample(results).values():
+        if own := tested_of(members):
             panels.append(_ranking(own) if ranking else _statistics(own[0]))
-        for member in members:
-            if isinstance(member, Untested):
-                what = [sample.label] * bool(sample.group) + [member.null.family.name] * ranking
-                notes.append(f"Not tested, {', '.join(what)}: {member.reason}")
-    outcomes = [outcome for assessment in tested for outcome in assessment.outcomes]
-    methods = {outcome.method for outcome in outcomes}
-    notes += [f"{method}: {meaning}." for method, meaning in _METHODS.items() if method in methods]
+    notes = [*_untested_notes(results, ranking), *_method_notes(tested, ranking)]
     notes += dict.fromkeys(note for assessment in tested for note in _rounding_notes(assessment))
+    subjects: dict[str, list[str]] = {}
     for assessment in tested:
-        where = f"{subject(assessment)}: " if len(results) > 1 else ""
-        own_notes = dict.fromkeys(outcome.note for outcome in assessment.outcomes)
-        notes += [where + note for note in own_notes if note]
-    records = _records(tested)
-    return Table(title(results), list(records[0]), records, panels, notes)
+        shown = _shown(assessment) if ranking else assessment.outcomes
+        for note in dict.fromkeys(outcome.note for outcome in shown if outcome.note):
+            subjects.setdefault(note, []).append(subject(assessment))
+    notes += [f"{'; '.join(of)}: " * (len(results) > 1) + note for note, of in subjects.items()]
+    return Table(title(results), [], [], panels, notes, legend=[SE_NOTE] * ranking)
+
+
+def tested_of(results: Findings) -> list[Assessment]:
+    return [result for result in results if isinstance(result, Assessment)]
+
+
+def _untested_notes(results: Findings, ranking: bool) -> list[str]:
+    """Families that fail for one reason share a note."""
+    alike: dict[tuple[UserData, str], list[Untested]] = {}
+    for result in results:
+        if isinstance(result, Untested):
+            name = result.null.family.name
+            reason = result.reason.replace(f"the {name} null", "it")
+            alike.setdefault((result.sample, reason.replace(f" {name} ", " such ")), []).append(
+                result
+            )
+    notes = []
+    for (sample, reason), members in alike.items():
+        what = [sample.label] * bool(sample.group) + [m.null.label for m in members if ranking]
+        notes.append(
+            f"Not tested, {', '.join(what)}: {reason if members[1:] else members[0].reason}"
+        )
+    return notes
+
+
+def _method_notes(tested: Sequence[Assessment], ranking: bool) -> list[str]:
+    """A ranking has no room for a column of methods, so their notes say whose they are."""
+    users: dict[str, dict[str, None]] = {}
+    for assessment in tested:
+        for outcome in _shown(assessment) if ranking else assessment.outcomes:
+            users.setdefault(outcome.method, {})[assessment.fitted.null.label] = None
+    notes, commonest = [], max(users, key=lambda method: len(users[method]))
+    for method in sorted(
+        (m for m in _METHODS if m in users), key=lambda m: ranking and m == commonest
+    ):
+        whose = "the others" if method == commonest else ", ".join(users[method])
+        notes.append(f"{method}{f' ({whose})' * (ranking and len(users) > 1)}: {_METHODS[method]}.")
+    return notes
 
 
 def _rounding_notes(assessment: Assessment) -> list[str]:
@@ -72,39 +110,35 @@ def _rounding_notes(assessment: Assessment) -> list[str]:
 
 
 def title(results: Findings) -> str:
-    request = next(result.request for result in results if isinstance(result, Assessment))
-    what = "each family" if len(request.nulls) > 1 else f"the {model_name(request.nulls[0])} model"
+    request = tested_of(results)[0].request
+    what = "each family" if len(request.nulls) > 1 else f"the {request.nulls[0].label} model"
     return f"Goodness of fit of {what} to {results[0].sample.source}"
 
 
 def subject(assessment: Assessment) -> str:
     """What sets one of several results apart."""
-    family = [assessment.fitted.null.family.name] * (len(assessment.request.nulls) > 1)
+    family = [assessment.fitted.null.label] * (len(assessment.request.nulls) > 1)
     return ", ".join([assessment.sample.label] * bool(assessment.sample.group) + family)
 
 
 def account(results: Findings) -> list[str]:
     """What was read and fitted, to stand above the table."""
-    lines = [f"Read: {' '.join(results[0].sample.reading)}"]
+    lines, detailed = [f"Read: {' '.join(results[0].sample.reading)}"], []
     for sample, members in by_sample(results).items():
-        own = next((member for member in members if isinstance(member, Assessment)), None)
-        if own is None:
+        if not (own := tested_of(members)):
             continue
-        reason = own.setting.reason
+        reason, several = own[0].setting.reason, len(own[0].request.nulls) > 1
+        because = "" if reason == "as stated" else "because "
         facts = [
-            f"Sample: {_sample(own)}.",
-            f"Scheme: {describe(own.plan)}, {'' if reason == 'as stated' else 'because '}{reason}.",
+            f"Sample: {_sample(own[0])}.",
+            f"Scheme: {describe(own[0].plan)}, {because}{reason}.",
         ]
-        if len(own.request.nulls) == 1:
-            how = (
-                "by maximum likelihood" if own.fitted.null.fit else "as stated, with nothing fitted"
-            )
-            facts.append(
-                f"Fit: {_parameters(own)}, {how}; "
-                f"log-likelihood {own.log_likelihood:.6g}, AIC {own.aic:.6g}."
-            )
+        for each in own if len(own) <= _MOST_DETAILED else own[:1]:
+            opening = f"Fit, {each.fitted.null.label}" if several else "Fit"
+            facts += filter(None, [fit_line(each, opening), life_line(each), unbounded_line(each)])
+            detailed.append(each)
         lines += [f"{sample.label}. {' '.join(facts)}"] if sample.group else facts
-    return lines
+    return [*lines, *interval_notes(detailed)]
 
 
 def _sample(assessment: Assessment) -> str:
@@ -130,14 +164,6 @@ def by_sample(results: Findings) -> dict[UserData, list[Assessment | Untested]]:
     for result in results:
         samples.setdefault(result.sample, []).append(result)
     return samples
-
-
-def model_name(null: Null) -> str:
-    return null.label
-
-
-def _parameters(assessment: Assessment) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in assessment.parameters.items())
 
 
 def _decimals(outcome: Outcome) -> int:
@@ -172,46 +198,30 @@ def _statistics(assessment: Assessment) -> Panel:
     return Panel(assessment.sample.label, header, [list(map(Entry, row)) for row in rows], 2)
 
 
+def _shown(assessment: Assessment) -> Sequence[Outcome]:
+    """In a ranking: the statistics that were asked for, or else the deciding one."""
+    return assessment.outcomes if assessment.request.statistics else assessment.outcomes[:1]
+
+
 def _ranking(assessments: Sequence[Assessment]) -> Panel:
-    header = ["null", "statistic", "method", "AIC", "ΔAIC", "value", "p_value", "se"]
+    request, best = assessments[0].request, assessments[0]
+    tests = [f"p, {outcome.statistic}" for outcome in _shown(best)]
+    lives = [*map(quantile_name, request.shares), *(f"S({time:.12g})" for time in request.times)]
     rows = []
-    for assessment in assessments:
-        first = [f"{assessment.aic:.2f}", f"{assessment.aic - assessments[0].aic:.2f}"]
-        for i, outcome in enumerate(assessment.outcomes):
-            family = "" if i else assessment.fitted.null.family.name
-            aic = ["", ""] if i else first
-            rows.append([family, outcome.statistic, outcome.method, *aic, *_figures(outcome)[:3]])
-    return Panel(assessments[0].sample.label, header, [list(map(Entry, row)) for row in rows], 3)
-
-
-def fits(results: Findings) -> list[str]:
-    """With several families, each one's estimates."""
-    tested = [result for result in results if isinstance(result, Assessment)]
-    ranking = len(tested[0].request.nulls) > 1
-    return [f"Fit, {subject(a)}: {_parameters(a)}." for a in tested if ranking]
-
-
-def _records(assessments: Sequence[Assessment]) -> list[Record]:
-    used = [name for name in _SHOWN_PARAMETERS if any(name in a.parameters for a in assessments)]
-    taken = {*_COLUMNS, *_COLUMNS_AFTER, *_SHOWN_PARAMETERS}
-    records: list[Record] = []
-    for assessment in assessments:
-        group = assessment.sample.group
-        labels = {f"by_{name}" if name in taken else name: value for name, value in group.items()}
-        plan, fit = assessment.plan, (assessment.log_likelihood, assessment.aic)
-        opening = (model_name(assessment.fitted.null), plan.name, assessment.n, assessment.failures)
-        estimates = {name: assessment.parameters.get(name, math.nan) for name in used}
-        for i, o in enumerate(assessment.outcomes):
-            row = (
-                *opening,
-                o.statistic,
-                o.value,
-                o.p_value,
-                o.se,
-                o.method,
-                o.replications,
-                i == 0,
-            )
-            named = zip((*_COLUMNS, *_COLUMNS_AFTER), (*row, *fit), strict=True)
-            records.append(labels | dict(named) | estimates)
-    return records
+    for each in assessments:
+        _, quantiles, survival = each.estimate(request.shares, request.times, None)
+        rows.append(
+            [
+                each.fitted.null.label,
+                ", ".join(f"{name} {number(value, 3)}" for name, value in each.parameters.items()),
+                f"{each.aic - best.aic:.1f}",
+                *(
+                    p_text(o) if o.at_bound or not o.se > 0 else with_error(o.p_value, o.se)
+                    for o in _shown(each)
+                ),
+                *(number(e.value, 3) for e in quantiles.values()),
+                *(number(e.value) for e in survival.values()),
+            ]
+        )
+    header = ["null", "fit", "ΔAIC", *(tests if tests[1:] else ["p_value"]), *lives]
+    return Panel(best.sample.label, header, [list(map(Entry, row)) for row in rows], 2)

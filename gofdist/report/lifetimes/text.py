@@ -4,18 +4,20 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from gofdist.inference.assessment import Assessment, cautions
+from gofdist.inference.assessment import cautions
 from gofdist.report.formats.html import as_html
 from gofdist.report.formats.page import Block, Caution, Folded, page_destination, write_page
 from gofdist.report.formats.plain import FORMATS
 from gofdist.report.formats.table import Table
 from gofdist.report.lifetimes.conclusions import conclusions
+from gofdist.report.lifetimes.records import records_of
 from gofdist.report.lifetimes.tables import (
     Findings,
     account,
     assessment_table,
-    fits,
+    by_sample,
     subject,
+    tested_of,
 )
 
 MAX_PAGE_FIGURES = 30
@@ -24,7 +26,10 @@ MAX_PAGE_FIGURES = 30
 def parts(results: Findings, form: str) -> list[Table]:
     """What was read, the table, and the conclusion. A form that holds one table gets notes."""
     table = assessment_table(results)
-    before, after = [*account(results), *fits(results)], conclusions(results)
+    before, after = account(results), conclusions(results)
+    if form in ("csv", "json"):
+        records = records_of(tested_of(results))
+        table = replace(table, columns=list(records[0]), records=records)
     if form in ("csv", "json", "latex"):
         return [replace(table, notes=[*before, *table.notes, *after])]
     return [
@@ -48,13 +53,15 @@ def as_fragment(results: Findings) -> str:
 
 
 def write_report(path: str | os.PathLike[str], results: Findings) -> Path:
-    from gofdist.report.lifetimes.plot import assessment_figure
+    from gofdist.report.lifetimes.plot import MAX_PLOTTED, assessment_figure
 
     target, table = page_destination(path), assessment_table(results)
-    tested = [result for result in results if isinstance(result, Assessment)]
-    blocks: list[Block] = [*account(results), *fits(results)]
+    tested = tested_of(results)
+    blocks: list[Block] = [*account(results)]
     blocks += map(Caution, cautions(results))
     blocks += [replace(table, title=""), *conclusions(results)]
+    if len(tested) > 1 and len(by_sample(tested)) <= MAX_PLOTTED:
+        blocks.append(assessment_figure(results))
     for assessment in tested[:MAX_PAGE_FIGURES]:
         figure = assessment_figure([assessment])
         blocks.append(Folded(subject(assessment), [figure]) if len(tested) > 1 else figure)

@@ -1,0 +1,96 @@
+"""Intervals for a fit's parameters, its quantiles and its survival."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from gofdist.core.batch import Rows
+from gofdist.core.families.likelihood import Likelihood
+from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.profile.region import Surface, extremes
+from gofdist.core.profile.scales import Scale
+
+_TIMES_AT_ONCE = 100_000
+_NEAR_BOUNDARY = 10.0
+"""Where the search starts, on its own scale, for an estimate that lies on a boundary."""
+
+
+def profile_intervals(
+    fitted: Fitted, confidence: float, shares: Sequence[float] = (), times: Sequence[float] = ()
+) -> Floats:
+    """Rows of (low, high): for each free parameter, each share's quantile, and survival at each
+    time. An end that the data do not bound is the end of the quantity's range."""
+    with np.errstate(all="ignore"):
+        return _Profile(fitted, shares, times).intervals(confidence)
+
+
+class _Profile:
+    def __init__(self, fitted: Fitted, shares: Sequence[float], times: Sequence[float]) -> None:
+        self._fitted, self._family = fitted, fitted.null.family
+        self._shares, self._times = shares, times
+        self._rows, self._estimate = fitted.batch.rows(), fitted.parameters[:, 0]
+        self._likelihood = cache(self._likelihood_of)
+        self._free = [self._family.parameter_names.index(name) for name in fitted.null.free]
+        law = self._family.law(self._estimate)
+        last = float(fitted.batch.times.max())
+        early, late = law.quantile(np.array([0.2, 0.8]) * law.cdf(last)).tolist()
+        spread = late - early if late > early else abs(last) or 1.0
+        self._scales = [self._parameter_scale(i, spread) for i in self._free]
+        for quantile in law.quantile(shares).tolist():
+            centre = quantile if math.isfinite(quantile) else last
+            low, unit = (0.0, centre) if self._family.positive else (-np.inf, spread)
+            self._scales.append(Scale(low, np.inf, unit, centre))
+        self._scales += [Scale(0.0, np.inf)] * len(times)
+
+    def intervals(self, confidence: float) -> Floats:
+        start = [s.place(self._estimate[i]) for i, s in zip(self._free, self._scales, strict=False)]
+        root = NormalDist().inv_cdf((1 + confidence) / 2)
+        places = extremes(
+            Surface(self._log_likelihood, self._quantity),
+            np.nan_to_num(start, posinf=_NEAR_BOUNDARY, neginf=-_NEAR_BOUNDARY),
+            self._fitted.log_likelihood,
+            1 / math.sqrt(self._fitted.batch.failures[0]),
+            np.full(len(self._scales), root),
+        )
+        ends = np.array(
+            [scale.value(pair) for scale, pair in zip(self._scales, places, strict=True)]
+        )
+        hazards = slice(len(ends) - len(self._times), None)
+        ends[hazards] = np.exp(-ends[hazards, ::-1])
+        return ends
+
+    def _parameter_scale(self, i: int, spread: float) -> Scale:
+        name, (low, high) = self._family.parameter_names[i], self._family.domains[i]
+        if name == "threshold":
+            high = min(high, float(self._rows.upper[self._rows.count > 0].min()))
+        unit = {"scale": self._estimate[i], "loc": spread, "threshold": spread}.get(name, 1.0)
+        return Scale(low, high, unit, self._estimate[i])
+
+    def _parameters(self, points: Floats) -> Floats:
+        parameters = np.repeat(self._estimate[:, None], len(points), axis=1)
+        for i, scale, places in zip(self._free, self._scales, points.T, strict=False):
+            parameters[i] = scale.value(places)
+        return parameters
+
+    def _likelihood_of(self, width: int) -> Likelihood:
+        shape = (len(self._rows.count), width)
+        return Likelihood(self._family, Rows(*(np.broadcast_to(c, shape) for c in self._rows)))
+
+    def _log_likelihood(self, points: Floats) -> Floats:
+        parameters, most = self._parameters(points), _TIMES_AT_ONCE // len(self._rows.count) + 1
+        parts = [parameters[:, first : first + most] for first in range(0, len(points), most)]
+        return np.concatenate([self._likelihood(part.shape[1])(part) for part in parts])
+
+    def _quantity(self, points: Floats, number: int) -> Floats:
+        if (beyond := number - len(self._free)) < 0:
+            return points[:, number]
+        law, ones = self._family.law(self._parameters(points)), np.ones(len(points))
+        if beyond < len(self._shares):
+            value = law.from_hazard(-math.log1p(-self._shares[beyond]) * ones)
+        else:
+            value = -law.log_sf(self._times[beyond - len(self._shares)] * ones)
+        return self._scales[number].place(value)

@@ -1,0 +1,34 @@
+"""Scales that stretch a quantity's range over the whole line."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Floats
+
+
+class Scale(NamedTuple):
+    """Far out, each is a logarithm: of the value, or of its distance from an end of the range."""
+
+    low: float
+    high: float
+    unit: float = 1.0
+    centre: float = 0.0
+    """Of a range with no ends."""
+
+    def value(self, place: Any) -> Floats:
+        low, high, unit, centre = self
+        if high == np.inf:
+            above = centre + unit * np.sinh(place) if low == -np.inf else low + unit * np.exp(place)
+            return np.asarray(above)
+        if low == -np.inf:
+            return np.asarray(high - unit * np.exp(-place))
+        return np.asarray(low + (high - low) / (1 + np.exp(-place)))
+
+    def place(self, value: Any) -> Floats:
+        low, high, unit, centre = self
+        if (low, high) == (-np.inf, np.inf):
+            return np.asarray(np.arcsinh((value - centre) / unit))
+        above = np.log(np.maximum(value - low, 0) / unit) if low > -np.inf else 0
+        below = np.log(np.maximum(high - value, 0) / unit) if high < np.inf else 0
+        return np.asarray(above - below)

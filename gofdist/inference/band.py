@@ -1,0 +1,104 @@
+"""A simultaneous band: where the data's own curve would stay, from end to end, were the fit true.
+
+Each resample's curve is compared with its own fit, on the arcsine scale and in units of the spread
+at each time. The band is as wide as the largest of these distances, in 95% of the resamples.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gofdist.core.batch import LeftBatch, Rows
+from gofdist.core.field.turnbull import turnbull
+from gofdist.core.laws import Law
+from gofdist.core.numerics.arrays import Floats, thinned
+from gofdist.inference.outcome import BOOTSTRAP
+from gofdist.inference.resamples import refitted
+from gofdist.inference.setting import Setting
+
+LEVEL = 0.95
+_SECONDS, _RESAMPLES = 1.0, (59, 399)
+_MOST_TIMES = 200
+_SMOOTHED = 21
+_TOLERANCE = 1e-6
+
+
+class Band(NamedTuple):
+    """Of the CDF."""
+
+    times: Floats
+    low: Floats
+    high: Floats
+
+
+def simultaneous_band(setting: Setting) -> Band | None:
+    """None if too few resamples can be fitted."""
+    case, law, times = setting.cases[0], setting.law, _times(setting)
+    count = int(np.clip(_SECONDS / case.seconds([], BOOTSTRAP), *_RESAMPLES))
+    from_first = isinstance(setting.fitted.batch, LeftBatch)
+    with np.errstate(all="ignore"):
+        drawn = [_gaps(rows, fit, times, from_first) for rows, fit in refitted(case, count)]
+        gaps = np.array(drawn).reshape(-1, 2, len(times))
+        known = (~np.isnan(gaps[:, 0])).sum(axis=0) >= _RESAMPLES[0] / 3
+        if not known.any():
+            return None
+        times, gaps = times[known], gaps[:, :, known]
+        centre, spread = np.nanmean(gaps, axis=(0, 1)), np.nanstd(gaps, axis=(0, 1))
+        if setting.units.exact.any():
+            centre, spread = _smoothed(centre), _smoothed(spread)
+        # Where failures are rare the spread is tiny, and one of them would set the whole width.
+        spread = np.maximum(spread, 0.6 * np.median(spread)) + 1e-12
+        worst = np.sort(np.nan_to_num(abs(gaps - centre) / spread).max(axis=(1, 2)))
+        reach = spread * worst[min(int(LEVEL * (len(worst) + 1)), len(worst)) - 1]
+        middle = _angle(law.cdf(times)) + centre
+        low, high = (np.sin(np.clip(middle + way * reach, 0, np.pi / 2)) ** 2 for way in (-1, 1))
+    return Band(times, low, high)
+
+
+def _times(setting: Setting) -> Floats:
+    """Bounds, if the data have nothing else, for between them the data say nothing."""
+    units, law = setting.units, setting.law
+    if not units.exact.any():
+        bounds = np.concatenate([units.lower[~units.left], units.upper])
+        return thinned(np.unique(bounds[np.isfinite(bounds)]), _MOST_TIMES)
+    first, last = units.upper.min(), units.times.max()
+    with np.errstate(all="ignore"):
+        least, most = _angle(law.cdf([first, last])).tolist()
+        shares = np.sin(np.linspace(least, most, _MOST_TIMES)) ** 2
+        times = np.append(law.quantile(shares), np.linspace(first, last, _MOST_TIMES // 4))
+    return np.unique(times[(first <= times) & (times <= last)])
+
+
+def _gaps(sample: Rows, law: Law, times: Floats, from_first: bool) -> Floats:
+    """From the fit to the sample's curve, as low and as high as it goes around each time.
+
+    They are NaN where the sample says nothing.
+    """
+    lows, highs, cdf, start = turnbull(sample, _TOLERANCE)
+    earlier = float(law.cdf(start)) if start > -np.inf else 0.0
+    cdf = earlier + (1 - earlier) * np.append(0.0, cdf)
+    lows = np.maximum(lows, min(0.0, times[0], *highs[:1]) if start == -np.inf else start)
+    lows = np.minimum(lows, np.nextafter(highs, -np.inf))
+    corners = np.column_stack([lows, highs]).ravel(), np.column_stack([cdf[:-1], cdf[1:]]).ravel()
+    gaps = np.tile(_angle(np.interp(times, *corners)) - _angle(law.cdf(times)), (2, 1))
+    if (sample.lower == sample.upper).any():
+        # A step between two of the times reaches further than the curve does at either.
+        within = (times[0] <= corners[0]) & (corners[0] <= times[-1])
+        at, reached = corners[0][within], corners[1][within]
+        nearest = np.searchsorted((times[1:] + times[:-1]) / 2, at)
+        for extreme, row in zip((np.minimum, np.maximum), gaps, strict=True):
+            extreme.at(row, nearest, _angle(reached) - _angle(law.cdf(at)))
+    last = sample.lower.max() if (sample.upper == np.inf).any() else np.inf
+    first = sample.upper.min() if from_first else start
+    gaps[:, (times < first) | (times > max(last, highs[-1]))] = np.nan
+    return gaps
+
+
+def _smoothed(values: Floats) -> Floats:
+    weights = np.hanning(_SMOOTHED + 2)[1:-1]
+    padded = np.pad(values, _SMOOTHED // 2, mode="edge")
+    return np.asarray(np.convolve(padded, weights / weights.sum(), "valid"))
+
+
+def _angle(share: Floats) -> Floats:
+    return np.asarray(np.arcsin(np.sqrt(np.clip(share, 0, 1))))

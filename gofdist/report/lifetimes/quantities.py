@@ -1,0 +1,102 @@
+"""Estimates, intervals and times, in words."""
+
+import math
+from collections.abc import Iterator
+
+from gofdist.inference.assessment import Assessment
+from gofdist.inference.estimates import Estimate, quantile_name, watched_span
+from gofdist.inference.user_data import UserData
+
+
+def number(value: float, digits: int = 4) -> str:
+    if math.isinf(value):
+        return "infinity" if value > 0 else "minus infinity"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:z.12g}" if abs(rounded) < 1e7 else f"{rounded:.{digits}g}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def in_unit(sample: UserData, text: str) -> str:
+    return f"{text} {sample.unit}".rstrip()
+
+
+def time_label(sample: UserData) -> str:
+    return (sample.name or "time") + f" ({sample.unit})" * bool(sample.unit)
+
+
+def fit_line(assessment: Assessment, opening: str = "Fit") -> str:
+    null = assessment.fitted.null
+    listed = ", ".join(
+        f"{name} = {each.value:.6g}{_interval(each)}" + " (held)" * (name in null.fixed)
+        for name, each in assessment.estimates.parameters.items()
+    )
+    how = "by maximum likelihood" if null.fit else "as stated, with nothing fitted"
+    return (
+        f"{opening}: {listed}, {how}; log-likelihood {assessment.log_likelihood:.6g}, "
+        f"AIC {assessment.aic:.6g}."
+    )
+
+
+def life_line(assessment: Assessment) -> str:
+    sample, estimates = assessment.sample, assessment.estimates
+    last, parts = watched_span(assessment.setting)[1], []
+    for share, each in estimates.quantiles.items():
+        text = f"{quantile_name(share)} = {in_unit(sample, number(each.value, _digits(each) + 1))}"
+        if each.value == math.inf:
+            text = f"{quantile_name(share)} is never reached"
+        reaching = ", reaching beyond the data" * (each.high > last)
+        parts.append(text + _interval(each) + (_beyond(each) or reaching))
+    for time, each in estimates.survival.items():
+        at, value = in_unit(sample, f"{time:.12g}"), number(each.value, _digits(each) + 1)
+        parts.append(f"survival at {at} = {value}{_interval(each)}{_beyond(each)}")
+    return f"Life: {'; '.join(parts)}."
+
+
+def interval_notes(assessments: list[Assessment]) -> Iterator[str]:
+    """For all those whose estimates are shown."""
+    request, notes = assessments[0].request, []
+    if any(assessment.fitted.null.fit for assessment in assessments):
+        notes.append(f"In brackets: {percent(request.confidence)} profile-likelihood intervals.")
+    if lives := [share for share in request.shares if share != 0.5]:
+        notes.append(f"{quantile_name(lives[0])} is the age by which {percent(lives[0])} fail.")
+    if any(e.beyond_data for a in assessments for e in a.estimates.named().values()):
+        notes.append(
+            "Beyond the data, before the first failure or after the last age seen, a figure is "
+            "the model's alone."
+        )
+    if notes:
+        yield " ".join(notes)
+
+
+def unbounded_line(assessment: Assessment) -> str:
+    """Empty if every interval has both ends."""
+    estimates = assessment.estimates
+    named = estimates.parameters | {quantile_name(p): e for p, e in estimates.quantiles.items()}
+    sides = {
+        "lower": [n for n, e in named.items() if e.low == -math.inf or e.low == 0 < e.value],
+        "upper": [n for n, e in named.items() if e.high == math.inf],
+    }
+    parts = [f"no {side} limit to {', '.join(names)}" for side, names in sides.items() if names]
+    return f"Unbounded: these data set {', and '.join(parts)}." if parts else ""
+
+
+def _beyond(estimate: Estimate) -> str:
+    return ", beyond the data" * estimate.beyond_data
+
+
+def _interval(estimate: Estimate) -> str:
+    if math.isnan(estimate.low) or math.isnan(estimate.high) or estimate.low == math.inf:
+        return ""
+    digits = _digits(estimate)
+    return f" ({number(estimate.low, digits)} to {number(estimate.high, digits)})"
+
+
+def _digits(estimate: Estimate) -> int:
+    """Enough to show the interval's width to two."""
+    width = estimate.high - estimate.low
+    if not (0 < width < math.inf and 0 < abs(estimate.value) < math.inf):
+        return 3
+    return min(max(3, 2 + math.ceil(math.log10(abs(estimate.value)) - math.log10(width))), 11)

@@ -1,0 +1,51 @@
+"""A test as tidy rows, for CSV, JSON and data frames: one for each statistic."""
+
+import math
+from collections.abc import Sequence
+
+from gofdist.inference.assessment import Assessment
+from gofdist.inference.estimates import Estimate
+from gofdist.report.formats.table import Record
+
+_FIRST_PARAMETERS = ("shape", "sigma", "loc", "scale")
+"""These keep the places that they were released in."""
+
+
+def records_of(assessments: Sequence[Assessment]) -> list[Record]:
+    present = dict.fromkeys(name for each in assessments for name in each.parameters)
+    parameters = [name for name in _FIRST_PARAMETERS if name in present]
+    parameters += [name for name in present if name not in parameters]
+    records: list[Record] = []
+    for assessment in assessments:
+        fit = _fit(assessment, parameters)
+        for i, outcome in enumerate(assessment.outcomes):
+            row = {
+                "null": assessment.fitted.null.label,
+                "scheme": assessment.plan.name,
+                "n": assessment.n,
+                "failures": assessment.failures,
+                "statistic": outcome.statistic,
+                "value": outcome.value,
+                "p_value": outcome.p_value,
+                "se": outcome.se,
+                "method": outcome.method,
+                "replications": outcome.replications,
+                "decides": i == 0,
+            }
+            row |= {f"fit_{name}" if name in row else name: value for name, value in fit.items()}
+            group, taken = assessment.sample.group, {*row, *_FIRST_PARAMETERS}
+            records.append({f"by_{k}" if k in taken else k: v for k, v in group.items()} | row)
+    return records
+
+
+def _fit(assessment: Assessment, parameters: Sequence[str]) -> dict[str, float]:
+    named = dict.fromkeys(parameters, Estimate(math.nan)) | assessment.estimates.named()
+    columns = {"log_likelihood": assessment.log_likelihood, "aic": assessment.aic}
+    columns |= {name: named[name].value for name in parameters}
+    for name, estimate in named.items():
+        columns |= {
+            name: estimate.value,
+            f"{name}_low": estimate.low,
+            f"{name}_high": estimate.high,
+        }
+    return columns | {"confidence": assessment.request.confidence}
