@@ -16,6 +16,7 @@ PARTIAL = ".partial"
 _SERVER_AWAY = (errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EHOSTDOWN)
 """What a network file system says while its server is away."""
 _SECRET_NAME = re.compile("SECRET|TOKEN|PASSWORD|_KEY|_SAS", re.IGNORECASE)
+_SECRETS: set[str] = set()
 
 
 class StorageError(GofdistError):
@@ -44,11 +45,18 @@ class Objects(Protocol):
     def free_files(self) -> int | None: ...
 
 
+def keep_secret(*secrets: str | None) -> None:
+    """For credentials that are not in the environment."""
+    _SECRETS.update(secret for secret in secrets if secret and len(secret) >= 8)
+
+
 def without_secrets(message: str) -> str:
-    """A server's reply, or a plugin's error, may quote credentials from the environment."""
+    """A server's reply, or a plugin's error, may quote credentials."""
     for name, value in os.environ.items():
         if len(value) >= 8 and _SECRET_NAME.search(name):
             message = message.replace(value, f"${name}")
+    for secret in tuple(_SECRETS):
+        message = message.replace(secret, "[credential]")
     return re.sub(r"(https?://[^\s?]+)\?\S+", r"\1", message)
 
 

@@ -38,12 +38,12 @@ class Retrier:
     """For the requests to one store, from any number of threads."""
 
     def __init__(self, location: str) -> None:
-        self._location, self._answered, self._warned = location, False, False
+        self._location, self.answered, self._warned = location, False, False
 
     def __call__(self, request: Callable[[], Answer]) -> Answer:
         began, pause, seconds = time.monotonic(), 0.05, _PATIENCE.get()
         if seconds is None:
-            seconds = OUTAGE_SECONDS if self._answered else FIRST_CONTACT_SECONDS
+            seconds = OUTAGE_SECONDS if self.answered else FIRST_CONTACT_SECONDS
         while True:
             try:
                 answer = request()
@@ -57,7 +57,7 @@ class Retrier:
                 time.sleep(min(pause * random.uniform(0.5, 1), seconds - waited))
                 pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
             else:
-                self._answered, self._warned = True, False
+                self.answered, self._warned = True, False
                 return answer
 
     def _warn(self, seconds: float) -> None:

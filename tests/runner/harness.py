@@ -51,6 +51,10 @@ class GatedStudy:
     def arguments(self):
         return [self.spec, "--store", self.store, "--plugin", self.plugin, "--task-seconds", 1e-6]
 
+    def submit(self, client, store=None):
+        arguments = [*self.arguments, "--store", store or self.store]
+        return cli("submit", *arguments, "--scheduler", client.scheduler.address)
+
     def shut(self):
         (self.gate / "shut").touch()
 
@@ -143,7 +147,11 @@ def cluster(folder, *options, env=None, **keys):
     file.write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items()))
     with (
         (folder / "cluster.log").open("w") as log,
-        running(cli_process("cluster", file, *options, stderr=log, env=env, cwd=folder)) as process,
+        running(
+            cli_process(
+                "cluster", file, *options, stderr=log, env=env, cwd=folder, start_new_session=True
+            )
+        ) as process,
     ):
         process.address = process.stdout.readline().strip()
         assert process.address, (folder / "cluster.log").read_text()
@@ -165,3 +173,11 @@ def without_package(folder, name):
     (folder / f"no-{name}").mkdir()
     (folder / f"no-{name}" / f"{name}.py").write_text(f"raise ImportError('No module {name}')")
     return folder / f"no-{name}"
+
+
+def stand_in(program, script):
+    """A PATH on which a program is this shell script."""
+    Path("bin").mkdir(exist_ok=True)
+    Path("bin", program).write_text(f"#!/bin/sh\n{script}\n")
+    Path("bin", program).chmod(0o755)
+    return f"{Path('bin').absolute()}{os.pathsep}{os.environ['PATH']}"

@@ -4,45 +4,17 @@ import http.server
 import os
 import shutil
 import threading
-import uuid
 from pathlib import Path
 
-import boto3
 import pytest
-from moto.server import ThreadedMotoServer
 
 import gofdist
 from gofdist.runner.clusters.connection import Connection
 from gofdist.store.locations import objects_at
 from tests.runner import harness
 from tests.runner.harness import assert_same_values, dask_worker, status, until, without_package
+from tests.runner.s3 import SECRET
 from tests.support import cli, cli_rows, simulate, write_spec
-
-SECRET = "dummy-secret-that-must-stay-put"
-
-
-@pytest.fixture(scope="module")
-def s3():
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    with pytest.MonkeyPatch.context() as patch:
-        for name in [name for name in os.environ if name.startswith("AWS_")]:
-            patch.delenv(name)
-        endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
-        settings = {"ACCESS_KEY_ID": "dummy-key-id", "SECRET_ACCESS_KEY": SECRET}
-        settings |= {"ENDPOINT_URL": endpoint, "METADATA_ENDPOINT": endpoint, "ALLOW_HTTP": "true"}
-        settings |= {"REGION": "us-east-1", "EC2_METADATA_DISABLED": "true"}
-        for name, value in settings.items():
-            patch.setenv(f"AWS_{name}", value)
-        client = boto3.client("s3", endpoint_url=endpoint, region_name="us-east-1")
-        client.create_bucket(Bucket="studies")
-        yield client
-    server.stop()
-
-
-@pytest.fixture
-def url(s3):
-    return f"s3://studies/{uuid.uuid4().hex}/study.zarr"
 
 
 @pytest.fixture(scope="module")
@@ -53,19 +25,6 @@ def cluster(s3, tmp_path_factory):
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, path))}
     with harness.cluster(folder, workers=0, env=environment) as process:
         yield process
-
-
-def keys_under(s3, url):
-    listing = s3.list_objects_v2(Bucket="studies", Prefix=url.removeprefix("s3://studies/"))
-    return [found["Key"] for found in listing.get("Contents", ())]
-
-
-def download(s3, url, folder):
-    for key in keys_under(s3, url):
-        path = Path(folder, key.partition(".zarr/")[2])
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(s3.get_object(Bucket="studies", Key=key)["Body"].read())
-    return Path(folder)
 
 
 def await_workers(cluster, count):
@@ -108,7 +67,7 @@ def test_unfit_workers_are_refused_by_name(s3, url, cluster, tmp_path):
     assert "the worker bare at" in bare and "no usable gofdist" in bare
     assert "the worker blind at" in blind and f"cannot see {url}" in blind
     assert "the worker older at" in older and "this command has gofdist" in older
-    assert not keys_under(s3, url)
+    assert not s3.keys(url)
 
 
 def test_a_job_in_a_bucket_that_the_scheduler_cannot_see(s3, url, cluster, study):
@@ -125,7 +84,7 @@ def test_a_job_in_a_bucket_that_the_scheduler_cannot_see(s3, url, cluster, study
         study.open()
         cli(*submit)
         status(url, "--wait")
-    copy = download(s3, url, "copy")
+    copy = s3.download(url, "copy")
     assert_same_values(copy, study.reference)
     assert not any(b"dummy" in content for content in harness.snapshot(copy).values() if content)
 
@@ -137,9 +96,9 @@ def test_a_store_in_a_bucket_is_extended_and_repaired(s3, url, keep):
     for changes in ({"n": [10], "replications": 4500}, {}):
         write_spec(keep=keep, observed=[0.8], **changes)
         cli(*run)
-    lost, spoilt = [key for key in keys_under(s3, url) if "value/c." in key][:2]
-    s3.delete_object(Bucket="studies", Key=lost)
-    s3.put_object(Bucket="studies", Key=spoilt, Body=b"spoilt")
+    lost, spoilt = [key for key in s3.keys(url) if "value/c." in key][:2]
+    s3.client.delete_object(Bucket="studies", Key=lost)
+    s3.client.put_object(Bucket="studies", Key=spoilt, Body=b"spoilt")
     assert "2 missing or damaged" in cli("verify", url, code=1).stdout
     cli("verify", url, "--repair")
     assert cli_rows("power", url) == cli_rows("power", "fresh.zarr")

@@ -1,0 +1,74 @@
+"""Tasks that stop by the clock write the very bytes of tasks that do not."""
+
+import itertools
+
+import pytest
+
+from gofdist.runner.jobs import turns
+from gofdist.runner.jobs.sharing import Share
+from gofdist.runner.jobs.tasks import divide
+from gofdist.runner.jobs.tracker import Tracker
+from gofdist.store import Store
+from gofdist.study.validation import load_design
+from tests.runner.harness import snapshot
+from tests.support import SMALL_SPEC, cli, simulate, write_spec
+
+KEYS = {"n": [10], "observed": [0.8], "replications": 21_000}
+
+
+def chunks(store):
+    found = snapshot(store).items()
+    return {path.relative_to(store): data for path, data in found if path.name.startswith("c.")}
+
+
+@pytest.fixture
+def hurried(monkeypatch):
+    """Strides of two tiles, and every turn over after one."""
+    monkeypatch.setattr(turns, "_STRIDE", 8192)
+    monkeypatch.setattr(turns, "_SLICE_SECONDS", 0)
+    monkeypatch.setattr(turns, "LONGEST_TURN_SECONDS", 0)
+
+
+@pytest.mark.parametrize("keep", ["all", "summary"])
+def test_a_task_can_stop_after_any_tile(hurried, keep):
+    simulate("whole.zarr", **KEYS, keep=keep)
+    store = Store.prepare("paused.zarr", load_design(SMALL_SPEC | KEYS | {"keep": keep}))
+    [task] = divide(store, store.ledger().missing(), 1e3)
+    left = [task.replications]
+    while task := task.run(0):
+        left.append(task.replications)
+        assert store.ledger().progress()[0] <= 42_000 - left[-1]
+    assert all(0 < a - b <= 4096 for a, b in itertools.pairwise([*left, 0]))
+    assert chunks("paused.zarr") == chunks("whole.zarr") != {}
+    assert store.ledger().progress() == (42_000, 42_000)
+
+
+@pytest.mark.parametrize("keep", ["all", "summary"])
+def test_a_study_may_be_extended_between_two_turns(hurried, keep):
+    keys = KEYS | {"keep": keep, "alternatives": []}
+    store = Store.prepare("paused.zarr", load_design(SMALL_SPEC | keys))
+    [task] = divide(store, store.ledger().missing(), 1e3)
+    task = task.run(0).run(0).run(0)
+    extended = chunks(simulate("paused.zarr", **keys | {"replications": 30_000}).location)
+    while task := task.run(0):
+        pass
+    assert chunks("paused.zarr") == extended
+
+
+def test_a_long_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypatch):
+    keys = KEYS | {"keep": "summary", "replications": 9_000_000, "alternatives": []}
+    keys |= {"n": [3], "observed": [1], "statistics": ["ad"]}
+    monkeypatch.setattr("gofdist.study.cost._SUMMARY_BLOCKS", 8)
+    monkeypatch.setattr(Share, "turn", lambda share, modelled, threads: (1e-9, modelled))
+    steps, count = [], Tracker.count
+
+    def counted(tracker, finished=None, rest=None):
+        if finished:
+            steps.append(finished.replications - (rest.replications if rest else 0))
+        count(tracker, finished, rest)
+
+    monkeypatch.setattr(Tracker, "count", counted)
+    block = simulate("whole.zarr", **keys).store.block
+    cli("run", write_spec(**keys), "--scheduler", client.scheduler.address)
+    assert sum(steps) == 9_000_000 and max(steps) <= 2**18 < block
+    assert chunks("small.zarr") == chunks("whole.zarr")
