@@ -40,7 +40,7 @@ services:
     <<: *node
     restart: unless-stopped
     command: >-
-      dask worker tls://scheduler:8786 --nthreads 1
+      dask worker tls://scheduler:8786 --nthreads 1 --memory-limit 1GiB
       --no-dashboard --dashboard-address 127.0.0.1:0
       --tls-ca-file /tls/ca.pem --tls-cert /tls/worker.pem --tls-key /tls/worker.key
 

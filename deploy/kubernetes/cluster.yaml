@@ -8,6 +8,11 @@
 #   kubectl port-forward service/gofdist-scheduler 8786 &
 #   gofdist submit study.toml --store s3://BUCKET/study.zarr --scheduler 127.0.0.1:8786 --tls tls
 #   kubectl scale --replicas 100 daskworkergroup gofdist-default
+#
+# To scale down, the operator first posts to the port named http-dashboard, and gives up unless
+# something answers there. That port has no TLS, so it serves a health check and nothing else. The
+# operator gets a 404, cannot speak to the scheduler without a certificate, and falls back on
+# deleting the last workers in its list. Their tasks run again elsewhere.
 apiVersion: kubernetes.dask.org/v1
 kind: DaskCluster
 metadata:
@@ -33,14 +38,24 @@ spec:
             - --protocol=tls
             - --port=8786
             - --no-dashboard
-            - --dashboard-address=127.0.0.1:0
+            - --dashboard-address=0.0.0.0:8787
             - --tls-ca-file=/tls/ca.pem
             - --tls-cert=/tls/scheduler.pem
             - --tls-key=/tls/scheduler.key
+          env:
+            - name: DASK_DISTRIBUTED__SCHEDULER__HTTP__ROUTES
+              value: '["distributed.http.health"]'
           ports:
             - name: tcp-comm
               containerPort: 8786
               protocol: TCP
+            - name: http-dashboard
+              containerPort: 8787
+              protocol: TCP
+          readinessProbe:
+            httpGet:
+              path: /health
+              port: http-dashboard
           envFrom: &bucket
             - secretRef:
                 name: gofdist-bucket
@@ -62,6 +77,10 @@ spec:
           port: 8786
           targetPort: tcp-comm
           protocol: TCP
+        - name: http-dashboard
+          port: 8787
+          targetPort: http-dashboard
+          protocol: TCP
   worker:
     replicas: 8
     spec:
@@ -75,6 +94,8 @@ spec:
             - worker
             - --name=$(DASK_WORKER_NAME)
             - --nthreads=1
+            # As in resources. Left to itself, Dask divides that among all the node's cores.
+            - --memory-limit=1GiB
             - --no-dashboard
             - --dashboard-address=127.0.0.1:0
             - --tls-ca-file=/tls/ca.pem
