@@ -7,6 +7,7 @@ from gofdist.errors import GofdistError, GofdistWarning, InputError
 from gofdist.version import __version__
 
 if TYPE_CHECKING:
+    from gofdist.api.jobs import Job, job, submit
     from gofdist.api.lifetimes import TestResult, TestResults, test
     from gofdist.api.results import Results
     from gofdist.api.studies import open, run
@@ -17,15 +18,18 @@ __all__ = [
     "GofdistError",
     "GofdistWarning",
     "InputError",
+    "Job",
     "Results",
     "Samples",
     "TestResult",
     "TestResults",
     "__version__",
+    "job",
     "law",
     "open",
     "run",
     "statistic",
+    "submit",
     "test",
 ]
 
@@ -40,6 +44,9 @@ _HOMES = {
     "test": "gofdist.api.lifetimes",
     "open": "gofdist.api.studies",
     "run": "gofdist.api.studies",
+    "Job": "gofdist.api.jobs",
+    "job": "gofdist.api.jobs",
+    "submit": "gofdist.api.jobs",
 }
 
 

@@ -2,11 +2,15 @@
 
 import os
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from gofdist.api.results import Results
 from gofdist.errors import InputError
 from gofdist.store import Store
 from gofdist.study.files import SpecSource
+
+if TYPE_CHECKING:
+    from gofdist.runner.clusters.connection import SchedulerLike
 
 
 def run(
@@ -14,12 +18,13 @@ def run(
     store: str | os.PathLike[str] | None = None,
     *,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: "SchedulerLike | None" = None,
     scheduler_file: str | os.PathLike[str] | None = None,
     cluster: str | os.PathLike[str] | None = None,
     tls: str | os.PathLike[str] | None = None,
     replications: int | None = None,
     plugins: Iterable[str | os.PathLike[str]] = (),
+    progress: bool = True,
 ) -> Results:
     """Runs a study, or whatever its store still lacks of it.
 
@@ -28,14 +33,19 @@ def run(
     default), by an existing `scheduler` or that of a `scheduler_file`, or by a cluster started
     for the run from the `cluster` file. `tls` is the folder of the cluster's certificates.
     `plugins` are Python files, entry points or modules that hold statistics of your own.
+
+    `scheduler` is a Dask Client, a Dask cluster or an address. In a notebook, a bar shows the
+    `progress`.
     """
+    from gofdist.api.progress import notebook_progress
     from gofdist.runner.clusters.places import place_keywords
     from gofdist.runner.jobs.run import draft_job, run_job
     from gofdist.study.validation import load_design
 
     place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
     job = draft_job(load_design(spec, replications, plugins), store)
-    return Results(run_job(job, **place))
+    with notebook_progress(progress) as show:
+        return Results(run_job(job, **place, on_progress=show))
 
 
 def open(

@@ -45,6 +45,7 @@ SECTIONS = {
         jobs.status,
         jobs.jobs,
         jobs.cancel,
+        cluster.workers,
         cluster.certificates,
     ],
     "Theory": [

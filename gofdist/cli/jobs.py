@@ -1,7 +1,6 @@
 """`gofdist status`, `jobs` and `cancel`."""
 
 import sys
-import time
 from typing import TYPE_CHECKING
 
 import click
@@ -13,8 +12,6 @@ from gofdist.cli.options import format_option, show, store_argument
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import Connection
     from gofdist.runner.jobs.status import Status
-
-_LONGEST_PAUSE = 10.0
 
 
 @click.command()
@@ -53,22 +50,11 @@ def _status(location: str) -> "Status":
 
 def _followed(location: str, watch: bool) -> "Status":
     from gofdist.cli.progress import progress_display
-    from gofdist.runner.jobs.tracker import Progress
+    from gofdist.runner.jobs.status import follow
 
-    pause = 0.2
     try:
         with progress_display(shown=watch) as display:
-            while True:
-                began = time.monotonic()
-                now = _status(location)
-                counts = now.replications, now.total_replications
-                display(Progress(*counts, now.share, now.workers, now.rate, now.seconds_left))
-                if now.state != "running":
-                    return now
-                pause = min(1.05 * pause, _LONGEST_PAUSE)
-                time.sleep(
-                    max(pause, 4 * (time.monotonic() - began))
-                )  # a long ledger is slow to list
+            return follow(location, display)
     except KeyboardInterrupt:
         tell("Stopped waiting. The job goes on.")
         sys.exit(130)

@@ -50,7 +50,7 @@ def _bar(text: str, transient: bool = False) -> Iterator[Callable[[float, str], 
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-    columns = (BarColumn(12), TaskProgressColumn(), TextColumn("{task.description}"))
+    columns = (BarColumn(12), TaskProgressColumn(), TextColumn("{task.description}", markup=False))
     console = Console(stderr=True)
     with Progress(*columns, console=console, refresh_per_second=4, transient=transient) as bar:
         task = bar.add_task(text, total=1)

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
+from gofdist.report.formats.html import escape
 from gofdist.report.formats.plain import printable
 from gofdist.report.formats.table import MISSING, Entry, Panel, Table
 from gofdist.runner.jobs.status import Status
-from gofdist.runner.jobs.tracker import QUIET_SECONDS, Progress
+from gofdist.runner.jobs.tracker import Progress
 from gofdist.text import spell_seconds
 
 _ADVICE = {
@@ -34,6 +35,12 @@ def progress_text(progress: Progress) -> str:
     return ", ".join(parts)
 
 
+def progress_html(progress: Progress) -> str:
+    bar = f'<progress value="{progress.share:.3f}" aria-label="progress"></progress>'
+    text = f"{int(100 * progress.share)}%, {escape(progress_text(progress))}"
+    return f'<div class="tex2jax_ignore mathjax_ignore">{bar} {text}</div>'
+
+
 def status_text(status: Status) -> str:
     running = status.state == "running"
     counts = f"{status.replications:,} of {status.total_replications:,}"
@@ -48,18 +55,11 @@ def status_text(status: Status) -> str:
         "scheduler": running and status.scheduler,
         "last report": status.updated
         and f"{spell_seconds(max(0, time.time() - status.updated))} ago",
-        "held up": _hold_up(status),
+        "held up": status.held_up,
         "error": status.error,
         "": _ADVICE.get(status.state),
     }
     return "".join(f"{name:<13} {printable(text)}\n" for name, text in lines.items() if text)
-
-
-def _hold_up(status: Status) -> str | None:
-    if (status.quiet_seconds or 0) < QUIET_SECONDS:
-        return status.waiting
-    quiet = f"nothing has moved for {spell_seconds(status.quiet_seconds or 0)}"
-    return f"{quiet}: {status.waiting}" if status.waiting else quiet
 
 
 def status_json(status: Status) -> str:
@@ -79,7 +79,7 @@ def status_table(statuses: Sequence[Status]) -> Table:
     notes = [
         f"{status.store}: {note}"
         for status in statuses
-        for note in filter(None, (_hold_up(status), status.error))
+        for note in filter(None, (status.held_up, status.error))
     ]
     columns = [field.name for field in fields(Status)]
     return Table("Jobs", columns, list(map(_record, statuses)), [panel], notes)

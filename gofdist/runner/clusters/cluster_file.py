@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from dask.system import CPU_COUNT
 from dask.utils import parse_bytes
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool
 
 from gofdist.errors import InputError
 from gofdist.study.files import read_toml
@@ -22,6 +22,13 @@ _BATCH_KEYS = (
     *("python", "interface", "log_directory"),
 )
 _PATH_KEYS = ("scheduler_file", "tls", "log_directory")
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def _seconds(value: Any) -> int:
@@ -62,6 +69,7 @@ def _line(value: Any) -> Any:
 
 
 _Count = Annotated[int, BeforeValidator(_count), Field(ge=0, le=100_000)]
+_Port = Annotated[int, BeforeValidator(_count), Field(ge=0, le=65_535)]
 _Word = Annotated[str, BeforeValidator(_word)]
 _Line = Annotated[str, BeforeValidator(_line)]
 _Lines = Annotated[
@@ -81,9 +89,11 @@ class ClusterFile(BaseModel):
     min_workers: _Count = 0
     max_workers: _Count | None = None
     host: _Word = LOOPBACK
-    port: Annotated[int, BeforeValidator(_count), Field(ge=0, le=65_535)] | None = None
+    port: _Port | None = None
     scheduler_file: _Line | None = None
     tls: _Line | None = None
+    dashboard: StrictBool = False
+    dashboard_port: _Port = 8787
     cores: Annotated[int, BeforeValidator(_count), Field(ge=1, le=MAX_LOCAL_WORKERS)] = 1
     memory: Annotated[int, BeforeValidator(_bytes)] | None = None
     walltime: Annotated[int, BeforeValidator(_seconds)] = 3600
@@ -116,7 +126,7 @@ class ClusterFile(BaseModel):
         file._check()
         return file
 
-    def overridden(self, **options: str | None) -> Self:
+    def overridden(self, **options: str | bool | None) -> Self:
         """With those of a command's options that were given."""
         return self.model_copy(update={k: v for k, v in options.items() if v is not None})
 
@@ -136,10 +146,7 @@ class ClusterFile(BaseModel):
     @property
     def on_loopback(self) -> bool:
         """By spelling alone: what a name resolves to can change."""
-        try:
-            return ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return self.host.lower() == "localhost"
+        return is_loopback(self.host)
 
     def check_exposure(self, insecure: bool) -> None:
         if not (self.on_loopback or self.tls or insecure):

@@ -6,13 +6,14 @@ import os
 import pickle
 import warnings
 from collections.abc import Callable, Iterator, Sized
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import dask
 from distributed import Client
+from distributed.deploy.cluster import Cluster
 from distributed.utils import silence_logging_cmgr
 from distributed.versions import VersionMismatchWarning
 
@@ -40,22 +41,52 @@ _IMPORT_SECONDS = 60
 _WORKERS_NAMED = 5
 _MAX_FILE_BYTES = 1 << 24
 
+SchedulerLike: TypeAlias = str | Client | Cluster
+
 
 @dataclass(frozen=True)
 class Connection:
     """How to reach a scheduler."""
 
-    address: str | None = None
+    scheduler: SchedulerLike | None = None
     file: str | os.PathLike[str] | None = None
     tls: str | os.PathLike[str] | None = None
     """The folder of certificates."""
 
     @contextmanager
     def client(self) -> Iterator[Client]:
-        if self.address is not None and self.file is not None:
-            raise InputError("give the scheduler's address or its file, not both.")
-        address = (self.address or "") if self.file is None else read_scheduler_file(self.file)
-        address = self._with_protocol(address.strip())
+        """A user's own client is left open."""
+        scheduler = self.scheduler
+        if scheduler is not None and self.file is not None:
+            raise InputError("give the scheduler or its file, not both.")
+        if isinstance(scheduler, Client | Cluster):
+            self._check_usable(scheduler)
+            own = isinstance(scheduler, Client)
+            with (
+                nullcontext(scheduler) if own else Client(scheduler, set_as_default=False) as client
+            ):
+                yield cast(Client, client)
+        elif self.file is not None or isinstance(scheduler, str):
+            address = str(scheduler) if self.file is None else read_scheduler_file(self.file)
+            with self._joined(self._with_protocol(address.strip())) as client:
+                yield client
+        else:
+            raise InputError(
+                "a scheduler is a Dask Client, a Dask cluster or an address, not "
+                f"{type(scheduler).__name__}. For a file, use scheduler_file."
+            )
+
+    def _check_usable(self, given: Client | Cluster) -> None:
+        kind = "client" if isinstance(given, Client) else "cluster"
+        if self.tls is not None:
+            raise InputError(f"a Dask {kind} has its certificates already: leave out tls.")
+        if given.asynchronous:
+            raise InputError(f"that Dask {kind} is asynchronous: give its scheduler's address.")
+        if getattr(given.status, "name", given.status) != "running":
+            raise InputError(f"that Dask {kind} has been closed, or has lost its scheduler.")
+
+    @contextmanager
+    def _joined(self, address: str) -> Iterator[Client]:
         security = security_from(self.tls, "client")
         if address.startswith("tls://") and not security.get_tls_config_for_role("client")["cert"]:
             raise InputError(f"{address} needs a certificate: name its folder with --tls.")
@@ -119,6 +150,10 @@ def workers_of(client: Client) -> list[Worker]:
         return survey(client).workers
     except OSError as error:
         raise JobError(f"the scheduler did not answer: {spell_error(error)}") from None
+
+
+def threads_of(client: Client) -> int:
+    return sum(worker.threads for worker in workers_of(client) if not worker.silent)
 
 
 def run_on_each(client: Client, workers: list[Worker], call: bytes) -> dict[Worker, Any]:

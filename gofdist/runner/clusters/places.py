@@ -1,16 +1,19 @@
 """From what a user says of where to work, to the keywords of `run_job`."""
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gofdist.errors import InputError
+
+if TYPE_CHECKING:
+    from gofdist.runner.clusters.connection import SchedulerLike
 
 File = str | os.PathLike[str] | None
 
 
 def place_keywords(
     workers: int | None,
-    scheduler: str | None,
+    scheduler: "SchedulerLike | None",
     scheduler_file: File,
     cluster: File,
     tls: File,

@@ -1,37 +1,130 @@
-"""Workers in batch jobs. dask-jobqueue writes and submits each job; this keeps enough alive.
+"""Speaking to a batch system. dask-jobqueue writes the scripts.
 
-Dask's own adaptive loop would not do: it never replaces a job of several workers that has retired.
+Its way of submitting and cancelling would not do: it drops what LSF says, takes a cancellation that
+failed for one that worked, and lets Ctrl-C kill either.
 """
 
 import asyncio
 import importlib
-import itertools
-import math
+import os
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
-import time
 import uuid
-import warnings
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from distributed import Scheduler
-
-from gofdist.errors import GofdistWarning, InputError, missing_extra
+from gofdist.errors import InputError, missing_extra
 from gofdist.runner.clusters.cluster_file import LOOPBACK, ClusterFile
-from gofdist.runner.clusters.survey import threads_claimed
 from gofdist.runner.clusters.tls import security_from
 
 _MEMORY_FOR_EACH_CORE = 1 << 30
 _LONGEST_MARGIN_SECONDS = 300
-_ABSENT_SECONDS = 10.0
-_IDLE_SECONDS = 30.0
-_RETRY_SECONDS = 60.0
-_QUEUE_SECONDS = 30.0
-_SUBMISSIONS_AT_ONCE = 10
+_COMMAND_SECONDS = 60.0
+# Slurm and LSF give a job the submitter's environment and folder without being asked.
+_DIRECTIVES = {"pbs": ("-V",), "sge": ("-V", "-S /bin/bash")}
+_PROLOGUES = {"pbs": ('cd "$PBS_O_WORKDIR"',)}
+_ALREADY_ENDED = re.compile(
+    "invalid job id|already complet|unknown job|job has (already )?finished|does not exist"
+    "|no matching job|invalid for state of job",
+    re.IGNORECASE,
+)
+
+
+class QueueError(InputError):
+    """A command of the batch system failed. The message is its own."""
+
+
+class Queued(NamedTuple):
+    id: str
+    options: tuple[str, ...] = ()
+    """With which commands find it, if Slurm has put it on another of a site's clusters."""
+
+
+class Queue:
+    def __init__(self, file: ClusterFile, address: str) -> None:
+        self._file, self._address = file, address
+        self.label = f"gofdist-{uuid.uuid4().hex[:6]}"
+        """The name of each of this cluster's jobs."""
+        sample = _scripted(file, address, "NAME", self.label, with_logs=False)
+        self.script: str = sample.job_script()
+        self._submit, self._cancel = map(
+            shlex.split, (sample.submit_command, sample.cancel_command)
+        )
+
+    def check_installed(self) -> None:
+        if shutil.which(self._submit[0]) is None:
+            raise InputError(
+                f"{self._submit[0]} is not on the PATH: start a {self._file.kind} cluster on its "
+                "login node."
+            )
+
+    async def submit(self, name: str) -> Queued:
+        """`name` is that of its workers."""
+        job = _scripted(self._file, self._address, name, self.label, with_logs=True)
+        if getattr(job, "use_stdin", False):
+            said = await _call(self._submit, job.job_script())
+        else:
+            with job.job_file() as script:
+                said = await _call([*self._submit, script])
+        # A site's wrapper may print figures of its own before the line that has the id.
+        found = re.search(r"(?:batch job |Job <|Your job |^(?=\d+(?:\.\S+)?$))(\d+)", said, re.M)
+        if not (found := found or re.search(r"(\d+)", said)):
+            raise QueueError(f"it gave no job id, but said {said.strip()!r}")
+        site = re.search(r"batch job \d+ on cluster (\S+)", said)
+        return Queued(found[1], (f"--clusters={site[1]}",) if site else ())
+
+    async def cancel(self, job: Queued) -> None:
+        """Raises QueueError unless the job is known to be ending."""
+        try:
+            await _call([*self._cancel, *job.options, job.id])
+        except QueueError as error:
+            if not _ALREADY_ENDED.search(str(error)):
+                raise
+
+    async def cancel_unknown(self) -> None:
+        """sbatch can time out and yet queue the job, which then has only its name to go by."""
+        if self._file.kind == "slurm":
+            await _call([*self._cancel, f"--name={self.label}"])
+
+    def cancel_command(self, jobs: list[Queued]) -> str:
+        options = jobs[0].options if jobs else (f"--name={self.label}",)
+        return shlex.join([*self._cancel, *options, *(job.id for job in jobs)])
+
+    async def ended(self, jobs: list[Queued]) -> list[Queued]:
+        """Those that Slurm no longer lists. Other systems are not asked."""
+        if self._file.kind != "slurm" or not jobs:
+            return []
+        command = ["squeue", "--all", f"--name={self.label}", "--noheader", "--format=%i"]
+        listed = (await _call([*command, *jobs[0].options])).split()
+        return [job for job in jobs if job.options == jobs[0].options and job.id not in listed]
+
+
+async def _call(command: list[str], given: str = "") -> str:
+    # A user's defaults for these, such as a partition, would hide jobs from the commands.
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("SQUEUE_", "SCANCEL_"))}
+    try:
+        done = await asyncio.to_thread(
+            subprocess.run,
+            command,
+            input=given,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            env=environment,
+            timeout=_COMMAND_SECONDS,
+            start_new_session=True,
+        )
+    except subprocess.TimeoutExpired:
+        raise QueueError(f"{command[0]} did not answer") from None
+    except OSError as error:
+        raise QueueError(f"{command[0]}: {error.strerror}") from None
+    if done.returncode:
+        said = " ".join(f"{done.stderr} {done.stdout}".split()).rstrip(".")
+        raise QueueError(said[:1000] or f"{command[0]} exited with {done.returncode}")
+    return done.stdout
 
 
 def retirement(walltime: int) -> tuple[int, int]:
@@ -40,12 +133,21 @@ def retirement(walltime: int) -> tuple[int, int]:
     return walltime - margin, margin // 4
 
 
-def queued_job(file: ClusterFile, address: str, name: str, *, with_logs: bool = True) -> Any:
-    """Not yet submitted. Unless `with_logs` is false, this makes the folder for logs."""
+def _jobqueue(kind: str) -> Any:
+    """On import it makes Ctrl-C exit at once, and with success."""
+    before = signal.getsignal(signal.SIGINT)
     try:
-        module = importlib.import_module(f"dask_jobqueue.{file.kind}")
+        return importlib.import_module(f"dask_jobqueue.{kind}")
     except ImportError:
-        raise missing_extra(f"a {file.kind} cluster", "hpc") from None
+        raise missing_extra(f"a {kind} cluster", "hpc") from None
+    finally:
+        if signal.getsignal(signal.SIGINT) != before:
+            signal.signal(signal.SIGINT, before)
+
+
+def _scripted(file: ClusterFile, address: str, name: str, label: str, with_logs: bool) -> Any:
+    """dask-jobqueue's job. Unless `with_logs` is false, this makes the folder for logs."""
+    module = _jobqueue(file.kind)
     if file.log_directory and not re.fullmatch(r"[\w./+,@=-]+", file.log_directory):
         raise InputError(f"a batch script cannot name {file.log_directory}: use a plainer path.")
     lifetime, stagger = retirement(file.walltime)
@@ -65,14 +167,14 @@ def queued_job(file: ClusterFile, address: str, name: str, *, with_logs: bool = 
         return getattr(module, f"{file.kind.upper()}Job")(
             shlex.quote(address),
             name=name,
-            job_name="gofdist",
+            job_name=label,
             cores=file.cores,
             processes=file.cores,
             memory=f"{file.memory or file.cores * _MEMORY_FOR_EACH_CORE}B",
             walltime=f"{hours:02}:{minutes:02}" + f":{seconds:02}" * (file.kind != "lsf"),
             queue=file.queue,
-            job_extra_directives=list(file.directives),
-            job_script_prologue=list(file.prologue),
+            job_extra_directives=[*_DIRECTIVES.get(file.kind, ()), *file.directives],
+            job_script_prologue=[*_PROLOGUES.get(file.kind, ()), *file.prologue],
             python=shlex.quote(file.python or sys.executable),
             interface="",
             worker_extra_args=list(map(shlex.quote, arguments)),
@@ -81,114 +183,3 @@ def queued_job(file: ClusterFile, address: str, name: str, *, with_logs: bool = 
         )
     except OSError as error:
         raise InputError(f"cannot make {file.log_directory}: {error.strerror}.") from None
-
-
-def check_batch_system(file: ClusterFile) -> None:
-    command = queued_job(file, "", "", with_logs=False).submit_command.split()[0]
-    if shutil.which(command) is None:
-        raise InputError(
-            f"{command} is not on the PATH: start a {file.kind} cluster on its login node."
-        )
-
-
-@dataclass
-class _Slot:
-    job: Any
-    last_seen: float | None = None
-
-
-class Keeper:
-    """Its methods run on the scheduler's event loop."""
-
-    def __init__(self, file: ClusterFile, scheduler: Scheduler) -> None:
-        self._file, self._scheduler = file, scheduler
-        self._slots: dict[str, _Slot] = {}
-        self._names = map(f"gofdist{uuid.uuid4().hex[:6]}j{{}}".format, itertools.count())
-        self._needed_at = self._queue_read_at = time.monotonic()
-        self._closing = asyncio.Event()
-        self._tending: asyncio.Task[None] | None = None
-
-    async def start(self, *, work_is_coming: bool) -> None:
-        """The first job is submitted here, so that a refusal reaches the user at once."""
-        if work_is_coming or self._file.limits[0]:
-            await self._submit()
-        self._tending = asyncio.create_task(self._tend())
-
-    async def close(self) -> None:
-        self._closing.set()
-        if self._tending is not None:
-            await self._tending  # a submission under way must give its id, to be cancelled
-        for name in list(self._slots):
-            await self._end(name)
-
-    async def _tend(self) -> None:
-        while not self._closing.is_set():
-            pause = 1.0
-            try:
-                await self._adjust()
-            except (InputError, OSError) as error:
-                warnings.warn(f"{error} Trying again in a minute.", GofdistWarning, stacklevel=1)
-                pause = _RETRY_SECONDS
-            try:
-                await asyncio.wait_for(self._closing.wait(), pause)
-            except TimeoutError:
-                continue
-
-    async def _adjust(self) -> None:
-        now, busy = time.monotonic(), set()
-        for worker in self._scheduler.workers.values():
-            name = str(worker.name).partition("-")[0]
-            if name in self._slots:
-                self._slots[name].last_seen = now
-                busy |= {name} if worker.processing else set()
-        for name, slot in list(self._slots.items()):
-            if slot.last_seen is not None and now - slot.last_seen > _ABSENT_SECONDS:
-                await self._end(name)
-        if self._file.kind == "slurm" and now - self._queue_read_at > _QUEUE_SECONDS:
-            self._queue_read_at = now
-            await self._drop_failed_starts()
-        wanted = self._wanted_jobs()
-        if wanted >= len(self._slots):
-            self._needed_at = now
-            for _ in range(min(wanted - len(self._slots), _SUBMISSIONS_AT_ONCE)):
-                await self._submit()
-        elif now - self._needed_at > _IDLE_SECONDS:
-            idle = sorted(self._slots.keys() - busy, key=lambda n: self._slots[n].last_seen or 0)
-            for name in idle[: len(self._slots) - wanted]:
-                await self._end(name)
-
-    async def _drop_failed_starts(self) -> None:
-        """Only the batch system can tell a job that is queueing from one that died unseen."""
-        unseen = {name: slot.job for name, slot in self._slots.items() if slot.last_seen is None}
-        if not unseen:
-            return
-        command = ["squeue", "--me", "--noheader", "--format=%i"]
-        listing = await asyncio.to_thread(subprocess.run, command, capture_output=True, text=True)
-        ended = [name for name, job in unseen.items() if job.job_id not in listing.stdout.split()]
-        if ended and not listing.returncode:
-            for name in ended:
-                del self._slots[name]
-            raise InputError(
-                f"the Slurm job {unseen[ended[0]].job_id} ended before any worker joined: read "
-                "its log, and check python, prologue and host."
-            )
-
-    def _wanted_jobs(self) -> int:
-        (fewest, most), cores = self._file.limits, self._file.cores
-        if fewest == most:
-            return math.ceil(most / cores)
-        wanted = max(fewest, self._scheduler.adaptive_target(), threads_claimed(self._scheduler))
-        return min(math.ceil(wanted / cores), most // cores)
-
-    async def _submit(self) -> None:
-        name = next(self._names)
-        job = queued_job(self._file, self._scheduler.address, name)
-        try:
-            await job.start()
-        except (RuntimeError, ValueError, OSError) as error:
-            cause = " ".join(str(error).rpartition("stderr:")[2].split()).rstrip(".")
-            raise InputError(f"{self._file.kind} refused a job of workers: {cause}.") from None
-        self._slots[name] = _Slot(job)
-
-    async def _end(self, name: str) -> None:
-        await self._slots.pop(name).job.close()

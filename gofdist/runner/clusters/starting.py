@@ -1,5 +1,6 @@
 """The clusters that gofdist starts: for one run, or to stay. All are on loopback unless told."""
 
+import asyncio
 import json
 import logging
 import os
@@ -9,20 +10,24 @@ import sys
 import types
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from importlib.util import find_spec
 from multiprocessing import resource_tracker
 from pathlib import Path
+from typing import Any
 
 import dask
-from distributed import Client, LocalCluster
+import psutil
+from distributed import Client, LocalCluster, Scheduler
 from distributed.comm.addressing import get_address_host_port
 from distributed.security import Security
 from threadpoolctl import threadpool_limits
 
-from gofdist.errors import GofdistWarning, InputError
-from gofdist.runner.clusters.cluster_file import LOOPBACK, ClusterFile
+from gofdist.errors import GofdistWarning, InputError, missing_extra
+from gofdist.runner.clusters.cluster_file import LOOPBACK, ClusterFile, is_loopback
 from gofdist.runner.clusters.connection import read_scheduler_file
-from gofdist.runner.clusters.queues import Keeper, check_batch_system
+from gofdist.runner.clusters.keeper import Keeper
+from gofdist.runner.clusters.queues import Queue
 from gofdist.runner.clusters.tls import ROLES, security_from
 from gofdist.runner.installation import root_cause
 from gofdist.store.objects import Folder
@@ -32,11 +37,13 @@ DEFAULT_PORT = 8786
 _SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
-    # Dask's watch on itself feeds only the dashboard, and takes time from the kernels.
-    "distributed.admin.system-monitor.interval": "5s",
-    "distributed.admin.tick.interval": "500ms",
     "distributed.scheduler.contact-address": None,
     "distributed.adaptive.wait-count": 30,
+}
+# Dask's watch on itself feeds only the dashboard, and takes time from the kernels.
+_UNWATCHED = {
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.tick.interval": "500ms",
 }
 
 
@@ -80,13 +87,16 @@ def _started(
     file.check_exposure(insecure)
     security = security_from(file.tls, *ROLES) if file.tls else Security(require_encryption=False)
     local, (fewest, most) = file.kind == "local", file.limits
+    if file.dashboard and find_spec("bokeh") is None:
+        raise missing_extra("the dashboard", "dashboard")
     if not local:
-        check_batch_system(file)
+        Queue(file, "").check_installed()
         if file.on_loopback:
             message = "only batch jobs on this machine can reach loopback: set host and tls."
             warnings.warn(message, GofdistWarning, stacklevel=1)
     with ExitStack() as stack:
-        for setting in (dask.config.set(_SETTINGS), _environment_kept(), _main_hidden()):
+        settings = _SETTINGS | ({} if file.dashboard else _UNWATCHED)
+        for setting in (dask.config.set(settings), _environment_kept(), _main_hidden()):
             stack.enter_context(setting)
         stack.enter_context(threadpool_limits(1))  # and back again, in a user's own process
         with _interrupts_held(processes):
@@ -100,9 +110,9 @@ def _started(
                     scheduler_port=port,
                     security=security,
                     # Dask serves HTTP without TLS even with no dashboard.
-                    dashboard_address=f"{LOOPBACK}:0",
+                    dashboard_address=f"{LOOPBACK}:{file.dashboard_port * file.dashboard}",
                     worker_dashboard_address=f"{LOOPBACK}:0",
-                    scheduler_kwargs={"dashboard": False},
+                    scheduler_kwargs={"dashboard": file.dashboard},
                     memory_limit=0,
                     silence_logs=logging.CRITICAL,
                 )
@@ -112,14 +122,58 @@ def _started(
                     f"{root_cause(error)}. Check the host, or choose another port."
                 ) from None
             stack.enter_context(cluster)
+        _warn_if_unreachable(file, cluster.scheduler_address)
         if not local:
             assert cluster.scheduler is not None
             keeper = Keeper(file, cluster.scheduler)
-            stack.callback(cluster.sync, keeper.close)
+            stack.callback(_withdraw, keeper, cluster)
             cluster.sync(keeper.start, work_is_coming=work_is_coming)
         elif fewest < most:
             cluster.adapt(minimum=fewest, maximum=most)
         yield cluster
+
+
+def dashboard_address(scheduler: Scheduler) -> str:
+    """Dask takes another port if the one asked for is in use."""
+    return f"http://{LOOPBACK}:{scheduler.service_ports['dashboard']}/status"
+
+
+def _withdraw(keeper: Keeper, cluster: LocalCluster) -> None:
+    """No interrupt cuts this short: batch jobs that are left behind cost their owner."""
+    loop: Any = cluster.loop
+    closing = asyncio.run_coroutine_threadsafe(keeper.close(), loop.asyncio_loop)
+    interrupt: BaseException | None = None
+    while not closing.done():
+        try:
+            if interrupt:
+                with suppress(OSError):
+                    message = "still withdrawing the batch jobs."
+                    warnings.warn(message, GofdistWarning, stacklevel=1)
+            closing.exception()
+        except (KeyboardInterrupt, SystemExit) as error:
+            interrupt = error
+    closing.result()
+    if interrupt:
+        raise interrupt
+
+
+def _warn_if_unreachable(file: ClusterFile, address: str) -> None:
+    """For 0.0.0.0, Dask gives out the address of the default route, or else of the host's name."""
+    if file.on_loopback or not is_loopback(get_address_host_port(address)[0]):
+        return
+    own = [
+        found.address
+        for interface in psutil.net_if_addrs().values()
+        for found in interface
+        if found.family == socket.AF_INET and not is_loopback(found.address)
+    ]
+    choices = f", such as {' or '.join(own[:3])}" if own else ""
+    warnings.warn(
+        f'host = "{file.host}" gives out the address {address}, which is loopback: other machines '
+        f"cannot join by it. Set host to an address of this machine that they can reach{choices}.",
+        GofdistWarning,
+        stacklevel=1,
+    )
 
 
 def _refuse_unless_abandoned(path: Path) -> None:

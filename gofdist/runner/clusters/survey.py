@@ -35,7 +35,11 @@ class Worker(NamedTuple):
         return self.silent_seconds > SILENT_SECONDS
 
     def __str__(self) -> str:
-        return self.address if self.name == self.address else f"{self.name} at {self.address}"
+        return spell_worker(self.name, self.address)
+
+
+def spell_worker(name: str, address: str) -> str:
+    return address if name == address else f"{name} at {address}"
 
 
 def not_answering(workers: list[Worker]) -> str:

@@ -1,6 +1,7 @@
 """Feeding a job's tasks to a scheduler. Only a window of them exists at any time."""
 
 import itertools
+import logging
 import math
 import pickle
 import queue
@@ -29,6 +30,7 @@ from gofdist.store.outages import patience
 _WINDOW_BYTES = 128 << 20
 _PATIENCE_SECONDS = 0.25
 _SURVEY_SECONDS = 1.0
+_BATCH_SECONDS = 1.0
 _RETRY_SECONDS = 1.0
 """A task tries a request again for only so long: its worker could be serving another job."""
 _FETCH_SECONDS = 5.0
@@ -149,7 +151,7 @@ class _Feeder:
     def _batch(self, size: int, threads: int) -> Iterator[Task | Review]:
         """Tasks that may share a place in the queue, as they take the cluster only a moment."""
         count, seconds = len(self._sent), 0.0
-        while self._next and count < size and seconds < max(1, threads):
+        while self._next and count < size and seconds < _BATCH_SECONDS * max(1, threads):
             ahead = self._share.pace * self._sent_seconds + seconds
             heavy = ahead > size * TASK_SECONDS or self._sent_bytes > _WINDOW_BYTES
             if heavy and count > 2 * threads + 1:
@@ -234,6 +236,7 @@ def _take_turn(task: Task | Review, seconds: float) -> float | bytes:
         with patience(_RETRY_SECONDS):
             rest = task.run(seconds)
     except OutageError as error:
+        logging.getLogger("distributed.worker").warning("%s", error)  # for `gofdist workers`
         return pickle.dumps((None, math.nan, str(error)))
     modelled = task.seconds - (rest.seconds if rest else 0)
     pace = (time.perf_counter() - began) / max(modelled, 1e-9)

@@ -117,7 +117,7 @@ def run_job(
             shard=None if job.shard is None else str(job.shard),
             scheduler=_address(client) if client and (scheduler or cluster) else None,
         )
-        tracker.workers = sum(client.nthreads().values()) if client else 1
+        tracker.workers = _threads(client) if client else 1
         most = max(tracker.workers, cluster.limits[1] if cluster else 1)
         rounds = Rounds(store, missing, most, task_seconds, reviewed=not job.repairs)
 
@@ -187,6 +187,12 @@ def _address(client: "Client") -> str:
     from gofdist.runner.clusters.connection import address_of
 
     return address_of(client)
+
+
+def _threads(client: "Client") -> int:
+    from gofdist.runner.clusters.connection import threads_of
+
+    return threads_of(client)
 
 
 def _run_here(tasks: Iterator[Task | Review], tracker: Tracker, show: Callable[[], None]) -> None:

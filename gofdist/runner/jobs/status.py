@@ -1,18 +1,22 @@
 """How a study stands, from its store alone: a store never tells gofdist where to connect."""
 
+import math
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import psutil
 
-from gofdist.runner.jobs.tracker import SLOWEST_BEAT_SECONDS, this_machine
-from gofdist.store import Store
+from gofdist.runner.jobs.tracker import QUIET_SECONDS, SLOWEST_BEAT_SECONDS, Progress, this_machine
+from gofdist.store import Store, outages
 from gofdist.store.jobs import JobRecord, cancel_requests, read_jobs, request_cancel
+from gofdist.text import spell_seconds
 
 State = Literal["done", "running", "stalled", "failed", "cancelled"]
 
 SILENCE_SECONDS = 9 * SLOWEST_BEAT_SECONDS
+_RETURN_SECONDS = 6 * SLOWEST_BEAT_SECONDS
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,14 @@ class Status:
     @property
     def share(self) -> float:
         return self.replications / self.total_replications
+
+    @property
+    def held_up(self) -> str | None:
+        """Says so if nothing has moved, and why if that is known."""
+        if self.quiet_seconds is None or self.quiet_seconds < QUIET_SECONDS:
+            return self.waiting
+        quiet = f"nothing has moved for {spell_seconds(self.quiet_seconds)}"
+        return f"{quiet}: {self.waiting}" if self.waiting else quiet
 
 
 def study_status(store: Store) -> Status:
@@ -75,6 +87,30 @@ def study_status(store: Store) -> Status:
         quiet_seconds=_quiet_seconds(live),
         waiting=next((record.waiting for record in live if record.waiting), None),
     )
+
+
+def follow(
+    location: str, on_progress: Callable[[Progress], None], seconds: float | None = None
+) -> Status:
+    """The status when the job ends, or after so long."""
+    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+    pause, trusted = 0.2, -math.inf
+    while True:
+        began = time.monotonic()
+        with outages.patience(min(outages.OUTAGE_SECONDS, max(deadline - began, pause))):
+            status = study_status(Store.open(location))
+        now = time.monotonic()
+        if now - began > SLOWEST_BEAT_SECONDS:  # the store was away, so the job could not report
+            trusted = now + _RETURN_SECONDS
+        if status.state == "stalled" and now < trusted:
+            status = replace(status, state="running")
+        counts = status.replications, status.total_replications, status.share, status.workers
+        on_progress(Progress(*counts, status.rate, status.seconds_left, status.held_up))
+        if status.state != "running" or now >= deadline:
+            return status
+        pause = min(1.05 * pause, SLOWEST_BEAT_SECONDS)
+        listing = min(4 * (now - began), 3 * SLOWEST_BEAT_SECONDS)  # a long ledger is slow to list
+        time.sleep(min(max(pause, listing), deadline - now))
 
 
 def job_status(study: str, location: str, wanted: int, record: JobRecord) -> Status:

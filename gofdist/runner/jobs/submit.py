@@ -7,6 +7,7 @@ from gofdist.runner.clusters.connection import (
     address_of,
     check_workers_can_write,
     on_scheduler,
+    threads_of,
 )
 from gofdist.runner.jobs import resident
 from gofdist.runner.jobs.history import remember
@@ -40,7 +41,7 @@ def submit_job(job: Job, connection: Connection, task_seconds: float | None = No
         missing = list(ledger.missing())
         if not missing:
             return Submission(store, None)
-        seconds, workers = work_seconds(store, missing), sum(client.nthreads().values())
+        seconds, workers = work_seconds(store, missing), threads_of(client)
         order = resident.Order(
             address=address_of(client),
             store=store,

@@ -43,8 +43,11 @@ def test_listening_beyond_loopback_needs_tls_or_insecure(host):
     ("kind", "directives"),
     [
         ("slurm", ["#SBATCH -p long", "#SBATCH -A lab", "#SBATCH -t 26:00:00", "--mem=8G"]),
-        ("pbs", ["#PBS -q long", "#PBS -A lab", "#PBS -l walltime=26:00:00", "ncpus=4"]),
-        ("sge", ["#$ -q long", "#$ -P lab", "#$ -l h_rt=26:00:00"]),
+        (
+            "pbs",
+            ["#PBS -q long", "#PBS -A lab", "#PBS -l walltime=26:00:00", "ncpus=4", "#PBS -V\n"],
+        ),
+        ("sge", ["#$ -q long", "#$ -P lab", "#$ -l h_rt=26:00:00", "#$ -V\n", "#$ -cwd"]),
         ("lsf", ["#BSUB -q long", '#BSUB -P "lab"', "#BSUB -W 26:00\n", "#BSUB -n 4"]),
     ],
 )
@@ -79,6 +82,7 @@ def test_walltime_has_several_spellings(walltime):
         ("min_workers = 5\nmax_workers = 4", "at least 1 and min_workers"),
         ("cores = 4", "for a batch system"),
         ('host = "localhost:8786"', "port has a key"),
+        ('dashboard = "yes"', "dashboard"),
         ('kind = "slurm"', "needs workers"),
         (f"{SLURM}cores = 8", "starts 8 workers"),
         (f'{SLURM}walltime = "04:00"', "HH:MM:SS"),

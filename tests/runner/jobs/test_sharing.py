@@ -1,0 +1,135 @@
+"""Several jobs on one cluster, and a worker that freezes. Order is tested, and never speed."""
+
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+
+import pytest
+
+import gofdist
+from gofdist.runner.clusters.connection import Connection, computing_on
+from gofdist.runner.jobs.sharing import Share
+from tests.runner.harness import until
+from tests.support import cli, cli_rows, simulate, write_spec
+
+# Each task takes a ticket, so the test decides how many run, and the tickets say whose they were.
+TICKETED = """
+import os, pathlib, time
+import gofdist
+
+@gofdist.statistic
+def ticketed(samples):
+    folder = pathlib.Path({folder!r})
+    while os.getpid() != {submitter} and not (folder / "free").exists():
+        for ticket in sorted(folder.glob("*.ticket")):
+            try:
+                os.rename(ticket, ticket.with_suffix(f".{{samples.n}}"))
+            except FileNotFoundError:
+                continue
+            return samples.cdf[:, 0]
+        time.sleep(0.01)
+    return samples.cdf[:, 0]
+"""
+
+
+class Tickets:
+    """A job is known by its n. It has 400 tasks, each of a single batch."""
+
+    def __init__(self, folder, client):
+        self.folder, self.client, self.issued, self.jobs = folder, client, 0, []
+        Path("ticketed.py").write_text(TICKETED.format(folder=str(folder), submitter=os.getpid()))
+
+    def submit(self, n, cells=400):
+        laws = [f"gamma({k + 2})" for k in range(cells - 1)]
+        keys = {"n": [n], "observed": [0.8], "statistics": ["ticketed"], "replications": 9}
+        options = ["--plugin", "ticketed.py", "--task-seconds", 1e-6, "--store", f"{n}.zarr"]
+        spec, address = write_spec(**keys, alternatives=laws), self.client.scheduler.address
+        cli("submit", spec, *options, "--scheduler", address)
+        self.jobs.append(gofdist.job(f"{n}.zarr"))
+        until(lambda: self._jobs_queued() == len(self.jobs))
+
+    def _jobs_queued(self):
+        keys = list(self.client.cluster.scheduler.tasks)
+        return len({key.rpartition("-")[2] for key in keys})
+
+    def run(self, count):
+        """The n of each of the next tasks."""
+        return [self._one() for _ in range(count)]
+
+    def _one(self):
+        self.issued += 1
+        (self.folder / f"{self.issued}.ticket").touch()
+        return int(until(lambda: next(self.folder.glob(f"{self.issued}.[0-9]*"), None)).suffix[1:])
+
+
+@pytest.fixture
+def tickets(client, tmp_path, monkeypatch):
+    monkeypatch.setattr(Share, "observe", lambda share, pace: None)
+    monkeypatch.setattr(Share, "turn", lambda share, modelled, threads: (1e3, 1.0))
+    monkeypatch.setattr("gofdist.runner.jobs.feeder._BATCH_SECONDS", 1e-9)
+    monkeypatch.setattr("gofdist.runner.jobs.feeder._SURVEY_SECONDS", 0.05)
+    (tmp_path / "tickets").mkdir()
+    tickets = Tickets(tmp_path / "tickets", client)
+    yield tickets
+    for job in tickets.jobs:
+        job.cancel()
+    (tickets.folder / "free").touch()
+
+
+def test_an_old_job_and_a_new_one_take_turns(tickets):
+    tickets.submit(10)
+    tickets.run(50)
+    tickets.submit(11)
+    order = tickets.run(50)
+    assert 11 in order[:6]
+    assert 14 <= order[10:].count(10) <= 26, order
+
+
+def test_a_small_job_and_a_query_go_ahead_of_a_long_queue(tickets, client):
+    results = simulate("done.zarr", n=[10], observed=[0.8], statistics=["ad"])
+    tickets.submit(10)
+    tickets.run(6)
+    tickets.submit(11, cells=4)
+    assert tickets.run(12).count(11) == 4  # each worker may hold two of the other's already
+    assert tickets.jobs.pop().wait().store.design.spec.n == (11,)
+    with ThreadPoolExecutor() as pool, computing_on(Connection(client), results.store):
+        query = pool.submit(results.table().compute)
+        while not wait([query], timeout=0.3).done:
+            tickets.run(2)
+    assert query.result()["critical_value"].notnull().any()
+    assert tickets.jobs[0].status().share < 0.5
+
+
+def test_a_frozen_worker_is_named_and_the_others_take_over(client, study, monkeypatch):
+    monkeypatch.setattr("gofdist.runner.clusters.survey.SILENT_SECONDS", 3)
+    join = ["--scheduler", client.scheduler.address]
+    study.submit(client)
+    pid = study.held()
+    [address] = [address for address, own in client.run(os.getpid).items() if own == pid]
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr("gofdist.runner.clusters.survey.ANSWER_SECONDS", 2)
+            second = cli("submit", write_spec(), *join)
+        assert "no answer from the worker" in second.stderr and address in second.stderr
+        until(lambda: address in (study.status()["waiting"] or ""))
+        assert cli_rows("workers", address, *join)[0]["state"] == "silent"
+        study.open()
+        study.status("--wait")
+        gofdist.job("small.zarr").wait()
+        assert cli_rows("power", "small.zarr", *join) == cli_rows("power", "small.zarr")
+    finally:
+        os.kill(pid, signal.SIGCONT)
+    study.assert_undisturbed()
+
+
+def test_status_says_that_nothing_has_moved_and_why(client, study, monkeypatch):
+    for module in ("hindrances", "status"):
+        monkeypatch.setattr(f"gofdist.runner.jobs.{module}.QUIET_SECONDS", 1)
+    study.submit(client)
+    study.held()
+    said = until(lambda: "one task" in (text := cli("status", study.store).stdout) and text)
+    assert "nothing has moved for" in said and "on the worker" in said
+    study.open()
+    assert study.status("--wait")["waiting"] is None
