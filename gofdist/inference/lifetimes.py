@@ -50,6 +50,8 @@ class Lifetimes:
         interval from 0 is left censoring.
         """
         size = len(lower)
+        with np.errstate(invalid="ignore"):  # 0.1 + 0.2 and 0.3 are one time
+            lower = np.where(abs(upper - lower) < 1e-12 * abs(lower), upper, lower)
         given = cls(
             np.full(size, -np.inf) if entry is None else entry,
             lower,

@@ -203,3 +203,8 @@ def test_rows_that_cannot_test_the_model_are_refused_with_the_cause(columns, mes
 def test_options_that_do_not_suit_intervals_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         gofdist.test(**sample("readouts")[0], **options)
+
+
+def test_bounds_that_differ_only_by_rounding_error_are_one_time():
+    result = gofdist.test(lower=[0.3, 0.5, 0.9], upper=[0.1 + 0.2, 0.5, 0.9], **QUICK)
+    assert result.scheme == "complete"

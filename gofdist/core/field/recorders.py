@@ -94,12 +94,13 @@ def _walk(
     """Moves each pair of visits, in place, until it holds the time."""
     far = _LONGEST_WALK * (gaps[0] * usual[0] + (gaps[1:] * (usual[1:] - usual[:-1])).sum())
     for i in range(times.size):
+        least = 1e-8 * abs(times[i])  # a narrower interval would be lost in rounding
         if times[i] > upper[i] + far or times[i] < lower[i] - far:
-            gap = gaps[np.searchsorted(seen[:-1], rng.random())]
+            gap = max(gaps[np.searchsorted(seen[:-1], rng.random())], least)
             lower[i] = times[i] - gap * (1.0 - rng.random())
             upper[i] = lower[i] + gap
         while times[i] > upper[i] or times[i] <= lower[i]:
-            gap = max(gaps[np.searchsorted(usual[:-1], rng.random())], 1e-15 * abs(times[i]))
+            gap = max(gaps[np.searchsorted(usual[:-1], rng.random())], least)
             if times[i] > upper[i]:
                 lower[i], upper[i] = upper[i], upper[i] + gap
             else:
