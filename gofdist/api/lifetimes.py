@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
+from gofdist.api.calls import spell_test
+from gofdist.api.scipy_laws import null_text
 from gofdist.inference.assessment import Assessment, Untested, assess_all
 from gofdist.inference.estimates import Estimate
 from gofdist.inference.misfit import Misfit
@@ -20,6 +23,7 @@ from gofdist.inference.request import (
     make_request,
 )
 from gofdist.inference.rival import Rival
+from gofdist.reading.questions import Question
 from gofdist.reading.sources import Reading, load
 from gofdist.report.lifetimes import tables
 from gofdist.report.lifetimes.conclusions import conclusion
@@ -171,7 +175,7 @@ def test(  # type: ignore[misc]
     data: Any = None,
     status: Any = None,
     *,
-    null: str | Iterable[str] = "exponential",
+    null: Any = "exponential",
     fit: bool = True,
     fix: Held = None,
     statistics: str | Iterable[str] = (),
@@ -183,15 +187,27 @@ def test(  # type: ignore[misc]
     n: int | None = None,
     stop_time: float | None = None,
     r: int | None = None,
-    time: str | None = None,
+    time: Any = None,
     entry: Any = None,
     lower: Any = None,
     upper: Any = None,
+    start: Any = None,
+    end: Any = None,
+    as_of: Any = None,
+    censored_time: Any = None,
     count: Any = None,
     removed: Any = None,
+    at_risk: Any = None,
+    inspected: Any = None,
+    id: Any = None,
     by: Any = None,
+    mode: Any = None,
+    ignore: Any = None,
     failure_code: Any = (),
+    censored_code: Any = (),
     left_code: Any = (),
+    skip_rows: Any = None,
+    date_order: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -202,20 +218,24 @@ def test(  # type: ignore[misc]
     seed: int = 1,
     store: PathLike | None = None,
     plugins: Iterable[PathLike] = (),
+    covariates: None = None,
+    right_truncation: None = None,
 ) -> TestResult | TestResults:
     """Tests whether lifetimes, censored or not, could come from the `null` family.
 
-    `data` is an array of times, a DataFrame or a mapping of columns, scipy's CensoredData, a file,
-    or the name of an example. `status` (1 for a failure), `entry`, `lower`, `upper`, `count`,
-    `removed` and `by` are arrays beside an array, and otherwise names of columns. Intervals need
-    no `data`: `test(lower=..., upper=...)`. The first of `statistics` decides.
+    `data` is an array of times, a table (pandas, polars, Arrow, a structured array or a mapping of
+    columns), scipy's CensoredData, a file, or the name of an example. `status` (1 for a failure)
+    and the other columns are arrays beside an array, and otherwise names. Bounds and dates need no
+    `data`: `test(lower=..., upper=...)`. `null` may be a law of scipy.stats. The first of
+    `statistics` decides. `covariates` and `right_truncation` are not supported, and say so.
     `fix={"shape": 2}` holds a parameter, and fits the others.
 
-    The keywords are the options of `gofdist test`. With `by` or `null="all"`, the result is a
-    sequence of results.
+    The keywords are the options of `gofdist test`. With groups, failure modes or `null="all"`, the
+    result is a sequence of results.
     """
+    given = dict(locals())
     request = make_request(
-        null=null,
+        null=null_text(null),
         fit=fit,
         fix=fix,
         statistics=statistics,
@@ -232,22 +252,12 @@ def test(  # type: ignore[misc]
         store=None if store is None else _stored_nulls(store),
         known=declarations(read_plugins(plugins or ())),
     )
-    how = Reading(
-        time=time,
-        status=status,
-        entry=entry,
-        lower=lower,
-        upper=upper,
-        count=count,
-        removed=removed,
-        by=by,
-        failure_code=failure_code,
-        left_code=left_code,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-    )
-    results = assess_all(load(data, how), request)
+    how = Reading(**{option.name: given[option.name] for option in fields(Reading)})
+    try:
+        samples = load(data, how)
+    except Question as question:
+        raise question.spelt(partial(spell_test, given, test.__kwdefaults__ or {})) from None
+    results = assess_all(samples, request)
     if len(request.nulls) > 1 or isinstance(null, list | tuple) or results[0].sample.group:
         return TestResults(results)
     assert isinstance(results[0], Assessment)

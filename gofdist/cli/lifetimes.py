@@ -1,13 +1,13 @@
 """`gofdist test`."""
 
+from functools import partial
 from typing import Any
 
 import click
 
 from gofdist.cli import completion
 from gofdist.cli.options import Count, format_option, plugin_option, show
-
-_COLUMN = "COLUMN"
+from gofdist.cli.reading_options import reading_options, spell_command
 
 
 @click.command()
@@ -57,29 +57,7 @@ _COLUMN = "COLUMN"
 @click.option("--n", type=Count(), help="The units on test, when only failures are listed.")
 @click.option("--stop-time", type=float, help="The planned stop of a type1 or hybrid test.")
 @click.option("--r", type=Count(), help="The planned number of failures of a hybrid test.")
-@click.option("--time", metavar=_COLUMN, help="The times, by name or by position from 1.")
-@click.option("--status", metavar=_COLUMN, help="Which units failed, or none.")
-@click.option("--entry", metavar=_COLUMN, help="The age at which each unit came under watch.")
-@click.option("--lower", metavar=_COLUMN, help="The age after which each unit failed.")
-@click.option("--upper", metavar=_COLUMN, help="The age by which it failed; empty for a survivor.")
-@click.option("--count", metavar=_COLUMN, help="How many units each row stands for, or none.")
-@click.option("--removed", metavar=_COLUMN, help="Survivors withdrawn at each time, or none.")
-@click.option("--by", multiple=True, metavar=_COLUMN, help="Test each group. Repeatable.")
-@click.option(
-    "--failure-code",
-    multiple=True,
-    metavar="CODE",
-    help="A status that means failure; the others are then censored. Repeatable.",
-)
-@click.option(
-    "--left-code",
-    multiple=True,
-    metavar="CODE",
-    help="A status that means failure before this time. Repeatable.",
-)
-@click.option("--decimal", metavar="point|comma", help="The decimal mark, where 1,234 is unclear.")
-@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
-@click.option("--encoding", metavar="NAME", help="Of text that is not Unicode, such as cp1250.")
+@reading_options
 @click.option(
     "--method",
     type=click.Choice(["auto", "exact", "bootstrap", "asymptotic"], case_sensitive=False),
@@ -102,14 +80,13 @@ _COLUMN = "COLUMN"
 @click.option("--plot", type=click.Path(), help="Draw the fit and the test, as PNG, SVG or PDF.")
 @click.option("-o", "--output", type=click.Path(), help="Also write a report, as one HTML page.")
 @format_option
-def test(
-    file: str, plot: str | None, output: str | None, form: str, by: tuple[str, ...], **options: Any
-) -> None:
+def test(file: str, plot: str | None, output: str | None, form: str, **options: Any) -> None:
     """Test whether a model fits your lifetimes.
 
-    FILE is CSV, TSV, xlsx or a bare list such as `12.5 14 20+`; `-` is standard input. These
-    examples also serve: ball-bearings, customer-arrivals, insulating-fluid, jute-fibre,
-    liver-cancer, melanoma. The exit code is 0 whether or not the model is rejected.
+    FILE is CSV, a workbook, Parquet, Stata, SPSS, SAS or a bare list such as `12.5 14 20+`; `-` is
+    standard input. These examples also serve: ball-bearings, customer-arrivals, insulating-fluid,
+    jute-fibre, liver-cancer, melanoma. The exit code is 0 whether or not the model is rejected. A
+    file that could mean several things stops with a command for each.
 
     \b
     Example:
@@ -118,6 +95,7 @@ def test(
       gofdist test ball-bearings --null weibull --plot fit.png
     """
     from gofdist.api import lifetimes
+    from gofdist.reading.questions import Question
     from gofdist.report.formats.page import page_destination
     from gofdist.report.lifetimes.text import parts
 
@@ -128,7 +106,10 @@ def test(
         destination(plot, SUFFIXES)
     if output is not None:
         page_destination(output)
-    result = lifetimes.test(file, by=by, **options)
+    try:
+        result = lifetimes.test(file, **options)
+    except Question as question:
+        raise question.spelt(partial(spell_command, click.get_current_context())) from None
     for i, part in enumerate(parts(result._results, form)):
         if i:
             click.echo()

@@ -1,81 +1,105 @@
 """Splitting text into cells. csv.Sniffer is not used: it takes a decimal comma for a delimiter."""
 
 import csv
-import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
 
 from gofdist.errors import InputError
-from gofdist.reading.formats.grid import MAX_CELLS, MAX_ROWS, Grid, Row, quoted, trimmed
+from gofdist.reading.formats.cells import Cells, Texts, as_texts, quoted, trimmed
+from gofdist.reading.formats.grid import MAX_CELLS, MAX_LINES, Grid, row_list, too_large
 from gofdist.reading.formats.numbers import is_number
-from gofdist.text import abridged
+from gofdist.reading.questions import Question, offer
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SAMPLED_LINES = 2_000
-_LONGEST_LINE = 2_000_000
+_LONGEST_LINE = 20_000_000
+_CHUNK = 20_000
 _QUOTED = re.compile(r'"[^"\n]*"')
 _COMMENT = re.compile(r"\s*#(?![\d,;\t]|N/A|[A-Z/0]+[!?])")
 _SPACE_GROUPED = re.compile(r"\d{1,3}( \d{3})*([.,]\d+)?\+?")
 _COMMA_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})*(\.\d+)?\+?|0(\.\d+)?\+?")
-_COMMA_DECIMAL = re.compile(r"[>+-]?(\d+|\d{1,3}([. ]\d{3})+)(,\d+)?([eE][+-]?\d+)?\+?")
+_COMMA_DECIMAL = re.compile(r"[<>+-]?(\d+|\d{1,3}([. ]\d{3})+)(,\d+)?([eE][+-]?\d+)?\+?")
 
 
 def split_text(text: str, decimal: str | None) -> Grid:
-    if max(text.count("\n"), text.count("\r")) > MAX_CELLS:
-        raise InputError(f"a file is limited to {MAX_CELLS:,} lines, empty ones included.")
-    lines = re.sub(r"\r{1,2}\n|\r", "\n", text).split("\n")
-    if len(lines) > MAX_ROWS and sum(1 for line in lines if line.strip(" ,;\t")) > MAX_ROWS:
-        raise InputError(f"a file is limited to {MAX_ROWS:,} rows.")
+    if max(text.count("\n"), text.count("\r")) > 3 * MAX_LINES:
+        raise too_large()
+    lines = (re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text).split("\n")
+    if len(lines) > MAX_LINES and sum(1 for line in lines if line.strip(" ,;\t")) > MAX_LINES:
+        raise too_large()
     if max(map(len, lines)) > _LONGEST_LINE:
         raise InputError(f"a line is limited to {_LONGEST_LINE:,} characters.")
-    if "```" in text:  # pasted from Markdown
-        lines = ["" if re.fullmatch(r"\s*```\w*\s*", line) else line for line in lines]
-    reading = _blank_comments(lines)
+    if "```" in text or "--|" in text or "- |" in text or ":|" in text:  # pasted from Markdown
+        ruling = re.compile(r"\s*```\w*\s*|(?=.*--)(?=.*\|)[-|: ]+")
+        lines = ["" if len(line) < 999 and ruling.fullmatch(line) else line for line in lines]
+    comments = {i: line for i, line in enumerate(lines) if "#" in line and _COMMENT.match(line)}
+    for i in comments:
+        lines[i] = ""
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip("\ufeff "), re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = _delimiter(lines, decimal)
+    reading = _restore_rows(lines, comments, delimiter) if comments else []
     if delimiter is None:
-        cells = ([_unquoted(trimmed(line))] for line in lines)
-        rows = [Row(number, row) for number, row in enumerate(cells, start=1) if any(row)]
+        cells = as_texts([_unquoted(trimmed(line)) for line in lines])
+        grid = Grid(Cells(cells), np.ones(len(lines), np.int64), np.arange(1, len(lines) + 1))
     else:
-        if (len(text.split()) if delimiter == " " else text.count(delimiter)) > MAX_CELLS:
-            raise InputError(f"a file is limited to {MAX_CELLS:,} cells: keep the needed columns.")
-        rows = _split(lines, delimiter)
+        if text.count(delimiter) > MAX_CELLS * (4 if delimiter == " " else 1):
+            raise too_large()
+        grid = _split(lines, delimiter)
         reading.insert(0, f"Cells are separated by {_NAMES.get(delimiter, quoted(delimiter))}.")
-    return Grid(rows, reading, delimiter)
+    grid.reading, grid.delimiter = reading, delimiter
+    grid.notes = [line.strip("# \t") for line in comments.values()]
+    return grid
 
 
-def _blank_comments(lines: list[str]) -> list[str]:
-    """Blanks lines that start with #, but for a header written so, as numpy.savetxt does."""
-    comments = [i for i, line in enumerate(lines) if "#" in line and _COMMENT.match(line)]
-    if not comments:
-        return []
-    skipped = set(comments)
-    first = next((i for i, line in enumerate(lines) if line.strip() and i not in skipped), 0)
-    if first - 1 in skipped and not re.search(r"\d", lines[first - 1]):
-        above, below = (re.split(r"[\s,;|]+", lines[i].strip("# \t")) for i in (first - 1, first))
-        if len(above) == len(below) and any(map(is_number, below)):
-            lines[first - 1] = lines[first - 1].lstrip("# \t")
-            comments.remove(first - 1)
-    for i in comments:
-        lines[i] = ""
-    return [f"Skipped as comments: {row_list([i + 1 for i in comments])}."] if comments else []
+def _restore_rows(lines: list[str], comments: dict[int, str], delimiter: str | None) -> list[str]:
+    """Puts back lines that only start like comments: a unit called #A4, and NumPy's header."""
 
+    def cells(line: str) -> list[str]:
+        line = _QUOTED.sub("x", line)
+        return line.split() if delimiter in (" ", None) else line.split(delimiter)
 
-def row_list(numbers: Sequence[int]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {abridged(numbers, 8)}"
+    first = next((i for i, line in enumerate(lines) if line.strip()), len(lines))
+    top = [cells(line) for line in islice(filter(str.strip, lines), 50)]
+    reading, units = [], []
+    for i, line in comments.items():
+        own = cells(line)
+        fits = delimiter is not None and len(own) in map(len, top) and own[0].strip() != "#"
+        is_prose = re.match(r"\s*#\s+\D", line) or re.search("[=:] ", line)
+        if fits and not is_prose and any(is_number(cell.strip()) for cell in own[1:]):
+            units.append(i)
+    for i in units:
+        lines[i] = comments.pop(i)
+    if units:
+        reading.append(f"Read as data, though # comes first: {row_list([i + 1 for i in units])}.")
+    if first - 1 in comments and top and any(is_number(cell.strip()) for cell in top[0]):
+        header = re.sub(r"^\s*#+\s*(?=(of )?)", lambda m: "# " * bool(m[1]), comments[first - 1])
+        header = re.sub(r"(?i)^(columns?|fields): *", "", header)
+        spaced = re.split(r"[\s,;|]+", header.strip())
+        names = cells(header) if len(cells(header)) == len(top[0]) else spaced
+        if len(names) == len(top[0]) and not re.search(
+            r"(?<!\w)\d", re.sub(r"\(.*?\)", "", header)
+        ):
+            lines[first - 1] = (delimiter or " ").join(names) if names is spaced else header
+            del comments[first - 1]
+    if comments:
+        reading.append(f"Skipped as comments: {row_list([i + 1 for i in comments])}.")
+    return reading
 
 
 def _unquoted(line: str) -> str:
-    return trimmed(line[1:-1]) if _QUOTED.fullmatch(line) else line
+    return trimmed(line[1:-1]) if line[:1] == '"' and _QUOTED.fullmatch(line) else line
 
 
 def _delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
     """None for one cell to a line."""
-    filled = [line.strip(" ") for line in lines if line.strip()][:_SAMPLED_LINES]
+    filled = [line.strip(" ") for line in islice(filter(str.strip, lines), _SAMPLED_LINES)]
     masked = [_QUOTED.sub(lambda m: "0" if re.search(r"\d", m[0]) else "x", s) for s in filled]
-    start = re.compile(r"(^|[\s,;|])[>+-]?[.,]?\d")
+    start = re.compile(r"(^|[\s,;|])[<>+-]?[.,]?\d")
     wordy = re.compile(r"[^\W\d]{2,}( [^\W\d]+| \d+| \W)+")
     data = [line for line in masked if start.search(line)] or masked
     if not data:
@@ -93,6 +117,8 @@ def _delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
     if 2 * len(commas) >= len(data) or any(line[0].isdigit() for line in commas):
         if _commas_are_in_numbers(data, heading, decimal):
             return None
+        if heading is not None and heading.count(",") == data[0].count(","):
+            return ","
         words = [word for line in commas for word in line.split() if "," in word]
         spaced = all(" " in line for line in data[:-1] or data)
         inside = spaced and decimal != "." and all(map(_COMMA_DECIMAL.fullmatch, words))
@@ -127,33 +153,54 @@ def _commas_are_in_numbers(data: Sequence[str], heading: str | None, decimal: st
         return True
     if heading is not None and len(re.sub(r"[(\[].*", "", heading).split()) == 1:
         return True
-    raise InputError(
-        f"{quoted(numeric[0])} could be one number with a decimal comma, or two numbers. "
-        "Settle it with --decimal comma or --decimal point."
+    raise Question(
+        f"{quoted(numeric[0])} could be one number with a decimal comma, or two numbers.",
+        [
+            offer("each line is one number", decimal="comma"),
+            offer("commas separate cells", decimal="point"),
+        ],
     )
 
 
-def _split(lines: Sequence[str], delimiter: str) -> list[Row]:
+def _split(lines: Sequence[str], delimiter: str) -> Grid:
+    source: Iterator[str] = iter(lines)
     if delimiter == " ":
-        lines = [
-            re.sub(r"(?<=\d) \+(?= |$)", "+", line.replace("\t", " ").strip()) for line in lines
-        ]
-    stream = io.StringIO("\n".join(lines), newline="")
-    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
-    rows, number = [], 1
+        plus = re.compile(r"(?<=\d) \+(?= |$)")
+        source = (plus.sub("+", line.replace("\t", " ").strip()) for line in lines)
+    reader = csv.reader(
+        (line + "\n" for line in source), delimiter=delimiter, skipinitialspace=True
+    )
+    chunks: list[Texts] = []
+    cells: list[str] = []
+    lengths, numbers = [], [1]
     try:
-        for cells in reader:
-            if reader.line_num > number:
-                _require_closed_quotes(lines[number - 1 : reader.line_num], delimiter, number)
-            if any(row := [_plain(cell) for cell in cells]):
-                rows.append(Row(number, row))
-            number = reader.line_num + 1
+        for row in reader:
+            if reader.line_num > numbers[-1]:
+                spanned = lines[numbers[-1] - 1 : reader.line_num]
+                _require_closed_quotes(spanned, delimiter, numbers[-1])
+            cells += row
+            lengths.append(len(row))
+            numbers.append(reader.line_num + 1)
+            if len(cells) > _CHUNK:
+                chunks.append(_tidied(cells))
+                cells = []
+                if len(chunks) * _CHUNK > MAX_CELLS:
+                    raise too_large()
     except csv.Error:
         raise InputError(
-            f"row {number}: a cell is longer than {csv.field_size_limit():,} characters. "
+            f"row {numbers[-1]}: a cell is longer than {csv.field_size_limit():,} characters. "
             "Look for a quotation mark that is never closed."
         ) from None
-    return rows
+    joined = Cells(np.concatenate([*chunks, _tidied(cells)]))
+    return Grid(joined, np.array(lengths, np.int64), np.array(numbers[:-1], np.int64))
+
+
+def _tidied(cells: list[str]) -> Texts:
+    joined = "".join(cells)
+    if joined.isascii() and not any(sign in joined for sign in "='\x1a"):
+        return as_texts(list(map(str.strip, cells)))
+    tidy = {cell: _plain(cell) for cell in set(cells)}
+    return as_texts(list(map(tidy.__getitem__, cells)))
 
 
 def _plain(cell: str) -> str:

@@ -1,18 +1,22 @@
-"""Cells, before anything is known of what they mean."""
+"""What a format gives: cells, before anything is known of what they mean."""
 
-import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple, Self
 
-from gofdist.core.names import spell_number
+import numpy as np
 
-MAX_ROWS = 200_000
+from gofdist.core.numerics.arrays import Ints
+from gofdist.errors import InputError
+from gofdist.reading.formats.cells import Cells
+from gofdist.text import abridged
+
+MAX_LINES = 1_001_000
+"""A million rows of data, and what stands above and below them."""
 MAX_COLUMNS = 2_000
-MAX_CELLS = 3_000_000
-
-
-class Typed(str):
-    """A cell that its source holds as a number, so that no locale applies to it."""
+MAX_CELLS = 20_000_000
 
 
 class Row(NamedTuple):
@@ -21,34 +25,77 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-@dataclass
+@dataclass(eq=False)
 class Grid:
-    rows: list[Row]
-    """Without the empty ones."""
+    """The rows of a text or a sheet, end to end. They may differ in length."""
+
+    cells: Cells
+    lengths: Ints
+    numbers: Ints
     reading: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """Comments, which may hold a key to the codes."""
     delimiter: str | None = None
-    header: list[str] | None = None
-    """Where the source names its columns apart from the rows."""
+    hidden: list[int] = field(default_factory=list)
+    looks: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The colour or type of each number that has one, by its row's number and its column from 0."""
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Row]) -> Self:
+        rows = list(rows)
+        return cls(
+            Cells.of_texts(list(chain.from_iterable(row.cells for row in rows))),
+            np.array([len(row.cells) for row in rows], np.int64),
+            np.array([row.number for row in rows], np.int64),
+        )
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.cumsum(self.lengths) - self.lengths
+
+    @cached_property
+    def widths(self) -> Ints:
+        """Of each row, up to its last filled cell."""
+        filled = np.append(-1, np.flatnonzero(self.cells.content != ""))
+        last = filled[np.searchsorted(filled, self.starts + self.lengths) - 1]
+        return np.asarray(np.maximum(last + 1 - self.starts, 0))
+
+    def row(self, at: int) -> Row:
+        start = self.starts[at]
+        cells = self.cells.content[start : start + self.widths[at]]
+        return Row(int(self.numbers[at]), cells.tolist())
+
+    def column(self, position: int, rows: Ints) -> Cells:
+        """`position` and `rows` count from 0."""
+        present = self.lengths[rows] > position
+        cells = self.cells.take(np.where(present, self.starts[rows] + position, 0))
+        cells.content[~present] = ""
+        if cells.typed is not None:
+            cells.typed[~present] = False
+        return cells
 
 
-def cell_of(value: Any) -> str:
-    """A value from a spreadsheet or an array."""
-    if value is None or (isinstance(value, float) and value != value):
-        return ""
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, float):
-        return Typed(spell_number(value))
-    if isinstance(value, int):
-        return Typed(value)
-    return trimmed(str(value))
+@dataclass(eq=False)
+class Frame:
+    """Columns that their source names."""
+
+    names: list[str]
+    columns: list[Cells]
+    reading: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def trimmed(text: str) -> str:
-    composed = text if text.isascii() else unicodedata.normalize("NFC", text)
-    return composed.strip().strip("\ufeff\u200b\u200e\u200f\x1a").strip()
+def require_size(rows: int, columns: int) -> None:
+    if rows > MAX_LINES or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise too_large()
 
 
-def quoted(text: str) -> str:
-    """A cell, for a message."""
-    return repr(text if len(text) <= 40 else text[:40] + "…")
+def too_large() -> InputError:
+    return InputError(
+        f"a table is limited to 1,000,000 rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. "
+        "Keep only the columns that are needed, and give equal rows once, with a count."
+    )
+
+
+def row_list(numbers: Sequence[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {abridged(numbers, 8)}"

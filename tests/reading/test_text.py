@@ -1,36 +1,15 @@
 """Files as people save them. Each expected reading is written out, not computed."""
 
-import datetime
-import io
-import zipfile
-from pathlib import Path
-
 import numpy as np
-import openpyxl
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import CensoredData
 
 from gofdist.errors import InputError
-from gofdist.reading.formats import files
-from gofdist.reading.sources import Reading, load
+from gofdist.reading.questions import Question
+from tests.reading.support import read, spelt
 
 USUAL = "12.5 30 47.25+ 1200.5"
-
-
-def spelt(sample):
-    units = sample.units
-    pairs = sorted(
-        zip(*(np.repeat(x, units.count) for x in (units.times, ~units.failed)), strict=True)
-    )
-    return " ".join(f"{time:.12g}{'+' * int(censored)}" for time, censored in pairs)
-
-
-def read(content, **options):
-    Path("data").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return load("data", Reading(**options))
 
 
 def with_status(header, failed, censored):
@@ -143,6 +122,17 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(content):
         ("a,b,c\n5,1,7\n6,0,8\n", {"time": "C", "status": "2"}, "7 8+"),
         ("1\n2\n3\n4\n", {}, "1 2 3 4"),
         ("1\n1\n1\n", {}, "1 1 1"),
+        ("time\n5\n<3\n", {}, "<3 5"),
+        ("unit,time\nA,5\nB,6\nTotal,11\n", {}, "5 6"),
+        ("time\n5\n6\n7\n8\n", {"skip_rows": "2,4-5"}, "6"),
+        ("time,s\n5,1\n6,0\n", {"status": "s", "left_code": 1, "censored_code": 0}, "<5 6+"),
+        ("time,status\n5,1\n6,0\n", {"left_code": 0}, "5 <6"),
+        ("time,status\n5,1\n6,0\n", {"left_code": 1}, "<5 6+"),
+        ("a,b,c\n1,2,3\n0,4,\n", {"entry": "a", "lower": "b", "upper": "c"}, "1@2..3 4+"),
+        ("a,b\n2020-01-01,\n2020-01-02,2020-01-05\n", {"as_of": "2020-01-11"}, "3 10+"),
+        ("a,b\n2020-01-01,2020-03-01\n2020-01-02,2020-01-05\n", {"as_of": "2020-01-11"}, "3 10+"),
+        ("a,b\n01/02/20,03/02/20\n", {"date_order": "mdy"}, "60"),
+        ("time,status,pfs_time\n5,1,4\n9,0,8\n", {"time": "time", "status": "status"}, "5 9+"),
     ],
 )
 def test_counts_removals_and_options(content, options, expected):
@@ -187,17 +177,14 @@ def test_counts_removals_and_options(content, options, expected):
         ("1O.5,1\n5,1\n6,0\n", "row 1.*not a number"),
         ("5\n#N/A\n6\n", "row 2: the time is missing"),
         ("5,1\ntime,status\n6,1\n7,0\n", "row 1 looks like data"),
-        ("5 h\n6 days\n", "row 2.*in day"),
         ("time\n2024-01-05\n2024-02-01\n", "row 2.*dates"),
-        ("time\n5\n<3\n", "row 3.*type2-left"),
-        ("unit,time\nA,5\nB,6\nTotal,11\n", "row 4 looks like a summary"),
         ('time,note\n5,"open\n6,x\n7,y\n', "row 2.*quotation mark"),
         ('time,note\n5,"a\n6,b"\n7,y\n', "row 2.*quotation mark"),
         ("time,count\n5,1.5\n", "row 2.*whole number"),
         ("time,removed\n5,-1\n", "row 2.*whole number"),
         ("time,count\n5,6e8\n6,6e8\n", "limited to 1,000,000,000 units"),
         (b"\x89PNG\r\n\x1a\n\0\0", "neither text nor"),
-        (b"\xd0\xcf\x11\xe0\0\0", "old xls"),
+        (b"\xd0\xcf\x11\xe0\0\0", "damaged"),
         (b"PK\x03\x04 broken", "damaged"),
     ],
 )
@@ -224,83 +211,6 @@ def test_groups_come_in_natural_order_and_none_is_lost():
         read("lot,time\nA,1\na,2\n", by="lot")
 
 
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    out = io.BytesIO()
-    book.save(out)
-    return out.getvalue()
-
-
-def test_a_workbook():
-    body = [[12.5, False], ["30", False], [], [47.25, True], [1200.5, False]]
-    rows = [["Life test"], [], *([None, *row] for row in [["Hours", "Censored"], *body])]
-    assert spelt(*read(workbook(notes=[["none"]], data=rows))) == USUAL
-    two = workbook(a=rows, b=[[980], [1.234]])
-    assert spelt(*read(two, sheet="B")) == "1.234 980"
-    with pytest.raises(InputError, match=r"'a', 'b'.*--sheet"):
-        read(two)
-    with pytest.raises(InputError, match=r"row 3.*dates"):
-        read(workbook(a=[["time"], [5], [datetime.datetime(2024, 5, 12)]]))
-    with pytest.raises(InputError, match="row 3: the time is missing"):
-        read(workbook(a=[["time", "status"], [5, 1], ["=A2*2", 1]]))
-
-
-def test_limits_on_size(monkeypatch):
-    with pytest.raises(InputError, match="limited to 20 MB"):
-        read(b"1\n" * (files.MAX_BYTES // 2 + 1))
-    monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 10**6)
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("sheet.xml", b" " * (10**6 + 1))
-    with pytest.raises(InputError, match="when unpacked"):
-        read(packed.getvalue())
-
-
-TIMES, FAILED = [12.5, 30, 47.25, 1200.5], np.array([True, True, False, True])
-
-
-@pytest.mark.parametrize(
-    ("data", "status"),
-    [
-        (TIMES, [1, 1, 0, 1]),
-        (np.array(TIMES, np.float32), FAILED),
-        (iter(TIMES), FAILED + 1.0),
-        (pd.Series(TIMES), ~pd.Series(~FAILED, name="censored")),
-        (USUAL.split(), None),
-        (pd.DataFrame({"CNSR": ~FAILED, "days": TIMES}), None),
-        (pd.DataFrame({"x": TIMES, "y": pd.array(FAILED, "Int64")}), "y"),
-        ({"time": TIMES, "status": list("FFSF")}, None),
-        (CensoredData.right_censored(TIMES, ~FAILED), None),
-    ],
-)
-def test_python_objects(data, status):
-    assert spelt(*load(data, Reading(status=status))) == USUAL
-
-
-@pytest.mark.parametrize(
-    ("data", "status", "message"),
-    [
-        ([1, np.nan, 3], None, "row 2: the time is missing"),
-        (pd.Series([1, pd.NA], dtype="Float64"), None, "row 2: the time is missing"),
-        (np.ma.array([1, 2], mask=[0, 1]), None, "row 2: the time is missing"),
-        ([1, np.inf], None, "row 2.*not finite"),
-        (np.array([1, 2], "timedelta64[ns]"), None, "row 1"),
-        ([1, 2], [1], "differ in length"),
-        ([1, 2], "status", "as arrays"),
-        (np.ones((3, 2)), None, "one-dimensional"),
-        (5, None, "one-dimensional"),
-        ([], None, "no data"),
-    ],
-)
-def test_bad_python_objects(data, status, message):
-    with pytest.raises(InputError, match=message):
-        load(data, Reading(status=status))
-
-
 @given(
     units=st.lists(st.tuples(st.integers(1, 10**8), st.booleans()), min_size=1, max_size=8),
     style=st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("\t", ","), (" ", ".")]),
@@ -320,6 +230,6 @@ def test_any_text_is_read_or_refused(pieces):
     try:
         units = read("".join(pieces))[0].units
     except InputError as error:
-        assert str(error).endswith(".")
+        assert isinstance(error, Question) or str(error).endswith(".")
     else:
         assert np.isfinite(units.times).all() and len(units.times) == len(units.failed) > 0

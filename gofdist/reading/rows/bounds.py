@@ -1,21 +1,10 @@
 """What is known of each row's failure, as the two bounds between which it lies."""
 
-from enum import IntEnum
-
 import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.errors import InputError
-
-
-class Fate(IntEnum):
-    """What a status says of a unit."""
-
-    CENSORED = 0
-    FAILED = 1
-    LEFT = 2
-    """Failed before the time."""
-    INTERVAL = 3
+from gofdist.reading.language.phrases import Fate
 
 
 def refuse_rows(wrong: Flags, rows: Ints, complaint: str) -> None:

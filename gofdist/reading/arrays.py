@@ -1,0 +1,140 @@
+"""Times and a status that are passed as arrays. Their values are read, and never their names."""
+
+import sys
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.lifetimes import MAX_ROWS, Lifetimes
+from gofdist.inference.user_data import UserData
+from gofdist.reading.formats.frames import fields_of, frame_of
+from gofdist.reading.formats.grid import Frame, too_large
+from gofdist.reading.language.names import Name
+from gofdist.reading.language.phrases import Fate
+from gofdist.reading.options import MANY_COLUMNS, NONE, ONE_COLUMN, Reading
+from gofdist.reading.questions import Offer, Variable
+
+SOURCE = "the data"
+
+
+def plain_sample(times: Any, how: Reading) -> UserData | None:
+    """The usual call, with NumPy's own numbers and flags, which needs no reading. Else None."""
+    failed = how.status
+    if not all(
+        value is None or (isinstance(value, tuple) and not value)
+        for key, value in vars(how).items()
+        if key != "status"
+    ):
+        return None
+    if type(times) is not np.ndarray or times.dtype != float or times.ndim != 1:
+        return None
+    if not 0 < len(times) <= MAX_ROWS or not np.isfinite(times).all():
+        return None
+    if failed is None:
+        failed, said = (
+            np.ones(len(times), bool),
+            "There is no status, so every time listed is a failure.",
+        )
+    elif type(failed) is np.ndarray and failed.dtype == bool and failed.shape == times.shape:
+        said = "In the status, TRUE = failed; FALSE = censored."
+    else:
+        return None
+    return UserData(Lifetimes.right_censored(times, failed), SOURCE, (said,))
+
+
+def as_frame(times: Any, how: Reading) -> tuple[Frame, Reading]:
+    """Each array as a column that is named after its keyword, and options that say so."""
+    given = {option: getattr(how, option) for option in (*ONE_COLUMN, *MANY_COLUMNS)}
+    given = {
+        key: value for key, value in given.items() if value is not None and not _is_none(value)
+    }
+    if (
+        any(isinstance(value, str | int) for value in given.values())
+        or "ignore" in given
+        or ("time" in given and times is not None)
+    ):
+        raise InputError("the times are an array, so give the other columns as arrays too.")
+    if times is not None:
+        given = {"time": times} | given
+    if not given.keys() & {"time", "end"} and not given.keys() >= {"lower", "upper"}:
+        raise InputError("there are no data: give times, or lower= and upper=, or start= and end=.")
+    options: dict[str, Any] = dict.fromkeys(set(ONE_COLUMN) - {"end", "start", "mode"}, NONE)
+    if np.ndim(how.as_of):
+        given["as_of"] = how.as_of
+    frame = frame_of({("group" if key == "by" else key): value for key, value in given.items()})
+    _warn_of_name(how)
+    return frame, replace(how, **options | {key: "group" if key == "by" else key for key in given})
+
+
+def _is_none(value: Any) -> bool:
+    """The word none, or the empty tuple of an option that was not given."""
+    return isinstance(value, str | tuple) and value in (NONE, ())
+
+
+def as_keywords(answer: Offer, how: Reading) -> Offer:
+    """Less the arrays that the call already has. One that changes its role goes by its keyword."""
+    options = {key: value for key, value in answer.options.items() if value != getattr(how, key)}
+    if options.get("mode") == "group":
+        options["mode"] = Variable("by")
+    return answer._replace(options=options)
+
+
+def _warn_of_name(how: Reading) -> None:
+    """`~df.censored` keeps its name, so the name cannot tell it from `df.censored`."""
+    name = getattr(how.status, "name", None)
+    if not isinstance(name, str) or how.has_codes or Name(name).one_means != Fate.CENSORED:
+        return
+    if np.asarray(how.status).dtype.kind in "biuf":
+        warnings.warn(
+            f"the status is named {name!r}, but is read by its values alone: 1 or True is a "
+            "failure. If it marks the censored units, pass failure_code=0; failure_code=1 "
+            "confirms this reading.",
+            GofdistWarning,
+            stacklevel=5,
+        )
+
+
+def title_of(times: Any) -> tuple[str, str]:
+    name = getattr(times, "name", None)
+    title, unit = Name(name).title if isinstance(name, str) else ("", "")
+    attributes = getattr(times, "attrs", None)
+    return title, str(attributes.get("units", unit)) if isinstance(attributes, dict) else unit
+
+
+def survival_array(data: Any, how: Reading) -> Reading:
+    """scikit-survival's structured array holds the event, then the time, under any names."""
+    names = fields_of(data)
+    if len(names) != 2 or how.named or how.has_codes:
+        return how
+    if data.dtype[0].kind != "b" or data.dtype[1].kind not in "fiu":
+        return how
+    stated = Name(names[0]).one_means == Fate.CENSORED or not data[names[0]].any()
+    return replace(how, time=names[1], status=names[0], failure_code=() if stated else [True])
+
+
+def is_censored_data(data: Any) -> bool:
+    """If scipy.stats was never imported, nothing can be one of its objects."""
+    stats = sys.modules.get("scipy.stats")
+    return stats is not None and isinstance(data, stats.CensoredData)
+
+
+def censored_data(data: Any, how: Reading) -> UserData:
+    if how.has_codes or any(
+        not (v is None or _is_none(v))
+        for v in (getattr(how, option) for option in (*ONE_COLUMN, *MANY_COLUMNS))
+    ):
+        raise InputError("CensoredData says which units failed, and takes no further columns.")
+    # CensoredData has no public way to get its values back.
+    exact, left, right, interval = data._uncensored, data._left, data._right, data._interval
+    lower = np.concatenate([exact, np.full(len(left), -np.inf), right, interval[:, 0]])
+    upper = np.concatenate([exact, left, np.full(len(right), np.inf), interval[:, 1]])
+    if not len(lower):
+        raise InputError("there are no data.")
+    if len(lower) > MAX_ROWS:
+        raise too_large()
+    return UserData(
+        Lifetimes.of(lower, upper), SOURCE, ("CensoredData says which units failed, and when.",)
+    )

@@ -1,0 +1,1 @@
+"""What words mean: in a column's name, in its cells and in a key."""

@@ -1,0 +1,244 @@
+"""What a column's whole name says of it."""
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+from gofdist.reading.formats.units import UNITS
+from gofdist.reading.language import vocabulary as known
+from gofdist.reading.language.phrases import (
+    CENSORING_WORDS,
+    FAILURE_WORDS,
+    Fate,
+    fate_among,
+    idiomatic,
+    unexplained,
+)
+from gofdist.reading.language.vocabulary import tokens, words
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_COUNTING = known.COUNT | known.WEAK_COUNT
+_COUNT_FILLER = known.FILLER | words(
+    "state group total row cases patients subjects samples obs new"
+)
+_SOUND = words("ok good working negative normal alive pass passed intact sound")
+_BOUND_FILLER = known.TIME | known.WEAK_TIME | known.FILLER - {"right"} | known.DATE
+_BOUND_FILLER |= known.FAILED | words("bound bounds limit endpoint interval grenze")
+
+
+class Strength(IntEnum):
+    """How plainly a name claims a role."""
+
+    NOT = 0
+    WEAK = 1
+    QUALIFIED = 2
+    PLAIN = 3
+
+
+@dataclass(frozen=True)
+class Name:
+    text: str
+
+    @cached_property
+    def bare(self) -> str:
+        """Without what stands in brackets, or the key after a colon."""
+        return (
+            re.sub(r"[:,;]? *\w+ ?=.*", "", _BRACKETS.sub(" ", self.text[:300])).strip()
+            or self.text
+        )
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        return frozenset(word for word in tokens(self.bare) if not word.isdigit())
+
+    def has(self, some: frozenset[str] | set[str]) -> bool:
+        return not self.words.isdisjoint(some)
+
+    def only(self, some: frozenset[str] | set[str]) -> bool:
+        return bool(self.words) and self.words <= some
+
+    @cached_property
+    def unit(self) -> str:
+        bracketed = (
+            text.strip().lower().removeprefix("in ") for text in _BRACKETS.findall(self.text)
+        )
+        said = tokens(self.bare)
+        trailing = [word for word in said if len(word) > 1 or (word in "hd" and len(said) > 1)]
+        if self.has(words("per thousand thousands million millions k")) or re.search(
+            r"10[0^]", self.text
+        ):
+            return ""
+        return next((UNITS[word] for word in (*bracketed, *trailing[::-1]) if word in UNITS), "")
+
+    @cached_property
+    def title(self) -> tuple[str, str]:
+        """For an axis: what is measured, and its unit where the name sets that apart."""
+        bracketed = [text.strip() for text in _BRACKETS.findall(self.text) if "=" not in text]
+        if bracketed and self.bare != self.text:
+            return " ".join(self.bare.split()), bracketed[-1]
+        parts = re.fullmatch(r"(.+?)(?:[ _]in)?[ _./,]+(\w+)", self.text)
+        if (
+            parts
+            and parts[2].lower() in UNITS
+            and not Name(parts[1]).only(known.TIME_FILLER | known.FILLER)
+        ):
+            return parts[1], parts[2]
+        return self.text, ""
+
+    @cached_property
+    def time(self) -> Strength:
+        if self.has(known.NOT_LIFETIME | {"%"}) or self.words == {"cycle", "time"}:
+            return Strength.NOT
+        if self.words == {"year"}:
+            return Strength.WEAK
+        if "age" in self.words:
+            ending = self.has(FAILURE_WORDS | known.END | known.LAST_SEEN | CENSORING_WORDS)
+            return Strength.QUALIFIED if ending else Strength.WEAK
+        in_units = self.unit and not self.is_covariate and len(self.words) > 0
+        if self.has(known.TIME) or in_units:
+            rest = unexplained(self.words) - known.TIME - known.TIME_FILLER - known.ENDPOINTS
+            rest -= known.END | known.STATUS | set(UNITS)
+            rest -= known.START | known.ENTRY | {"after"} if self.is_span else set()
+            return Strength.QUALIFIED if rest else Strength.PLAIN
+        weak = self.only(known.WEAK_TIME) or self.has({"strength", "survival"})
+        return Strength.WEAK if weak else Strength.NOT
+
+    @property
+    def _no_is_number(self) -> bool:
+        """As in `No. failed`, but not in `No failure`."""
+        return re.search(r"(?i)\bno(\.|[ _]+(of|at|\w+(ed|s))\b)", self.bare) is not None
+
+    @cached_property
+    def fate(self) -> Fate | None:
+        """Of the units that the column counts, times or marks."""
+        said = idiomatic(self.bare)
+        if said & known.TIME:  # as in "operating hours", "no. of cycles to failure"
+            said -= known.MILDLY_CENSORED | words("operating operational no observed")
+            said -= {"running"} if not said & words("still at") else set()
+        elif self._no_is_number:
+            said -= {"no"}
+        return fate_among(said - {"interval"})
+
+    @cached_property
+    def status(self) -> Strength:
+        said = (
+            idiomatic(self.bare)
+            - known.ENDPOINTS
+            - {word for word in tokens(self.bare) if word.isdigit()}
+        )
+        plain = (
+            known.FAILED | known.CENSORED | known.UNCLEAR | known.STATUS | {"ausfall", "ereignis"}
+        )
+        telling = FAILURE_WORDS | CENSORING_WORDS | known.BELOW_LIMIT | known.DETECTED
+        if not unexplained(said) - known.STATUS - words("vital survival surv final"):
+            if said & plain and not said & words("time times test"):
+                return Strength.PLAIN
+            if said & telling or {"in", "service"} <= said:
+                return Strength.QUALIFIED
+        if said & (known.UNCLEAR | {"censored"}):
+            return Strength.QUALIFIED
+        hinted = said & (plain | telling | known.MILDLY_CENSORED | known.MODE | {"survival"})
+        return Strength.WEAK if hinted else Strength.NOT
+
+    @cached_property
+    def one_means(self) -> Fate | None:
+        """In a column of 0 and 1, or yes and no; None if the name does not settle it."""
+        said = idiomatic(self.bare)
+        if said & (known.UNCLEAR | words("interval before prior previous")) or self._no_is_number:
+            return None
+        if (fate := fate_among(said)) is not None:
+            mixed = fate != Fate.FAILED and said & known.STATUS and not said & known.BELOW_LIMIT
+            # "Failure type" and "failure mode" number the kinds of failure.
+            return None if mixed or self.is_mode else fate
+        rest = self.words - known.STATUS - known.ENDPOINTS - known.FILLER - {"s", "final"}
+        plain = not rest - words("e d b v col column var x") and not self.has(
+            {"s", "type", "code"} if not self.has(known.STATUS) else set()
+        )
+        return Fate.FAILED if plain and self.text != "x" else None
+
+    @cached_property
+    def is_mode(self) -> bool:
+        return self.has(known.MODE) or (
+            self.has({"type", "reason", "kind"}) and self.has(FAILURE_WORDS)
+        )
+
+    @cached_property
+    def count(self) -> Strength:
+        """QUALIFIED counts the failures, or the survivors, alone."""
+        if not self.has(_COUNTING) or self.time >= Strength.QUALIFIED or "hz" in tokens(self.text):
+            return Strength.NOT
+        if self.words & _COUNTING == {"no"} and not self._no_is_number:
+            return Strength.NOT
+        rest = self.words - _COUNTING - _COUNT_FILLER
+        if rest:
+            counted = not unexplained(rest) - known.CUMULATIVE and self.fate is not None
+            return Strength.QUALIFIED if counted else Strength.NOT
+        if self.has(known.COUNT) or self.has({"of", "in"}) or self.words == {"n", "units"}:
+            return Strength.PLAIN
+        return Strength.WEAK if self.only(words("n number units num")) else Strength.NOT
+
+    @cached_property
+    def is_at_risk(self) -> bool:
+        entering = self.has(words("entering beginning start")) and self.has(_COUNTING | {"alive"})
+        return (
+            {"at", "risk"} <= self.words or (self.has({"risk"}) and self.has(_COUNTING)) or entering
+        )
+
+    @cached_property
+    def is_identifier(self) -> bool:
+        if self.has(known.IDENTIFIER):
+            return not self.has(known.TIME)
+        numbered = self.has({"no", "nr", "number", "#"}) and len(self.words) > 1
+        return (
+            (self.only(known.THING) or (numbered and not self.has(known.TIME | {"of"})))
+            and not self.count
+            and self.fate is None
+        )
+
+    @cached_property
+    def is_covariate(self) -> bool:
+        spoken = FAILURE_WORDS | CENSORING_WORDS | known.MODE
+        return self.has(known.COVARIATE | known.NOT_LIFETIME) and not self.has(spoken)
+
+    @cached_property
+    def is_span(self) -> bool:
+        """Such as `months from diagnosis`, where the start is no part of the column."""
+        said = tokens(self.bare)
+        return any(word in ("from", "since", "after") for word in said[1:-1])
+
+    @cached_property
+    def is_entry(self) -> bool:
+        watched = self.has(known.START) and self.has(
+            words("observation obs watch monitoring observed seen")
+        )
+        left = self.is_truncation and self.has({"left", "l"})
+        return (self.has(known.ENTRY) or watched or left) and not self.is_span
+
+    @cached_property
+    def is_truncation(self) -> bool:
+        return any(re.match("[lr]?trun(c|time|type|$)", word) for word in self.words)
+
+    @cached_property
+    def bound(self) -> str:
+        """lower, upper or nothing."""
+        core = self.words - _BOUND_FILLER - set(UNITS) - known.CONCENTRATION
+        if self.has(known.EARLIER) and self.has(known.INSPECTED | _SOUND):
+            return "lower"
+        if self.has(words("first found next")) and self.has(
+            FAILURE_WORDS | known.INSPECTED | words("positive bad")
+        ):
+            return "upper"
+        if self.has({"interval", "period"} | known.INSPECTED) and self.has(known.START | known.END):
+            return "lower" if self.has(known.START) else "upper"
+        if self.has(FAILURE_WORDS) and core in ({"after"}, {"before"}):
+            return "lower" if "after" in core else "upper"
+        if len(core) == 1:
+            return "lower" if core <= known.LOWER else "upper" if core <= known.UPPER else ""
+        return ""
+
+    @cached_property
+    def is_known(self) -> bool:
+        """Whether it is like a header's name at all."""
+        roles = (self.time, self.status > Strength.WEAK, self.count, self.bound, self.is_entry)
+        return any(roles) or self.is_identifier or self.has(known.DATE) or self.is_at_risk

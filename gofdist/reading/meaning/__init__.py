@@ -1,0 +1,1 @@
+"""A table → what each column means, by its name and by its content."""

@@ -1,0 +1,1 @@
+"""Columns with known meanings → rows of (entry, lower, upper, count)."""

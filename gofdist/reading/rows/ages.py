@@ -1,0 +1,198 @@
+"""Columns of numbers, durations or dates as ages, all in one unit."""
+
+import re
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Floats
+from gofdist.errors import InputError
+from gofdist.reading.formats.cells import TEXT, Cells, Texts, cell_of, quoted
+from gofdist.reading.formats.dates import ORDERS, is_date, parse_dates, spell_day
+from gofdist.reading.formats.numbers import CLOCK
+from gofdist.reading.formats.units import UNITS, factor
+from gofdist.reading.language.phrases import Fate, fate_of
+from gofdist.reading.meaning.roles import Roles
+from gofdist.reading.questions import Question, offer
+from gofdist.reading.tables.column import Column, previews
+
+
+class Ages:
+    def __init__(self, roles: Roles) -> None:
+        self._roles = roles
+        self.dated = any(c is not None and c.kind == "dates" for c in (roles.start, roles.time))
+
+    def of(self, column: Column, what: str) -> Floats:
+        """NaN for a blank. `what` names a cell in messages."""
+        start = self._roles.start
+        if self.dated and (column.kind == "dates" or column is self._roles.time):
+            return self._since_start(self._days(column), column, what)
+        if column.kind == "dates":
+            raise InputError(
+                f"{column.label} holds dates, but the times are numbers: give both alike."
+            )
+        values = column.read(what)
+        self._roles.note(*column.numbers.reading)
+        values = self.in_unit(column, values)
+        return values if start is None or self.dated else self._since_start(values, column, what)
+
+    def as_of(self) -> Floats | None:
+        """The age of each unit when watching ended."""
+        roles, given = self._roles, self._roles.how.as_of
+        if roles.as_of is not None:
+            return self.of(roles.as_of, "end of watch")
+        if given is None:
+            return None
+        day = parse_dates(self._as_of_cell, self._order).days[0]
+        if not self.dated or not np.isfinite(day):
+            raise InputError(
+                "--as-of takes a column or, beside other dates, one such as 2024-12-31; "
+                f"not {quoted(cell_of(given))}."
+            )
+        self._roles.note(f"A unit with no end was still running on {spell_day(day)}.")
+        assert roles.start is not None
+        return self._since_start(np.full(len(roles.start.cells), day), None, "")
+
+    def no_end(self, row: int) -> Question:
+        """No date is offered that the file does not give."""
+        words = (w for note in self._roles.table.notes for w in re.findall(r"[\d./-]{8,10}", note))
+        days = {parse_dates(Cells.of_texts([w]), self._order).days[0] for w in words if is_date(w)}
+        return Question(
+            f"row {row}: {self._roles.time.label} has no date, so the unit may still be running. "
+            "Add --as-of YYYY-MM-DD, the day until which such units were watched. "
+            + self._roles.time.preview,
+            [
+                offer(
+                    f"they were running on {spell_day(day)}, a date in the file's notes",
+                    as_of=spell_day(day),
+                )
+                for day in sorted(filter(np.isfinite, days))
+            ],
+        )
+
+    @cached_property
+    def _as_of_cell(self) -> Cells:
+        return Cells.of_texts([cell_of(self._roles.how.as_of)])
+
+    def _since_start(self, values: Floats, column: Column | None, what: str) -> Floats:
+        start = self._roles.start
+        assert start is not None
+        start.require(~np.isnan(values) | start.cells.blank, "start")
+        origin = self._days(start) if self.dated else self.in_unit(start, start.read("start"))
+        start.refuse(~np.isfinite(origin), "start", "is no date.")
+        ages = values - origin
+        if column is None:
+            start.refuse(ages < 0, "start", "is after --as-of.")
+        elif column is self._roles.entry:
+            ages = np.maximum(ages, 0)  # installed after the records began
+        else:
+            column.refuse(ages < 0, what, f"is before the start, in {start.label}.")
+        if self.dated:
+            self._roles.note("Lifetimes are in days.")
+            return np.asarray(np.round(ages * 86_400, 3) / 86_400)
+        return _rounded(ages, values)
+
+    @cached_property
+    def _order(self) -> str:
+        roles = self._roles
+        if roles.how.date_order is not None:
+            return roles.how.date_order
+        used = (roles.start, *roles.times, roles.entry, roles.lower, roles.upper, roles.as_of)
+        columns = [column for column in used if column is not None and column.kind == "dates"]
+        cells = [column.cells for column in columns] + [self._as_of_cell] * (roles.as_of is None)
+        if not any(parse_dates(own, "dmy").ordered for own in cells):
+            return "dmy"
+        unread = {
+            order: sum(np.isnan(parse_dates(own, order).days).sum() for own in cells)
+            for order in ORDERS
+        }
+        best = [order for order in ORDERS if unread[order] == min(unread.values())]
+        if len(best) > 1:
+            raise Question(
+                f"the order of day and month is not clear. {previews(columns)}",
+                [offer(f"dates have the {ORDERS[order]}", date_order=order) for order in best],
+            )
+        self._roles.note(f"Dates have the {ORDERS[best[0]]}.")
+        return best[0]
+
+    def _days(self, column: Column) -> Floats:
+        """NaN for a blank, for a word such as `running`, and for 9999-12-31."""
+        days = parse_dates(column.cells, self._order).days
+        if (unread := np.isnan(days) & column.filled).any():
+            open_ended = {"present", "current", "now", "today", "open", "0000-00-00"}
+            words = [
+                c
+                for c in column.codes.shown
+                if c in open_ended or (c[:1].isalpha() and fate_of(c) == Fate.CENSORED)
+            ]
+            column.refuse(
+                unread & ~column.holds(*words), "date", "is not understood. Write it as 2024-12-31."
+            )
+        return np.where(np.isinf(days), np.nan, days)
+
+    @cached_property
+    def unit(self) -> str:
+        """That of most times; empty if nothing says."""
+        if self.dated:
+            return "days"
+        time = self._roles.time
+        units = self._units(time)
+        if units is None:
+            return time.cells.unit or time.name.unit
+        return max(
+            sorted(uses := Counter(units[time.filled].tolist())), key=uses.__getitem__, default=""
+        )
+
+    def _units(self, column: Column) -> Texts | None:
+        """Each cell's own unit, where cells have one."""
+        listed, written = self._roles.unit, column.numbers.units
+        if (
+            written is None
+            and listed is not None
+            and (column is self._roles.time or not column.name.unit)
+        ):
+            listed.require(column.filled, "unit")
+            known = [UNITS.get(code.rstrip("."), "") for code in listed.codes.shown]
+            units = np.array(known, TEXT)[listed.codes.places]
+            listed.refuse(
+                column.filled & (units == ""), "unit", "is not known. Give all in one unit."
+            )
+            return units
+        if written is None:
+            return None
+        bare = column.filled & (written == "")
+        if (clock := written == CLOCK).any():
+            column.refuse(
+                bare & (column.values != 0), "time", "has no unit, where others are clock times."
+            )
+            self._roles.note("Durations are in hours: 112:30 and 112:30:00 are both 112.5.")
+            return np.where(clock | bare, "h", written)
+        if not bare.any():
+            return written
+        # A unit may be written once, at the top. But an s may also mean suspended.
+        usual, used = column.name.unit or str(written[column.filled][0]), set(written.tolist())
+        if not usual or ("s" in used and usual != "s") or (len(used) > 2 and not column.name.unit):
+            complaint = "has a unit, where others have none. Write all alike; + marks a survivor."
+            column.refuse(written != "", "time", complaint)
+        return np.where(bare, usual, written)
+
+    def in_unit(self, column: Column, values: Floats) -> Floats:
+        if not self.unit:
+            return values
+        units, own = self._units(column), column.cells.unit or column.name.unit or self.unit
+        used = {own} if units is None else set(units[column.filled].tolist())
+        for unit in sorted(used - {self.unit}):
+            at = column.filled if units is None else column.filled & (units == unit)
+            scale = factor(unit, self.unit) or 0.0
+            complaint = f"is in {unit}, which cannot be turned into {self.unit}."
+            column.refuse(at & (not scale), "time", complaint)
+            values = np.where(at, _rounded(values * scale, values[at] * scale), values)
+            self._roles.note(f"Times in {unit} are turned into {self.unit}, at {scale:.6g} to one.")
+        return values
+
+
+def _rounded(values: Floats, operands: Floats) -> Floats:
+    """Without the noise of arithmetic, which would part times that are tied."""
+    largest = np.abs(operands[np.isfinite(operands)]).max(initial=0)
+    return np.round(values, 13 - int(np.log10(largest))) if 1e-100 < largest < 1e100 else values

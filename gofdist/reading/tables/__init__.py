@@ -1,0 +1,1 @@
+"""Cells → named columns of units, without titles, footnotes and totals."""

@@ -1,0 +1,231 @@
+"""A column, judged by what it holds."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.errors import InputError
+from gofdist.reading.formats.cells import UNCALCULATED, Cells, quoted
+from gofdist.reading.formats.dates import is_date
+from gofdist.reading.formats.numbers import CLOCK, Numbers, is_number, parse_numbers
+from gofdist.reading.language import vocabulary as known
+from gofdist.reading.language.names import Name, Strength
+from gofdist.reading.language.phrases import code_of, fate_of
+from gofdist.reading.questions import Question, offer
+
+FEW = 12
+
+
+class Codes(NamedTuple):
+    shown: dict[str, str]
+    """Each code, as it is first written."""
+    places: Ints
+    """Each cell's place among the codes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    position: int
+    """From 1."""
+    name: Name
+    cells: Cells
+    rows: Ints
+    reference: str
+    """What an option calls it."""
+    decimal: str | None = None
+    delimiter: str | None = None
+    is_formatting: bool = field(default=False, kw_only=True)
+    """Not in the sheet as a column: it holds the colour or type of another's cells."""
+
+    @property
+    def label(self) -> str:
+        return f"column {quoted(self.name.text) if self.name.text else self.position}"
+
+    @property
+    def preview(self) -> str:
+        """A sentence with the first values."""
+        first = [self.cells.text(at) for at in range(min(6, len(self.cells)))]
+        spelt = ", ".join(quoted(text) if text else "blank" for text in first)
+        return f"C{self.label[1:]} begins {spelt}."
+
+    @cached_property
+    def filled(self) -> Flags:
+        return ~self.cells.blank
+
+    @property
+    def is_partly_blank(self) -> bool:
+        return bool(self.filled.any() and not self.filled.all())
+
+    @cached_property
+    def kind(self) -> Literal["empty", "numbers", "dates", "text"]:
+        """Of most cells, so that a slip in one does not hide the column."""
+        sample = [cell for cell in self.cells.sample if cell != UNCALCULATED]
+        if not sample:
+            return "empty"
+        if self.cells.is_text:
+            sample = [
+                c for c in sample if not c[0].isalpha() or fate_of(code_of(c)) is None
+            ] or sample
+        numbers, dates = (sum(map(test, sample)) for test in (is_number, is_date))
+        if 2 * dates > len(sample) and (dates == len(sample) or numbers < len(sample)):
+            compact = all(cell.isdigit() for cell in sample)
+            return "numbers" if compact and self.name.unit else "dates"
+        if 2 * numbers < len(sample):
+            return "text"
+        serial = all(len(cell.replace(",", ".").partition(".")[0]) == 5 for cell in sample)
+        return "dates" if serial and self.name.has(known.DATE) and not self.name.unit else "numbers"
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        return parse_numbers(self.cells, self.decimal, self.delimiter)
+
+    @property
+    def values(self) -> Floats:
+        return self.numbers.values
+
+    @cached_property
+    def present(self) -> Floats:
+        """The finite numbers."""
+        return self.values[np.isfinite(self.values)] if self.kind == "numbers" else np.empty(0)
+
+    @cached_property
+    def variety(self) -> int:
+        """How many different cells are filled, or a lower bound where there are hundreds."""
+        if (sampled := len(set(self.cells.sample))) > 200:
+            return sampled
+        return len(set(self.codes.shown) - {""})
+
+    @cached_property
+    def codes(self) -> Codes:
+        texts, places = self.cells.distinct
+        spelt = list(map(code_of, texts))
+        shown: dict[str, str] = {}
+        for place in np.flatnonzero(np.bincount(places, minlength=len(texts))).tolist():
+            shown.setdefault(spelt[place], texts[place])
+        order = {code: place for place, code in enumerate(shown)}
+        return Codes(shown, np.array([order.get(code, 0) for code in spelt], np.int64)[places])
+
+    @cached_property
+    def code_set(self) -> frozenset[str]:
+        """Without the blank; empty if there are too many to be codes."""
+        return frozenset(self.codes.shown) - {""} if self.variety <= 200 else frozenset()
+
+    def holds(self, *codes: str) -> Flags:
+        return np.array([code in codes for code in self.codes.shown])[self.codes.places]
+
+    @cached_property
+    def is_flags(self) -> bool:
+        codes = self.code_set
+        truths = known.TRUE | known.FALSE | ({"f"} if "t" in codes else set())
+        return bool(codes) and codes <= truths
+
+    @cached_property
+    def is_worded(self) -> bool:
+        """Every code says what became of a unit."""
+        codes = self.code_set - ({"complete"} if "censored" in self.code_set else set())
+        return bool(codes) and all(fate_of(code) is not None for code in codes)
+
+    @cached_property
+    def is_coded(self) -> bool:
+        """Few values, which recur."""
+        filled = int(self.filled.sum())
+        if self.kind == "text":
+            return self.variety < filled and self.variety <= max(FEW, min(filled // 2, 200))
+        return self.is_flags or (self.variety <= FEW and self.variety < filled)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Could count something."""
+        present, numbers = self.present, self.numbers
+        plain = len(present) > 0 and numbers.marks is None and numbers.units is None
+        return plain and numbers.ends is None and bool(((present >= 0) & (present % 1 == 0)).all())
+
+    @cached_property
+    def is_numbering(self) -> bool:
+        size = len(self.cells)
+        if size < 3 or self.kind != "numbers" or len(self.present) < size or not self.is_whole:
+            return False
+        ordered = np.sort(self.present) if size > 7 else self.present  # a few counts may be 2, 1, 3
+        return self.present.min() <= 1 and bool((np.diff(ordered) == 1).all())
+
+    @cached_property
+    def is_serial(self) -> bool:
+        """Long whole numbers that lie close together, none twice."""
+        present = self.present
+        if len(present) < max(3, len(self.cells)) or not self.is_whole or present.min() < 100:
+            return False
+        steps = np.diff(np.sort(present))
+        close = present.min() >= 1000 and np.ptp(present) < 0.05 * present.min()
+        return bool(steps.min() > 0 and (close or steps.max() == 1))
+
+    @cached_property
+    def is_identifier(self) -> bool:
+        if self.name.time >= Strength.QUALIFIED:
+            return False
+        return self.name.is_identifier or self.is_numbering or self.is_serial
+
+    @cached_property
+    def is_duration(self) -> bool:
+        """Its cells say so, by a unit, a + or a clock that runs past a day."""
+        if self.kind != "numbers" or not len(self.present):
+            return False
+        units, marks = self.numbers.units, self.numbers.marks
+        if units is not None:
+            return bool(self.present.max() > 24 or not (units == CLOCK).any())
+        return bool(self.cells.unit) or (marks is not None and bool((marks == "+").any()))
+
+    def refuse(self, wrong: Flags, what: str, complaint: str) -> None:
+        if wrong.any():
+            at = int(wrong.argmax())
+            cell = quoted(self.cells.text(at))
+            raise InputError(f"row {self.rows[at]}: the {what} {cell} {complaint}")
+
+    def require(self, needed: Flags, what: str) -> None:
+        if (missing := needed & self.cells.blank).any():
+            row = self.rows[missing.argmax()]
+            raise InputError(f"row {row}: the {what} is missing. Fill it in, or remove the row.")
+
+    def read(self, what: str) -> Floats:
+        """The numbers, with NaN for a blank. `what` names a cell in messages."""
+        numbers = self.numbers
+        if (unread := self.filled & np.isnan(numbers.values)).any():
+            self.refuse(unread, what, _complaint(self.cells.text(int(unread.argmax())), numbers))
+        if numbers.doubtful is not None:
+            cell = self.cells.text(numbers.doubtful)
+            whole, fraction = cell.replace(",", "").replace(".", ""), cell.replace(",", ".")
+            as_whole, as_fraction = ("point", "comma") if "," in cell else ("comma", "point")
+            raise Question(
+                f"row {self.rows[numbers.doubtful]}: the {what} {quoted(cell)} could be {whole} "
+                f"or {fraction}. --decimal settles it. {self.preview}",
+                [
+                    offer(f"it is {whole}", decimal=as_whole),
+                    offer(f"it is {fraction}", decimal=as_fraction),
+                ],
+            )
+        return numbers.values
+
+
+def _complaint(cell: str, numbers: Numbers) -> str:
+    if is_number(cell):
+        mark = "point" if numbers.decimal == "." else "comma"
+        return (
+            f"does not suit a decimal {mark}, with which its column is read. "
+            "Write all alike, or correct --decimal."
+        )
+    if is_date(cell):
+        return "is not a number. Give dates in two columns, with --start and --end."
+    if fate_of(code_of(cell)) is not None:
+        return "is not a number. A censored unit needs its time too: write 500+, or <0.5."
+    return "is not a number. Correct it, or remove the row."
+
+
+def listed(columns: list[Column]) -> str:
+    labels = [column.label.removeprefix("column ") for column in columns[:20]]
+    return f"column{'s' * (len(columns) > 1)} {', '.join(labels)}" + ", …" * (len(columns) > 20)
+
+
+def previews(columns: list[Column]) -> str:
+    return " ".join(column.preview for column in columns[:4])

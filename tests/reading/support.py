@@ -1,0 +1,55 @@
+"""Samples in a short notation, and a user who pastes what a question offers."""
+
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from gofdist.reading.questions import Question
+from gofdist.reading.sources import Reading, load
+
+
+def spelt(sample):
+    """5 failed, 9+ is censored, <3 failed earlier, 2..4 in between, and 1@7 entered at 1."""
+    return " ".join(word for word, count in _words(sample) for _ in range(count))
+
+
+def tally(sample):
+    counts = Counter()
+    for word, count in _words(sample):
+        counts[word] += count
+    return counts
+
+
+def tally_of(text):
+    """5*3 is three units."""
+    counts = Counter()
+    for word, _, count in (piece.partition("*") for piece in text.split()):
+        counts[word] += int(count or 1)
+    return counts
+
+
+def _words(sample):
+    units = sample.units
+    for at in np.lexsort((units.lower, ~units.failed, units.times)):
+        entry, lower, upper = units.entry[at], units.lower[at], units.upper[at]
+        if upper == np.inf:
+            word = f"{lower:.9g}+"
+        elif lower == -np.inf:
+            word = f"<{upper:.9g}"
+        else:
+            word = f"{lower:.9g}" + f"..{upper:.9g}" * bool(lower < upper)
+        yield f"{entry:.9g}@" * bool(entry > -np.inf) + word, int(units.count[at])
+
+
+def read(content, **options):
+    Path("data").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return load("data", Reading(**options))
+
+
+def readings(content, **options):
+    """Whether a question was asked, and the samples of the reading or of each answer."""
+    try:
+        return False, [read(content, **options)]
+    except Question as question:
+        return True, [read(content, **options | dict(offer.options)) for offer in question.offers]
