@@ -38,13 +38,15 @@ def simultaneous_band(setting: Setting) -> Band | None:
     from_first = isinstance(setting.fitted.batch, LeftBatch)
     with np.errstate(all="ignore"):
         drawn = [_gaps(rows, fit, times, from_first) for rows, fit in refitted(case, count)]
-        gaps = np.array(drawn).reshape(-1, 2, len(times))
+        gaps = np.array(drawn).reshape(-1, 3, len(times))
         known = (~np.isnan(gaps[:, 0])).sum(axis=0) >= _RESAMPLES[0] / 3
         if not known.any():
             return None
-        times, gaps = times[known], gaps[:, :, known]
-        centre, spread = np.nanmean(gaps, axis=(0, 1)), np.nanstd(gaps, axis=(0, 1))
-        if setting.units.exact.any():
+        centre, spread = (
+            np.interp(times, times[known], moment(gaps[:, 0, known], axis=0))
+            for moment in (np.nanmean, np.nanstd)
+        )
+        if len(times) > 2 * _SMOOTHED:
             centre, spread = _smoothed(centre), _smoothed(spread)
         # Where failures are rare the spread is tiny, and one of them would set the whole width.
         spread = np.maximum(spread, 0.6 * np.median(spread)) + 1e-12
@@ -70,27 +72,29 @@ def _times(setting: Setting) -> Floats:
 
 
 def _gaps(sample: Rows, law: Law, times: Floats, from_first: bool) -> Floats:
-    """From the fit to the sample's curve, as low and as high as it goes around each time.
+    """From the fit to the sample's curve: at each time, and the least and greatest around it.
 
-    They are NaN where the sample says nothing.
+    They are NaN where the sample says nothing. Its steps beyond the times count at the nearest,
+    since the data's curve is judged to its own ends too.
     """
     lows, highs, cdf, start = turnbull(sample, _TOLERANCE)
     earlier = float(law.cdf(start)) if start > -np.inf else 0.0
     cdf = earlier + (1 - earlier) * np.append(0.0, cdf)
     lows = np.maximum(lows, min(0.0, times[0], *highs[:1]) if start == -np.inf else start)
     lows = np.minimum(lows, np.nextafter(highs, -np.inf))
-    corners = np.column_stack([lows, highs]).ravel(), np.column_stack([cdf[:-1], cdf[1:]]).ravel()
-    gaps = np.tile(_angle(np.interp(times, *corners)) - _angle(law.cdf(times)), (2, 1))
-    if (sample.lower == sample.upper).any():
-        # A step between two of the times reaches further than the curve does at either.
-        within = (times[0] <= corners[0]) & (corners[0] <= times[-1])
-        at, reached = corners[0][within], corners[1][within]
-        nearest = np.searchsorted((times[1:] + times[:-1]) / 2, at)
-        for extreme, row in zip((np.minimum, np.maximum), gaps, strict=True):
-            extreme.at(row, nearest, _angle(reached) - _angle(law.cdf(at)))
+    at, reached = (
+        np.column_stack([lows, highs]).ravel(),
+        np.column_stack([cdf[:-1], cdf[1:]]).ravel(),
+    )
+    gaps = np.tile(_angle(np.interp(times, at, reached)) - _angle(law.cdf(times)), (3, 1))
     last = sample.lower.max() if (sample.upper == np.inf).any() else np.inf
     first = sample.upper.min() if from_first else start
     gaps[:, (times < first) | (times > max(last, highs[-1]))] = np.nan
+    if sample.lower[sample.upper.argmin()] == -np.inf:  # the curve's start is only drawn so
+        at, reached = at[1:], reached[1:]
+    nearest = np.searchsorted((times[1:] + times[:-1]) / 2, at)
+    for extreme, row in zip((np.fmin, np.fmax), gaps[1:], strict=True):
+        extreme.at(row, nearest, _angle(reached) - _angle(law.cdf(at)))
     return gaps
 
 

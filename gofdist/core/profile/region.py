@@ -19,7 +19,7 @@ from gofdist.core.profile.climbing import climb, derivatives, stencil
 _PULL = 5e-4
 _STIFFNESS = 30.0
 _CLOSE = 2e-3
-_FAR, _FARTHEST = 6.0, 500.0
+_FAR, _FARTHEST = 6.0, 300.0
 _MOST_GOALS = 40
 
 
@@ -178,8 +178,10 @@ class _Path:
         return len(self._points) > 4 and misses[-1] > misses[0] / 2
 
     def _endless(self, before: _Point, point: _Point) -> bool:
-        """Whether ℓ has all but stopped falling, far out and short of the level."""
+        """Whether ℓ has all but stopped falling, far out and short of the level; or whether
+        going on would take a parameter beyond the range of floating point."""
         gone = point.value - max(self._start.value, 0)
         fall, left = abs(point.root**2 - before.root**2), self._root**2 - point.root**2
         flat = fall < (0.02 * left + 2 * _PULL) * (point.value - before.value)
-        return bool(point.value > _FARTHEST or (gone > _FAR and flat))
+        overflowing = point.value > _FARTHEST or (gone > 2 and abs(point.at).max() > _FARTHEST)
+        return bool(overflowing or (gone > _FAR and flat))
