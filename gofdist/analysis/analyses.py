@@ -25,7 +25,12 @@ POWER_LEVEL = 0.05
 TOLERANCE = 0.1
 MAX_LEVELS = 100
 MAX_STORES = 100
-WARP_ERROR = "Warp speed only approximates the test that a user runs, and can be far off."
+WARP_ERROR = (
+    "Warp speed only approximates the test that a user runs. Under random censoring, its measured "
+    "error in a power was up to 0.18 with 60% of units censored (0.02 for a true 0.20), and up to "
+    "0.02 with 20% censored."
+)
+"""See docs/evidence/calibration.md."""
 
 
 class Analyses:
@@ -93,7 +98,7 @@ class Analyses:
         fields = ("power", "se", "undefined", "replications")
         dataset = query.dataset({"alpha": alphas}, fields, step)
         if "warp" in methods.values():
-            message = WARP_ERROR
+            message = f'{WARP_ERROR} Run the study with calibration = "nested" for the true power.'
             warnings.warn(message, GofdistWarning, stacklevel=2)
         studies = [self.design.study_of({STUDY: label}) for label in axes.get(STUDY, [""])]
         used = [

@@ -9,8 +9,8 @@ from gofdist.analysis.query import Query
 from gofdist.core.asymptotics import Limit, limit_law
 from gofdist.core.failures import failures_of
 from gofdist.core.families import parse_null
+from gofdist.core.field.schemes import FIELD_SCHEMES, STUDY_SCHEMES
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import parse_statistic
 from gofdist.errors import InputError
 from gofdist.measures.critical import TAILS, Critical, critical_fields
@@ -54,9 +54,9 @@ def _limit_of(design: Design, info: StatisticInfo, labels: Labels) -> Limit:
     if info.code_hash is not None:
         raise InputError(f"no limit law is known for {info.name}: it comes from a plugin.")
     spec, n, observed = design.spec, int(labels[1]), float(labels[2])
-    if spec.censoring:
-        raise InputError(f"no limit law is known for {info.name} under this censoring law.")
-    scheme = SCHEMES[spec.scheme]
+    if spec.censoring or spec.scheme in FIELD_SCHEMES:
+        raise InputError(f"no limit law is known for {info.name} under this censoring.")
+    scheme = STUDY_SCHEMES[spec.scheme]
     return limit_law(
         parse_statistic(info.name),
         parse_null(spec.null, fit=spec.fit),

@@ -12,7 +12,7 @@ from gofdist.inference.outcome import STORED, Outcome
 from gofdist.measures.distribution import distribution_of
 from gofdist.store import Store
 from gofdist.study.design import NULL, Column
-from gofdist.study.settings import null_of
+from gofdist.study.settings import SETTINGS, null_of
 
 _TIED = 2.0**-23
 """Stored values are float32."""
@@ -25,6 +25,8 @@ def stored_outcome(
     """The null law of `statistic` must depend on nothing unknown."""
     design, spec = store.design, store.design.spec
     held = null_of(spec)
+    if spec.scheme in SETTINGS:  # no test is exact under these
+        return None
     if held.fit != null.fit or (held.family is not null.family if null.fit else held != null):
         return None
     wanted = (statistic.name, statistic.declaration.code_hash)

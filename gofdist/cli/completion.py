@@ -32,9 +32,9 @@ def families(ctx: click.Context, param: click.Parameter, typed: str) -> list[Com
 
 
 def schemes(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
-    from gofdist.core.schemes import SCHEMES
+    from gofdist.core.field.schemes import STUDY_SCHEMES
 
-    return _names(SCHEMES, typed)
+    return _names(STUDY_SCHEMES, typed)
 
 
 def _names(names: Iterable[str], typed: str) -> list[CompletionItem]:

@@ -10,15 +10,18 @@ from gofdist.cli.group import tell
 from gofdist.cli.options import Count, format_option, plugin_option, show
 
 
+def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> list[str] | None:
+    return None if text is None else text.split(",")
+
+
 @click.command(context_settings={"show_default": True})
 @click.option("--alternative", "alternatives", multiple=True, required=True, help="Repeatable.")
 @click.option(
     "--statistic",
     "statistics",
     multiple=True,
-    default=["ad"],
     shell_complete=completion.statistics,
-    help="Repeatable.",
+    help="Repeatable.  [default: ad, or for field data the one that gofdist test decides by]",
 )
 @click.option("--power", type=float, default=0.8, help="The power wanted.")
 @click.option("--alpha", type=float, default=0.05, help="The significance level.")
@@ -33,6 +36,14 @@ from gofdist.cli.options import Count, format_option, plugin_option, show
     "--scheme", default="complete", shell_complete=completion.schemes, help="The censoring scheme."
 )
 @click.option("--observed", type=float, help="The share of units expected to be seen failing.")
+@click.option("--stop-time", type=float, help="In place of --observed.")
+@click.option("--censoring", metavar="LAW", help="Of the times at which units are last seen.")
+@click.option("--entry", metavar="LAW", help="For late-entry: of the ages at entry.")
+@click.option("--gaps", metavar="LAW", help="For visits: of the times between them.")
+@click.option("--readouts", metavar="AGE,...", callback=_numbers, help="For readouts.")
+@click.option("--limits", metavar="LIMIT,...", callback=_numbers, help="For detection-limit.")
+@click.option("--resolution", type=float, help="For rounded: the step.")
+@click.option("--rounded", metavar="nearest|up|down", help="For rounded: the direction.")
 @click.option("--r", type=Count(), help="A number of failures that stays fixed as n grows.")
 @click.option("--removals", metavar="PATTERN", help="For progressive: first, middle, last or even.")
 @click.option(
@@ -43,6 +54,13 @@ from gofdist.cli.options import Count, format_option, plugin_option, show
 )
 @click.option("--max-n", type=Count(), default=1000, help="The largest n to try.")
 @click.option("--replications", type=Count(), default=20_000, help="For each n that is close.")
+@click.option(
+    "--calibration",
+    type=click.Choice(["auto", "nested", "warp"], case_sensitive=False),
+    default="auto",
+    help="nested runs gofdist test on each sample; auto does where no quicker way is sound.",
+)
+@click.option("--nested-replications", type=Count(), help="The same, if nested.  [default: 512]")
 @click.option("--seed", type=int, default=1)
 @plugin_option
 @format_option
@@ -62,10 +80,15 @@ def plan(
       gofdist plan --alternative "weibull(2)" --scheme type2 --observed 0.6 --power 0.9
     """
     from gofdist.analysis.sample_size import Trial, smallest_n
+    from gofdist.core.field.schemes import FIELD_SCHEMES, find_study_scheme
+    from gofdist.inference.assessment import DEFAULT_STATISTICS
     from gofdist.report.studies.sample_size_table import sample_size_table
     from gofdist.study.validation import load_design
 
     given = {key: value for key, value in keys.items() if value is not None}
+    scheme = find_study_scheme(given["scheme"]).name
+    usual = DEFAULT_STATISTICS[scheme][0] if scheme in FIELD_SCHEMES else "ad"
+    given["statistics"] = given["statistics"] or usual
     design = load_design(given | {"n": max_n, "fit": not no_fit}, plugins=plugins)
     spec, answers = design.spec, {}
 

@@ -19,6 +19,13 @@ APPROXIMATE = "approximate"
 _TIED = 1e-9
 
 
+def tie_margin(value: float, defined: Floats) -> float:
+    """Simulated values this close to a sample's differ from it only by rounding."""
+    middle = defined.size // 2
+    typical = np.partition(np.abs(defined), middle)[middle] if defined.size else 0
+    return _TIED * max(abs(value), float(typical))
+
+
 @dataclass(frozen=True)
 class Outcome:
     statistic: str
@@ -48,7 +55,7 @@ class Outcome:
     @classmethod
     def simulated(cls, statistic: Statistic, value: float, values: Floats, method: str) -> Self:
         defined = values[~np.isnan(values)]
-        margin = _TIED * max(abs(value), float(np.median(np.abs(defined))) if defined.size else 0)
+        margin = tie_margin(value, defined)
         below, above = int((defined < value - margin).sum()), int((defined > value + margin).sum())
         return cls.counted(
             statistic, value, (below, above, defined.size, values.size), method, defined

@@ -72,9 +72,9 @@ class Case:
         most = max(1, _TIMES_AT_ONCE // self.rows)
         for rng, place in batches(key, self.rows, 0, count):
             for first in range(place.start, place.stop, most):
-                yield self._draw(method, rng, min(most, place.stop - first))
+                yield self.draw(method, rng, min(most, place.stop - first))
 
-    def _draw(self, method: str, rng: np.random.Generator, size: int) -> Batch:
+    def draw(self, method: str, rng: np.random.Generator, size: int) -> Batch:
         if method == CONDITIONAL:
             return conditional_samples(self.fitted.batch, rng, size)
         law = self.fitted.null.law if method == EXACT else self.law
@@ -110,7 +110,7 @@ def outcomes(case: Case, statistics: Sequence[Statistic]) -> list[Outcome]:
     found: dict[Statistic, Outcome] = {}
     waiting: dict[str, list[Statistic]] = {}
     for statistic, value in values.items():
-        method = _method(case, statistic)
+        method = method_for(case, statistic)
         if math.isnan(value):
             found[statistic] = Outcome.undefined(statistic, _why_undefined(case, statistic))
         elif method == ASYMPTOTIC:
@@ -125,7 +125,7 @@ def outcomes(case: Case, statistics: Sequence[Statistic]) -> list[Outcome]:
     return [found[statistic] for statistic in statistics]
 
 
-def _method(case: Case, statistic: Statistic) -> str:
+def method_for(case: Case, statistic: Statistic) -> str:
     asked, null, plan = case.request.method, case.fitted.null, case.plan
     if asked in (BOOTSTRAP, ASYMPTOTIC):
         return asked

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence, Sized
 
 from gofdist.core.families import FAMILIES, Null
+from gofdist.core.field.schemes import FIELD_SCHEMES, STUDY_SCHEMES
 from gofdist.core.laws import LAWS, LawKind
 from gofdist.core.laws.compound import COMPOUNDS
 from gofdist.core.names import spell_call
@@ -29,7 +30,11 @@ def statistics(known: Mapping[str, Declaration]) -> Table:
                 "least_failures": statistic.least_failures,
                 "summary": declared.summary,
                 "reference": declared.reference,
-                "schemes": " ".join(declared.schemes or SCHEMES),
+                "schemes": " ".join(
+                    scheme
+                    for scheme in declared.schemes or STUDY_SCHEMES
+                    if STUDY_SCHEMES[scheme].records in declared.records
+                ),
                 "families": " ".join(declared.families or FAMILIES),
             }
         )
@@ -43,10 +48,12 @@ def statistics(known: Mapping[str, Declaration]) -> Table:
 
 def _by_suitability(records: list[Record]) -> dict[str, list[Record]]:
     def spell(names: str, every: Sized, kind: str) -> str:
-        return f"any {kind}" if len(names.split()) == len(every) else names.replace(" ", ", ")
+        if len(names.split()) == len(every):
+            return f"any {kind}"
+        return ", ".join(names.split()).replace(", ".join(SCHEMES), "any life test")
 
     return {
-        f"{spell(families, FAMILIES, 'null')} under {spell(schemes, SCHEMES, 'scheme')}": rs
+        f"{spell(families, FAMILIES, 'null')} under {spell(schemes, STUDY_SCHEMES, 'scheme')}": rs
         for (families, schemes), rs in grouped(records, ["families", "schemes"]).items()
     }
 
@@ -60,9 +67,10 @@ def schemes() -> Table:
     }
     records = [
         {"scheme": name, "observed": meaning[scheme.observed_is], "summary": scheme.summary}
-        for name, scheme in SCHEMES.items()
+        for name, scheme in STUDY_SCHEMES.items()
     ]
-    return plain_table("Censoring schemes", records)
+    note = f"The first {len(SCHEMES)} are life tests, and the rest are designs of field data."
+    return plain_table("Censoring schemes", records, [note])
 
 
 def families() -> Table:
@@ -98,26 +106,33 @@ def matrix(known: Mapping[str, Declaration]) -> Table:
         }
         for family in FAMILIES.values()
         for name, declared in known.items()
-        for scheme in SCHEMES.values()
+        for scheme in STUDY_SCHEMES.values()
     ]
+    panels = [panel for group in (SCHEMES, FIELD_SCHEMES) for panel in _suited(records, [*group])]
+    return Table("Statistics for each null family and scheme", list(records[0]), records, panels)
+
+
+def _suited(records: Sequence[Record], schemes: list[str]) -> list[Panel]:
+    """Families that the same statistics suit share a panel."""
     alike: dict[tuple[tuple[str, ...], ...], list[str]] = {}
-    for (family,), members in grouped(records, ["family"]).items():
+    shown = (record for record in records if record["scheme"] in schemes)
+    for (family,), members in grouped(shown, ["family"]).items():
         rows = tuple(
             (name, *("yes" if r["supported"] else "." for r in row))
             for (name,), row in grouped(members, ["statistic"]).items()
             if any(r["supported"] for r in row)
         )
         alike.setdefault(rows, []).append(family)
-    panels = [
+    header = ["statistic", *schemes]
+    return [
         Panel(
-            ", ".join(names),
-            ["statistic", *SCHEMES],
-            [list(map(Entry, r)) for r in rows],
-            1 + len(SCHEMES),
+            "any null" if len(names) == len(FAMILIES) else ", ".join(names),
+            header,
+            [list(map(Entry, row)) for row in rows],
+            len(header),
         )
         for rows, names in alike.items()
     ]
-    return Table("Statistics for each null family and scheme", list(records[0]), records, panels)
 
 
 def jobs() -> Table:

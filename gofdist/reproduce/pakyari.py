@@ -33,6 +33,7 @@ ALPHA = 0.1
 OWN = ("t1", "t2", "t3", "tp(sort=false)")
 _SIZES = {3: 10, 4: 20, 5: 30}
 _RECOMMENDED_FOR = ("gamma(2)", "weibull(2)", "lognormal(0.5)", "lognormal(1)")
+_FEWEST_EXACT = 128
 _RESCALED = "exponential(scale=2)"
 _DATA, _STOP_TIME = "insulating-fluid", 15
 _VALUES = {"t1": "0.2438", "t2": "0.0080", "t3": "0.0748", "tp": "9.0941"}
@@ -77,6 +78,7 @@ def sections(studies: Studies) -> list[Section]:
         *powers,
         _validity(oracle, plugin),
         _like_for_like(figures, plugin),
+        _exact(studies, figures),
         _binomial(studies),
         *_example(studies, results),
     ]
@@ -155,6 +157,30 @@ def _like_for_like(printed: Sequence[Figure], plugin: Lookup) -> Section:
         ],
         f"against increasing and non-monotone hazards, t3's mean power less ad's is {before:+.2f} "
         f"as printed, and {after:+.2f} like for like.",
+    )
+
+
+def _exact(studies: Studies, printed: Sequence[Figure]) -> Section:
+    samples = max(_FEWEST_EXACT, (studies.replications or 100_000) // 200)
+    results = studies.run("pakyari-exact", nested_replications=samples)
+    nested, spec = Lookup(results.power(ALPHA, "nested")), results.design.spec
+    shared = [f for f in printed if f.n in spec.n and f.observed in spec.observed]
+    before = _mean_lead(shared, lambda figure: float(figure.printed))
+    after = _mean_lead(shared, lambda figure: nested(figure).value)
+    return Section(
+        "at an exact level",
+        "size and power of the 10% tests that gofdist test runs",
+        nested.figures("power", "nested"),
+        ["dist", "statistic"],
+        "observed",
+        ["n"],
+        [
+            "Each sample is compared with samples that share its number of failures and their sum, "
+            "so every test has size 10% whatever the mean. Those two decide tb, which is left out.",
+            "For more replications, sizes or stop times, extend the bundled job pakyari-exact.",
+        ],
+        f"at n = {spec.n[0]} and F(T) = {' and '.join(map(str, spec.observed))}, that difference "
+        f"is {before:+.2f} as printed, and {after:+.2f} with both at an exact level.",
     )
 
 

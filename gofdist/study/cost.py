@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from gofdist.core.field.schemes import FIELD_SCHEMES
 from gofdist.core.numerics.streams import TILE
 from gofdist.study.design import NULL, Cell, Column, Design
-from gofdist.study.settings import SETTINGS, null_of
+from gofdist.study.settings import null_of
 
 _USUAL_BLOCK = 1 << 18
 _LARGEST_BLOCK = 1 << 22
@@ -17,7 +18,7 @@ _SUMMARY_BLOCKS = 32
 _PRECISION_BLOCKS = 16
 _MOST_PRECISION_BLOCKS = 10_000
 _NESTED_SECONDS = 6e-4
-_RESAMPLED_SHARE = {True: 0.15, False: 0.5}
+_RESAMPLED_SHARE = {True: 0.15, False: 0.4}
 """Of the most resamples that a sample may take: under the null, and otherwise."""
 _SUMMARY_BLOCK_SECONDS = 300.0
 
@@ -27,14 +28,17 @@ class CostModel:
         spec = design.spec
         self._design = design
         self._unit = null_of(spec).family.cost
-        if spec.scheme in SETTINGS:
+        if spec.scheme in FIELD_SCHEMES:
+            self._unit = 6 * self._unit + 500
+        elif spec.scheme == "random":
             self._unit = 3 * self._unit + 15
         self._quadratic = [info.quadratic for info in design.statistics]
 
     def seconds(self, cell: Cell, columns: Sequence[Column]) -> float:
         """For one replication."""
         drawing = 5.0 if cell.dist == NULL else 15.0
-        nanoseconds = cell.n * (drawing + self._unit + len(columns))
+        rows = 2 * len(self._design.spec.readouts) or cell.n
+        nanoseconds = rows * (drawing + self._unit + len(columns))
         tested = (column.statistic for column in columns if column.variable != "estimate")
         if any(self._quadratic[statistic] for statistic in tested):
             pair = 3.0 if self._design.counts_failures or cell.observed == 1 else 0.7

@@ -4,7 +4,8 @@ from typing import Any
 
 from gofdist.errors import InputError
 from gofdist.study.design import Design, Panel
-from gofdist.study.settings import SETTINGS
+from gofdist.study.plugins import own_laws
+from gofdist.study.settings import timetable
 from gofdist.study.spec import Spec, parse_spec
 from gofdist.study.validation import design_study
 
@@ -33,7 +34,9 @@ def extend(stored: Design, wanted: Design) -> Design:
         both = design_study(parse_spec(old | grown), wanted.plugins)
     except InputError as error:
         raise InputError(f"its study cannot be joined with this one: {error}") from None
-    if bool(old["observed"]) != bool(new["observed"]) and both.spec.scheme in SETTINGS:
+    if bool(old["observed"]) != bool(new["observed"]) and timetable(
+        both.spec, 1, own_laws(wanted.plugins)
+    ):
         raise InputError("one study takes its times as written, and the other sets observed.")
     grid = both.grid if stored.grid is None or both.grid is None else _after(stored.grid, both.grid)
     return both.model_copy(update={"panel": _after(stored.panel, both.panel), "grid": grid})

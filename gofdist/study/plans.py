@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Sequence
 
+from gofdist.core.field.schemes import FieldScheme, Rounded
 from gofdist.core.schemes import Scheme, TypeI
 from gofdist.core.schemes.progressive import PATTERNS, read_removals, spell_removals
 from gofdist.errors import InputError, unknown
@@ -57,12 +58,14 @@ def refuse_unused_keys(spec: Spec, scheme: type[Scheme]) -> None:
         raise InputError(f"cut does not apply to {scheme.name}, which censors at no set time.")
     if spec.cut == "own" and not spec.fit:
         raise InputError('cut = "own" needs a fitted null: a fully specified one fixes the times.')
-    if spec.stop_time and not issubclass(scheme, TypeI):
+    if spec.stop_time and not issubclass(scheme, TypeI | Rounded):
         raise InputError(f"stop_time does not apply to {scheme.name}, which has no fixed stop.")
     if spec.stop_time and spec.observed:
         raise InputError("observed and stop_time both say when the test stops: give only one.")
     if spec.cut == "own" and not spec.observed:
         raise InputError('cut = "own" sets the times from observed, so it needs that key.')
+    if "warp" in spec.calibration and issubclass(scheme, FieldScheme):
+        raise InputError(f"{scheme.name} has no warp speed: leave out calibration, for nested.")
     if spec.estimates and not spec.fit:
         raise InputError("a fully specified null has no estimates: remove estimates, or fit it.")
 

@@ -4,14 +4,21 @@ from dataclasses import replace
 from typing import Any
 
 from gofdist.core.families import Null, parse_null
+from gofdist.core.field.schemes import STUDY_SCHEMES, Rounded
 from gofdist.core.laws import Law, LawKind, parse_law
-from gofdist.core.schemes import SCHEMES, Scheme
+from gofdist.core.schemes import Scheme
 from gofdist.core.schemes.censoring import CensoredBy, Timetabled
 from gofdist.errors import InputError
 from gofdist.study.spec import LAW_KEYS, SETTING_KEYS, Spec
 
 SETTINGS: dict[str, tuple[str, ...]] = {
     "random": ("censoring",),
+    "readouts": ("readouts",),
+    "visits": ("censoring", "gaps"),
+    "one-inspection": ("censoring",),
+    "late-entry": ("entry", "censoring"),
+    "detection-limit": ("limits",),
+    "rounded": ("resolution", "rounded"),
 }
 _SHARE_DIGITS = 9
 
@@ -27,6 +34,11 @@ def canonical_settings(spec: Spec, own: tuple[LawKind, ...]) -> dict[str, Any]:
         if getattr(spec, key) and key not in taken:
             schemes = ", ".join(name for name, keys in SETTINGS.items() if key in keys)
             raise InputError(f"{key} does not apply to {spec.scheme}: it belongs to {schemes}.")
+    if spec.scheme == Rounded.name:
+        if spec.resolution is None:
+            raise InputError("rounded needs resolution, the step to which times are recorded.")
+        whole = {} if spec.observed or spec.stop_time else {"observed": 1}
+        return {"rounded": spec.rounded or "nearest", **whole}
     plan = timetable(spec, 1, own)
     if plan is None:
         return {}
@@ -46,7 +58,9 @@ def canonical_settings(spec: Spec, own: tuple[LawKind, ...]) -> dict[str, Any]:
 
 def timetable(spec: Spec, n: int, own: tuple[LawKind, ...]) -> Timetabled | None:
     """The plan with its times as written, if the spec has such times."""
-    scheme = CensoredBy if spec.scheme == "random" and spec.censoring else SCHEMES[spec.scheme]
+    scheme = (
+        CensoredBy if spec.scheme == "random" and spec.censoring else STUDY_SCHEMES[spec.scheme]
+    )
     if not issubclass(scheme, Timetabled):
         return None
     given = {key: getattr(spec, key) for key in SETTINGS[spec.scheme] if getattr(spec, key)}
@@ -81,7 +95,11 @@ def plan_of(
     reference = law if spec.cut == "own" else null_of(spec).law
     if written := timetable(spec, n, own):
         return written.scaled_to(reference, observed) if spec.observed else written
-    plan = SCHEMES[spec.scheme].planned(n, observed, reference, extra)
+    plan = STUDY_SCHEMES[spec.scheme].planned(n, observed, reference, extra)
+    if isinstance(plan, Rounded):
+        assert spec.resolution and spec.rounded
+        positive = null_of(spec).family.positive
+        plan = replace(plan, resolution=spec.resolution, rounded=spec.rounded, positive=positive)
     # The very time that was given, and not the quantile at its rounded share.
     times = dict(zip(implied_shares(spec, own), spec.stop_time, strict=True))
     return replace(plan, stop_time=times[observed]) if observed in times else plan  # type: ignore[call-arg]

@@ -6,15 +6,19 @@ from typing import Self, get_args
 
 import numpy as np
 
+from gofdist.core.field.schemes import Rounded
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import parse_law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.streams import batch_size, batches
 from gofdist.core.numerics.summaries import Values
-from gofdist.core.statistics import evaluate, parse_statistic
+from gofdist.core.rows import RowBatch
+from gofdist.core.schemes import Scheme
+from gofdist.core.statistics import Statistic, evaluate, parse_statistic
 from gofdist.inference.calibration import estimate_nuisance
 from gofdist.study.design import NULL, Cell, Column, Design, Variable
+from gofdist.study.nesting import nested_replication, request_for
 from gofdist.study.plugins import Plugin, declarations, own_laws
 from gofdist.study.settings import null_of, plan_of
 from gofdist.study.spec import Spec
@@ -28,6 +32,8 @@ class Simulator:
 
     spec: Spec
     plugins: tuple[Plugin, ...]
+    least_alpha: float = 0.0
+    """Nested p-values below this need not be told apart."""
 
     @classmethod
     def of(cls, design: Design) -> Self:
@@ -57,6 +63,12 @@ class Simulator:
         share = plan.most_failures if plan.observed_is == "count" else cell.observed
         parts = (spec.seed, spec.null, spec.scheme, cell.grid, cell.dist, cell.n, share, cell.extra)
         key = "|".join(map(str, parts))
+        if cell.nested:
+            request = request_for(plan, null, tested, spec.resamples, self.least_alpha)
+            keys = (f"{key}|nested|{number}" for number in range(start, stop))
+            with np.errstate(all="ignore"):
+                p_values = [nested_replication(plan, law, request, each) for each in keys]
+            return np.array(p_values, np.float32).T
         # A stream of its own: a sample must not depend on whether it is also resampled.
         resampling = batches(f"{key}|bootstrap", cell.n, start, stop)
         size = batch_size(cell.n)
@@ -64,7 +76,7 @@ class Simulator:
         with np.errstate(all="ignore"):
             for rng, place in batches(key, cell.n, start, stop):
                 fitted = Fitted(plan.draw(law, rng, size), null)
-                found = list(zip(rows["value"], evaluate(tested, fitted), strict=True))
+                found = list(zip(rows["value"], _evaluate(tested, fitted, plan), strict=True))
                 found += [(row, estimate_nuisance(fitted, plan)) for row in rows["nuisance"]]
                 found += [(i, _estimates(fitted, columns[i].statistic)) for i in rows["estimate"]]
                 if warped:
@@ -75,6 +87,17 @@ class Simulator:
                 for row, exact in found:
                     _narrow(exact, values[row, place])
         return values
+
+
+def _evaluate(statistics: Sequence[Statistic], fitted: Fitted, plan: Scheme) -> Floats:
+    """As in a test, rounded failures stand at their middles for a statistic that needs times."""
+    if not isinstance(plan, Rounded):
+        return evaluate(statistics, fitted)
+    assert isinstance(fitted.batch, RowBatch)
+    middles = Fitted(plan.cells.at_middles(fitted.batch), fitted.null)
+    forms = (fitted if "bounds" in s.declaration.records else middles for s in statistics)
+    rows = [evaluate([s], form)[0] for s, form in zip(statistics, forms, strict=True)]
+    return np.reshape(rows, (len(statistics), fitted.batch.size))
 
 
 def _estimates(fitted: Fitted, parameter: int) -> Floats:

@@ -82,7 +82,7 @@ _Units = Annotated[_Whole, Field(ge=1, le=MAX_N)]
 _Share = Annotated[float, BeforeValidator(_number), AfterValidator(_share)]
 _Time = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
 _Times = Annotated[tuple[_Time, ...], Field(max_length=MAX_TIMES), *_Many]
-_Calibration = Annotated[Literal["warp"], BeforeValidator(_lower)]
+_Calibration = Annotated[Literal["auto", "nested", "warp"], BeforeValidator(_lower)]
 _Removals = tuple[Annotated[_Whole, Field(ge=0, le=MAX_N)], ...]
 
 
@@ -112,7 +112,7 @@ class Spec(BaseModel):
     replications: Annotated[_Whole, Field(ge=1, le=MAX_REPLICATIONS)] = 100_000
     seed: Annotated[_Whole, Field(ge=0, lt=2**63)] = 1
     keep: Annotated[Literal["all", "summary"], BeforeValidator(_lower)] = "all"
-    calibration: Annotated[tuple[_Calibration, ...], Field(min_length=1), *_Many] = ("warp",)
+    calibration: Annotated[tuple[_Calibration, ...], Field(min_length=1), *_Many] = ("auto",)
     nested_replications: Annotated[_Whole, Field(ge=1, le=MAX_NESTED_REPLICATIONS)] | None = None
     resamples: Annotated[_Whole, Field(ge=99, le=MAX_RESAMPLES)] = 999
     precision: Annotated[float, BeforeValidator(_number), AfterValidator(_precision)] | None = None

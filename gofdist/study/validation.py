@@ -4,10 +4,11 @@ import os
 from collections.abc import Iterable, Sequence
 
 from gofdist.core.families import Null
+from gofdist.core.field.schemes import Readouts, find_study_scheme
 from gofdist.core.laws import LawKind, expand_sweep, parse_law
 from gofdist.core.laws.notation import law_names
 from gofdist.core.names import spell_number
-from gofdist.core.schemes import Scheme, find_scheme
+from gofdist.core.schemes import Scheme
 from gofdist.core.schemes.censoring import Timetabled
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
@@ -44,7 +45,7 @@ def load_design(
 
 
 def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
-    null, scheme = null_of(spec), find_scheme(spec.scheme)
+    null, scheme = null_of(spec), find_study_scheme(spec.scheme)
     known, own = declarations(plugins), own_laws(plugins)
     parsed = (parse_statistic(text, known) for text in spec.statistics)
     statistics = list({statistic.name: statistic for statistic in parsed}.values())
@@ -121,6 +122,11 @@ def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> No
     for statistic in statistics:
         statistic.check(null, plan)
     parameters = len(null.family.parameter_names) if null.fit else 0
+    if isinstance(plan, Readouts) and len(plan.readouts) <= parameters:
+        raise InputError(
+            f"a fitted {null.family.name} null needs at least {parameters + 1} readouts to leave "
+            "anything to test."
+        )
     if plan.most_failures <= parameters:
         raise InputError(
             f"a fitted {null.family.name} null needs at least {parameters + 1} failures to leave "

@@ -26,7 +26,7 @@ SAMPLES, RESAMPLES, ALPHA = 1000, 199, 0.1
 def test_power_is_that_of_the_full_bootstrap(null, scheme, n, statistic, dist, method):
     r = 12 if scheme == "hybrid2" else None
     keys = {"null": null, "scheme": scheme, "n": n, "observed": 0.75, "r": r}
-    results = simulate("store", **keys, statistics=statistic, alternatives=dist)
+    results = simulate("store", **keys, calibration="warp", statistics=statistic, alternatives=dist)
     found = results.power(ALPHA, dist=dist).squeeze().compute()
 
     hypothesis, tested, rng = (

@@ -89,7 +89,7 @@ def test_standard_errors_match_the_scatter_between_seeds(scheme):
     keys = {"scheme": scheme, "n": 12, "observed": 0.75, "statistics": "cvm", "replications": 2000}
     runs, figures = 40, []
     for seed in range(runs):
-        results = simulate(f"{seed}", **keys, seed=seed)
+        results = simulate(f"{seed}", **keys, seed=seed, calibration="warp")
         table, power, moments = dask.compute(
             results.table(0.1).sel(tail="upper"),
             results.power(0.1, dist="weibull"),

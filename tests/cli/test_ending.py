@@ -64,7 +64,7 @@ def test_the_quick_start_ends_briefly_and_power_keeps_every_note():
             ["power"],
         ),
         ({"alternatives": []}, ["critical value", "half of alpha"], ["power", "true parameters"]),
-        ({"scheme": "random", "statistics": "ad"}, ["approximate"], []),
+        ({"scheme": "random", "statistics": "ad", "calibration": "warp"}, ["approximate"], []),
         (
             {"scheme": "type1", "statistics": ["ad", "t3"], "keep": "summary", "observed": 0.2},
             ["critical value", "true parameters", "left out"],

@@ -70,6 +70,10 @@ def test_pakyari():
     }.items():
         assert rates[key].value == pytest.approx(rate, abs=4 * rates[key].se)
     assert rates["exponential(scale=2)", "plugin"].value < 0.1
+    exact = figures(sections, "at an exact level")
+    sizes = [f.ours.value for f in exact if (f.dist, f.statistic) == ("null", "t3")]
+    assert sum(sizes) / 2 == pytest.approx(0.1, abs=3.3 * math.sqrt(0.09 / 256))
+    assert len({f.statistic for f in exact}) == 8
     assert max(f.ours.value for f in figures(sections, "section 4") if f.observed < 0.9) < 0.01
 
 

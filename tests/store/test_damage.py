@@ -41,8 +41,8 @@ def values_and_metadata():
         ({"keep": "summary"}, "summary/value"),
         ({"scheme": "type1"}, "nuisance"),
         ({"scheme": "type1"}, "grid/value"),
-        ({"scheme": "random", "null": "weibull"}, "bootstrap"),
-        ({"scheme": "random", "null": "weibull", "keep": "summary"}, "summary/bootstrap"),
+        ({"scheme": "random", "calibration": "warp"}, "bootstrap"),
+        ({"scheme": "random", "calibration": "warp", "keep": "summary"}, "summary/bootstrap"),
     ],
 )
 def test_truncated_flipped_and_deleted_chunks(changes, folder):

@@ -33,12 +33,13 @@ def tasks_of(store):
     [
         ({"replications": 9000, "observed": [0.5, 0.8]}, {"value"}),
         ({"scheme": "type1", "n": [10], "replications": 300}, {"value", "nuisance"}),
-        ({"scheme": "random", "null": "weibull", "replications": 300}, {"value", "bootstrap"}),
+        ({"scheme": "random", "null": "weibull", "calibration": "warp"}, {"value", "bootstrap"}),
+        ({"scheme": "random", "replications": 300, "estimates": True}, {"value", "estimate"}),
         ({"scheme": "progressive", "removals": ["last", "first"]}, {"value"}),
     ],
 )
 def test_an_extension_equals_a_fresh_run(changes, variables):
-    fixed = {key: changes[key] for key in ("scheme", "null") if key in changes}
+    fixed = {key: changes[key] for key in ("scheme", "null", "calibration") if key in changes}
     simulate("grown.zarr", **TINY | fixed, removals=changes.get("removals", [])[1:])
     grown, fresh = (simulate(name, **GROWN | changes) for name in ("grown.zarr", "fresh.zarr"))
     assert set(xr.open_zarr("grown.zarr", consolidated=False).data_vars) == variables

@@ -1,8 +1,10 @@
 """A store that 0.1.0 wrote goes on growing, with the values that a fresh run gives."""
 
+import io
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -62,6 +64,23 @@ def test_its_values_extend_to_those_of_a_fresh_run():
     kept = kept.sel({axis: old[axis] for axis in ("dist", "n", "observed", "statistic")})
     np.testing.assert_allclose(kept, old["value"], rtol=1e-5)
     assert "all are sound" in cli("verify", "values.zarr").stdout
+
+
+def test_its_warp_speed_extends_as_it_did_and_nested_calibration_can_join_it():
+    """The archive holds a study, a larger one, and the power of that: all by 0.1.0."""
+    shutil.unpack_archive(FORMAT_1.with_name("format-1-warp.tar.xz"), filter="data")
+    keys = {"name": "warp", "null": "weibull", "scheme": "random", "n": [12, 15], "observed": 0.7}
+    keys |= {"statistics": ["ad", "cvm"], "alternatives": ["lognormal(1)"], "replications": 150}
+    extend("warp.zarr", **keys)
+    assert Store.open("warp.zarr").format == 1
+    printed = cli("power", "warp.zarr", "--alpha", 0.1, "--format", "csv")
+    assert "measured error" in printed.stderr
+    ours, theirs = pd.read_csv(io.StringIO(printed.stdout)), pd.read_csv("power.csv")
+    pd.testing.assert_frame_equal(ours, theirs, rtol=1e-4)
+    extend("warp.zarr", **keys, calibration="nested", nested_replications=10, resamples=99)
+    assert Store.open("warp.zarr").format == 2
+    assert set(gofdist.open("warp.zarr").power(0.1)["calibration"].values) == {"nested"}
+    xr.testing.assert_allclose(arrays("warp.zarr"), arrays("larger.zarr"))
 
 
 def test_its_summaries_extend_to_those_of_a_fresh_run_with_a_warning():

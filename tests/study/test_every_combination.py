@@ -43,6 +43,7 @@ def test_size(family, scheme):
         alternatives=OTHER_MEMBER[family.name],
         cut="own" if scheme.observed_is in ("time", "chance") else "null",
         replications=4096,
+        calibration="warp",  # nested has tests of its own, and is too dear for so many
         **{"observed": 0.7} | PLAN.get(scheme.name, {}),
     )
     for calibration in ("oracle", "plugin"):

@@ -88,7 +88,12 @@ def test_samples_show_which_times_are_failures(scheme):
 
 def test_a_statistic_that_is_not_invariant_is_bootstrapped():
     source = one_liner("s.times[:, 0]", "invariant=False")
-    assert simulate("store", [source], statistics="own").power()["calibration"].item() == "warp"
+    assert (
+        simulate("store", [source], statistics="own", n=10, observed=0.8)
+        .power()["calibration"]
+        .item()
+        == "nested"
+    )
 
 
 @pytest.mark.parametrize(

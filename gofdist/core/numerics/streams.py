@@ -15,6 +15,11 @@ def batch_size(n: int) -> int:
     return min(TILE, max(8, 1 << max(0, (_CACHED_TIMES // n).bit_length() - 1)))
 
 
+def generator(key: str) -> np.random.Generator:
+    digest = hashlib.blake2b(key.encode(), digest_size=16).digest()
+    return np.random.Generator(np.random.SFC64(int.from_bytes(digest, "little")))
+
+
 def batches(key: str, n: int, start: int, stop: int) -> Iterator[tuple[np.random.Generator, slice]]:
     """The generator for each batch from `start`, a multiple of TILE, and its place in the output.
 
@@ -23,7 +28,6 @@ def batches(key: str, n: int, start: int, stop: int) -> Iterator[tuple[np.random
     """
     size = batch_size(n)
     for tile in range(start, stop, TILE):
-        digest = hashlib.blake2b(f"{key}|{tile // TILE}".encode(), digest_size=16).digest()
-        rng = np.random.Generator(np.random.SFC64(int.from_bytes(digest, "little")))
+        rng = generator(f"{key}|{tile // TILE}")
         for first in range(tile, min(tile + TILE, stop), size):
             yield rng, slice(first - start, min(first + size, stop) - start)

@@ -33,7 +33,7 @@ CALIBRATION_NOTES = {
     "user does not know. A user cannot run this test, and its power partly reflects a change of "
     "scale.",
     "nested": "Calibration is nested: each sample gets its p-value from resamples of its own, as "
-    "in gofdist test. The spec's nested_replications, or precision, sets how many samples do.",
+    "in gofdist test. For a smaller error, raise the nested replications.",
     "warp": "Calibration is warp speed: critical values come from one bootstrap draw for each "
     "replication. That only approximates the test that a user runs, and can be far off.",
 }

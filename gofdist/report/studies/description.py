@@ -5,7 +5,7 @@ from typing import Any
 
 from gofdist.report.formats.page import Block, Code
 from gofdist.report.formats.table import Entry, Panel, Table, plain_table, spell
-from gofdist.report.studies.records import percent, sampling
+from gofdist.report.studies.records import percent, scheme_in_words
 from gofdist.store import Store
 from gofdist.study.design import Design
 from gofdist.text import abridged
@@ -28,7 +28,7 @@ def design_table(store: Store) -> Table:
     cells = f"{len(design.panel):,} cells"
     facts = {
         "null": spec.null + (", fitted to each sample" if spec.fit else ", fully specified"),
-        "scheme": sampling(spec).replace(" censoring", "", 1).removesuffix(" samples")
+        "scheme": scheme_in_words(spec)
         + ", with each law cut at its own quantile" * (spec.cut == "own"),
         **{
             key: _listed(getattr(spec, key))

@@ -12,6 +12,10 @@ from gofdist.study.joint import STUDY
 from gofdist.study.spec import SETTING_KEYS, Spec
 from gofdist.text import abridged
 
+_NOUNS = {"complete": " samples", "rounded": " times"} | dict.fromkeys(
+    ("readouts", "visits", "one-inspection", "late-entry", "detection-limit"), ""
+)
+
 
 def tidy(dataset: xr.Dataset) -> list[Record]:
     """A record for each point of the design, in the order of the dimensions."""
@@ -63,10 +67,8 @@ def titled(what: str, design: Design) -> str:
     return ": ".join(filter(None, [f"{what} in {design.spec.name}", describe(design)]))
 
 
-def sampling(spec: Spec) -> str:
+def scheme_in_words(spec: Spec, noun: str = "") -> str:
     """The scheme, and any laws and times that it was given."""
-    if spec.scheme == "complete":
-        return "complete samples"
     given = {key: getattr(spec, key) for key in SETTING_KEYS}
     settings = [
         f"{key} {abridged(value, 8, spell) if isinstance(value, tuple) else spell(value)}"
@@ -74,7 +76,7 @@ def sampling(spec: Spec) -> str:
         if value
     ]
     stretched = ["stretched to observed"] * bool(settings and spec.observed and not spec.rounded)
-    return f"{spec.scheme} censoring" + f" ({'; '.join(settings + stretched)})" * bool(settings)
+    return spec.scheme + noun + f" ({'; '.join(settings + stretched)})" * bool(settings)
 
 
 def _traits(design: Design) -> list[str]:
@@ -85,7 +87,8 @@ def _traits(design: Design) -> list[str]:
         count = f"precision {spec.precision:g} within {count}"
     elif design.nested:
         count += f" ({design.nested_replications:,} nested)"
-    return [null, sampling(spec), count]
+    noun = _NOUNS.get(spec.scheme, " censoring")
+    return [null, scheme_in_words(spec, noun), count]
 
 
 def percent(share: float) -> str:

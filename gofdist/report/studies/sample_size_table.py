@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 from gofdist.analysis.sample_size import SampleSize
+from gofdist.inference.assessment import DEFAULT_STATISTICS
 from gofdist.report.formats.table import SE_NOTE, Entry, Panel, Record, Table, spell, with_error
 from gofdist.report.studies.comparison import CALIBRATION_NOTES
+from gofdist.report.studies.records import scheme_in_words
 from gofdist.study.spec import Spec
 
 
@@ -34,11 +36,15 @@ def sample_size_table(
         notes.append(f"Where n = {limit} is not enough, the power is at that n; see --max-n.")
     if (undefined := max(trial.undefined for trial in trials)) > 0:
         notes.append(f"Undefined samples, up to {100 * undefined:.2g}%, count as not rejected.")
-    settings = {"observed": spec.observed, "r": spec.r, "removals": spec.removals}
+    deciding = DEFAULT_STATISTICS[spec.scheme][0]
+    if deciding not in spec.statistics and spec.statistics == ("ad",):
+        notes.append(f"Under {spec.scheme}, gofdist test decides by {deciding}: see --statistic.")
+    settings = {key: getattr(spec, key) for key in ("observed", "stop_time", "r", "removals")}
     censoring = "".join(f", {key} = {spell(given[0])}" for key, given in settings.items() if given)
+    counts = " or ".join(dict.fromkeys(f"{trial.replications:,}" for trial in trials))
     title = (
         f"Smallest n for power {power:g} at alpha = {alpha:g}: {spec.null} null, "
-        f"{spec.scheme}{censoring}, {spec.replications:,} replications"
+        f"{scheme_in_words(spec)}{censoring}, {counts} replications"
     )
     header = ["alternative", "statistic", "n", "95% interval", "power", "size"]
     return Table(title, list(records[0]), records, [Panel("", header, rows, 4)], notes)

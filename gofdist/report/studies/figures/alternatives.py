@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
+from gofdist.core.field.schemes import STUDY_SCHEMES
 from gofdist.core.laws import Law, parse_law
 from gofdist.core.laws.notation import law_names
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.schemes import SCHEMES
 from gofdist.report.formats.style import COLOUR_MAP, COLOURS, GUIDE, Figure
 from gofdist.report.studies.figures.canvas import Canvas, handles
 from gofdist.report.studies.figures.chart import Chart
@@ -30,7 +30,7 @@ def alternatives(chart: Chart) -> Figure:
     for (cdf_axes, hazard_axes), members in canvas.panels:
         study = chart.design.study_of(members[0])
         null, stops = null_of(study.spec).law, np.array([])
-        if SCHEMES[study.spec.scheme].observed_is == "time" and study.spec.cut == "null":
+        if STUDY_SCHEMES[study.spec.scheme].observed_is == "time" and study.spec.cut == "null":
             stops, timed = null.quantile(labels_of(members, "observed")), True
         dists = [dist for dist in labels_of(members, "dist") if dist != NULL]
         hidden += [dist for dist in dists if law_names(dist) & study.law_hashes.keys()]

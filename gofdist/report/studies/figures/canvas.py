@@ -11,8 +11,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from gofdist.core.field.schemes import STUDY_SCHEMES
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.schemes import SCHEMES
 from gofdist.report.formats.style import Figure, line_style, literal, new_figure
 from gofdist.report.formats.table import Record, grouped, spell
 from gofdist.report.studies.records import describe, labels_of, study_notes, varies
@@ -136,7 +136,9 @@ def axis_label(axis: str, design: Design, records: Sequence[Record]) -> str:
     if axis == "shape":
         return " or ".join(labels_of(records, "swept"))
     if axis == "observed":
-        meanings = {SCHEMES[study.spec.scheme].observed_is for study in design.studies.values()}
+        meanings = {
+            STUDY_SCHEMES[study.spec.scheme].observed_is for study in design.studies.values()
+        }
         return _OBSERVED[meanings.pop() if len(meanings) == 1 else "one"]
     failures = "failures r" if design.counts_failures else "failures r that may stop the test"
     return {"n": "sample size n", "r": failures, "stop_time": "stop time T"}.get(axis, axis)
