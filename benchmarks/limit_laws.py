@@ -34,10 +34,16 @@ class Case(NamedTuple):
     fit: bool = True
 
 
+def _null(name: str) -> str:
+    shapes = {"generalised-gamma": "(0.5,0.5)", "gompertz": "(0.1)", "birnbaum-saunders": "(0.5)"}
+    return name + shapes.get(name, "(2)") * FAMILIES[name].shape_matters
+
+
 CASES = [
     *(
-        Case(_QUADRATIC, name + "(2)" * family.shape_matters, scheme, observed, 500)
+        Case(_QUADRATIC, _null(name), scheme, observed, 500)
         for name, family in FAMILIES.items()
+        if not family.irregularity(family.parameter_names)
         for scheme, observed in (
             ("complete", 1),
             ("type1", 0.7),

@@ -53,13 +53,15 @@ def convergence(query: Query, alphas: Sequence[float], tolerance: float) -> xr.D
 def _limit_of(design: Design, info: StatisticInfo, labels: Labels) -> Limit:
     if info.code_hash is not None:
         raise InputError(f"no limit law is known for {info.name}: it comes from a plugin.")
+    if design.null_hash:
+        raise InputError(f"no limit law is known under {design.spec.null}: it comes from a plugin.")
     spec, n, observed = design.spec, int(labels[1]), float(labels[2])
     if spec.censoring or spec.scheme in FIELD_SCHEMES:
         raise InputError(f"no limit law is known for {info.name} under this censoring.")
     scheme = STUDY_SCHEMES[spec.scheme]
     return limit_law(
         parse_statistic(info.name),
-        parse_null(spec.null, fit=spec.fit),
+        parse_null(spec.null, fit=spec.fit, fix=spec.fix),
         scheme,
         int(failures_of(n, observed)) / n if design.counts_failures else observed,
         r_share=int(labels[3]) / n if scheme.extra_axis == "r" else None,

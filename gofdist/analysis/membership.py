@@ -1,5 +1,6 @@
 """Whether an alternative is the null in disguise, as weibull(1) is under an exponential null."""
 
+import math
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -28,29 +29,33 @@ def satisfies_null(design: Design, dist: str) -> bool:
 def true_parameters(design: Design, dist: str) -> dict[str, float]:
     """Of the member of the null family that `dist` is; none if it is no member."""
     spec = design.spec
-    found = _as_member(spec.null, spec.fit, None if dist == NULL else dist)
+    found = _as_member(spec.null, spec.fit, spec.fix, None if dist == NULL else dist)
     return {} if found is None else found
 
 
 @lru_cache(maxsize=1 << 15)
-def _as_member(null_name: str, fit: bool, dist: str | None) -> dict[str, float] | None:
+def _as_member(
+    null_name: str, fit: bool, fix: tuple[str, ...], dist: str | None
+) -> dict[str, float] | None:
     """By quantiles, since many names give one law: chi2(2), gamma(1, scale=2), expon(scale=2)."""
     from gofdist.core.families import parse_null
     from gofdist.core.laws import parse_law
 
-    null = parse_null(null_name, fit=fit)
-    family = null.family
     try:
+        null = parse_null(null_name, fit=fit, fix=fix)
         law = null.law if dist is None else parse_law(dist)
     except InputError:  # it comes from a plugin, whose code a query never runs
         return None
+    family = null.family
     if dist is None or (fit and law.kind.name == family.name):
         parameters = family.parameters_of(law)
         member = family.law(parameters) == law
     else:
         with np.errstate(all="ignore"):
             parameters, member = _nearest_member(null, law)
-    return dict(zip(family.parameter_names, parameters.tolist(), strict=True)) if member else None
+    found = dict(zip(family.parameter_names, parameters.tolist(), strict=True))
+    as_held = (math.isclose(found[name], null.held[name], abs_tol=1e-9) for name in null.fixed)
+    return found if member and all(as_held) else None
 
 
 def _nearest_member(null: "Null", law: "Law") -> tuple[Floats, bool]:
@@ -78,7 +83,9 @@ def _nearest_member(null: "Null", law: "Law") -> tuple[Floats, bool]:
         if np.abs(gaps(found))[1:-1].max() < _NEAR:
             from scipy.optimize import least_squares
 
-            units = np.where(np.array(family.parameter_names) == "loc", times[4] - times[2], found)
+            units = np.where(
+                np.isin(family.parameter_names, ["loc", "threshold"]), times[4] - times[2], found
+            )
             start, units = found, np.where(units == 0, 1.0, units)
             moved = least_squares(lambda x: gaps(start + x * units), 0 * start, method="lm").x
             found = np.array([float(f"{value:.8g}") for value in start + moved * units])

@@ -24,10 +24,13 @@ def stored_outcome(
 ) -> Outcome | None:
     """The null law of `statistic` must depend on nothing unknown."""
     design, spec = store.design, store.design.spec
-    held = null_of(spec)
     if spec.scheme in SETTINGS:  # no test is exact under these
         return None
-    if held.fit != null.fit or (held.family is not null.family if null.fit else held != null):
+    kind = null.family.kind
+    if (spec.null.partition("(")[0], design.null_hash) != (kind.name, kind.code_hash):
+        return None
+    held = null_of(spec, (kind,) if kind.code_hash else ())
+    if (held.fit, held.label) != (null.fit, null.label):
         return None
     wanted = (statistic.name, statistic.declaration.code_hash)
     infos = [(info.name, info.code_hash) for info in design.statistics]

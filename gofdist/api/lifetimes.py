@@ -28,7 +28,7 @@ from gofdist.reading.sources import Reading, load
 from gofdist.report.lifetimes import tables
 from gofdist.report.lifetimes.conclusions import conclusion
 from gofdist.report.lifetimes.records import records_of
-from gofdist.study.plugins import declarations, read_plugins
+from gofdist.study.plugins import declarations, own_laws, read_plugins
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -234,6 +234,7 @@ def test(  # type: ignore[misc]
     result is a sequence of results.
     """
     given = dict(locals())
+    loaded = read_plugins(plugins or ())
     request = make_request(
         null=null_text(null),
         fit=fit,
@@ -250,7 +251,8 @@ def test(  # type: ignore[misc]
         resolution=resolution,
         rounded=rounded,
         store=None if store is None else _stored_nulls(store),
-        known=declarations(read_plugins(plugins or ())),
+        known=declarations(loaded),
+        own=own_laws(loaded),
     )
     how = Reading(**{option.name: given[option.name] for option in fields(Reading)})
     try:

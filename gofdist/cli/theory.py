@@ -44,6 +44,7 @@ def _shares(given: tuple[str, ...]) -> list[float]:
     help="The null family; gamma needs its shape, as gamma(2).",
 )
 @click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
+@click.option("--fix", multiple=True, metavar="NAME", help="Hold it as in --null. Repeatable.")
 @click.option(
     "--scheme",
     "scheme_name",
@@ -77,6 +78,7 @@ def _shares(given: tuple[str, ...]) -> list[float]:
 def asymptotic(
     null_name: str,
     fit: bool,
+    fix: tuple[str, ...],
     scheme_name: str | None,
     observed: tuple[str, ...],
     names: tuple[str, ...],
@@ -100,7 +102,7 @@ def asymptotic(
     from gofdist.core.statistics import parse_statistic
     from gofdist.report.theory.limit_tables import limit_table, p_value_table
 
-    null = parse_null(null_name, fit=fit)
+    null = parse_null(null_name, fit=fit, fix=fix)
     scheme = find_scheme(scheme_name or ("type2" if observed else "complete"))
     if not observed and scheme.observed_is != "one":
         raise InputError(f"{scheme.name} needs --observed: the share of units seen to fail.")
@@ -122,6 +124,7 @@ def asymptotic(
     }
     sampling = "complete samples" if scheme.observed_is == "one" else f"{scheme.name} censoring"
     setting = f"{'fully specified ' * (not fit)}{null.name} null, {sampling}"
+    setting += f", holding {' and '.join(null.fixed)}" * bool(null.fixed)
     setting += f" with r = {r:,}" if r else ""
     if not values:
         show(limit_table(limits, alphas, n, setting), form)

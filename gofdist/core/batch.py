@@ -31,6 +31,9 @@ class Rows(NamedTuple):
     upper: Floats
     count: Floats  # type: ignore[assignment]
 
+    def of(self, samples: Ints) -> "Rows":
+        return Rows(*(column[:, samples] for column in self))
+
     def transformed(self, rising: Callable[[Floats], Floats]) -> Floats:
         """The three times on another scale, in the shape (samples, 3, rows). Infinity stays."""
         last = np.where(self.upper < np.inf, self.upper, self.lower)

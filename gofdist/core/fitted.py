@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from gofdist.core.batch import Batch
+from gofdist.core.batch import Batch, Rows
 from gofdist.core.families import Null, Probabilities
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Flags, Floats
@@ -54,12 +54,39 @@ class Fitted:
         return 2 * len(self.null.free) - 2 * self.log_likelihood
 
     @cached_property
+    def compared(self) -> Floats:
+        """The parameters that statistics use, which differ only where the fit is degenerate."""
+        with np.errstate(all="ignore"):
+            return self.null.family.for_statistics(self.batch, self.parameters, self.null.free)
+
+    @cached_property
     def at_times(self) -> Probabilities:
-        return self.null.family.probabilities(self.batch.times, self.parameters)
+        return self.null.family.probabilities(self.batch.times, self.compared)
 
     @cached_property
     def at_stop(self) -> Probabilities:
-        return self.null.family.probabilities(self.batch.stop, self.parameters)
+        return self.null.family.probabilities(self.batch.stop, self.compared)
+
+    @cached_property
+    def objection(self) -> str:
+        """Of a batch of one: why its family cannot suit it, if it cannot."""
+        return self._ask(self.null.family.objection)
+
+    @cached_property
+    def boundary(self) -> str:
+        """Of a batch of one: a sentence on an estimate that lies on its boundary, if one does."""
+        return self._ask(self.null.family.boundary)
+
+    @property
+    def remarks(self) -> list[str]:
+        """All that a user should be told of that fit."""
+        return [text for text in (self.boundary, self._ask(self.null.family.caveat)) if text]
+
+    def _ask(self, question: Callable[[Rows, Floats, tuple[str, ...]], str]) -> str:
+        if not self.null.fit:
+            return ""
+        with np.errstate(all="ignore"):
+            return question(self.batch.rows(), self.parameters, self.null.free)
 
     def shared(self, work: Callable[["Fitted"], Shared]) -> Shared:
         if work not in self._shared:

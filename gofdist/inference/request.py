@@ -8,7 +8,10 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from gofdist.core.families import FAMILIES, Null, find_family, parse_null
+from gofdist.core.families.family import LOCATIONS
 from gofdist.core.field.plans import FIELD_PLANS
+from gofdist.core.laws import LawKind
+from gofdist.core.laws.notation import bind_law
 from gofdist.core.names import hyphenated, parse_call, read_number, split_list
 from gofdist.core.rounding import STEPS_BELOW, Direction
 from gofdist.core.schemes import Scheme, find_scheme
@@ -68,6 +71,7 @@ def make_request(
     rounded: str | None = None,
     store: StoredNulls | None = None,
     known: Mapping[str, Declaration] = STATISTICS,
+    own: tuple[LawKind, ...] = (),
     quantile: Numbers = None,
     at: Numbers = None,
     confidence: float = 0.95,
@@ -86,10 +90,8 @@ def make_request(
         raise InputError(
             "--store gives exact p-values for unrounded times: leave out --method and --resolution."
         )
-    if store is not None and fix:
-        raise InputError("--store has no null laws for --fix: leave out one of them.")
     return Request(
-        _all_nulls(null, fit, held_values(fix)),
+        _all_nulls(null, fit, held_values(fix), own),
         _statistics(statistics, known),
         Stated(
             None if stated.scheme is None else _scheme(str(stated.scheme)),
@@ -185,14 +187,18 @@ def held_values(fix: Held) -> dict[str, float]:
     return held
 
 
-def _all_nulls(given: str | Iterable[str], fit: bool, held: dict[str, float]) -> tuple[Null, ...]:
+def _all_nulls(
+    given: str | Iterable[str], fit: bool, held: dict[str, float], own: tuple[LawKind, ...]
+) -> tuple[Null, ...]:
     if not (texts := _several(given)):
         raise InputError("name a null to test, such as weibull.")
     if held and any(parse_call(text).name == "all" for text in texts):
         raise InputError(
             "--fix holds parameters of a family: name it with --null, in place of all."
         )
-    nulls = tuple(dict.fromkeys(null for text in texts for null in _nulls(text, fit)))
+    nulls = tuple(
+        dict.fromkeys(null for text in texts for null in _nulls(text, fit, own, "loc" in held))
+    )
     if held and (stated := [null for null in nulls if not null.fit]):
         raise InputError(
             f"{stated[0].name} has nothing to fit, and so nothing for --fix to hold: "
@@ -201,19 +207,24 @@ def _all_nulls(given: str | Iterable[str], fit: bool, held: dict[str, float]) ->
     return tuple(null.holding(held) for null in nulls) if held else nulls
 
 
-def _nulls(text: str, fit: bool) -> tuple[Null, ...]:
+def _nulls(text: str, fit: bool, own: tuple[LawKind, ...], shifted: bool) -> tuple[Null, ...]:
     """A family's bare name is fitted. With every parameter stated, nothing is left to fit."""
     call = parse_call(text)
     if not fit:
         if call.name == "all":
             raise InputError("--null all compares fitted families: leave out --no-fit.")
-        return (parse_null(text, fit=False),)
+        return (parse_null(text, fit=False, own=own),)
     if not (call.positional or call.named):
-        families = FAMILIES.values() if call.name == "all" else [find_family(call.name)]
+        families = (
+            FAMILIES.values()
+            if call.name == "all"
+            else [find_family(call.name, own, shifted=shifted)]
+        )
         return tuple(map(Null.of, families))
-    null = parse_null(text, fit=False)
+    null = parse_null(text, fit=False, own=own)
     names = null.family.parameter_names
-    if len(call.positional) + len(call.named.keys() & set(names)) < len(names):
+    stated = bind_law(call, null.law.kind.shapes)
+    if any(("loc" if name in LOCATIONS else name) not in stated for name in names):
         spelt = ", ".join(f"{name}=..." for name in names)
         raise InputError(
             f"{text!r} states only some parameters. Write {null.family.name} to fit them all, "

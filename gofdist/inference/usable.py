@@ -1,5 +1,6 @@
 """Refusing, with the cause, a sample that a null cannot be fitted to or tested on."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,13 @@ from gofdist.core.families.likelihood import may_have_maximum
 from gofdist.core.fitted import Fitted
 from gofdist.core.names import spell_number
 from gofdist.core.rounding import recorded
-from gofdist.errors import InputError
+from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.field_recognition import inspection_times
 from gofdist.inference.lifetimes import Lifetimes
 from gofdist.inference.request import Request
 
 _TIME_RANGE = (1e-100, 1e100)
+_SLOW_FIT = 0.005
 
 
 def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
@@ -56,7 +58,22 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
             moved = recorded(units.times, resolution, positive=True)
             lower, upper = np.where(zero, moved, units.lower), np.where(zero, moved, units.upper)
             units = replace(units, lower=lower, upper=upper)
-    return units.merged()
+    units = units.merged()
+    _say_if_slow(null, len(units.count))
+    return units
+
+
+def _say_if_slow(null: Null, rows: int) -> None:
+    """Before the first fit. The usual warning of a long test cannot know of a slow law."""
+    family = null.family
+    seconds = 1e-9 * rows * family.cost * family.slowness if null.fit else 0.0
+    if seconds > _SLOW_FIT and family.slowness > 5:
+        warnings.warn(
+            f"{family.name} is slow to compute: a fit takes roughly {seconds:.1g} s, and the test "
+            "makes 1,000 or more. --replications sets their number.",
+            GofdistWarning,
+            stacklevel=2,
+        )
 
 
 def require_fit(fitted: Fitted, units: Lifetimes) -> Fitted:
@@ -82,6 +99,13 @@ def require_fit(fitted: Fitted, units: Lifetimes) -> Fitted:
                 f"the {family.name} null has as many parameters to match the failures there, so "
                 f"these rows cannot test it: that takes at least {parameters + 1}. {otherwise}"
             )
+    threshold = fitted.null.held.get("threshold", -np.inf)
+    units.refuse(
+        units.upper <= threshold,
+        f"is a failure, which cannot happen until after the threshold, {threshold:g}.",
+    )
+    if fitted.objection:
+        raise InputError(f"the {family.name} null cannot suit these data: {fitted.objection}.")
     if fitted.unfitted[0]:
         raise InputError(
             f"the {family.name} null cannot be fitted: {_why_unfitted(fitted, units)}."

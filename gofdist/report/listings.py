@@ -78,7 +78,8 @@ def families() -> Table:
         {"family": name, "parameters": ", ".join(family.parameter_names), "summary": family.summary}
         for name, family in FAMILIES.items()
     ]
-    return plain_table("Null families", records)
+    note = "Any continuous scipy.stats law also serves by name, and so does a law of a plugin."
+    return plain_table("Null families", records, [note])
 
 
 def alternatives(own: Sequence[LawKind]) -> Table:
@@ -126,13 +127,20 @@ def _suited(records: Sequence[Record], schemes: list[str]) -> list[Panel]:
     header = ["statistic", *schemes]
     return [
         Panel(
-            "any null" if len(names) == len(FAMILIES) else ", ".join(names),
+            _nulls_in_words(names),
             header,
             [list(map(Entry, row)) for row in rows],
             len(header),
         )
         for rows, names in alike.items()
     ]
+
+
+def _nulls_in_words(names: Sequence[str]) -> str:
+    others = [name for name in FAMILIES if name not in names]
+    if len(others) < len(names):
+        return "any null" + f" but {', '.join(others)}" * bool(others)
+    return ", ".join(names)
 
 
 def jobs() -> Table:

@@ -9,7 +9,14 @@ _FIRST_SCHEMES = (
     *("complete", "type1", "type2", "type2-left"),
     *("random", "progressive", "hybrid1", "hybrid2"),
 )
-_COMPOUNDS = ("mixture(", "competing(")
+_FIRST_FAMILIES = (
+    *("exponential", "weibull", "lognormal", "loglogistic"),
+    *("gamma", "normal", "exponentiated-gamma"),
+)
+_LATER_LAWS = (
+    *("mixture", "competing", "weibull3", "exponential2", "gumbel", "smallest-extreme"),
+    *("generalised-gamma", "inverse-gaussian", "birnbaum-saunders", "weibull-cure"),
+)
 
 
 def fits_format_1(design: Design) -> bool:
@@ -19,7 +26,8 @@ def fits_format_1(design: Design) -> bool:
         or design.nested
         or design.law_hashes
         or spec.scheme not in _FIRST_SCHEMES
-        or any(law.startswith(_COMPOUNDS) for law in spec.alternatives)
+        or spec.null.partition("(")[0] not in _FIRST_FAMILIES
+        or any(law.partition("(")[0] in _LATER_LAWS for law in spec.alternatives)
     )
 
 

@@ -13,6 +13,7 @@ _LARGEST_BLOCK = 1 << 22
 _MANY_CHUNKS = 50_000
 _VALUES_IN_MEMORY = 1 << 25
 _SUMMARY_NANOSECONDS = 25.0
+_PLUGIN_NULL_NANOSECONDS = 5_000.0
 _BLOCK_SECONDS = 4.0
 _SUMMARY_BLOCKS = 32
 _PRECISION_BLOCKS = 16
@@ -27,7 +28,7 @@ class CostModel:
     def __init__(self, design: Design) -> None:
         spec = design.spec
         self._design = design
-        self._unit = null_of(spec).family.cost
+        self._unit = _PLUGIN_NULL_NANOSECONDS if design.null_hash else null_of(spec).family.cost
         if spec.scheme in FIELD_SCHEMES:
             self._unit = 6 * self._unit + 500
         elif spec.scheme == "random":

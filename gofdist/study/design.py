@@ -111,6 +111,11 @@ class Design(_Frozen):
                 raise InputError(f"the code of {name} has changed since its values were stored.")
         return self.model_copy(update={"plugins": plugins})
 
+    @property
+    def null_hash(self) -> str | None:
+        """Of the null's code, if it comes from a plugin. A query then knows only its name."""
+        return self.law_hashes.get(self.spec.null.partition("(")[0])
+
     def study_of(self, place: Mapping[str, Any]) -> "Design":
         """The study to which some coordinates belong: this one, unless it joins several."""
         return self

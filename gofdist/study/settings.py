@@ -23,8 +23,8 @@ SETTINGS: dict[str, tuple[str, ...]] = {
 _SHARE_DIGITS = 9
 
 
-def null_of(spec: Spec) -> Null:
-    return parse_null(spec.null, fit=spec.fit)
+def null_of(spec: Spec, own: tuple[LawKind, ...] = ()) -> Null:
+    return parse_null(spec.null, fit=spec.fit, fix=spec.fix, own=own)
 
 
 def canonical_settings(spec: Spec, own: tuple[LawKind, ...]) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def canonical_settings(spec: Spec, own: tuple[LawKind, ...]) -> dict[str, Any]:
     for key, times in settings.items():
         least = float(times.quantile(0.0)) if isinstance(times, Law) else min(times)
         impossible = least < 0 if isinstance(times, Law) else least <= 0
-        if impossible and (key != "limits" or null_of(spec).family.positive):
+        if impossible and (key != "limits" or null_of(spec, own).family.positive):
             raise InputError(f"{key} must give positive times.")
     return {key: times.name if key in LAW_KEYS else times for key, times in settings.items()}
 
@@ -70,7 +70,7 @@ def timetable(spec: Spec, n: int, own: tuple[LawKind, ...]) -> Timetabled | None
 
 def implied_shares(spec: Spec, own: tuple[LawKind, ...]) -> list[float]:
     """Where the spec gives times in place of `observed`: what they make it under the null."""
-    null = null_of(spec).law
+    null = null_of(spec, own).law
     if spec.stop_time:
         shares = [float(null.cdf(time)) for time in spec.stop_time]
     elif not spec.observed and (plan := timetable(spec, 1, own)):
@@ -92,13 +92,13 @@ def plan_of(
     spec: Spec, n: int, observed: float, extra: int | str | None, law: Law, own: tuple[LawKind, ...]
 ) -> Scheme:
     """For samples from `law`. `spec` must be canonical."""
-    reference = law if spec.cut == "own" else null_of(spec).law
+    reference = law if spec.cut == "own" else null_of(spec, own).law
     if written := timetable(spec, n, own):
         return written.scaled_to(reference, observed) if spec.observed else written
     plan = STUDY_SCHEMES[spec.scheme].planned(n, observed, reference, extra)
     if isinstance(plan, Rounded):
         assert spec.resolution and spec.rounded
-        positive = null_of(spec).family.positive
+        positive = null_of(spec, own).family.positive
         plan = replace(plan, resolution=spec.resolution, rounded=spec.rounded, positive=positive)
     # The very time that was given, and not the quantile at its rounded share.
     times = dict(zip(implied_shares(spec, own), spec.stop_time, strict=True))

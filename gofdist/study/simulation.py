@@ -46,7 +46,7 @@ class Simulator:
         That is a multiple of TILE, unless the cell is nested.
         """
         spec, own = self.spec, own_laws(self.plugins)
-        null = null_of(spec)
+        null = null_of(spec, own)
         law = null.law if cell.dist == NULL else parse_law(cell.dist, own)
         if cell.grid:  # its shares stand for no stop time of the spec's
             spec = spec.model_copy(update={"stop_time": ()})
@@ -101,7 +101,8 @@ def _evaluate(statistics: Sequence[Statistic], fitted: Fitted, plan: Scheme) -> 
 
 
 def _estimates(fitted: Fitted, parameter: int) -> Floats:
-    return np.where(fitted.unfitted, np.nan, fitted.parameters[parameter])
+    at = fitted.null.family.parameter_names.index(fitted.null.free[parameter])
+    return np.where(fitted.unfitted, np.nan, fitted.parameters[at])
 
 
 @compiled

@@ -93,6 +93,7 @@ class Spec(BaseModel):
     description: Annotated[str, Field(max_length=2000)] = ""
     null: str = "exponential"
     fit: bool = True
+    fix: Annotated[tuple[str, ...], *_Many] = ()
     scheme: str
     n: Annotated[tuple[_Units, ...], *_Many] = ()
     observed: Annotated[tuple[_Share, ...], *_Many] = ()
@@ -120,6 +121,10 @@ class Spec(BaseModel):
 
     def changed(self, **keys: Any) -> "Spec":
         return parse_spec(self.model_dump() | keys)
+
+    @property
+    def held_in_words(self) -> str:
+        return f" with its {' and '.join(self.fix)} held" * bool(self.fix)
 
     def stated(self) -> dict[str, Any]:
         """As JSON: the keys of the first release, and any later one that is not at its default."""

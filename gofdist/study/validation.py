@@ -14,6 +14,7 @@ from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.errors import InputError
 from gofdist.inference.calibration import dependence
+from gofdist.study.cures import require_an_end
 from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
 from gofdist.study.files import SpecSource, load_spec
 from gofdist.study.plans import MAX_CELLS, plan_labels, refuse_unused_keys, removal_label
@@ -45,12 +46,13 @@ def load_design(
 
 
 def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
-    null, scheme = null_of(spec), find_study_scheme(spec.scheme)
     known, own = declarations(plugins), own_laws(plugins)
+    null, scheme = null_of(spec, own), find_study_scheme(spec.scheme)
     parsed = (parse_statistic(text, known) for text in spec.statistics)
     statistics = list({statistic.name: statistic for statistic in parsed}.values())
     spec = spec.changed(
         null=null.name,
+        fix=null.fixed,
         scheme=scheme.name,
         statistics=[statistic.name for statistic in statistics],
         alternatives=_alternatives(spec.alternatives, null, own),
@@ -58,6 +60,7 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     )
     refuse_unused_keys(spec, scheme)
     spec = spec.changed(**canonical_settings(spec, own))
+    require_an_end(spec, null.law, (parse_law(name, own) for name in spec.alternatives))
     implied = implied_shares(spec, own)
     plans = plan_labels(spec, scheme, implied)
     spec = spec.changed(n=[plan[0] for plan in plans])
@@ -81,7 +84,7 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     )
     needs_grid = spec.alternatives and spec.keep == "all" and any(info.gridded for info in infos)
     needs_grid = needs_grid and spec.calibration != ("nested",)
-    laws = [*spec.alternatives, *filter(None, (getattr(spec, key) for key in LAW_KEYS))]
+    laws = [spec.null, *spec.alternatives, *filter(None, (getattr(spec, key) for key in LAW_KEYS))]
     used = {name for law in laws for name in law_names(law)} if own else set()
     design = Design(
         spec=spec,
@@ -90,7 +93,7 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
         grid=_grid(plans, null, scheme) if needs_grid else None,
         counts_failures=scheme.observed_is == "count",
         stop_times=tuple(zip(implied, spec.stop_time, strict=False)),
-        parameters=null.family.parameter_names if spec.estimates else (),
+        parameters=null.free if spec.estimates else (),
         law_hashes={kind.name: str(kind.code_hash) for kind in own if kind.name in used},
         plugins=plugins,
     )
@@ -121,7 +124,7 @@ def _alternatives(written: Iterable[str], null: Null, own: tuple[LawKind, ...]) 
 def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> None:
     for statistic in statistics:
         statistic.check(null, plan)
-    parameters = len(null.family.parameter_names) if null.fit else 0
+    parameters = len(null.free)
     if isinstance(plan, Readouts) and len(plan.readouts) <= parameters:
         raise InputError(
             f"a fitted {null.family.name} null needs at least {parameters + 1} readouts to leave "
@@ -135,7 +138,7 @@ def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> No
 
 
 def _check_timetables(spec: Spec, shares: Sequence[float], own: tuple[LawKind, ...]) -> None:
-    for law in (null_of(spec).law, *(parse_law(name, own) for name in spec.alternatives)):
+    for law in (null_of(spec, own).law, *(parse_law(name, own) for name in spec.alternatives)):
         for share in shares:
             plan = plan_of(spec, 1, share, None, law, own)
             assert isinstance(plan, Timetabled)

@@ -145,7 +145,7 @@ def test_neither_the_unit_of_time_nor_the_order_matters(scheme):
         return {r.null: (r.value, r.p_value) for r in results if "scale" in r.parameters}
 
     expected = p_values(1, slice(None))
-    assert len(expected) == 6
+    assert len(expected) >= 15
     for unit in (1e-9, 1e12):
         found = p_values(unit, rng.permutation(len(times)))
         assert found == {null: pytest.approx(pair, rel=1e-5) for null, pair in expected.items()}
@@ -157,7 +157,7 @@ def test_families_are_ranked_by_the_aic_of_scipys_fits():
     laws = {"exponential": stats.expon, "weibull": stats.weibull_min, "gamma": stats.gamma}
     results = gofdist.test(data, null="all", **QUICK)
     aics = {result.null: result.aic for result in results}
-    assert list(aics.values()) == sorted(aics.values()) and len(results) == 7
+    assert list(aics.values()) == sorted(aics.values()) and len(results) == 16
     for name, law in laws.items():
         fitted = law(*(estimates := law.fit(data, floc=0)))
         terms = np.where(frame.status, fitted.logpdf(frame.time), fitted.logsf(frame.time))

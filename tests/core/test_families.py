@@ -95,7 +95,7 @@ def test_a_fit_that_does_not_exist_is_undefined(family, times, failed):
     assert Fitted(batch, null_of(family)).unfitted.all()
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [*SCIPY_LAWS, "exponentiated-gamma"])
 @pytest.mark.parametrize("law", ["weibull(0.3)", "weibull(8)", "lomax(0.7)"])
 def test_solvers_converge_wherever_a_fit_exists(family, law):
     law, rng = parse_law(law), np.random.default_rng(4)
@@ -154,8 +154,8 @@ def test_probabilities_agree_with_scipy_far_into_both_tails(family, shape):
 
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
 def test_the_score_is_the_gradient_of_the_log_density(family):
-    parameters = np.array([1.7, 2.2][: len(family.parameter_names)])
-    times = np.array([0.1, 1.0, 4.0])
+    parameters = np.array([1.7, 2.2, 0.05][: len(family.parameter_names)])
+    times = np.array([0.1, 1.0, 4.0]) + 2.2 * (family.name == "exponential2")
     for step, score in zip(
         np.eye(len(parameters)) * 1e-6, family.score(times, parameters), strict=True
     ):

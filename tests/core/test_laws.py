@@ -23,6 +23,18 @@ CDFS = {
     "lfr(2)": lambda x: 1 - np.exp(-x - x**2),
     "makeham(3)": lambda x: 1 - np.exp(-x - 3 * (x + np.exp(-x) - 1)),
     "exponentiated-gamma(0.7)": lambda x: (1 - np.exp(-x) * (1 + x)) ** 0.7,
+    "weibull3(2, threshold=1, scale=3)": stats.weibull_min(2, 1, 3).cdf,
+    "exponential2(threshold=-1)": stats.expon(-1).cdf,
+    "gumbel(1, 2)": stats.gumbel_r(1, 2).cdf,
+    "smallest-extreme(1, 2)": stats.gumbel_l(1, 2).cdf,
+    "logistic(scale=2)": stats.logistic(0, 2).cdf,
+    "gompertz(0.3)": stats.gompertz(0.3).cdf,
+    "generalised-gamma(0.5, 2)": lambda x: special.gammainc(0.25, x**4 / 4),
+    "generalised-gamma(0.5, -0.1)": lambda x: special.gammaincc(100, 100 * x**-0.2),
+    "generalised-gamma(0.5, 0)": stats.lognorm(0.5).cdf,
+    "inverse-gaussian(0.2)": stats.invgauss(5, scale=0.2).cdf,
+    "birnbaum-saunders(0.8)": stats.fatiguelife(0.8).cdf,
+    "weibull-cure(2, 1)": stats.weibull_min(2).cdf,
     "invgauss(0.5, scale=3)": stats.invgauss(0.5, scale=3).cdf,
     "mixture(0.9*weibull(2), 0.1*weibull(2, scale=0.2))": lambda x: (
         1 - 0.9 * np.exp(-(x**2)) - 0.1 * np.exp(-25 * x**2)

@@ -156,6 +156,6 @@ def test_a_frozen_law_is_the_null(law):
 
 def test_other_laws_of_scipy():
     assert gofdist.test("jute-fibre", null=stats.weibull_min, replications=19).null == "weibull"
-    for law, message in [(stats.cauchy(), "cauchy has no built-in"), (stats.expon(5), "loc=5")]:
+    for law, message in [(stats.poisson(2), "not poisson"), (stats.expon(5), "loc=5")]:
         with pytest.raises(InputError, match=message):
             gofdist.test(TIMES, null=law)

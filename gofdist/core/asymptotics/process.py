@@ -41,6 +41,8 @@ def _fitting_terms(null: Null, levels: Floats, p: float, left: bool) -> Floats:
     """
     if not null.fit:
         return np.zeros((0, len(levels) + 1))
+    if cause := null.family.irregularity(null.free):
+        raise InputError(f"no limit law is known under the {null.label} null: {cause}.")
     law = null.law if null.shape_matters or null.fixed else null.family.standard_law
     free = [null.family.parameter_names.index(name) for name in null.free]
     edges = np.concatenate([[0.0], levels, [p]])

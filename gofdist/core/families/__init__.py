@@ -2,12 +2,27 @@
 
 from collections.abc import Iterable
 
+from gofdist.core.families.cure import WeibullCure
 from gofdist.core.families.exponential import Exponential, ExponentiatedGamma
 from gofdist.core.families.family import Family, Probabilities
+from gofdist.core.families.first_passage import BirnbaumSaunders, InverseGaussian
 from gofdist.core.families.gamma import Gamma
-from gofdist.core.families.location_scale import Loglogistic, Lognormal, Normal, Weibull
+from gofdist.core.families.general import AnyFamily, family_of
+from gofdist.core.families.generalised_gamma import GeneralisedGamma
+from gofdist.core.families.gompertz import Gompertz
+from gofdist.core.families.location_scale import (
+    Gumbel,
+    Logistic,
+    Loglogistic,
+    Lognormal,
+    Normal,
+    SmallestExtreme,
+    Weibull,
+)
 from gofdist.core.families.null import Null
-from gofdist.core.laws import parse_law
+from gofdist.core.families.threshold import Exponential2, Weibull3
+from gofdist.core.laws import LawKind, parse_law
+from gofdist.core.laws.notation import find_kind
 from gofdist.core.names import hyphenated, parse_call, spell_call
 from gofdist.errors import InputError, unknown
 
@@ -23,29 +38,56 @@ FAMILIES: dict[str, Family] = {
         Gamma(),
         Normal(),
         ExponentiatedGamma(),
+        Weibull3(),
+        Exponential2(),
+        Gumbel(),
+        SmallestExtreme(),
+        Logistic(),
+        GeneralisedGamma(),
+        Gompertz(),
+        InverseGaussian(),
+        BirnbaumSaunders(),
+        WeibullCure(),
     )
 }
 
 
-def find_family(name: str) -> Family:
-    if hyphenated(name) not in FAMILIES:
-        raise unknown("null family", hyphenated(name), FAMILIES)
-    return FAMILIES[hyphenated(name)]
+def find_family(name: str, own: tuple[LawKind, ...] = (), *, shifted: bool = False) -> Family:
+    """A built-in family, or that of any other law. `own` are the laws of plugins."""
+    if hyphenated(name) in FAMILIES:
+        return FAMILIES[hyphenated(name)]
+    try:
+        kind = find_kind(name, own)
+    except InputError:
+        raise InputError(
+            f"{unknown('null family', hyphenated(name), FAMILIES)} A continuous scipy.stats law "
+            "also serves, or your own with --plugin."
+        ) from None
+    return FAMILIES.get(kind.name) or family_of(kind, shifted)
 
 
-def parse_null(text: str, *, fit: bool = True, fix: Iterable[str] = ()) -> Null:
+def parse_null(
+    text: str, *, fit: bool = True, fix: Iterable[str] = (), own: tuple[LawKind, ...] = ()
+) -> Null:
     """`weibull`, or a member such as `gamma(2)` or `weibull(1.5, scale=100)`.
 
     The parameters that `fix` names are held at that member's values.
     """
     call = parse_call(text)
-    family, fix = find_family(call.name), [name.strip().lower() for name in fix]
+    fix = [name.strip().lower() for name in fix]
     if fix and not fit:
         raise InputError(
             "fix holds some parameters of a fit, and a null that is not fitted has none."
         )
+    if valued := [name for name in fix if "=" in name]:
+        raise InputError(
+            f"fix takes names, not {valued[0]!r}: the null gives their values, as in weibull(2)."
+        )
     bare = fit and not (call.positional or call.named)
-    law = family.standard_law if bare else parse_law(text)
+    family = find_family(call.name, own)
+    law = family.standard_law if bare else parse_law(text, own)
+    if isinstance(family, AnyFamily) and family.positive and (law.loc != 0 or "loc" in fix):
+        family, fix = family_of(family.kind, True), [*fix, "loc"] * fit
     stated = dict(zip(family.parameter_names, family.parameters_of(law).tolist(), strict=True))
     if family.law(family.parameters_of(law)) != law:
         raise InputError(
@@ -57,7 +99,7 @@ def parse_null(text: str, *, fit: bool = True, fix: Iterable[str] = ()) -> Null:
         null = null.holding({name: stated.get(name, 0.0) for name in fix})
         if not null.fit:
             raise InputError(f"fix leaves nothing of {family.name} to fit: write fit = false.")
-    example = spell_call(family.name, ["2", "0.5"][: len(law.shapes)])
+    example = spell_call(family.name, ["2", *["0.5"] * len(law.shapes)][: len(law.shapes)])
     if bare and (shapes := [name for name in null.fixed if name in law.kind.shapes]):
         raise InputError(f"to hold the {shapes[0]}, state it in the null, as in {example}.")
     if bare and null.shape_matters and law.shapes:

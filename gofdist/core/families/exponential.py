@@ -1,6 +1,7 @@
 """The exponential family, and the exponentiated gamma, whose −ln V(x) is exponential."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from gofdist.core.laws.catalogue import log_one_minus_exp
 from gofdist.core.laws.erlang import log_v
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
+
+_VAST_SHAPE = 1e6
+"""Its median is then 17, and the law a Gumbel whose spread is fixed at about 1."""
 
 
 class Exponential(Family):
@@ -66,6 +70,13 @@ class ExponentiatedGamma(Family):
 
     def score(self, times: Floats, parameters: Floats) -> Floats:
         return np.array([1 / parameters[0] + log_v(times)])
+
+    def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        if not (free and parameters[0, 0] > _VAST_SHAPE):
+            return ""
+        return (
+            f"it has no scale, and to reach these times its shape would be {parameters[0, 0]:.0e}"
+        )
 
     @staticmethod
     def information(n: int, r: int, *, left: bool = False) -> float:

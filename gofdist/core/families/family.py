@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gofdist.core.batch import Batch, Rows
-from gofdist.core.families.likelihood import Likelihood
+from gofdist.core.families.likelihood import Likelihood, may_have_maximum
 from gofdist.core.families.location_scale_fit import EXTREME
 from gofdist.core.families.optimiser import maximise
-from gofdist.core.laws import LAWS, Law
+from gofdist.core.laws import LAWS, Law, LawKind
+from gofdist.core.laws.catalogue import POSITIVE, REAL
+from gofdist.core.laws.notation import require_within
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import expm1, log
-from gofdist.errors import InputError, unknown
+from gofdist.errors import unknown
 
-POSITIVE, REAL = (0.0, np.inf), (-np.inf, np.inf)
+LOCATIONS = ("loc", "threshold")
+_DIFFERENCE = 1e-5
 
 
 class Probabilities(NamedTuple):
@@ -47,12 +50,24 @@ class Family(ABC):
     @property
     def domains(self) -> tuple[tuple[float, float], ...]:
         """The bounds of each parameter."""
-        return tuple(REAL if name == "loc" else POSITIVE for name in self.parameter_names)
+        return tuple(REAL if name in LOCATIONS else POSITIVE for name in self.parameter_names)
+
+    def domains_given(self, rows: Rows) -> tuple[tuple[float, float], ...]:
+        """The bounds within which the fit to one sample is sought."""
+        return self.domains
+
+    @property
+    def kind(self) -> LawKind:
+        return LAWS[self.name]
 
     @property
     def standard_law(self) -> Law:
-        kind = LAWS[self.name]
-        return Law(kind, (1.0,) * len(kind.shapes))
+        return Law(self.kind, (1.0,) * len(self.kind.shapes))
+
+    @property
+    def slowness(self) -> float:
+        """How many times `cost` understates the time of a fit, as measured. Only for advice."""
+        return 1.0
 
     @property
     def shape_matters(self) -> bool:
@@ -65,11 +80,8 @@ class Family(ABC):
     def require_allowed(self, name: str, value: float) -> None:
         if name not in self.parameter_names:
             raise unknown(f"parameter of {self.name}", name, self.parameter_names)
-        low, high = self.domains[self.parameter_names.index(name)]
-        if not low < value <= high or value == np.inf:
-            bounds = [f"above {low:g}"] * (low > -np.inf) + [f"at most {high:g}"] * (high < np.inf)
-            expected = " and ".join(bounds) or "finite"
-            raise InputError(f"the {name} of {self.name} must be {expected}, not {value:g}.")
+        domain = self.domains[self.parameter_names.index(name)]
+        require_within(f"the {name} of {self.name}", value, domain)
 
     @abstractmethod
     def fit(self, batch: Batch) -> Floats:
@@ -89,9 +101,19 @@ class Family(ABC):
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         """The probability transform of `times`."""
 
-    @abstractmethod
+    def log_sf(self, times: Floats, parameters: Floats) -> Floats:
+        return self.probabilities(times, parameters).log_sf
+
     def score(self, times: Floats, parameters: Floats) -> Floats:
-        """The gradient of the log-density, with a row for each parameter."""
+        """The gradient of the log-density, with a row for each parameter. Here by differences."""
+        scale = dict(zip(self.parameter_names, parameters, strict=True)).get("scale", 1.0)
+        slopes = []
+        for i, (name, domain) in enumerate(zip(self.parameter_names, self.domains, strict=True)):
+            unit = scale if name in LOCATIONS else 1.0 if domain == REAL else parameters[i]
+            step = _DIFFERENCE * unit * (np.arange(len(parameters)) == i)
+            above, below = (self.law(parameters + h).log_pdf(times) for h in (step, -step))
+            slopes.append((above - below) / (2 * step[i]))
+        return np.array(slopes)
 
     def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
         """The logarithm of the cumulative hazard, unless the family has a link of its own."""
@@ -100,16 +122,51 @@ class Family(ABC):
 
     def law(self, parameters: Floats) -> Law:
         named: dict[str, Any] = dict(zip(self.parameter_names, parameters, strict=True))
-        scale, loc = named.pop("scale", 1.0), named.pop("loc", 0.0)
-        return Law(LAWS[self.name], tuple(named.values()), scale, loc)
+        shapes = tuple(named[name] for name in self.kind.shapes)
+        return Law(self.kind, shapes, named.get("scale", 1.0), named.get(self.kind.loc_name, 0.0))
 
     def parameters_of(self, law: Law) -> Floats:
-        named = dict(zip(law.kind.shapes, law.shapes, strict=True), scale=law.scale, loc=law.loc)
+        named = dict(zip(law.kind.shapes, law.shapes, strict=True), scale=law.scale)
+        named[law.kind.loc_name] = law.loc
         return np.array([named[name] for name in self.parameter_names], dtype=float)
 
     def log_likelihood(self, batch: Batch, parameters: Floats) -> Floats:
         """Without the combinatorial constant, which is the same for every family."""
         return Likelihood(self, batch.rows())(parameters)
+
+    def for_statistics(self, batch: Batch, parameters: Floats, free: Collection[str]) -> Floats:
+        """The member that statistics compare samples with: the fit, unless it is degenerate."""
+        return parameters
+
+    def irregularity(self, free: Collection[str]) -> str:
+        """Why the usual large-sample theory does not hold for a fit of those, if it does not."""
+        return ""
+
+    # The next three speak of one sample and its fit, which may be NaN. Empty is nothing to say.
+    def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        """Why the family cannot suit it."""
+        return ""
+
+    def boundary(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        """A sentence on an estimate that lies on its boundary."""
+        return ""
+
+    def caveat(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        """A sentence on anything else that a user should know of the fit."""
+        return ""
+
+
+class GeneralFit(Family):
+    """A family with one way to fit, whatever the censoring and whatever is held."""
+
+    def fit(self, batch: Batch) -> Floats:
+        rows = batch.rows()
+        possible = may_have_maximum(rows, len(self.parameter_names))
+        return np.where(possible, self.fit_rows(rows), np.nan)
+
+    def fit_rows(self, rows: Rows) -> Floats:
+        shape = len(self.parameter_names), rows.count.shape[1]
+        return self.fit_holding(rows, np.full(shape, np.nan))
 
 
 def from_hazard(hazard: Floats, factor: Floats | float = 1.0) -> Probabilities:

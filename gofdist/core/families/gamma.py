@@ -6,6 +6,7 @@ import numpy as np
 
 from gofdist.core.batch import Batch, Rows
 from gofdist.core.families.family import Family, Probabilities
+from gofdist.core.families.generalised_gamma import GeneralisedGamma
 from gofdist.core.families.likelihood import may_have_maximum
 from gofdist.core.families.location_scale import weibull_guide
 from gofdist.core.families.optimiser import maximise
@@ -39,6 +40,15 @@ class Gamma(Family):
         unit = self.law(np.array([shape, np.ones_like(shape)]))
         estimates = maximise(self, rows, np.array([shape, time / unit.from_hazard(hazard)]))
         return np.where(estimates[0] <= MAX_SHAPE, estimates, np.nan)
+
+    def fit_holding(self, rows: Rows, held: Floats) -> Floats:
+        shape, scale = held
+        if np.isnan(shape[0]):
+            start = np.maximum(weibull_guide(rows)[0] / scale, 0.3)
+            return maximise(self, rows, np.array([start, scale]), [0])
+        sigma = 1 / np.sqrt(shape)
+        mean = GeneralisedGamma().fit_holding(rows, np.array([sigma, scale, sigma]))[1]
+        return np.array([shape, mean / shape])
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         standard = np.asarray(times / parameters[1])

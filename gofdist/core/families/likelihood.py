@@ -28,10 +28,10 @@ class Likelihood:
 
         self._parts = (
             (self._density, *part(exact, lower)),
-            (lambda t, p: self._at(t[0], p).log_sf, *part(right, lower)),
+            (lambda t, p: family.log_sf(t[0], p), *part(right, lower)),
             (lambda t, p: self._at(t[0], p).log_cdf, *part(left, upper)),
             (self._between, *part(~(exact | right | left), lower, upper)),
-            (lambda t, p: -self._at(t[0], p).log_sf, *part(entry > -np.inf, entry)),
+            (lambda t, p: -family.log_sf(t[0], p), *part(entry > -np.inf, entry)),
         )
 
     def __call__(self, parameters: Floats) -> Floats:
@@ -44,7 +44,7 @@ class Likelihood:
         return total
 
     def of(self, samples: Ints) -> "Likelihood":
-        return Likelihood(self._family, Rows(*(column[:, samples] for column in self._rows)))
+        return Likelihood(self._family, self._rows.of(samples))
 
     def _at(self, times: Floats, parameters: Floats) -> "Probabilities":
         return self._family.probabilities(times, parameters)

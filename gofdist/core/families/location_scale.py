@@ -9,6 +9,8 @@ from gofdist.core.batch import Batch, LeftBatch, Rows
 from gofdist.core.families import link_fit, weibull_fit
 from gofdist.core.families import location_scale_fit as solver
 from gofdist.core.families.family import Family, Probabilities, from_hazard
+from gofdist.core.families.newton.models import LARGEST
+from gofdist.core.families.newton.starts import fit_line
 from gofdist.core.numerics.arrays import Floats, transposed
 
 
@@ -22,6 +24,11 @@ class _LogLocationScale(Family):
 
     def fit_rows(self, rows: Rows) -> Floats:
         location, spread = fit_linear(self.link, rows, np.log)
+        return np.array([self._shape(spread), np.exp(location)])
+
+    def fit_holding(self, rows: Rows, held: Floats) -> Floats:
+        line = np.log(held[1]), self._shape(held[0])
+        location, spread, _ = fit_line(self.link, rows, *line, logarithmic=True)
         return np.array([self._shape(spread), np.exp(location)])
 
     def _shape(self, spread: Floats) -> Floats:
@@ -55,10 +62,7 @@ class Weibull(_LogLocationScale):
         return weibull_fit.fit(*batch.terms()[:3])
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
-        standard = self.on_link_scale(times, parameters)
-        probabilities = from_hazard(np.exp(standard))
-        np.copyto(probabilities.log_cdf, standard, where=standard < -40)
-        return probabilities
+        return extreme_probabilities(self.on_link_scale(times, parameters))
 
     def _log_pdf_slope(self, standard: Floats) -> Floats:
         return -np.expm1(standard)
@@ -70,10 +74,7 @@ class Loglogistic(_LogLocationScale):
     link = solver.LOGISTIC
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
-        standard = self.on_link_scale(times, parameters)
-        shared = np.log1p(np.exp(-np.abs(standard)))
-        log_cdf = np.minimum(standard, 0) - shared
-        return Probabilities(np.exp(log_cdf), log_cdf, -np.maximum(standard, 0) - shared)
+        return logistic_probabilities(self.on_link_scale(times, parameters))
 
     def _log_pdf_slope(self, standard: Floats) -> Floats:
         return -np.tanh(standard / 2)
@@ -89,7 +90,7 @@ class Lognormal(_LogLocationScale):
         return spread
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
-        return _normal_probabilities(self.on_link_scale(times, parameters))
+        return normal_probabilities(self.on_link_scale(times, parameters))
 
     def _log_pdf_slope(self, standard: Floats) -> Floats:
         return -standard
@@ -99,24 +100,80 @@ class Lognormal(_LogLocationScale):
         return np.array([-by_shape, by_scale])  # sigma divides ln x, where a shape multiplies it
 
 
-class Normal(Family):
-    name = "normal"
-    summary = "mean loc and standard deviation scale"
+class _LocationScale(Family):
+    """(x − loc) / scale has the standard law `model`."""
+
     parameter_names = ("loc", "scale")
     positive = False
+    model: int
 
     def fit(self, batch: Batch) -> Floats:
-        return solver.fit(solver.NORMAL, *batch.terms())
+        return solver.fit(self.model, *batch.terms())
 
     def fit_rows(self, rows: Rows) -> Floats:
-        return fit_linear(solver.NORMAL, rows, np.asarray)
+        return fit_linear(self.model, rows, np.asarray)
+
+    def fit_holding(self, rows: Rows, held: Floats) -> Floats:
+        return np.array(fit_line(self.model, rows, held[0], held[1], logarithmic=False)[:2])
+
+
+class Normal(_LocationScale):
+    name = "normal"
+    summary = "mean loc and standard deviation scale"
+    model = solver.NORMAL
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
-        return _normal_probabilities((times - parameters[0]) / parameters[1])
+        return normal_probabilities(_standard(times, parameters))
 
     def score(self, times: Floats, parameters: Floats) -> Floats:
-        standard = (times - parameters[0]) / parameters[1]
+        standard = _standard(times, parameters)
         return np.array([standard / parameters[1], (standard**2 - 1) / parameters[1]])
+
+
+class Logistic(_LocationScale):
+    name = "logistic"
+    summary = "symmetric about loc, with heavier tails than the normal"
+    model = link = solver.LOGISTIC
+
+    def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
+        return _standard(times, parameters)
+
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        return logistic_probabilities(_standard(times, parameters))
+
+
+class SmallestExtreme(_LocationScale):
+    name = "smallest-extreme"
+    summary = "the law of smallest values, skewed to the left; ln x under a Weibull"
+    model = solver.EXTREME
+
+    def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
+        return _standard(times, parameters)
+
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        return extreme_probabilities(_standard(times, parameters))
+
+
+class Gumbel(_LocationScale):
+    name = "gumbel"
+    summary = "the law of largest values, skewed to the right"
+    model = LARGEST
+
+    def fit(self, batch: Batch) -> Floats:
+        times, failed, right, left = batch.terms()
+        location, spread = solver.fit(solver.EXTREME, -times, failed, left, right)
+        return np.array([-location, spread])
+
+    def fit_rows(self, rows: Rows) -> Floats:
+        return self.fit_holding(rows, np.full((2, rows.count.shape[1]), np.nan))
+
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        _, log_sf, log_cdf = extreme_probabilities(-_standard(times, parameters))
+        return Probabilities(np.exp(log_cdf), log_cdf, log_sf)
+
+
+def _standard(times: Floats, parameters: Floats) -> Floats:
+    return np.asarray((times - parameters[0]) / parameters[1])
 
 
 def fit_linear(
@@ -138,7 +195,19 @@ def weibull_guide(rows: Rows) -> tuple[Floats, Floats, Floats]:
     return np.exp(log_time), np.exp((log_time - fit[0]) / fit[1]), 1 / fit[1]
 
 
-def _normal_probabilities(standard: Floats) -> Probabilities:
+def extreme_probabilities(standard: Floats) -> Probabilities:
+    probabilities = from_hazard(np.exp(standard))
+    np.copyto(probabilities.log_cdf, standard, where=standard < -40)
+    return probabilities
+
+
+def logistic_probabilities(standard: Floats) -> Probabilities:
+    shared = np.log1p(np.exp(-np.abs(standard)))
+    log_cdf = np.minimum(standard, 0) - shared
+    return Probabilities(np.exp(log_cdf), log_cdf, -np.maximum(standard, 0) - shared)
+
+
+def normal_probabilities(standard: Floats) -> Probabilities:
     log_near = solver.normal_log_tails(np.abs(standard).ravel()).reshape(standard.shape)
     log_far = np.log1p(-np.exp(log_near))
     log_cdf = np.where(standard < 0, log_near, log_far)

@@ -79,9 +79,12 @@ class Null:
         if not self.fixed and (not isinstance(batch, RowBatch) or batch.right_censored):
             return family.fit(batch)
         rows = batch.rows()
-        found = family.fit_holding(rows, self.pattern(batch.size)) if self.fixed else None
-        possible = may_have_maximum(rows, len(self.free))
-        return np.where(possible, family.fit_rows(rows) if found is None else found, np.nan)
+        if self.fixed:
+            held = self.pattern(batch.size)
+            found = np.where(np.isnan(held), family.fit_holding(rows, held), held)
+        else:
+            found = family.fit_rows(rows)
+        return np.where(may_have_maximum(rows, len(self.free)), found, np.nan)
 
     def pattern(self, size: int) -> Floats:
         """The parameters of `size` samples before any fit: NaN where they are free."""

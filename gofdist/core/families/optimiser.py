@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 _DIFFERENCE = 2e-4
 _LONGEST_STEP = 2.0
 _MOST_STEPS = 100
+_REACH = 9.0
+"""Of a move from a fair start. One that goes further is on its way to a limit."""
 
 
 def moved(values: Floats, by: Floats, domain: tuple[float, float]) -> Floats:
@@ -55,12 +57,17 @@ class _Surface:
 
 
 def maximise(
-    family: "Family", rows: Rows, start: Floats, free: Sequence[int] | None = None
+    family: "Family",
+    rows: Rows,
+    start: Floats,
+    free: Sequence[int] | None = None,
+    *,
+    unfamiliar: bool = False,
 ) -> Floats:
     """For all samples at once; NaN where none is found. Only the parameters at `free` move.
 
     Derivatives are differences along the axes of the last curvature, so that a narrow ridge
-    costs no accuracy.
+    costs no accuracy. An `unfamiliar` likelihood may have corners, or rise toward a limit.
     """
     free = range(len(start)) if free is None else free
     width, size = len(free), start.shape[1]
@@ -69,7 +76,7 @@ def maximise(
     surface = _Surface(family, Likelihood(family, rows), start, free)
     at, axes = np.zeros((size, width)), np.tile(np.eye(width), (size, 1, 1))
     value = surface(at)
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MOST_STEPS // (2 if unfamiliar else 1)):
         slope, curvature = _derivatives(surface, at, axes, value)
         sound = np.isfinite(curvature.sum(axis=(1, 2)))
         bends, turn = np.linalg.eigh(np.where(sound[:, None, None], -curvature, 0))
@@ -82,14 +89,36 @@ def maximise(
         axes *= np.sqrt(failures[active, None] / stiffness)[:, None, :]
         axes /= np.maximum(abs(axes).max(axis=1, keepdims=True) / 30, 1)
         step *= np.minimum(1, _LONGEST_STEP / longest)[:, None]
+        if unfamiliar:
+            sound &= abs(at).max(axis=1) < _REACH
         if not (going := np.flatnonzero(sound & ~done)).size:
-            break
+            return estimates
         if going.size < active.size:
             surface = surface.of(going)
             active, value = active[going], value[going]
             at, axes, step = at[going], axes[going], step[going]
         at, value = _uphill(surface, at, step, value)
+    if unfamiliar:
+        estimates[:, active] = surface.parameters(_compass(surface, at))
     return estimates
+
+
+def _compass(surface: _Surface, at: Floats) -> Floats:
+    """Tries a step each way along each axis, and so can settle in a corner. Else NaN."""
+    value, length = surface(at), np.full(len(at), 0.05)
+    directions = [sign * axis for axis in np.eye(at.shape[1]) for sign in (1, -1)]
+    for _ in range(_MOST_STEPS // 2):
+        before = value
+        for direction in directions:
+            tried = surface(there := at + length[:, None] * direction)
+            better = tried > value + 1e-13 * abs(value)
+            at, value = np.where(better[:, None], there, at), np.where(better, tried, value)
+        length = np.where(value > before, length, length / 4)
+        if length.max() < 1e-7:
+            break
+    # Beside a corner the likelihood falls gently, and beyond an end of the law's range it is 0.
+    near = np.array([surface(at + _DIFFERENCE * direction) for direction in directions])
+    return np.where(((length < 1e-7) & np.isfinite(near).all(axis=0))[:, None], at, np.nan)
 
 
 def _derivatives(

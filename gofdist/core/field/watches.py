@@ -50,6 +50,9 @@ class Watches:
         entered = -law.log_sf(entry)
         ends = self._began[failed] + self._ends.draw(self._watched[failed], rng, size)
         times = law.from_hazard(entered[failed] + rng.standard_exponential(ends.shape))
+        if times.max() == np.inf:  # even a unit that never fails leaves the watch
+            longest = self._began[failed] + self._watched.max()
+            ends = np.where(times == np.inf, np.minimum(ends, longest), ends)
         again = times <= ends
 
         chance = -np.expm1(np.minimum(law.log_sf(lower[survivors]) + entered[survivors], 0))

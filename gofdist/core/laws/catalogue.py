@@ -1,12 +1,17 @@
 """The built-in laws, and any continuous law of scipy.stats."""
 
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from gofdist.core.laws import generalised_gamma, inverse_gaussian
 from gofdist.core.laws.erlang import log_v, v_inverse
 from gofdist.core.laws.law import LawKind
 from gofdist.core.numerics.arrays import Floats
+
+POSITIVE, REAL = (0.0, np.inf), (-np.inf, np.inf)
 
 
 def log_one_minus_exp(log_value: Floats) -> Floats:
@@ -29,6 +34,7 @@ def scipy_names() -> list[str]:
     return [name for name, law in vars(stats).items() if isinstance(law, stats.rv_continuous)]
 
 
+@cache
 def scipy_kind(name: str) -> LawKind:
     from scipy import stats
 
@@ -41,8 +47,18 @@ def scipy_kind(name: str) -> LawKind:
         law.logsf,
         law.logpdf,
         lambda rng, size, *shapes: law.rvs(*shapes, size=size, random_state=rng),
-        support=(-np.inf, np.inf),
+        support=REAL,
+        domains=_scipy_domains(law),
+        log_cdf=law.logcdf,
     )
+
+
+def _scipy_domains(law: Any) -> tuple[tuple[float, float], ...] | None:
+    """scipy has them only in private, for its own `fit`."""
+    try:
+        return tuple((float(s.endpoints[0]), float(s.endpoints[1])) for s in law._shape_info())
+    except AttributeError:
+        return None
 
 
 def _normal_from_hazard(hazard: Floats) -> Floats:
@@ -77,8 +93,43 @@ def _lfr_from_hazard(hazard: Floats, t: Any) -> Floats:
     return np.asarray(2 * hazard / (1 + np.sqrt(1 + 2 * t * hazard)))
 
 
+def _gumbel_from_hazard(hazard: Floats) -> Floats:
+    return np.where(hazard > 40, hazard, -np.log(-log_one_minus_exp(-hazard)))
+
+
+def _fatigue_life(normal: Floats, shape: Any) -> Floats:
+    return np.asarray(np.exp(2 * np.arcsinh(0.5 * shape * normal)))
+
+
+def _fatigue_log_pdf(x: Floats, shape: Any) -> Floats:
+    root = np.sqrt(x)
+    slope = np.log((root + 1 / root) / (2 * shape * x))
+    return np.where(x > 0, _normal_log_pdf((root - 1 / root) / shape) + slope, -np.inf)
+
+
+def _cure_from_hazard(hazard: Floats, shape: Any, share: Any) -> Floats:
+    with np.errstate(all="ignore"):
+        own = -np.log1p(np.maximum(np.expm1(-hazard) / share, -1))
+        return np.asarray(np.where(share == 1, hazard, own) ** (1 / shape))
+
+
+def _cure_log_sf(x: Floats, shape: Any, share: Any) -> Floats:
+    cdf = -share * np.expm1(-(x**shape))
+    late = np.logaddexp(np.log1p(-share), np.log(share) - x**shape)
+    return np.asarray(np.where(cdf < 0.5, np.log1p(-cdf), late))
+
+
+_EXPONENTIAL = LawKind("exponential", (), "survival exp(−x)", lambda h: h, np.negative, np.negative)
+_WEIBULL = LawKind(
+    "weibull",
+    ("shape",),
+    "survival exp(−x^shape)",
+    lambda h, a: h ** (1 / a),
+    log_sf=lambda x, a: -(x**a),
+    log_pdf=lambda x, a: np.log(a) + _log_power(x, a - 1) - x**a,
+)
 _KINDS = (
-    LawKind("exponential", (), "survival exp(−x)", lambda h: h, np.negative, np.negative),
+    _EXPONENTIAL,
     LawKind(
         "gamma",
         ("shape",),
@@ -90,14 +141,7 @@ _KINDS = (
         log_pdf=lambda x, a: _log_power(x, a - 1) - x - _special().gammaln(a),
         draw=lambda rng, size, a: rng.standard_gamma(a, size),
     ),
-    LawKind(
-        "weibull",
-        ("shape",),
-        "survival exp(−x^shape)",
-        lambda h, a: h ** (1 / a),
-        log_sf=lambda x, a: -(x**a),
-        log_pdf=lambda x, a: np.log(a) + _log_power(x, a - 1) - x**a,
-    ),
+    _WEIBULL,
     LawKind(
         "lognormal",
         ("sigma",),
@@ -183,6 +227,88 @@ _KINDS = (
         lambda h, t: v_inverse(log_one_minus_exp(-h) / t),
         log_sf=lambda x, t: log_one_minus_exp(t * log_v(x)),
         log_pdf=lambda x, t: np.log(t * x) - x + (t - 1) * log_v(x),
+    ),
+    replace(_WEIBULL, name="weibull3", summary="weibull, from threshold=...", loc_name="threshold"),
+    replace(
+        _EXPONENTIAL,
+        name="exponential2",
+        summary="exponential, from threshold=...",
+        loc_name="threshold",
+    ),
+    LawKind(
+        "gumbel",
+        (),
+        "of largest values: CDF exp(−exp(−x))",
+        _gumbel_from_hazard,
+        log_sf=lambda x: np.where(x > 40, -x, log_one_minus_exp(-np.exp(-x))),
+        log_pdf=lambda x: -x - np.exp(-x),
+        support=REAL,
+    ),
+    LawKind(
+        "smallest-extreme",
+        (),
+        "survival exp(−exp(x))",
+        np.log,
+        log_sf=lambda x: -np.exp(x),
+        log_pdf=lambda x: x - np.exp(x),
+        support=REAL,
+    ),
+    # This and the Gompertz draw as scipy.stats does, whose draws are in stores of 0.1.0.
+    LawKind(
+        "logistic",
+        (),
+        "survival 1/(1 + exp(x))",
+        lambda h: h + log_one_minus_exp(-h),
+        log_sf=lambda x: -np.logaddexp(0, x),
+        log_pdf=lambda x: -abs(x) - 2 * np.log1p(np.exp(-abs(x))),
+        draw=lambda rng, size: rng.logistic(size=size),
+        support=REAL,
+    ),
+    LawKind(
+        "gompertz",
+        ("shape",),
+        "survival exp(−shape (exp(x) − 1))",
+        lambda h, c: np.log1p(h / c),
+        log_sf=lambda x, c: -c * np.expm1(x),
+        log_pdf=lambda x, c: np.log(c) + x - c * np.expm1(x),
+        draw=lambda rng, size, c: np.log1p(-1 / c * np.log1p(-rng.uniform(size=size))),
+    ),
+    LawKind(
+        "generalised-gamma",
+        ("sigma", "q"),
+        "x^(q/sigma) / q² is gamma(1/q²); weibull at q = 1, lognormal at q = 0",
+        generalised_gamma.from_hazard,
+        log_sf=lambda x, sigma, q: generalised_gamma.tails(x, sigma, q)[1],
+        log_pdf=generalised_gamma.log_pdf,
+        draw=generalised_gamma.draw,
+        domains=(POSITIVE, REAL),
+    ),
+    LawKind(
+        "inverse-gaussian",
+        ("shape",),
+        "mean 1 and variance 1/shape",
+        inverse_gaussian.from_hazard,
+        log_sf=lambda x, shape: inverse_gaussian.tails(x, shape)[1],
+        log_pdf=inverse_gaussian.log_pdf,
+        draw=inverse_gaussian.draw,
+    ),
+    LawKind(
+        "birnbaum-saunders",
+        ("shape",),
+        "√x − 1/√x is normal with mean 0 and standard deviation shape",
+        lambda h, shape: _fatigue_life(_normal_from_hazard(h), shape),
+        log_sf=lambda x, shape: _special().log_ndtr((1 / np.sqrt(x) - np.sqrt(x)) / shape),
+        log_pdf=_fatigue_log_pdf,
+        draw=lambda rng, size, shape: _fatigue_life(rng.standard_normal(size), shape),
+    ),
+    LawKind(
+        "weibull-cure",
+        ("shape", "share"),
+        "that share of units is weibull(shape), and the rest never fail",
+        _cure_from_hazard,
+        log_sf=_cure_log_sf,
+        log_pdf=lambda x, shape, share: np.log(share) + _WEIBULL.log_pdf(x, shape),
+        domains=(POSITIVE, (0.0, 1.0)),
     ),
 )
 

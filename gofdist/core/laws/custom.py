@@ -2,7 +2,8 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeVar, overload
 
@@ -12,7 +13,7 @@ from gofdist.core.laws.inversion import Inverse
 from gofdist.core.laws.law import Law, LawKind
 from gofdist.core.names import hyphenated
 from gofdist.core.numerics.arrays import Floats
-from gofdist.errors import InputError
+from gofdist.errors import InputError, unknown
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,7 +26,11 @@ _TRIED_AT = np.linspace(0.001, 0.999, 41)
 def law(function: Function, /) -> Function: ...
 @overload
 def law(
-    *, name: str | None = ..., quantile: Callable[..., Any] | None = ...
+    *,
+    name: str | None = ...,
+    quantile: Callable[..., Any] | None = ...,
+    log_pdf: Callable[..., Any] | None = ...,
+    bounds: Mapping[str, tuple[float, float]] | None = ...,
 ) -> Callable[[Function], Function]: ...
 def law(
     function: Function | None = None,
@@ -33,11 +38,16 @@ def law(
     *,
     name: str | None = None,
     quantile: Callable[..., Any] | None = None,
+    log_pdf: Callable[..., Any] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
 ) -> Any:
-    """Marks a function of positive times, giving ln(1 − F) at each, as a law to draw from.
+    """Marks a function of positive times, giving ln(1 − F) at each, as a law to draw or fit.
 
     Its further parameters are the law's shapes. `quantile`, a function of probabilities and the
     same shapes, makes drawing quicker; without it the law is inverted numerically.
+
+    A fit uses `log_pdf`, or else differences. It starts near the shapes' defaults, and keeps each
+    positive unless `bounds` says otherwise.
     """
 
     def mark(function: Function) -> Function:
@@ -48,8 +58,9 @@ def law(
         if {"loc", "scale"} & set(shapes):
             raise InputError(f"the law {spelt} needs no loc or scale: every law takes those.")
         summary = (inspect.getdoc(function) or "").partition("\n")[0]
-        given = None if quantile is None else _guarded(spelt, quantile)
-        setattr(function, LAW, _kind(spelt, shapes, summary, _guarded(spelt, function), given))
+        given = (None if each is None else _guarded(spelt, each) for each in (quantile, log_pdf))
+        kind = _kind(spelt, shapes, summary, _guarded(spelt, function), *given)
+        setattr(function, LAW, _with_ranges(kind, function, bounds or {}))
         return function
 
     return mark if function is None else mark(function)
@@ -66,6 +77,10 @@ def try_out_law(law: Law) -> None:
             f"{law.name} is no continuous law of positive times. Its function must give "
             "ln(1 − F), which falls from 0 without a jump, and any quantile must invert it."
         )
+    middle = times[seen][seen.sum() // 2 :][:1]
+    rise = np.diff(standard.cdf(middle * [1 - _STEP, 1 + _STEP])) / (2 * _STEP * middle)
+    if not np.allclose(np.exp(standard.log_pdf(middle)), rise, rtol=1e-3, atol=0):
+        raise InputError(f"the log_pdf of {law.name} is not that of its survival function.")
 
 
 def _kind(
@@ -74,13 +89,15 @@ def _kind(
     summary: str,
     given: Callable[..., Floats],
     quantile: Callable[..., Floats] | None,
+    density: Callable[..., Floats] | None,
 ) -> LawKind:
     def log_sf(times: Floats, *values: float) -> Floats:
         logs = np.where(times > 0, given(times, *values), 0.0)
         return np.where(np.isnan(logs) & ~np.isnan(times), -np.inf, logs)  # beyond its end
 
     def log_pdf(times: Floats, *values: float) -> Floats:
-        """By a difference, which is enough for a figure."""
+        if density is not None:
+            return np.where(times > 0, density(times, *values), -np.inf)
         fall = log_sf(times * (1 - _STEP), *values) - log_sf(times * (1 + _STEP), *values)
         return np.asarray(np.log(fall / (2 * _STEP * times)) + log_sf(times, *values))
 
@@ -89,11 +106,31 @@ def _kind(
         return Inverse(lambda times: log_sf(times, *values), 0.0)
 
     def from_hazard(hazard: Floats, *values: float) -> Floats:
-        if quantile is None:
+        if quantile is not None:
+            return quantile(-np.expm1(-hazard), *values)
+        if not any(map(np.ndim, values)):
             return inverse(*values)(hazard)
-        return quantile(-np.expm1(-hazard), *values)
+        hazard, *values = np.broadcast_arrays(hazard, *values)  # type: ignore[assignment]
+        with np.errstate(all="ignore"):
+            return Inverse(lambda times: log_sf(times, *values), 0.0).bisect(hazard)
 
     return LawKind(name, shapes, summary, from_hazard, log_sf, log_pdf)
+
+
+def _with_ranges(
+    kind: LawKind, function: Callable[..., Any], bounds: Mapping[str, tuple[float, float]]
+) -> LawKind:
+    ranges = {name.lower(): (float(low), float(high)) for name, (low, high) in bounds.items()}
+    for name in ranges.keys() - set(kind.shapes):
+        raise unknown(f"shape of {kind.name}", name, kind.shapes)
+    domains = tuple(ranges.get(shape, (0.0, np.inf)) for shape in kind.shapes)
+    parameters = list(inspect.signature(function).parameters.values())[1:]
+    usual = tuple(
+        (shape, float(parameter.default))
+        for shape, parameter, (low, high) in zip(kind.shapes, parameters, domains, strict=True)
+        if isinstance(parameter.default, int | float) and low < parameter.default < high
+    )
+    return replace(kind, domains=domains, usual_shapes=usual)
 
 
 def _guarded(name: str, function: Callable[..., Any]) -> Callable[..., Floats]:

@@ -1,6 +1,7 @@
 """Quantiles of a law that has only a survival function."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -25,17 +26,17 @@ class Inverse:
         wanted = np.asarray(hazard, dtype=float).ravel()
         with np.errstate(all="ignore"):
             if wanted.size < 64:  # not worth a table
-                times = self._bisect(wanted)
+                times = self.bisect(wanted)
             else:
                 times, missed = self._interpolate(wanted)
                 if missed.size:
-                    times[missed] = self._bisect(wanted[missed])
+                    times[missed] = self.bisect(wanted[missed])
         return np.where(wanted > 0, times, self._start).reshape(np.shape(hazard))
 
     def _interpolate(self, wanted: Floats) -> tuple[Floats, Ints]:
         """False position between tabled times. It misses at kinks, gaps and the far ends."""
         if self._table is None:
-            self._table = self._bisect(_NODES)
+            self._table = self.bisect(_NODES)
         above = np.clip(np.searchsorted(_NODES, wanted), 1, len(_NODES) - 1)
         before, times = self._table[above - 1], self._table[above]
         gap_before, gap = _NODES[above - 1] - wanted, _NODES[above] - wanted
@@ -45,7 +46,7 @@ class Inverse:
             gap = -self._log_sf(times) - wanted
         return times, np.flatnonzero(~(np.abs(gap) <= _TOLERANCE * wanted) | (wanted == np.inf))
 
-    def _bisect(self, wanted: Floats) -> Floats:
+    def bisect(self, wanted: Floats) -> Floats:
         """Over the floating-point numbers in their order, which takes 64 steps at any scale."""
         ends = _ordered(np.array([self._least, _LARGEST]).view(np.int64))
         low, high = (np.full(wanted.shape, end) for end in ends)
@@ -55,6 +56,35 @@ class Inverse:
             short = -self._log_sf(_ordered(middle).view(float)) < wanted
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         return np.where(high == ends[1], np.inf, _ordered(high).view(float))
+
+
+def invert_concave(
+    logs: Callable[[Floats, Floats], Floats], hazard: Floats, shape: Any, stride: Any
+) -> Floats:
+    """For a log-concave law about 0, by Newton's method on the logarithm of the nearer tail.
+
+    `logs` gives ln F, ln(1 − F) and ln f at flat arrays of points and shapes. A step away from the
+    middle, which overshoots, is kept to twice `stride` or what has been covered.
+    """
+    whole = np.broadcast_arrays(hazard, shape, stride)
+    hazard, shape, stride = (np.array(each, float).ravel() for each in whole)
+    with np.errstate(all="ignore"):
+        upper = hazard > 0.7
+        wanted = np.where(upper, -hazard, np.log(-np.expm1(-hazard)))
+        found = np.where(wanted == -np.inf, np.where(upper, np.inf, -np.inf), 0 * wanted)
+        active = np.flatnonzero(found == 0)
+        for _ in range(200):
+            log_cdf, log_sf, log_pdf = logs(found[active], shape[active])
+            tail = np.where(upper[active], log_sf, log_cdf)
+            outwards = (tail - wanted[active]) * np.exp(tail - log_pdf)
+            # Where the tail falls doubly exponentially, its own logarithm is the straighter.
+            straighter = np.log(tail / wanted[active]) * tail * np.exp(tail - log_pdf)
+            outwards = np.where(outwards < 0, straighter, outwards)
+            outwards = np.minimum(outwards, 2 * stride[active] + abs(found[active]))
+            found[active] += np.where(upper[active], outwards, -outwards)
+            if not (active := active[abs(outwards) > 1e-7 * stride[active]]).size:
+                break
+    return found.reshape(whole[0].shape)
 
 
 def _ordered(bits: Ints) -> Ints:

@@ -28,6 +28,13 @@ class LawKind:
     support: tuple[float, float] = (0.0, np.inf)
     """Where `log_sf` and `log_pdf` may be called."""
     zero_shape_allowed: bool = False
+    domains: tuple[tuple[float, float], ...] | None = None
+    """The bounds of each shape, unless all are simply positive."""
+    usual_shapes: tuple[tuple[str, float], ...] = ()
+    """By name: where a fit may start."""
+    log_cdf: Callable[..., Floats] | None = None
+    """Given only where `log_sf` may round to 0 too soon."""
+    loc_name: str = "loc"
     parts: tuple[str, ...] = ()
     """The laws that it is made of, as its name spells them."""
     code_hash: str | None = None
@@ -48,7 +55,7 @@ class Law:
         """The canonical spelling."""
         arguments = [*self.kind.parts, *map(spell_number, self.shapes)]
         if self.loc != 0:
-            arguments.append(f"loc={spell_number(self.loc)}")
+            arguments.append(f"{self.kind.loc_name}={spell_number(self.loc)}")
         if self.scale != 1:
             arguments.append(f"scale={spell_number(self.scale)}")
         return spell_call(self.kind.name, arguments)

@@ -17,6 +17,13 @@ from gofdist.errors import InputError, unknown
 
 MAX_COMPOUND_LENGTH = 500
 _ROUNDING = Decimal("1e-9")
+_LOCATED = ("normal", "logistic", "gumbel", "smallest-extreme")
+"""Laws that everyone writes with their location and scale."""
+_SYNONYMS = {
+    "weibull3": {"threshold": "loc"},
+    "exponential2": {"threshold": "loc"},
+    "gompertz": {"c": "shape"},
+}
 
 
 @lru_cache(maxsize=1024)
@@ -43,10 +50,20 @@ def parse_law(text: str, own: tuple[LawKind, ...] = ()) -> Law:
     elif kind.name not in LAWS:
         if np.isnan(law.quantile(0.0)):
             raise InputError(f"{text!r} has shapes that scipy.stats.{kind.name} does not allow.")
+    elif kind.domains:
+        for name, shape, domain in zip(kind.shapes, shapes, kind.domains, strict=True):
+            require_within(f"the {name} in {text!r}", shape, domain)
     elif any(shape < 0 or (shape == 0 and not kind.zero_shape_allowed) for shape in shapes):
         least = "zero or more" if kind.zero_shape_allowed else "positive"
         raise InputError(f"the shape in {text!r} must be {least}.")
     return law
+
+
+def require_within(meaning: str, value: float, domain: tuple[float, float]) -> None:
+    low, high = domain
+    if not low < value <= high or value == np.inf:
+        bounds = [f"above {low:g}"] * (low > -np.inf) + [f"at most {high:g}"] * (high < np.inf)
+        raise InputError(f"{meaning} must be {' and '.join(bounds) or 'finite'}, not {value:g}.")
 
 
 def law_call(text: str) -> Call:
@@ -56,10 +73,19 @@ def law_call(text: str) -> Call:
 
 
 def bind_law(call: Call, shapes: Sequence[str]) -> dict[str, str]:
-    # The normal is the one law that everyone writes with its location and scale.
-    if call.name == "normal":
+    name = hyphenated(_unprefixed(call.name))
+    if name in _LOCATED:
         return call.bind(("loc", "scale"))
-    return call.bind(shapes, ("loc", "scale"))
+    synonyms = _SYNONYMS.get(name, {})
+    given = call.bind(shapes, ("loc", "scale", *synonyms))
+    for synonym, key in synonyms.items():
+        if synonym in given and key in given:
+            raise InputError(f"{name} is given both {synonym} and {key}, which are one thing.")
+    return {synonyms.get(key, key): value for key, value in given.items()}
+
+
+def _unprefixed(name: str) -> str:
+    return re.sub(r"^scipy(\.stats)?[.:]", "", name)
 
 
 def split_weight(part: str) -> tuple[str | None, str]:
@@ -82,7 +108,7 @@ def is_taken(name: str) -> bool:
 
 
 def find_kind(name: str, own: Sequence[LawKind] = ()) -> LawKind:
-    bare = re.sub(r"^scipy(\.stats)?[.:]", "", name)
+    bare = _unprefixed(name)
     known = LAWS | {kind.name: kind for kind in own}
     if hyphenated(bare) in known:
         return known[hyphenated(bare)]

@@ -1,6 +1,7 @@
 """Array types. Replications lie on the last axis, so that loops over them vectorise."""
 
-from typing import TypeAlias
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,13 @@ Flags: TypeAlias = NDArray[np.bool_]
 def transposed(array: Floats) -> Floats:
     """A copy that is laid out by rows, as kernels need."""
     return array.T.copy()
+
+
+def elementwise(kernel: Callable[..., Floats], *arguments: Any) -> Floats:
+    """Broadcasts for a kernel that takes flat arrays, and gives a row for each of its results."""
+    whole = np.broadcast_arrays(*arguments)
+    results = kernel(*(np.array(argument, float).ravel() for argument in whole))
+    return results.reshape(len(results), *whole[0].shape)
 
 
 def sort_columns(array: Floats) -> Floats:

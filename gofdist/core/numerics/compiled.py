@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from gofdist.core.numerics.code_cache import code_cache
 
@@ -24,6 +25,12 @@ def compiled(function: Kernel) -> Kernel:
 def compiled_sum(function: Kernel) -> Kernel:
     """As `compiled`, for a kernel whose sums may be reordered so that they vectorise."""
     return _compile(function, _OPTIONS | {"fastmath": {"contract", "reassoc"}})
+
+
+def kernel_part(function: Kernel) -> Kernel:
+    """For a function that only kernels call. With no way in from Python, it compiles far sooner."""
+    register: Any = register_jitable
+    return cast(Kernel, register(**_OPTIONS)(function))
 
 
 def _compile(function: Kernel, options: dict[str, Any]) -> Kernel:

@@ -47,7 +47,10 @@ class Random(Scheme):
         levels = rng.random((self.n, size))
         times = np.vstack([batch.times, np.full(batch.size, np.inf)])
         censoring = _invert_steps(*map(transposed, (times, kaplan_meier(1 - batch.failed), levels)))
-        return self._censor(lifetimes, transposed(censoring))
+        censoring = transposed(censoring)
+        if lifetimes.max() == np.inf:  # even a unit that never fails leaves the watch
+            censoring = np.where(lifetimes == np.inf, np.minimum(censoring, batch.stop), censoring)
+        return self._censor(lifetimes, censoring)
 
     def observe(self, times: Floats, failed: Flags) -> Batch:
         order = np.lexsort((~failed, times))

@@ -38,9 +38,7 @@ def _expected(fitted: Fitted) -> tuple[Floats, Floats]:
         return failed, _exposures(hazard, failed + right)
     entry = batch.held.entry
     late = entry > -np.inf
-    log_sf = fitted.null.family.probabilities(
-        np.where(late, entry, times), fitted.parameters
-    ).log_sf
+    log_sf = fitted.null.family.probabilities(np.where(late, entry, times), fitted.compared).log_sf
     entered = transposed(np.where(late, -log_sf, 0.0))
     order, units = np.argsort(entered, axis=1), transposed(failed + right)
     return failed, transposed(_late_exposures(transposed(hazard), units, entered, order))

@@ -26,7 +26,7 @@ def spline_lr(fitted: Fitted, *, knots: int) -> Floats:
     family, rows = fitted.null.family, fitted.batch.rows()
 
     def eta_of(times: Floats) -> Floats:
-        return family.on_link_scale(times, fitted.parameters)
+        return family.on_link_scale(times, fitted.compared)
 
     eta = rows.transformed(eta_of)
     standing, failed = eta[:, 2], rows.count * (rows.upper < np.inf)
@@ -36,8 +36,11 @@ def spline_lr(fitted: Fitted, *, knots: int) -> Floats:
         open_below = 0.0 if family.positive else rows.upper
         middles = (np.where(rows.lower > -np.inf, rows.lower, open_below) + rows.upper) / 2
         standing = transposed(eta_of(np.where(failed > 0, middles, fitted.batch.stop)))
+        standing = np.where(standing == -np.inf, eta[:, 2], standing)
     places = _place_knots(np.ascontiguousarray(standing), transposed(failed), eta, knots)
-    gain = link_fit.spline_gain(family.link, eta, transposed(rows.count), places)
+    # A unit that left before a threshold could not have failed, under the spline either.
+    count = transposed(rows.count) * ((eta[:, 1] > -np.inf) | (eta[:, 2] < np.inf))
+    gain = link_fit.spline_gain(family.link, eta, count, places)
     return 2 * np.maximum(gain, 0)
 
 

@@ -37,7 +37,7 @@ def fit_line(assessment: Assessment, opening: str = "Fit") -> str:
     return (
         f"{opening}: {listed}, {how}; log-likelihood {assessment.log_likelihood:.6g}, "
         f"AIC {assessment.aic:.6g}."
-    )
+    ) + "".join(f" {remark}" for remark in assessment.fitted.remarks)
 
 
 def life_line(assessment: Assessment) -> str:

@@ -27,7 +27,9 @@ def design_table(store: Store) -> Table:
     nested = f"{most}{design.nested_replications:,} samples a cell, {spec.resamples:,} resamples"
     cells = f"{len(design.panel):,} cells"
     facts = {
-        "null": spec.null + (", fitted to each sample" if spec.fit else ", fully specified"),
+        "null": spec.null
+        + spec.held_in_words
+        + (", fitted to each sample" if spec.fit else ", fully specified"),
         "scheme": scheme_in_words(spec)
         + ", with each law cut at its own quantile" * (spec.cut == "own"),
         **{

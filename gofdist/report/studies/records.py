@@ -82,6 +82,7 @@ def scheme_in_words(spec: Spec, noun: str = "") -> str:
 def _traits(design: Design) -> list[str]:
     spec = design.spec
     null = f"{spec.null} null" if spec.fit else f"fully specified {spec.null} null"
+    null += spec.held_in_words
     count = f"{spec.replications:,} replications"
     if spec.precision:
         count = f"precision {spec.precision:g} within {count}"

@@ -43,8 +43,8 @@ def sample_size_table(
     censoring = "".join(f", {key} = {spell(given[0])}" for key, given in settings.items() if given)
     counts = " or ".join(dict.fromkeys(f"{trial.replications:,}" for trial in trials))
     title = (
-        f"Smallest n for power {power:g} at alpha = {alpha:g}: {spec.null} null, "
-        f"{scheme_in_words(spec)}{censoring}, {counts} replications"
+        f"Smallest n for power {power:g} at alpha = {alpha:g}: {spec.null} null"
+        f"{spec.held_in_words}, {scheme_in_words(spec)}{censoring}, {counts} replications"
     )
     header = ["alternative", "statistic", "n", "95% interval", "power", "size"]
     return Table(title, list(records[0]), records, [Panel("", header, rows, 4)], notes)

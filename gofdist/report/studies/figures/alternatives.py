@@ -29,15 +29,23 @@ def alternatives(chart: Chart) -> Figure:
     nulls, hidden, timed = [], [], False
     for (cdf_axes, hazard_axes), members in canvas.panels:
         study = chart.design.study_of(members[0])
-        null, stops = null_of(study.spec).law, np.array([])
-        if STUDY_SCHEMES[study.spec.scheme].observed_is == "time" and study.spec.cut == "null":
+        null, stops = None if study.null_hash else null_of(study.spec).law, np.array([])
+        if (
+            null
+            and STUDY_SCHEMES[study.spec.scheme].observed_is == "time"
+            and study.spec.cut == "null"
+        ):
             stops, timed = null.quantile(labels_of(members, "observed")), True
         dists = [dist for dist in labels_of(members, "dist") if dist != NULL]
         hidden += [dist for dist in dists if law_names(dist) & study.law_hashes.keys()]
         dists = [dist for dist in dists if dist not in hidden]
-        laws = {NULL: null} | {dist: parse_law(dist) for dist in dists}
-        nulls.append(null.name)
-        styles = {NULL: _NULL_STYLE} | dict(zip(dists, _styles(len(dists)), strict=True))
+        hidden += [study.spec.null] * (null is None)
+        laws = ({NULL: null} if null else {}) | {dist: parse_law(dist) for dist in dists}
+        nulls.append(null.name if null else study.spec.null)
+        if not laws:
+            continue
+        styles = {NULL: _NULL_STYLE} if null else {}
+        styles |= dict(zip(dists, _styles(len(dists)), strict=True))
         times = _times(list(laws.values()), stops)
         hazards = [_hazard(law, times) for law in laws.values()]
         for (name, law), hazard in zip(laws.items(), hazards, strict=True):

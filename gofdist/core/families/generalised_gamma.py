@@ -1,0 +1,60 @@
+"""The generalised gamma, in the form of Prentice (1974), which passes through the lognormal."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from gofdist.core.batch import Rows
+from gofdist.core.families.family import GeneralFit, Probabilities
+from gofdist.core.families.newton.models import GENERALISED
+from gofdist.core.families.newton.starts import fit_line
+from gofdist.core.laws import generalised_gamma
+from gofdist.core.laws.catalogue import POSITIVE, REAL
+from gofdist.core.numerics.arrays import Floats
+
+MAX_Q = 12.0
+"""By then the law has all but a sharp end, at the last time or the first."""
+
+
+class GeneralisedGamma(GeneralFit):
+    name = "generalised-gamma"
+    summary = "holds the weibull (q = 1), the lognormal (q = 0) and the gamma (q = sigma)"
+    parameter_names = ("sigma", "scale", "q")
+    groups = (("sigma", "scale"),)
+    cost = 500.0
+
+    @property
+    def domains(self) -> tuple[tuple[float, float], ...]:
+        return (POSITIVE, POSITIVE, REAL)
+
+    def domains_given(self, rows: Rows) -> tuple[tuple[float, float], ...]:
+        return (POSITIVE, POSITIVE, (-MAX_Q, MAX_Q))
+
+    def fit_holding(self, rows: Rows, held: Floats) -> Floats:
+        sigma, scale, q = held
+        z, low, high = (0.7, -MAX_Q, MAX_Q) if np.isnan(q[0]) else (q, q, q)
+        location, spread, found = fit_line(
+            GENERALISED,
+            rows,
+            np.log(scale),
+            sigma,
+            logarithmic=True,
+            z=z,
+            low=low,
+            high=high,
+            stride=1.0,
+        )
+        return np.array([spread, np.exp(location), found.z])
+
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        sigma, scale, q = parameters
+        log_cdf, log_sf = generalised_gamma.tails(times / scale, sigma, q)
+        return Probabilities(np.exp(log_cdf), log_cdf, log_sf)
+
+    def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        if "q" not in free or not abs(q := parameters[2, 0]) > MAX_Q - 1e-6:
+            return ""
+        return (
+            f"its likelihood keeps rising as q {'grows' if q > 0 else 'falls'}, toward a law that "
+            f"{'ends' if q > 0 else 'begins'} sharply: hold q, with --fix"
+        )

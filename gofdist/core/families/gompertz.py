@@ -1,0 +1,55 @@
+"""The Gompertz family."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from gofdist.core.batch import Rows
+from gofdist.core.families.family import GeneralFit, Probabilities, from_hazard
+from gofdist.core.families.newton.driver import AS_IS, Problem, solve
+from gofdist.core.families.newton.models import GOMPERTZ
+from gofdist.core.families.newton.starts import Sketch
+from gofdist.core.numerics.arrays import Floats
+
+_LEAST_GROWTH = 1e-6
+"""Of the hazard's logarithm, over all the times. There the law is the exponential."""
+
+
+class Gompertz(GeneralFit):
+    name = "gompertz"
+    summary = "hazard grows exponentially, by a factor e in each scale"
+    groups = (("shape",), ("scale",))
+    cost = 100.0
+
+    def fit_holding(self, rows: Rows, held: Floats) -> Floats:
+        (shape, scale), sketch = held, Sketch.of(rows)
+        unit = sketch.times.max(axis=0)
+        x, units = sketch.times / unit, sketch.failed + sketch.survived
+        failures, low, high = sketch.failed.sum(axis=0), _LEAST_GROWTH, np.inf
+        if not np.isnan(scale[0]):
+            z = low = high = unit / scale
+        elif not np.isnan(shape[0]):
+            z, low = np.log1p(failures / (shape * (units * x).sum(axis=0))), 0.0
+        else:
+            mean = sketch.mean(x)
+            spread = np.sqrt(sketch.mean((x - mean) ** 2))
+            z = np.clip(1.4 / np.maximum(spread, (1 - mean) / 5) - 2.0 / mean, 0.1, 600.0)
+        exposure = np.einsum("ib,ib->b", units, np.expm1(z * x)) / z
+        start = (np.log(failures / exposure), 1.0, z, low, high)
+        problem = Problem(0.0, unit, *start, free_c=np.isnan(shape), free_a=False, shape=shape)
+        found = solve(GOMPERTZ, AS_IS, rows, problem)
+        return np.array([np.exp(found.c) / found.z, unit / found.z])
+
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        return from_hazard(parameters[0] * np.expm1(times / parameters[1]))
+
+    def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        times = Sketch.of(rows).times
+        if len(free) == 2 and parameters[1, 0] * _LEAST_GROWTH > 0.99 * times.max():
+            return (
+                "its hazard must rise, and its likelihood is greatest in the limit where it does "
+                "not, which is the exponential family: test that"
+            )
+        if np.isnan(parameters[0, 0]) and 0 < np.ptp(times) < 0.02 * times.max():
+            return "the times are so nearly equal that its shape underflows: test smallest-extreme"
+        return ""

@@ -1,0 +1,208 @@
+"""What one unit adds to the log-likelihood, with exact derivatives in the unknowns (c, a, z).
+
+Time x is standardised. The unknowns make each likelihood concave, or nearly so, and a model's limit
+a plain bound on z.
+
+| Model | Law |
+|---|---|
+| EXTREME, LOGISTIC, NORMAL, LARGEST | c + a·x has that standard law |
+| THRESHOLD | ln Λ = c + (a/r) ln(1 + r(x − 1)), r = 1 − e^−z: a Weibull that starts at 1 − 1/r |
+| CURE | as EXTREME, for a share e^z of the units |
+| GENERALISED | c + a·x has the generalised gamma's standard law, with q = z |
+| GOMPERTZ | the hazard is e^(c + z·x) |
+| FATIGUE, PASSAGE | Birnbaum–Saunders and inverse Gaussian in η = z·x − c/x, x the root of time |
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+
+from gofdist.core.families.location_scale_fit import (
+    EXTREME,
+    FAILED,
+    LEFT,
+    NORMAL,
+    RIGHT,
+    unit_term,
+)
+from gofdist.core.laws import generalised_gamma, inverse_gaussian
+from gofdist.core.numerics.compiled import kernel_part
+from gofdist.core.numerics.jets import (
+    ZERO,
+    Jet,
+    added,
+    linear,
+    log_complement,
+    log_of,
+    of_third,
+    product,
+    through,
+    valued,
+)
+from gofdist.core.numerics.mills import LOG_ROOT_TWO_PI
+
+LARGEST, THRESHOLD, CURE, GENERALISED, GOMPERTZ, FATIGUE, PASSAGE = range(3, 10)
+
+Point: TypeAlias = tuple[float, float, float, float, float]
+"""c, a, z, and two numbers that all rows need there."""
+
+
+@kernel_part
+def point(model: int, c: float, a: float, z: float) -> Point:
+    if model == THRESHOLD:
+        return c, a, z, math.exp(-z), -1.0 / math.expm1(-z)
+    if model == CURE:
+        return c, a, z, math.exp(z), -math.expm1(z)
+    return c, a, z, math.exp(c) if model == GOMPERTZ else 0.0, 0.0
+
+
+@kernel_part
+def density_factor(model: int, at: Point) -> Jet:
+    """The part of the log-density that is the same at every time."""
+    c, a, z, _, _ = at
+    if model == PASSAGE:
+        return log_of(linear(c, 1.0, 0.0, 0.0))
+    if model in (GOMPERTZ, FATIGUE):
+        return ZERO
+    factor = log_of(linear(a, 0.0, 1.0, 0.0))
+    if model == GENERALISED:
+        value, slope, curvature = generalised_gamma.log_constant(z)
+        return added(factor, 1.0, of_third(value, slope, curvature))
+    return factor
+
+
+@kernel_part
+def _threshold(kind: int, x: float, at: Point) -> Jet:
+    c, a, _, e, stretch = at
+    above = e + x / stretch
+    if above <= 0:
+        return ZERO
+    log, slope = math.log(above), e * (x - 1.0) / above
+    logs = of_third(log, slope, -slope * (1.0 + slope))
+    falling = e * stretch * stretch
+    y = product(logs, of_third(stretch, -falling, falling * (1.0 + 2.0 * e * stretch)))
+    eta = (c + a * y[0], 1.0, y[0], a * y[3], 0.0, 0.0, 0.0, 0.0, y[3], a * y[9])
+    value, by_eta, bend = unit_term(EXTREME, kind, eta[0])
+    return added(through(eta, value, by_eta, bend), -1.0 if kind == FAILED else 0.0, logs)
+
+
+@kernel_part
+def _cured_survivor(x: float, at: Point) -> Jet:
+    c, a, _, share, cured = at
+    hazard = math.exp(min(c + a * x, 6.5))
+    own = through(linear(0.0, 1.0, x, 0.0), -hazard, -hazard, -hazard)
+    failing = share * math.exp(-hazard)
+    sf = through(added(own, 1.0, of_third(0.0, 1.0, 0.0)), failing, failing, failing)
+    logs = log_of(added(sf, 1.0, of_third(cured, -share, -share)))
+    # Near 0, a vast count of survivors would multiply the rounding.
+    return valued(logs, math.log1p(share * math.expm1(-hazard))) if logs[0] > -0.1 else logs
+
+
+@kernel_part
+def _generalised_density(x: float, at: Point) -> Jet:
+    """−(e^(qw) − 1 − qw)/q², through remainders that stay accurate at q = 0."""
+    w, q = at[0] + at[1] * x, at[2]
+    u, square = q * w, w * w
+    second, third, fourth = generalised_gamma.remainders(u)
+    by_w, ww = -w * (1.0 + u * second), -(1.0 + u + u * u * second)
+    by_q, wq = -square * w * (second - 2.0 * third), -square * (1.0 + (u - 1.0) * second)
+    qq = -square * square * (second - 4.0 * third + 6.0 * fourth)
+    return (-square * second, by_w, by_w * x, by_q, ww, ww * x, wq, ww * x * x, wq * x, qq)
+
+
+@kernel_part
+def _generalised_tail(kind: int, x: float, at: Point) -> Jet:
+    """The incomplete gamma function has no closed derivative in q, so that is a difference."""
+    w, h = at[0] + at[1] * x, 1e-4
+    values, slopes = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
+    for offset in (h, -h, 0.0):
+        q = at[2] + offset
+        log_cdf, log_sf = generalised_gamma.log_tails(w, q)
+        value, second = log_sf if kind == RIGHT else log_cdf, generalised_gamma.remainders(q * w)[0]
+        slope = math.exp(generalised_gamma.log_constant(q)[0] - w * w * second - value)
+        values, slopes = (
+            (values[1], values[2], value),
+            (slopes[1], slopes[2], -slope if kind == RIGHT else slope),
+        )
+    by_w, by_q = slopes[2], (values[0] - values[1]) / (2 * h)
+    ww = -by_w * (w * (1.0 + q * w * second) + by_w) if by_w else 0.0
+    wq, qq = (slopes[0] - slopes[1]) / (2 * h), (values[0] + values[1] - 2 * value) / (h * h)
+    return (value, by_w, by_w * x, by_q, ww, ww * x, wq, ww * x * x, wq * x, qq)
+
+
+@kernel_part
+def _gompertz(kind: int, x: float, at: Point) -> Jet:
+    c, _, z, rate, _ = at
+    second, third, _ = generalised_gamma.remainders(z * x)
+    growth, lost = 1.0 + z * x * second, -rate * x
+    value, by_z = lost * growth, lost * x * (growth - second)
+    zz = lost * x * x * (growth - 2.0 * (second - third))
+    log_sf = (value, value, 0.0, by_z, value, 0.0, by_z, 0.0, 0.0, zz)
+    if kind == LEFT:
+        return log_complement(log_sf)
+    return added(log_sf, 1.0 if kind == FAILED else 0.0, linear(c + z * x, 1.0, 0.0, x))
+
+
+@kernel_part
+def _passage_tail(kind: int, x: float, at: Point) -> Jet:
+    c, z = at[0], at[2]
+    eta = z * x - c / x
+    log_cdf, log_sf, mirrored = inverse_gaussian.log_tails(eta, z * x + c / x)
+    value = log_sf if kind == RIGHT else log_cdf
+    # The normal density at η and the second term of F, each over the tail and with its sign.
+    normal = math.exp(-0.5 * eta * eta - LOG_ROOT_TWO_PI - value) * (-1.0 if kind == RIGHT else 1.0)
+    second = normal * mirrored
+    second_by_c, second_by_z = 2.0 * z * second - normal / x, 2.0 * c * second - normal * x
+    by_c, by_z = second_by_c - normal / x, 2.0 * c * second
+    cc = 2.0 * (z * second_by_c - normal * eta / (x * x))
+    cz, zz = 2.0 * (second + c * second_by_c), 2.0 * c * second_by_z
+    return through((0.0, by_c, 0.0, by_z, cc, 0.0, cz, 0.0, 0.0, zz), value, 1.0, -1.0)
+
+
+@kernel_part
+def term(model: int, kind: int, x: float, at: Point) -> Jet:
+    """ln f, less `density_factor`; ln(1 − F); or ln F. A cure's ln f and ln F lack its share."""
+    c, a, z, _, _ = at
+    if model == THRESHOLD:
+        return _threshold(kind, x, at)
+    if model == GENERALISED:
+        return _generalised_density(x, at) if kind == FAILED else _generalised_tail(kind, x, at)
+    if model == GOMPERTZ:
+        return _gompertz(kind, x, at)
+    if model == CURE and kind == RIGHT:
+        return _cured_survivor(x, at)
+    if model == PASSAGE and kind != FAILED:
+        return _passage_tail(kind, x, at)
+    law, eta = EXTREME if model == CURE else model, linear(c + a * x, 1.0, x, 0.0)
+    if model == LARGEST:
+        law, eta = EXTREME, linear(-eta[0], -1.0, -x, 0.0)
+        kind = kind if kind == FAILED else LEFT + RIGHT - kind
+    elif model >= FATIGUE:
+        law, eta = NORMAL, linear(z * x - c / x, -1.0 / x, 0.0, x)
+    value, slope, curvature = unit_term(law, kind, eta[0])
+    logs = through(eta, value, slope, curvature)
+    if model == FATIGUE and kind == FAILED:
+        return added(logs, 1.0, log_of(linear(z * x + c / x, 1.0 / x, 0.0, x)))
+    return logs
+
+
+@kernel_part
+def tied(model: int, c: float, a: float, z: float, shape: float, scale: float) -> tuple[Jet, Jet]:
+    """c and a, where holding a shape or a scale makes one of them follow from the others."""
+    first, second = linear(c, 1.0, 0.0, 0.0), linear(a, 0.0, 1.0, 0.0)
+    if model == THRESHOLD:
+        e = math.exp(-z)
+        r = of_third(-math.expm1(-z), e, -e)
+        if not np.isnan(shape):
+            second = added(ZERO, shape, r)
+        if not np.isnan(scale):
+            power = product(second, through(r, -1 / r[0], 1 / r[0] ** 2, -2 / r[0] ** 3))
+            first = product(power, log_of(added(ZERO, scale, r)))
+    elif model == GOMPERTZ:
+        first = of_third(math.log(shape * z), 1 / z, -1 / (z * z))
+    elif np.isnan(shape):
+        first = of_third(scale * z, scale, 0.0)
+    else:
+        first = of_third(shape / z, -shape / (z * z), 2 * shape / z**3)
+    return first, second

@@ -1,0 +1,209 @@
+"""Families in which nothing fails before a threshold.
+
+With a shape of 1 or less, the likelihood rises all the way to a first failure that was seen: for
+the exponential to a finite maximum, and for the Weibull without bound.
+"""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from gofdist.core.batch import Batch, Rows
+from gofdist.core.families.family import GeneralFit, Probabilities, from_hazard
+from gofdist.core.families.location_scale_fit import EXTREME
+from gofdist.core.families.newton.driver import AS_IS, Problem, Solution, solve
+from gofdist.core.families.newton.models import THRESHOLD
+from gofdist.core.families.newton.starts import Sketch, fit_line
+from gofdist.core.numerics.arrays import Floats
+
+_FARTHEST = 1e-3
+"""The bound on z: the threshold then lies 1,000 times as far below the first failure as the mean
+failure lies above it."""
+_START = 1.5
+
+
+def _first_failure(rows: Rows) -> Floats:
+    """The time by which some unit is known to have failed."""
+    return np.asarray(np.where(rows.count > 0, rows.upper, np.inf).min(axis=0))
+
+
+def _climb(
+    rows: Rows, shape: Floats, scale: Floats, *, least_shape: float = 0.0, again: bool = False
+) -> Floats:
+    """Rows of shapes, scales and thresholds. One that finds no rest is the first failure.
+
+    So is one that nears the first failures, all seen, with a shape of `least_shape` or less; the
+    other two then mean nothing.
+    """
+    first, sketch = _first_failure(rows), Sketch.of(rows)
+    firsts = (rows.upper == first) & (rows.count > 0)
+    seen, unseen = ((firsts & ((rows.lower == first) == exact)).any(axis=0) for exact in (1, 0))
+    unit = sketch.mean(np.maximum(sketch.times - first, 0))
+    unit = np.where(unit > 0, unit, np.ptp(sketch.times, axis=0))
+    free_shape, free_scale = np.isnan(shape[0]), np.isnan(scale[0])
+    # A gap that is too small would vanish when the threshold is rounded.
+    high = np.clip(np.log(unit / (1e-14 * abs(first))), 3.0, 200.0)
+    z = np.full_like(unit, _START + again * 2.0)
+    if not free_shape:
+        z = np.clip(np.log(sketch.failed.sum(axis=0) + 1) / shape, _FARTHEST, 5.0)
+    if not free_scale:
+        z = np.clip(np.minimum(z, -np.log1p(-np.minimum(unit / scale, 0.9))), _FARTHEST, 5.0)
+    r = -np.expm1(-z)
+    y = np.log(1 - r + r * np.maximum(sketch.times - first, 0) / unit)
+    if free_shape:
+        centre, level, slope = sketch.extreme_line(y)
+        c = level - slope * centre
+        slope = (
+            slope if free_scale else np.minimum(slope, 4 / abs(y - np.log(scale * r / unit)).max(0))
+        )
+    else:
+        slope, top = shape, y.max(axis=0)
+        exposure = ((sketch.failed + sketch.survived) * np.exp(shape * (y - top))).sum(axis=0)
+        c = np.log(sketch.failed.sum(axis=0) / exposure) - shape * top
+    problem = Problem(
+        *(first, unit, c, slope * r, z, _FARTHEST, high, 1.0 + again),
+        *(free_scale, free_shape, shape, scale / unit),
+        least_shape=~unseen * least_shape * (1 + 1e-9),
+    )
+    found = np.array(solve(THRESHOLD, AS_IS, rows, problem))
+    if (lost := np.flatnonzero(np.isnan(found[0]) & (unit > 0))).size:
+        rest = Problem(*(np.broadcast_to(each, unit.shape)[lost] for each in problem))
+        found[:, lost] = _bisect(rows.of(lost), rest._replace(least_shape=0))
+    c, a, z = found[:3]
+    r = -np.expm1(-z)
+    gap = np.where(seen & (z > np.minimum(high, 25) - 1e-3), 0, unit * np.exp(-z) / r)
+    return np.array([a / r, unit / r * np.exp(-c * r / a), first - gap])
+
+
+def _bisect(rows: Rows, problem: Problem) -> Solution:
+    """On the slope in z. Newton's method cannot settle where a threshold meets an inspection."""
+    low, high = problem.low, problem.high
+    for _ in range(32):
+        z = np.sqrt(low * high)
+        found = solve(THRESHOLD, AS_IS, rows, problem._replace(z=z, low=z, high=z))
+        # Where c and a find no maximum, head back toward the start.
+        rising = np.where(np.isnan(found.slope), z < problem.z, found.slope > 0)
+        low, high = np.where(rising, z, low), np.where(rising, high, z)
+    return found
+
+
+def _above(rows: Rows, threshold: Floats) -> Rows:
+    """On a clock that starts at the threshold. A unit that left before then tells nothing."""
+    entry, lower, upper = (np.where(t > threshold, t - threshold, -np.inf) for t in rows[:3])
+    idle = (lower == -np.inf) & (upper == np.inf)
+    stand_in = np.where(upper < np.inf, upper, lower).max(axis=0)
+    return Rows(entry, np.where(idle, stand_in, lower), upper, rows.count * ~idle)
+
+
+def _fit_from(rows: Rows, shape: Floats, scale: Floats, threshold: Floats) -> Floats:
+    """With a threshold that is held. One at or beyond a failure leaves no fit."""
+    location, spread, _ = fit_line(
+        EXTREME, _above(rows, threshold), np.log(scale), 1 / shape, logarithmic=True
+    )
+    found = np.array([1 / spread, np.exp(location), threshold])
+    return np.where(threshold < _first_failure(rows), found, np.nan)
+
+
+class _Threshold(GeneralFit):
+    positive = False
+
+    def domains_given(self, rows: Rows) -> tuple[tuple[float, float], ...]:
+        return (*self.domains[:-1], (-np.inf, float(_first_failure(rows)[0])))
+
+    def irregularity(self, free: Collection[str]) -> str:
+        return "its threshold is fitted" * ("threshold" in free)
+
+    def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
+        *shape, scale, threshold = parameters
+        return np.asarray(np.log(np.maximum(times - threshold, 0) / scale) * (*shape, 1.0)[0])
+
+    def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
+        return from_hazard(np.exp(self.on_link_scale(times, parameters)))
+
+    def caveat(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        early = float(self.law(parameters[:, 0]).cdf(0.0))
+        if "threshold" not in free or early == 0 or rows.upper.min() <= 0:
+            return ""
+        return (
+            f"The threshold is negative, so the fit has {100 * early:.2g}% of units fail before "
+            "time 0; --fix threshold=0 rules that out."
+        )
+
+
+class Exponential2(_Threshold):
+    name = "exponential2"
+    summary = "no failures before a threshold, and a constant hazard after it"
+    parameter_names = ("scale", "threshold")
+    cost = 25.0
+
+    def fit_holding(self, rows: Rows, held: Floats) -> Floats:
+        (scale, threshold), shape = held, np.ones_like(held[0])
+        if not np.isnan(threshold[0]):
+            return _fit_from(rows, shape, scale, threshold)[1:]
+        entry, lower, upper, count = rows
+        if not ((lower == upper) | (upper == np.inf)).all():
+            return _climb(rows, shape, scale)[1:]
+        first = _first_failure(rows)
+        exposure = np.einsum("ib,ib->b", count, np.maximum(lower - np.maximum(entry, first), 0))
+        mean = exposure / np.einsum("ib,ib->b", count, upper < np.inf)
+        return np.array([np.where(np.isnan(scale), np.where(mean > 0, mean, np.nan), scale), first])
+
+    def for_statistics(self, batch: Batch, parameters: Floats, free: Collection[str]) -> Floats:
+        """At the first failure F is 0, where `ad` is infinite. These estimates are unbiased."""
+        (scale, threshold), (entry, lower, upper, count) = parameters, batch.rows()
+        on_edge = ((lower == threshold) & (upper == threshold)).any(axis=0) & ("threshold" in free)
+        failures = np.einsum("ib,ib->b", count, upper < np.inf)
+        scale = np.where(on_edge & ("scale" in free), scale * failures / (failures - 1), scale)
+        at_risk = np.einsum("ib,ib->b", count, (entry <= threshold) & (lower >= threshold))
+        return np.array([scale, np.where(on_edge, threshold - scale / at_risk, threshold)])
+
+    def boundary(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        if "threshold" not in free or parameters[1, 0] < _first_failure(rows)[0]:
+            return ""
+        return (
+            "The threshold lies on its boundary, the first failure. The statistics take it to be "
+            "earlier by the mean wait for that failure."
+        )
+
+
+class Weibull3(_Threshold):
+    name = "weibull3"
+    summary = "a Weibull that starts at a threshold"
+    parameter_names = ("shape", "scale", "threshold")
+    groups = (("shape", "scale"), ("scale", "threshold"))
+    cost = 300.0
+
+    def fit_holding(self, rows: Rows, held: Floats) -> Floats:
+        """The local maximum; or, with none, the maximum when the first failure is left-censored."""
+        shape, scale, threshold = held
+        if not np.isnan(threshold[0]):
+            return _fit_from(rows, shape, scale, threshold)
+        found = _climb(rows, shape, scale, least_shape=1.0)
+        if (at := np.flatnonzero(found[2] == _first_failure(rows))).size:
+            entry, lower, upper, count = rows.of(at)
+            blurred = Rows(entry, np.where(upper == found[2, at], entry, lower), upper, count)
+            found[:, at] = _climb(blurred, shape[at], scale[at], again=True)
+        return found
+
+    def boundary(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        if "threshold" not in free:
+            return ""
+        shape, scale = (
+            parameters[i] * (np.nan if name in free else 1)
+            for i, name in enumerate(self.parameter_names[:2])
+        )
+        if _climb(rows, shape, scale, least_shape=1.0)[2, 0] != _first_failure(rows)[0]:
+            return ""
+        return (
+            "The likelihood has no maximum: it rises until the threshold meets its boundary, the "
+            "first failure. This fit takes that failure only to have happened by its time, so its "
+            "AIC is a rough guide."
+        )
+
+    def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        first, sketch = _first_failure(rows)[0], Sketch.of(rows)
+        reach = sketch.mean(np.maximum(sketch.times - first, 0))[0] or np.ptp(sketch.times)
+        if "threshold" not in free or not first - parameters[2, 0] > 0.99 * reach / _FARTHEST:
+            return ""
+        limit = " and the shape grows, toward the smallest-extreme family: test that"
+        return "its likelihood keeps rising as the threshold falls" + limit * (len(free) == 3)
