@@ -23,6 +23,7 @@ from gofdist.reading.tables.column import listed
 from gofdist.reading.tables.table import Table
 
 
+@np.errstate(all="ignore")  # columns are judged before their infinities are refused
 def read_samples(source: str, table: Table, how: Reading) -> list[UserData]:
     """One sample, or one for each group. An error shows the reading so far."""
     if len(table.rows) > MAX_ROWS:

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gofdist.reading.language import vocabulary as known
+from gofdist.reading.language.names import Name
 from gofdist.reading.language.phrases import (
+    CENSORING_WORDS,
     FAILURE_WORDS,
     Fate,
     code_of,
@@ -21,6 +23,8 @@ _VERBS = (
 )
 _LINKS = rf"=+>?|->|→|:|-|–|\(|(?:{_VERBS})\b"
 _ABOUT_CODES = known.STATUS | words("key legend code codes coding note notes")
+_CODING = words("code codes coded coding flag flagged indicator key legend")
+_REVERSING = words("inverted inverse reversed reverse opposite flipped")
 
 
 class Key(NamedTuple):
@@ -35,57 +39,71 @@ def find_key(name: str, codes: Sequence[str], notes: Sequence[str], others: Sequ
     unclear = ""
     remarks = [(name, True, clause) for clause in _clauses(name, codes)]
     remarks += _remarks(name, codes, notes, others)
+    own = set(tokens(name))
     for note, addressed, (code, phrase) in remarks:
         said = idiomatic(phrase)
-        if note != name:
-            said -= set(tokens(name)) if fate_among(said - set(tokens(name))) is not None else set()
+        if note != name and fate_among(said - own) is not None:
+            said -= own
         fate = fate_of(code_of(phrase))
         fate = fate_among(said) if fate is None else fate
-        if fate == Fate.FAILED and said & words("other unrelated before"):
-            fate = None
-        if fate is None:
-            plain = said <= known.TRUE | known.FALSE | set(codes) or not said
-            if addressed and not (plain and _is_usual(code, said)):
+        if fate is None or (fate == Fate.FAILED and said & words("other unrelated before")):
+            if addressed and not _adds_nothing(code, said - set(codes) - {"otherwise"}):
                 unclear = note
         elif fates.setdefault(code, fate) != fate:
             unclear = note
-    return Key(fates, unclear)
+    return Key(fates, unclear or ("" if fates else _unparsed(name, codes, notes)))
 
 
-def _is_usual(code: str, said: frozenset[str]) -> bool:
-    """1 = yes adds nothing, but 0 = yes does."""
-    return not (said & known.TRUE and code in known.FALSE) and not (
-        said & known.FALSE and code in known.TRUE
-    )
+def _adds_nothing(code: str, said: frozenset[str]) -> bool:
+    """As 1 = yes does, but not 0 = yes."""
+    return said <= (known.TRUE if code in known.TRUE else known.FALSE)
+
+
+def _unparsed(name: str, codes: Sequence[str], notes: Sequence[str]) -> str:
+    """Words that may reverse the usual sense, though no key can be made of them."""
+    column = Name(name)
+    aside = frozenset(word for word in tokens(name) if not word.isdigit()) - column.words
+    aside -= known.TRUE | known.FALSE | words("or binary flag indicator bool boolean")
+    if aside and fate_among(aside) != column.one_means and fate_among(aside) is not None:
+        return name
+    for note in notes:
+        said = idiomatic(note)
+        named = bool(column.words) and column.words <= said
+        keyed = len(said & set(codes)) > 1 or bool(said & set(codes) and said & _CODING)
+        against = said & (CENSORING_WORDS | _REVERSING) - column.words
+        if against and (keyed or (named and (said & (set(codes) | _CODING | _REVERSING)))):
+            return note
+    return ""
 
 
 def _remarks(
     name: str, codes: Sequence[str], notes: Sequence[str], others: Sequence[str]
 ) -> Iterator[tuple[str, bool, tuple[str, str]]]:
-    own = set(tokens(re.sub(r"[(\[].*", "", name)))
-    foreign = [set(said) for other in others if (said := tokens(re.sub(r"[(\[].*", "", other)))]
+    """Each clause that is about no other column, with its note and whether it is about this one."""
+    own = Name(name).words
+    foreign = [said for other in others if (said := Name(other).words)]
     for note in notes:
         subject = None
         for part in re.split(r"[;|\n]|\. ", note[:2000]):
             lead = set(tokens(re.split(r"[:=(]|\d", part)[0]))
+            is_foreign = any(other <= lead for other in foreign) and not lead & FAILURE_WORDS
             if own and own <= lead:
                 subject = "own"
-            elif any(other <= lead for other in foreign) and not lead & FAILURE_WORDS:
-                subject = "other" if re.search("[:=]", part) else subject
-            elif lead & _ABOUT_CODES:
-                subject = "own" if subject != "other" and lead & known.STATUS else subject
-            if subject != "other":
-                clauses = list(_clauses(part, codes))
-                bare = subject is None and not lead - _ABOUT_CODES and "=" in part
-                for clause in clauses:
-                    yield note, subject == "own" or bare, clause
+            elif is_foreign and re.search("[:=]", part):
+                subject = "other"
+            elif lead & known.STATUS and not is_foreign and subject is None:
+                subject = "own"
+            bare = subject is None and not lead - _ABOUT_CODES and "=" in part
+            for clause in _clauses(part, codes) if subject != "other" else ():
+                yield note, subject == "own" or bare, clause
 
 
 def _clauses(text: str, codes: Sequence[str]) -> Iterator[tuple[str, str]]:
     """Each code that the text explains, with the words that explain it."""
     spelt = "|".join(re.escape(code) for code in sorted(codes, key=len, reverse=True) if code)
     code = rf"(?<![\w.])['\"]?({spelt or '$^'})['\"]?(?![\w%]|[.,]\d\d)"
-    text = text.casefold()
+    text = re.sub(r"(\w+)/(\w+) ?[=:] ?(\w+)/(\w+)", r"\1 = \3; \2 = \4", text.casefold())
+    text = re.sub(r"(?<=\w) ?\((\d)\)( or)?", r" = \1;", text)  # censored (1) or failed (0)
     for part in re.split(r"[,;/]|\band\b|\belse\b|[(\[](?=[^)\]]*\d)|[)\]]", text):
         found = list(re.finditer(code, part))
         leads = bool(found) and re.match(rf"\s*(?:{_LINKS})", part[found[-1].end() :]) is not None

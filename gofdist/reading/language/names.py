@@ -22,6 +22,11 @@ _COUNTING = known.COUNT | known.WEAK_COUNT
 _COUNT_FILLER = known.FILLER | words(
     "state group total row cases patients subjects samples obs new"
 )
+_PLAIN_STATUS = (
+    known.FAILED | known.CENSORED | known.UNCLEAR | known.STATUS | {"ausfall", "ereignis"}
+)
+_TELLING = FAILURE_WORDS | CENSORING_WORDS | known.BELOW_LIMIT | known.DETECTED
+_STATUS_FILLER = known.STATUS | known.ENDPOINTS | words("final last end follow up followup current")
 _SOUND = words("ok good working negative normal alive pass passed intact sound")
 _BOUND_FILLER = known.TIME | known.WEAK_TIME | known.FILLER - {"right"} | known.DATE
 _BOUND_FILLER |= known.FAILED | words("bound bounds limit endpoint interval grenze")
@@ -122,40 +127,32 @@ class Name:
 
     @cached_property
     def status(self) -> Strength:
-        said = (
-            idiomatic(self.bare)
-            - known.ENDPOINTS
-            - {word for word in tokens(self.bare) if word.isdigit()}
-        )
-        plain = (
-            known.FAILED | known.CENSORED | known.UNCLEAR | known.STATUS | {"ausfall", "ereignis"}
-        )
-        telling = FAILURE_WORDS | CENSORING_WORDS | known.BELOW_LIMIT | known.DETECTED
-        if not unexplained(said) - known.STATUS - words("vital survival surv final"):
-            if said & plain and not said & words("time times test"):
+        said = frozenset(word for word in idiomatic(self.bare) if not word.isdigit())
+        if not unexplained(said) - _STATUS_FILLER - words("vital survival surv"):
+            if said & _PLAIN_STATUS and not said & words("time times test"):
                 return Strength.PLAIN
-            if said & telling or {"in", "service"} <= said:
+            if said & _TELLING or {"in", "service"} <= said:
                 return Strength.QUALIFIED
         if said & (known.UNCLEAR | {"censored"}):
             return Strength.QUALIFIED
-        hinted = said & (plain | telling | known.MILDLY_CENSORED | known.MODE | {"survival"})
-        return Strength.WEAK if hinted else Strength.NOT
+        hints = _PLAIN_STATUS | _TELLING | known.MILDLY_CENSORED | known.MODE | {"survival"}
+        return Strength.WEAK if said & hints else Strength.NOT
 
     @cached_property
     def one_means(self) -> Fate | None:
         """In a column of 0 and 1, or yes and no; None if the name does not settle it."""
         said = idiomatic(self.bare)
-        if said & (known.UNCLEAR | words("interval before prior previous")) or self._no_is_number:
+        if said & (known.UNCLEAR | known.EARLIER - {"last"} | {"interval"}) or self._no_is_number:
             return None
         if (fate := fate_among(said)) is not None:
-            mixed = fate != Fate.FAILED and said & known.STATUS and not said & known.BELOW_LIMIT
-            # "Failure type" and "failure mode" number the kinds of failure.
+            # A `censored status` goes either way, and a `failure type` numbers the modes.
+            mixed = fate == Fate.CENSORED and said & known.STATUS
             return None if mixed or self.is_mode else fate
-        rest = self.words - known.STATUS - known.ENDPOINTS - known.FILLER - {"s", "final"}
-        plain = not rest - words("e d b v col column var x") and not self.has(
-            {"s", "type", "code"} if not self.has(known.STATUS) else set()
-        )
-        return Fate.FAILED if plain and self.text != "x" else None
+        if self.has(known.STATUS):
+            return Fate.FAILED if self.only(_STATUS_FILLER | known.FILLER) else None
+        # A name that says nothing is as good as none, under which 1 is a failure.
+        silent = words("e d b v y col column var flag indicator ind")
+        return Fate.FAILED if self.words <= silent else None
 
     @cached_property
     def is_mode(self) -> bool:
@@ -166,7 +163,11 @@ class Name:
     @cached_property
     def count(self) -> Strength:
         """QUALIFIED counts the failures, or the survivors, alone."""
-        if not self.has(_COUNTING) or self.time >= Strength.QUALIFIED or "hz" in tokens(self.text):
+        if (
+            not self.has(_COUNTING | known.CUMULATIVE)
+            or self.time >= Strength.QUALIFIED
+            or "hz" in tokens(self.text)
+        ):
             return Strength.NOT
         if self.words & _COUNTING == {"no"} and not self._no_is_number:
             return Strength.NOT

@@ -34,6 +34,7 @@ _IDIOMS = {
     r"\b(on test|in betrieb|en service|en servicio|dropped out)\b": "censored",
     r"\b(lost|loss) to (follow up|followup|fu)\b": "lost",
     r"\b(not|non) detect(s|ed)?\b|\bbelow (the )?(\w+ )?(lod|loq|dl|limit)\b": "nd",
+    r"\bfailed (before|earlier|already|prior)$|^already failed$": "nd",
     r"\bleft (censor(ed|ing)?|cens)\b": "nd",
     r"\binterval (censor(ed|ing)?|cens)\b": "interval",
 }

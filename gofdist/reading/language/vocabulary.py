@@ -43,7 +43,7 @@ TAKEN_OFF = words("removed removal removals withdrawn withdrawal withdrawals")
 DETECTED = words("detect detects detected quantified")
 BELOW_LIMIT = words("nd bdl bql blq bloq nondetect nondetects undetected")
 LIMIT = words("lod loq lloq dl mdl rl limit detection")
-NEGATION = words("not no non never without free nicht kein keine ohne pas sans sin")
+NEGATION = words("not no non un never without free nicht kein keine ohne pas sans sin")
 TRUE = words("1 true t yes y ja j wahr oui vrai si sim verdadero")
 FALSE = words("0 false no n nein falsch non faux falso nao")
 TICKS = words("x * ✓ ✔ √ • + †")
@@ -76,7 +76,7 @@ TIME_FILLER = words(
 NOT_LIFETIME = words(
     "per rate repair downtime cure curing soak dwell warranty lead wait setup hold ramp planned "
     "rated nominal expected predicted target design model calendar birth education mean average "
-    "log ln"
+    "log ln cost price"
 )
 UNIT = words("unit units uom einheit unite unidad")
 DATE = words("date dates datum fecha dt timestamp datetime dob dod")
@@ -99,19 +99,20 @@ INSPECTED = words("inspected inspection readout checked check visit tested exami
 # Counts.
 COUNT = words("count counts freq frequency qty quantity anzahl haufigkeit multiplicity cantidad")
 WEAK_COUNT = words("n number num no nr nb units #")
+MAYBE_COUNT = words("repeats replicates reps copies pieces pcs occurrences cases amount many")
 WEIGHT = words("weight weights wt wts w wgt")
 CUMULATIVE = words("cum cumul cumulative accumulated")
 SUMMARY = words(
     "total totals subtotal sum mean average avg median std stdev stddev sd deviation variance "
     "mttf mtbf summe gesamt mittelwert standardabweichung moyenne promedio"
 )
-MILD_SUMMARY = words("min max minimum maximum count n range cv all overall")
+MILD_SUMMARY = words("min max minimum maximum count n range cv all overall beta eta shape scale")
 
 # The rest.
 MODE = words("mode modes cause causes mechanism ursache fehlerart ausfallart")
 IDENTIFIER = words(
     "id ids serial sn index idx row rownames rank obs unnamed usubjid subjid vin barcode "
-    "seriennummer name"
+    "seriennummer name ticket tag invoice order ref"
 )
 THING = words(
     "unit item specimen sample subject patient asset device part case record no nr i number #"

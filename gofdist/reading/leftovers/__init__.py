@@ -4,7 +4,13 @@ from gofdist.errors import InputError
 from gofdist.reading.formats.cells import UNCALCULATED
 from gofdist.reading.leftovers.ages import check_ages, check_dates, check_list
 from gofdist.reading.leftovers.counts import check_counts
-from gofdist.reading.leftovers.words import check_flags, check_side, check_units, check_words
+from gofdist.reading.leftovers.words import (
+    check_flags,
+    check_inspection,
+    check_side,
+    check_units,
+    check_words,
+)
 from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.rows.observations import Observations
 
@@ -23,6 +29,7 @@ def refuse_formulas(roles: Roles) -> None:
 
 
 def check_leftovers(roles: Roles, seen: Observations) -> None:
+    check_inspection(roles, seen)
     check_side(roles, seen)
     checks = {
         "text": (check_flags, check_words, check_units),

@@ -46,10 +46,14 @@ def check_ages(roles: Roles, column: Column, seen: Observations) -> None:
 
 
 def _ask(roles: Roles, column: Column, time: Column, offers: list[Offer]) -> None:
+    may_count = column.is_whole and not column.name.is_known and not column.name.has(known.START)
+    counted = [roles.using("count", column)] * (
+        may_count and roles.is_open("count") and bool(column.present.min() > 0)
+    )
     raise Question(
         f"{column.label} keeps to one side of {time.label} in every row, as an age at entry or a "
         f"bound would. {previews([column, time])}",
-        [*offers, roles.without(column)],
+        [*offers, *counted, roles.without(column)],
     )
 
 
@@ -59,7 +63,7 @@ def _is_no_age(roles: Roles, column: Column, seen: Observations) -> bool:
         return True
     if roles.counts_failures and (column.is_whole or column.present.max() <= 1):
         return True  # the other counts of a life table, and its estimates of survival
-    if name.is_covariate and not name.only({"age"}) and not name.bound:
+    if name.is_covariate and not name.has({"age"}) and not name.bound:
         return True
     if roles.status and name.has(known.UNCLEAR | known.CENSORED):
         return True  # when each unit would have been censored
@@ -72,8 +76,11 @@ def _is_no_age(roles: Roles, column: Column, seen: Observations) -> bool:
 
 def _is_called_an_age(roles: Roles, column: Column) -> bool:
     name = column.name
-    both_ages = name.has({"age"}) and roles.time.name.has({"age"})
-    return both_ages or bool(name.bound) or name.has(known.START | known.END | known.INSPECTED)
+    if name.has({"age"}):  # beside a time since diagnosis, an age at diagnosis is a covariate
+        return roles.time.name.has({"age"})
+    moments = known.START | known.END | known.INSPECTED
+    timed = name.time or name.only(moments | known.FILLER | known.EARLIER | {"t", "year"})
+    return bool(name.bound and len(name.text) > 4) or bool(name.has(moments) and timed)
 
 
 def _is_no_accident(column: Column, low: Floats, high: Floats) -> bool:
@@ -85,7 +92,7 @@ def _may_be_below(column: Column, times: Floats) -> bool:
     from_new = column.present.min() == 0 or column.is_partly_blank
     sizeable = column.present.max() >= np.median(times) * (0.1 if from_new else 0.5)
     varied = column.variety > (2 if from_new else 3) or (from_new and column.present.max() > 50)
-    if sizeable and varied and not column.name.is_covariate:
+    if sizeable and varied and (not column.name.is_covariate or column.present.min() == 0):
         return True
     return _is_no_accident(column, column.values, times)
 
@@ -99,7 +106,9 @@ def _is_a_difference(roles: Roles, column: Column) -> bool:
 
 def check_list(roles: Roles, column: Column, seen: Observations) -> None:
     """With no status, numbers like the times may be the survivors' times."""
-    if not roles.is_open("status") or not seen.failed.all() or not roles.times or roles.count:
+    if not roles.is_open("status") or not roles.times or roles.count or roles.as_of:
+        return
+    if not seen.failed.all() and roles.time.name.time >= Strength.QUALIFIED:
         return
     if column.name.is_covariate or column.is_coded or column.present.min(initial=1) <= 0:
         return

@@ -12,6 +12,9 @@ from gofdist.reading.tables.column import Column
 
 
 def check_counts(roles: Roles, column: Column, seen: Observations) -> None:
+    if column.name.only({"weights", "wts", "w", "ipw", "sampling"}) and not column.is_whole:
+        doubt = f"{column.label} may hold sampling weights, which are not supported."
+        raise Question(f"{doubt} {column.preview}", [roles.without(column)])
     if not column.is_whole or len(roles.times) > 1 or _is_no_count(column.name):
         return
     if roles.censored_time is not None:
@@ -49,11 +52,13 @@ def _is_no_count(name: Name) -> bool:
 
 def _looks_like_counts(roles: Roles, column: Column, seen: Observations) -> bool:
     """Counts are mostly small, large for the survivors, and stand in tables that are in order."""
+    if column.name.has(known.MAYBE_COUNT) and column.present.max() > 1:
+        return True
     if column.is_flags or column.variety < 2:
         return False
     counts, failed = np.nan_to_num(column.values, nan=1), seen.failed
     ones, varied = float((counts == 1).mean()), column.variety > 2
-    if ones and _is_weight(column.name):
+    if ones and (_is_weight(column.name) or column.name.has(known.COUNT)):
         return True
     if failed.any() and not failed.all():
         survivors, failures = counts[~failed], counts[failed]
@@ -62,7 +67,7 @@ def _looks_like_counts(roles: Roles, column: Column, seen: Observations) -> bool
             and np.median(survivors) > failures.mean()
         ):
             return True
-    others = (other.name for other in roles.free if other.name.text)
+    others = (other.name for other in roles.free if other.name.text and other is not column)
     if any(name.is_identifier or name.has({"age", "sex", "gender"}) for name in others):
         return False  # each row is one unit
     if ones >= 0.5 and counts.max() > 2 * column.variety:
@@ -71,8 +76,12 @@ def _looks_like_counts(roles: Roles, column: Column, seen: Observations) -> bool
         return ones >= 0.5 and varied
     if roles.status is None or ones >= 0.7:
         return True
-    spread = counts.min() > 0 and (ones > 0 or counts.max() >= 4 * counts.min())
-    return varied and bool(spread or is_gridded(seen.times[failed]))
+    if is_gridded(seen.times[failed]):
+        return varied
+    # Among many irregular times, or beside other covariates, true counts are mostly 1.
+    if len(counts) > 15 or len(roles.free) > 1:
+        return varied and ones >= 0.45
+    return varied and bool(0 < counts.min() <= 20 and (ones or counts.max() >= 4 * counts.min()))
 
 
 def _is_a_table(seen: Observations) -> bool:

@@ -6,7 +6,13 @@ from gofdist.reading.formats.cells import quoted
 from gofdist.reading.formats.units import UNITS
 from gofdist.reading.language import vocabulary as known
 from gofdist.reading.language.names import Strength
-from gofdist.reading.language.phrases import FAILURE_WORDS, Fate, fate_of, speaks_of_censoring
+from gofdist.reading.language.phrases import (
+    CENSORING_WORDS,
+    FAILURE_WORDS,
+    Fate,
+    fate_of,
+    speaks_of_censoring,
+)
 from gofdist.reading.language.vocabulary import tokens, words
 from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.meaning.status_offers import code_offer, code_offers, may_be_left_censored
@@ -34,13 +40,33 @@ def check_side(roles: Roles, seen: Observations) -> None:
     few_and_low = len(limits) > len(np.unique(limits)) + 1 and limits.max() < np.median(exact)
     measured = not known.CONCENTRATION.isdisjoint(tokens(roles.time.name.text))
     measured |= any(column.name.has(known.LIMIT) for column in roles.free)
-    if lowest or measured or (few_and_low and status.name.fate != Fate.FAILED):
+    if measured or ((lowest or few_and_low) and status.name.fate != Fate.FAILED):
         fates = dict.fromkeys(status.codes.shown, Fate.FAILED)
         sides = (fates | dict.fromkeys(codes, side) for side in (Fate.LEFT, Fate.CENSORED))
         raise Question(
             "the censored values may be limits that the true values lie below, or above. "
             + previews([roles.time, status]),
             [code_offer(roles, status, side) for side in sides],
+        )
+
+
+def check_inspection(roles: Roles, seen: Observations) -> None:
+    """A unit that is found to have failed at its inspection failed earlier."""
+    status, exact = roles.status, seen.lower == seen.upper
+    if status is None or roles.how.has_codes or roles.lower or not exact.any():
+        return
+    if roles.time.name.has(known.INSPECTED - {"tested"}) or status.name.has({"found"}):
+        if (seen.failed & ~exact).any():
+            return
+        fates = {
+            code: Fate.FAILED if exact[status.holds(code)].any() else Fate.CENSORED
+            for code in status.codes.shown
+        }
+        earlier = {code: Fate.LEFT if fate == Fate.FAILED else fate for code, fate in fates.items()}
+        raise Question(
+            "the failures may have been found at an inspection, and have happened before it. "
+            + previews([roles.time, status]),
+            [code_offer(roles, status, reading) for reading in (earlier, fates)],
         )
 
 
@@ -53,6 +79,8 @@ def check_words(roles: Roles, column: Column, seen: Observations) -> None:
     remarks = list(column.codes.shown)[:_MOST_REMARKS]
     codes = [code for code in remarks if len(code) > 1 or code in ("<", ">")]
     censoring = [code for code in codes if code in ("<", ">") or speaks_of_censoring(code)]
+    if column.code_set in ({"f", "s"}, {"f", "c"}) and not column.name.is_covariate:
+        censoring = ["s", "c"]
     bounded = [code for code in censoring if fate_of(code) == Fate.LEFT]
     if column.is_worded and (column.name.status or not column.code_set <= {"left", "right"}):
         bounded = [code for code in codes if fate_of(code) in (Fate.LEFT, Fate.INTERVAL)]
@@ -74,7 +102,10 @@ def check_words(roles: Roles, column: Column, seen: Observations) -> None:
 def check_flags(roles: Roles, column: Column, seen: Observations) -> None:
     """A flag such as `withdrawn` is harmless where it marks only censored units."""
     name, marks = column.name, column.code_set & (known.TRUE | known.TICKS)
-    if name.status < Strength.QUALIFIED or name.fate not in (Fate.CENSORED, Fate.LEFT):
+    telling = name.status >= Strength.QUALIFIED or name.has(
+        CENSORING_WORDS - {"operating", "living"}
+    )
+    if not telling or name.fate not in (Fate.CENSORED, Fate.LEFT):
         return
     if roles.counts_failures or not (column.is_flags or column.code_set == marks):
         return

@@ -12,6 +12,14 @@ from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.questions import Offer, Question, offer
 from gofdist.reading.tables.column import Column, previews
 
+_GONE = (
+    known.TAKEN_OFF
+    | known.UNCLEAR
+    | words(
+        "censored suspended suspension suspensions susp lost dropout dropouts runout "
+        "runouts zensiert"
+    )
+)
 _STILL_SOUND = words(
     "survived surviving survivors alive running operating working remaining ok good pass passed "
     "unfailed intact not"
@@ -20,6 +28,7 @@ _STILL_SOUND = words(
 
 def find_counts(roles: Roles) -> None:
     _find_failure_counts(roles)
+    _refuse_curve(roles)
     _find_survivors(roles)
     _find_row_counts(roles)
 
@@ -124,10 +133,11 @@ def _find_survivors(roles: Roles) -> None:
 
 
 def _survivors_in_table(roles: Roles, column: Column) -> None:
+    """Only a word such as `suspended` says that the units left the test there."""
+    assert roles.count is not None
     if column.name.has(known.CUMULATIVE):
         return
-    assert roles.count is not None
-    if not column.name.has(_STILL_SOUND):
+    if column.name.has(_GONE):
         if roles.removed is not None and roles.how.removed is None:
             raise Question(
                 f"{roles.removed.label} and {column.label} both count survivors. "
@@ -136,15 +146,32 @@ def _survivors_in_table(roles: Roles, column: Column) -> None:
         return roles.take_one("removed", [column])
     if roles.at_risk or roles.inspected or not roles.is_open("at_risk"):
         return
-    left, failures = np.nan_to_num(column.values), np.nan_to_num(roles.count.values)
-    if len(left) > 2 and (-np.diff(left) == failures[1:]).all():
+    standing, failures = np.nan_to_num(column.values), np.nan_to_num(roles.count.values)
+    drops = -np.diff(standing)
+    if len(drops) > 1 and ((drops == failures[1:]).all() or (drops == failures[:-1]).all()):
         return roles.take("at_risk", column)
-    if not left[:-1].any():
+    if not standing[:-1].any():
         return roles.take_one("removed", [column])
     raise Question(
         f"{column.label} may count survivors in several ways. {column.preview}",
         table_offers(roles, column),
     )
+
+
+def _refuse_curve(roles: Roles) -> None:
+    """Its times are readings, not failures. Equal steps are only the ranks of the failures."""
+    if roles.count or roles.how.status is not None or pairs.has_status(roles):
+        return
+    for column in roles.free if is_tabulated(roles) else ():
+        name, steps = column.name, np.diff(column.present)
+        named = name.has(_STILL_SOUND - {"not"} | {"survival", "reliability"}) or name.is_at_risk
+        falls = len(steps) == len(column.cells) - 1 > 1 and steps.max() <= 0
+        if named and falls and np.ptp(steps) > -0.15 * steps.min():
+            raise Question(
+                f"{column.label} looks like a survival curve, which is no sample. Give the number "
+                f"of failures at each time, in a column called `Number failed`. {column.preview}",
+                [roles.without(column)._replace(meaning="each row is one failure")],
+            )
 
 
 def table_offers(roles: Roles, column: Column) -> list[Offer]:
@@ -244,6 +271,12 @@ def _find_row_counts(roles: Roles) -> None:
     if not pairs.has_status(roles):  # 0 failures may then mark a survivor: see `find_status`
         found = [c for c in found if c.name.fate is None or c.present.min(initial=1) > 0]
     found = found or [c for c in numeric if c.name.count == Strength.WEAK and not c.is_numbering]
+    # A table lists no rows of no units, so an N from 0 to 3 is a tumour's stage.
+    found = [
+        c
+        for c in found
+        if c.name.count > Strength.WEAK or "0" not in c.code_set or c.present.max() > 3
+    ]
     if len(found) == 1 and _is_doubtful(roles, found[0]):
         column = found[0]
         raise Question(
@@ -257,7 +290,7 @@ def _find_row_counts(roles: Roles) -> None:
 
 
 def _is_doubtful(roles: Roles, column: Column) -> bool:
-    """n may be the size of the sample or a tumour's stage, and a frequency may be in hertz."""
+    """n may be the size of the sample, and a frequency may be in hertz."""
     name, values = column.name, column.present
     if roles.censored_time is not None or not len(values):
         return False

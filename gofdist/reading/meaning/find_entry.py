@@ -64,7 +64,11 @@ def _is_entry(roles: Roles, column: Column, late: float) -> bool:
     name = column.name
     # Beside a time since entry, the age at entry is a covariate like any other.
     other_scale = name.has({"age", "year"}) and not roles.time.name.has({"age", "exit", "stop"})
-    if other_scale and late:
+    by_chance = (
+        column.present.min(initial=1) > 0
+        and pairs.chance_of_order(column.values, roles.time.values) > 0.05
+    )
+    if other_scale and (late or by_chance):
         return False
     rest = name.words - known.ENTRY - known.START - known.TIME - known.FILLER - known.TIME_FILLER
     plain = name.is_truncation or not rest - {"age", "left", "late", "obs", "t", "h", "d"}
@@ -73,7 +77,8 @@ def _is_entry(roles: Roles, column: Column, late: float) -> bool:
     if plain and late <= 0.2 and not other_scale and not (column.is_flags and column.variety > 1):
         return True
     doubt = (
-        "is above the time in many rows, so it is no age at entry on the same scale"
+        "is above the time in many rows, so it is no age at entry on that scale. If the time "
+        "counts from entry, add the two to give the last age"
         if late
         else "may be the age at which each unit came under watch"
     )

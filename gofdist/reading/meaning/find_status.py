@@ -15,6 +15,7 @@ from gofdist.reading.language.phrases import (
     hinted_fate,
     speaks_of_censoring,
 )
+from gofdist.reading.language.vocabulary import tokens
 from gofdist.reading.meaning import pairs
 from gofdist.reading.meaning.find_counts import is_gridded, is_tabulated
 from gofdist.reading.meaning.roles import Roles
@@ -56,6 +57,18 @@ def _could_be_codes(column: Column) -> bool:
 
 def _named(roles: Roles, columns: list[Column]) -> list[Column]:
     """The most plainly named, less any that is about another endpoint than the time is."""
+    # As time_b goes with status_b.
+    suffix = tokens(roles.time.name.bare)[1:][-1:]
+    paired = [
+        c
+        for c in columns
+        if suffix
+        and tokens(c.name.bare)[1:][-1:] == suffix
+        and c.name.status
+        and _could_be_codes(c)
+    ]
+    if len(paired) == 1 and len(suffix[0]) <= 2:
+        return paired
     endpoint = roles.time.name.words & known.ENDPOINTS
     named = [
         column
@@ -110,7 +123,7 @@ def _by_habit(roles: Roles) -> list[Column]:
     flags = [column for column in roles.free if column.is_flags or column.code_set == {"1", "2"}]
     if any(column.name.text for column in roles.table.columns):
         symbolic = roles.time.name.text.lower() in ("t", "time", "x", "y")
-        flags = [c for c in flags if symbolic and c.is_flags and c.name.text.lower() in ("e", "d")]
+        flags = [c for c in flags if symbolic and c.is_flags and c.name.text.lower() == "e"]
     return flags if len(flags) == 1 else []
 
 
@@ -146,12 +159,24 @@ def _ask_about_the_rest(roles: Roles) -> None:
         named = column.name.status == Strength.PLAIN and column not in roles.ignored
         if named and column.kind == "empty":
             raise Question(f"{column.label} is empty.", all_failed)
+    if roles.times and (nines := _placeholder(roles.time)):
+        doubt = f"the time {nines} seems to stand for a survivor, who needs a time and a status."
+        raise Question(doubt, all_failed)
     name = roles.time.name
     if name.fate == Fate.CENSORED and name.has(
         {"censored", "suspended", "suspension", "suspensions"}
     ):
         doubt = f"{roles.time.label} seems to list censored units, and no column lists failures."
         raise Question(doubt, all_failed)
+
+
+def _placeholder(time: Column) -> str:
+    """Such as 9999, far above the other times."""
+    largest = f"{time.present.max(initial=0):.15g}"
+    if len(largest) < 3 or set(largest) != {"9"}:
+        return ""
+    others = time.present[time.present < float(largest)]
+    return largest if len(others) > 1 and 3 * others.max() < float(largest) else ""
 
 
 def _may_hold_survivors(group: Column) -> bool:

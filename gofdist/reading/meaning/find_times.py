@@ -16,6 +16,9 @@ from gofdist.reading.meaning.roles import EACH_COLUMN, Roles
 from gofdist.reading.questions import Offer, Question, offer
 from gofdist.reading.tables.column import Column, listed, previews
 
+_SINGULAR = known.words("day week month year yr cycle")
+_ARMS = known.GROUP | known.words("treated placebo drug male female")
+
 
 def find_times(roles: Roles) -> None:
     _prefer_marked(roles)
@@ -25,6 +28,8 @@ def find_times(roles: Roles) -> None:
         _prefer_marked(roles)
     if roles.times and roles.upper and not roles.lower:
         roles.lower = roles.times.pop()
+    if roles.upper and not roles.lower:
+        raise InputError("--upper needs the lower bounds too: name their column with --lower.")
     if roles.times and roles.upper:
         raise InputError("--lower and --upper give the times, so --time does not apply.")
     if roles.time.kind == "dates":
@@ -135,8 +140,16 @@ def _choose(roles: Roles) -> None:
 
 def _is_outshone(column: Column, rivals: list[Column], has_span: bool) -> bool:
     """A name such as `curing days` holds a word of time, but may be a covariate's."""
-    if column.name.time == Strength.PLAIN or column.is_duration:
+    if column.name.time == Strength.PLAIN:
         return False
+    if column.numbers.units is not None or column.cells.unit:
+        return False
+    if column.is_duration:  # a + in one of several lists does not make it the only one
+        others = [c for c in rivals if c is not column and len(c.present) and not c.is_coded]
+        lists = [c for c in others if not c.name.is_covariate or c.name.has(_ARMS)]
+        return any(
+            0.2 < np.median(c.present) / max(np.median(column.present), 1e-300) < 5 for c in lists
+        )
     varied = [c for c in rivals if c is not column and not c.is_coded and c.name.fate is None]
     return has_span or any(column.is_coded or not c.name.is_covariate for c in varied)
 
@@ -144,6 +157,10 @@ def _is_outshone(column: Column, rivals: list[Column], has_span: bool) -> bool:
 def _named(numeric: list[Column], has_status: bool) -> list[Column]:
     """The columns that say they are times, less those that only accompany another."""
     timed = [column for column in numeric if _is_plain(column)]
+    # Beside a plain time, `month` is the calendar's, and `Pulse (ms)` a setting.
+    if worded := [c for c in timed if c.is_duration or c.name.has(known.TIME - _SINGULAR)]:
+        moments = known.START | known.END | known.LAST_SEEN
+        timed = [c for c in timed if c in worded or c.name.fate is not None or c.name.has(moments)]
     if starts := [c for c in numeric if c.name.has(known.START) and not c.name.is_span]:
         ends = [c for c in numeric if c.name.has(known.END) and not c.name.is_covariate]
         timed = [column for column in timed if column not in starts + ends] or ends
@@ -181,7 +198,9 @@ def _only_candidate(roles: Roles, rivals: list[Column]) -> Column | None:
     fated = [column for column in rivals if column.name.fate is not None and column.is_whole]
     rivals = [c for c in rivals if c not in fated or not (tabled or c.is_coded)] or rivals
     if len(rivals) == 1:
-        return None if rivals[0].name.has(known.NOT_LIFETIME) else rivals[0]
+        name, values = rivals[0].name, rivals[0].present
+        calendar = name.has({"year"}) and ((values > 1800) & (values < 2200)).all()
+        return None if calendar or name.has(known.NOT_LIFETIME) else rivals[0]
     # As in lifelines, T is the time beside E, and beside nothing but ordinary covariates.
     has_e = any(tokens(c.name.text) == ("e",) and c.is_flags for c in roles.free)
     rivals = [c for c in rivals if not c.name.is_covariate and (c.name.time or not has_e)]
@@ -239,9 +258,7 @@ def _offers(roles: Roles, columns: list[Column]) -> list[Offer]:
         others = [c for c in shown if c is not column and (c.name.time or not c.is_whole)]
         meaning = f"the times are in {column.label}"
         offers.append(offer(meaning, time=column.reference, **roles.ignoring(*others)))
-    if are_lists and all(
-        c in unknown or c.name.has(known.GROUP) or c not in shown for c in columns
-    ):
+    if are_lists and all(c in unknown or c.name.has(_ARMS) or c not in shown for c in columns):
         every, by = [column.reference for column in columns], [*roles.how.names("by"), EACH_COLUMN]
         offers.append(offer("each column is a group of its own", time=every, by=by))
         offers.append(offer("the columns together are one sample", time=every))

@@ -91,7 +91,8 @@ def decode(roles: Roles, column: Column) -> dict[str, Fate]:
     if told and len(codes) == 2 and not column.is_flags and not found:
         found = dict.fromkeys(codes, Fate.FAILED)  # beside those below a limit
     # A blank beside one code is as likely to be the other code as a gap.
-    if found is None or (len(codes) == 2 and "" in codes - set(found) - set(told)):
+    telling = len(codes) == 2 or column.name.is_mode
+    if found is None or (telling and "" in codes - set(found) - set(told)):
         raise Question(
             f"{column.label} {_doubt(column, key)}. --failure-code says which codes mean failure. "
             + column.preview,
@@ -105,7 +106,7 @@ def _doubt(column: Column, key: Key) -> str:
         return f"has a key that is not understood, {quoted(key.unclear)}"
     if not column.code_set:
         return "holds too many values to be codes"
-    if column.variety == 1 and column.is_partly_blank:
+    if column.is_partly_blank and (column.variety == 1 or column.name.is_mode):
         return "is partly blank, and a blank may be a status or a gap"
     if column.is_flags:
         return "is ambiguous: some flag the failures, and others the censored units"

@@ -165,6 +165,8 @@ class Column:
     def is_identifier(self) -> bool:
         if self.name.time >= Strength.QUALIFIED:
             return False
+        if self.name.only({"#", "no", "nr"}) and self.is_coded:  # numbers that recur may count
+            return False
         return self.name.is_identifier or self.is_numbering or self.is_serial
 
     @cached_property

@@ -78,7 +78,7 @@ def _summaries(table: Table) -> tuple[Flags, Flags]:
     size = len(table.rows)
     columns = [column for column in table.columns[:50] if column.kind != "empty"]
     named, doubtful = np.zeros(size, bool), np.zeros(size, bool)
-    if size < 3:
+    if size < 3 or not columns:
         return named, doubtful
     worded, mild = np.zeros(size, bool), np.zeros(size, bool)
     for column in columns:
@@ -87,19 +87,15 @@ def _summaries(table: Table) -> tuple[Flags, Flags]:
     gaps = np.zeros(size, bool)
     for column in columns:
         gaps |= ~column.filled & (column.filled.mean() > 0.6)
-    odd = _labelled_oddly(columns, size)
+    odd = _labelled_oddly(columns[0]) & (len(columns) > 1)
     last = size
     while last > max(2, size - _LAST) and (worded | mild | odd)[last - 1]:
         last -= 1
     block = np.arange(size) >= last
-    if not block.any() or not (worded & block).any():
+    if not (worded & block).any():
         for first in range(max(4, size - 4), size):
-            unusual = (
-                gaps[first]
-                or odd[first]
-                or mild[first]
-                or table.rows[first] > table.rows[first - 1] + 1
-            )
+            set_apart = table.rows[first] > table.rows[first - 1] + 1
+            unusual = set_apart or (gaps | odd | mild)[first]
             if any(_sums_up(column, first, bool(unusual)) for column in columns):
                 doubtful[first:] = True
                 break
@@ -131,19 +127,28 @@ def _mark_words(column: Column, worded: Flags, mild: Flags) -> None:
             (worded if said & known.SUMMARY else mild)[at[places == place]] = True
 
 
-def _labelled_oddly(columns: list[Column], size: int) -> Flags:
-    """Last rows with a word where the rows above have a number, or a label such as U12."""
-    odd = np.zeros(size, bool)
-    first = columns[0]
-    if len(columns) > 1 and (
-        first.kind == "text" or first.is_identifier or first.name.is_identifier
+def _labelled_oddly(first: Column) -> Flags:
+    """Last rows whose labels break the pattern of those above, such as U1, U2, U3 or A, B, C."""
+    size = len(first.cells)
+    odd, start = np.zeros(size, bool), max(0, size - 60)
+    if first.kind != "text" and not first.is_identifier:
+        return odd
+    labels = [first.cells.text(at) for at in range(start, size)]
+    shapes = [re.sub(r" ?\d+|^\w$", "9", label) for label in labels]
+    if len(set(shapes[:3])) > 1:  # such as serial numbers of letters and digits
+        shapes = ["9" * any(map(str.isdigit, label)) for label in labels]
+    usual = next((at for at, shape in enumerate(shapes) if shape != shapes[0]), len(shapes))
+    rest = shapes[usual:]
+    if (
+        "9" in shapes[0]
+        and usual >= max(3, len(rest))
+        and shapes[0] not in rest
+        and len(rest) <= _LAST
     ):
-        tail = range(max(0, size - 60), size)
-        numbered = [bool(re.search(r"\d", first.cells.text(at))) for at in tail]
-        count = numbered.index(False) if False in numbered else len(tail)
-        if count >= max(3, len(tail) - _LAST, len(tail) / 2) and not any(numbered[count:]):
-            for at in tail[count:]:
-                odd[at] = fate_of(code_of(first.cells.text(at))) is None
+        # B1 and B2 after A1 to A8 are a second series.
+        for at, shape in enumerate(rest, start=usual):
+            serial = "9" in shape and rest.count(shape) > 1
+            odd[start + at] = not serial and fate_of(code_of(labels[at])) is None
     return odd
 
 

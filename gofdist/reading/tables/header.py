@@ -132,7 +132,8 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
 def _merit(row: Row, named: set[str], usual: int, below_data: bool) -> tuple[bool, int] | None:
     """As a header: whether it spans the `usual` width, and how many names it holds."""
     cells, data = [cell for cell in row.cells[:200] if cell], data_in(row)
-    if opens_like_data(row) or 2 * data >= len(cells):
+    is_key = any(re.match(r"\d ?=", cell) for cell in cells)
+    if opens_like_data(row) or 2 * data >= len(cells) or is_key:
         return None
     names = sum(2 * (cell.casefold() in named) + Name(cell).is_known for cell in cells)
     if not names or (data and (len(cells) - data > names or not _names_time(cells, named))):
