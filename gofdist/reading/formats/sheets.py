@@ -129,7 +129,7 @@ def _xlsx_look(cell: Any) -> str:
 
 
 def of_xls(content: bytes) -> Sheets:
-    import xlrd  # type: ignore[import-untyped]
+    import xlrd
 
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()

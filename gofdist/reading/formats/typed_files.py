@@ -38,7 +38,7 @@ def read_typed(content: bytes) -> Frame | None:
 
 
 def _parquet(content: bytes) -> Frame:
-    from pyarrow import parquet  # type: ignore[import-untyped]
+    from pyarrow import parquet
 
     file = parquet.ParquetFile(io.BytesIO(content))
     require_size(file.metadata.num_rows, file.metadata.num_columns)
