@@ -62,7 +62,9 @@ def check_inspection(roles: Roles, seen: Observations) -> None:
             code: Fate.FAILED if exact[status.holds(code)].any() else Fate.CENSORED
             for code in status.codes.shown
         }
-        earlier = {code: Fate.LEFT if fate == Fate.FAILED else fate for code, fate in fates.items()}
+        earlier: dict[str, Fate] = {
+            code: Fate.LEFT if fate == Fate.FAILED else fate for code, fate in fates.items()
+        }
         raise Question(
             "the failures may have been found at an inspection, and have happened before it. "
             + previews([roles.time, status]),
