@@ -49,11 +49,15 @@ def command(*arguments: Any) -> Usage:
     return Usage(*map(float, done.stdout.split()))
 
 
+def write_spec(spec: dict[str, Any]) -> str:
+    Path("spec.toml").write_text("".join(f"{k} = {json.dumps(v)}\n" for k, v in spec.items()))
+    return "spec.toml"
+
+
 def run(spec: dict[str, Any], *options: Any) -> Usage:
     """`gofdist run` into a fresh STORE."""
     shutil.rmtree(STORE, ignore_errors=True)
-    Path("spec.toml").write_text("".join(f"{k} = {json.dumps(v)}\n" for k, v in spec.items()))
-    return command("run", "spec.toml", "--store", STORE, *options)
+    return command("run", write_spec(spec), "--store", STORE, *options)
 
 
 def kernel(spec: dict[str, Any]) -> Callable[[int], Any]:
