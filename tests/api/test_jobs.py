@@ -10,11 +10,6 @@ from tests.runner.harness import GatedStudy, assert_same_values, until
 from tests.support import SMALL_SPEC, simulate
 
 
-@pytest.fixture(autouse=True)
-def _own_history(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
-
-
 @pytest.fixture(scope="module")
 def client():
     places = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")

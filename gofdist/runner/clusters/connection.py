@@ -5,9 +5,10 @@ import logging
 import os
 import pickle
 import warnings
-from collections.abc import Callable, Iterator, Sized
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, cast
 
@@ -18,8 +19,8 @@ from distributed.utils import silence_logging_cmgr
 from distributed.versions import VersionMismatchWarning
 
 from gofdist.errors import GofdistWarning, InputError, JobError
+from gofdist.runner.clusters.queries import compute
 from gofdist.runner.clusters.survey import (
-    QUERY_PRIORITY,
     Worker,
     ask_each,
     not_answering,
@@ -180,26 +181,15 @@ def computing_on(connection: Connection | None, store: Store) -> Iterator[None]:
         return
     with connection.client() as client:
         on_scheduler(client, int)  # it unpickles the query, so it needs the same gofdist too
-        answering, silent = _check_workers(client, store.location, store.location, IDENTITY)
-        if not answering:
+        if not _check_workers(client, store.location, store.location, IDENTITY):
             message = "the cluster has no workers yet: the query waits for one."
             warnings.warn(message, GofdistWarning, stacklevel=3)
-        placement = (
-            {"workers": answering, "allow_other_workers": True} if silent and answering else {}
-        )
-
-        def get(graph: Any, keys: Any, **options: Any) -> Any:
-            """Of two queries, the smaller goes first."""
-            tasks = len(graph if isinstance(graph, Sized) else graph.__dask_graph__())
-            return client.get(
-                graph, keys, priority=QUERY_PRIORITY // (1 + tasks), **placement, **options
-            )
-
-        with dask.config.set(scheduler=get):
+        with dask.config.set(scheduler=partial(compute, client)):
             try:
                 yield
             except Exception as error:
-                if client.status == "running" and not type(error).__module__.startswith("distrib"):
+                lost = client.status != "running" or isinstance(error, TimeoutError)
+                if not (lost or type(error).__module__.startswith("distrib")):
                     raise
                 raise JobError(f"the cluster failed: {spell_error(error)}") from None
 
@@ -217,12 +207,12 @@ def _look(location: str, place: str, key: str) -> None:
         )
 
 
-def _check_workers(client: Client, location: str, place: str, key: str) -> tuple[list[str], bool]:
-    """The addresses of the workers that answered, and whether any did not."""
+def _check_workers(client: Client, location: str, place: str, key: str) -> int:
+    """How many answered."""
     workers = workers_of(client)
     replies = run_on_each(client, workers, pickle.dumps((_look, location, place, key)))
     if silent := [worker for worker in workers if worker not in replies]:
-        message = f"{not_answering(silent)}. Going on regardless."
+        message = f"{not_answering(silent)}. Going on with the others."
         warnings.warn(message, GofdistWarning, stacklevel=1)
     problems = []
     for worker, reply in replies.items():
@@ -233,4 +223,4 @@ def _check_workers(client: Client, location: str, place: str, key: str) -> tuple
     if problems:
         more = len(problems) - _WORKERS_NAMED
         raise InputError("\n".join(problems[:_WORKERS_NAMED] + [f"And {more} more."] * (more > 0)))
-    return [worker.address for worker in replies], bool(silent)
+    return len(replies)

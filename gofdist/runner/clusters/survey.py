@@ -46,6 +46,14 @@ def not_answering(workers: list[Worker]) -> str:
     return f"no answer from the worker{'s' * (len(workers) > 1)} {abridged(workers, 3)}"
 
 
+def placement(workers: list[Worker]) -> dict[str, Any]:
+    """Dask's keywords that keep tasks from silent workers."""
+    answering = [worker.address for worker in workers if not worker.silent]
+    if not 0 < len(answering) < len(workers):
+        return {}
+    return {"workers": answering, "allow_other_workers": True}
+
+
 class Claim(NamedTuple):
     """What a job tells the other jobs, and the keeper of a batch cluster."""
 

@@ -6,7 +6,7 @@ import warnings
 from typing import Any
 
 from gofdist.errors import GofdistWarning, JobError
-from gofdist.runner.clusters.survey import Worker, not_answering
+from gofdist.runner.clusters.survey import Worker, not_answering, placement
 from gofdist.runner.jobs.tracker import KEPT, QUIET_SECONDS
 from gofdist.store import outages
 from gofdist.text import spell_seconds
@@ -50,16 +50,12 @@ class Hindrances:
         self._workers, self._scheduler_out_since = workers, None
         silent = [worker for worker in workers if worker.silent]
         if new := [worker for worker in silent if worker.address not in self._named]:
-            message = f"{not_answering(new)}. The others take over."
+            message = f"{not_answering(new)}." + " The others take over." * (silent != workers)
             warnings.warn(message, GofdistWarning, stacklevel=1)
         self._named = {worker.address for worker in silent}
 
     def placement(self) -> dict[str, Any]:
-        """Dask's keywords that keep tasks from silent workers."""
-        answering = [worker.address for worker in self._workers if not worker.silent]
-        if not 0 < len(answering) < len(self._workers):
-            return {}
-        return {"workers": answering, "allow_other_workers": True}
+        return placement(self._workers)
 
     def explain(self, quiet_seconds: float) -> str | None:
         if self._store_out_since is not None:

@@ -198,11 +198,14 @@ def _threads(client: "Client") -> int:
 def _run_here(tasks: Iterator[Task | Review], tracker: Tracker, show: Callable[[], None]) -> None:
     tracker.count()
     task = next(tasks, None)
+    retrying = outages.Retrier(task.writer.location if task else "")
     while task is not None:
         if tracker.stop.is_set():
             raise CancelledError
         try:
-            rest = task.run(2 * TASK_SECONDS)
+            with outages.patience(outages.OUTAGE_SECONDS):
+                # A bucket tries its own requests again, but a network disk does not.
+                rest = retrying(partial(task.run, 2 * TASK_SECONDS))
         except (Exception, SystemExit) as error:
             raise JobError(f"a task failed: {spell_error(error)} {KEPT}") from error
         tracker.count(task, rest)

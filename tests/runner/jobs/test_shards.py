@@ -67,6 +67,21 @@ def test_a_disk_with_no_room_for_one_more_file_still_records_the_failure(monkeyp
     assert "No space left" in status("small.zarr")["error"]
 
 
+def test_a_shard_waits_for_a_network_disk_that_is_away(monkeypatch):
+    simulate("reference.zarr")
+    write, faults = Path.write_bytes, [errno.ESTALE, errno.ETIMEDOUT]
+
+    def write_if_there(path, content):
+        if faults and path.parent.name == "value" and len(content) > 10_000:
+            raise OSError(faults.pop(), "away")
+        return write(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", write_if_there)
+    cli("run", write_spec(), "--shard", "1/1")
+    assert not faults
+    assert_same_values("small.zarr", "reference.zarr")
+
+
 def test_a_shard_listens_on_nothing():
     def listening():
         return {c.laddr for c in psutil.Process().net_connections() if c.status == "LISTEN"}

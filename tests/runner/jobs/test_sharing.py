@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import gofdist
-from gofdist.runner.clusters.connection import Connection, computing_on
+from gofdist.runner.clusters.connection import Connection, computing_on, workers_of
 from gofdist.runner.jobs.sharing import Share
 from tests.runner.harness import until
 from tests.support import cli, cli_rows, simulate, write_spec
@@ -101,6 +101,11 @@ def test_a_small_job_and_a_query_go_ahead_of_a_long_queue(tickets, client):
     assert tickets.jobs[0].status().share < 0.5
 
 
+def thaw(client, pid):
+    os.kill(pid, signal.SIGCONT)
+    until(lambda: not any(worker.silent for worker in workers_of(client)))
+
+
 def test_a_frozen_worker_is_named_and_the_others_take_over(client, study, monkeypatch):
     monkeypatch.setattr("gofdist.runner.clusters.survey.SILENT_SECONDS", 3)
     join = ["--scheduler", client.scheduler.address]
@@ -120,8 +125,21 @@ def test_a_frozen_worker_is_named_and_the_others_take_over(client, study, monkey
         gofdist.job("small.zarr").wait()
         assert cli_rows("power", "small.zarr", *join) == cli_rows("power", "small.zarr")
     finally:
-        os.kill(pid, signal.SIGCONT)
+        thaw(client, pid)
     study.assert_undisturbed()
+
+
+def test_a_query_goes_on_if_a_worker_freezes_under_it(client, monkeypatch):
+    monkeypatch.setattr("gofdist.runner.clusters.survey.SILENT_SECONDS", 3)
+    results, pid = simulate("small.zarr"), next(iter(client.run(os.getpid).values()))
+    wanted = results.power().compute()
+    with computing_on(Connection(client), results.store):
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            with pytest.warns(gofdist.GofdistWarning, match="starts again on the others"):
+                assert results.power().compute().identical(wanted)
+        finally:
+            thaw(client, pid)
 
 
 def test_status_says_that_nothing_has_moved_and_why(client, study, monkeypatch):

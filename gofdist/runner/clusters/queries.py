@@ -1,0 +1,53 @@
+"""Computing a query's graph on a cluster that others share."""
+
+import asyncio
+import warnings
+from collections.abc import Sized
+from concurrent.futures import wait
+from typing import Any
+
+from distributed import Client, futures_of
+
+from gofdist.errors import GofdistWarning
+from gofdist.runner.clusters.survey import (
+    QUERY_PRIORITY,
+    Worker,
+    not_answering,
+    placement,
+    survey,
+)
+
+_SURVEY_SECONDS = 1.0
+
+
+def compute(client: Client, graph: Any, keys: Any, **options: Any) -> Any:
+    """Dask's `get`. The smaller of two queries goes first, and none waits for a silent worker."""
+    tasks = len(graph if isinstance(graph, Sized) else graph.__dask_graph__())
+    options |= {"priority": QUERY_PRIORITY // (1 + tasks), "sync": False}
+    loop: Any = client.loop
+
+    async def gather(futures: Any) -> Any:
+        return await client.gather(futures)
+
+    while True:
+        workers = survey(client).workers
+        avoided = _silent(workers)
+        futures = client.get(graph, keys, **placement(workers), **options)
+        result = asyncio.run_coroutine_threadsafe(gather(futures), loop.asyncio_loop)
+        try:
+            while _silent(workers) <= avoided or all(worker.silent for worker in workers):
+                if wait([result], _SURVEY_SECONDS).done:
+                    return result.result()
+                workers = survey(client).workers
+        finally:
+            result.cancel()
+            # Not cancelled: word of that would come late, and cancel the same keys once sent again.
+            for future in futures_of(futures):
+                future.release()
+        silent = [worker for worker in workers if worker.silent]
+        message = f"{not_answering(silent)}. The query starts again on the others."
+        warnings.warn(message, GofdistWarning, stacklevel=1)
+
+
+def _silent(workers: list[Worker]) -> set[str]:
+    return {worker.address for worker in workers if worker.silent}
