@@ -11,7 +11,7 @@ from gofdist.core.fitted import Fitted
 from gofdist.core.laws import parse_law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
-from gofdist.core.numerics.streams import batch_size, batches
+from gofdist.core.numerics.streams import Generators, batch_size, batches
 from gofdist.core.numerics.summaries import Values
 from gofdist.core.rows import RowBatch
 from gofdist.core.schemes import Scheme
@@ -40,10 +40,18 @@ class Simulator:
         unneeded = {"description": "", "alternatives": (), "n": (), "r": (), "removals": ()}
         return cls(design.spec.model_copy(update=unneeded), design.plugins)
 
-    def simulate(self, cell: Cell, columns: Sequence[Column], start: int, stop: int) -> Values:
+    def simulate(
+        self,
+        cell: Cell,
+        columns: Sequence[Column],
+        start: int,
+        stop: int,
+        carried: Generators | None = None,
+    ) -> Values:
         """A row for each column, over the replications from `start`.
 
-        That is a multiple of TILE, unless the cell is nested.
+        That is a multiple of TILE, unless the cell is nested, or the last call with the same
+        `carried` stopped there, after a whole batch.
         """
         spec, own = self.spec, own_laws(self.plugins)
         null = null_of(spec, own)
@@ -70,11 +78,11 @@ class Simulator:
                 p_values = [nested_replication(plan, law, request, each) for each in keys]
             return np.array(p_values, np.float32).T
         # A stream of its own: a sample must not depend on whether it is also resampled.
-        resampling = batches(f"{key}|bootstrap", cell.n, start, stop)
+        resampling = batches(f"{key}|bootstrap", cell.n, start, stop, carried)
         size = batch_size(cell.n)
         values = np.empty((len(columns), stop - start), np.float32)
         with np.errstate(all="ignore"):
-            for rng, place in batches(key, cell.n, start, stop):
+            for rng, place in batches(key, cell.n, start, stop, carried):
                 fitted = Fitted(plan.draw(law, rng, size), null)
                 found = list(zip(rows["value"], _evaluate(tested, fitted, plan), strict=True))
                 found += [(row, estimate_nuisance(fitted, plan)) for row in rows["nuisance"]]

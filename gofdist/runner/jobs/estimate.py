@@ -6,16 +6,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from gofdist.core.numerics.streams import TILE, batch_size
+from gofdist.core.numerics.streams import batch_size
 from gofdist.errors import InputError
 from gofdist.runner.jobs.tasks import TASK_SECONDS, work_seconds
-from gofdist.runner.jobs.turns import LONGEST_TURN_SECONDS, keep_freed_memory
+from gofdist.runner.jobs.turns import keep_freed_memory
 from gofdist.store import Store, Work
 from gofdist.store.ledger import NESTED_BLOCK
 from gofdist.store.locations import is_bucket
 from gofdist.study.cost import CostModel
 from gofdist.study.simulation import Simulator
-from gofdist.text import spell_seconds
 
 MAX_CHUNKS = 100_000_000
 CROWDED_FOLDER = 100_000
@@ -38,8 +37,6 @@ class Estimate:
     free_files: int | None
     fullest_folder: int
     """The entries that it will have at the end; 0 in a bucket, which has no folders."""
-    tile_seconds: float
-    """Of the dearest cell, by the cost model."""
 
     def cautions(self) -> Iterator[str]:
         if self.files and self.fullest_folder > CROWDED_FOLDER:
@@ -47,12 +44,6 @@ class Estimate:
                 f"one folder of the store will hold {self.fullest_folder:,} files, and many "
                 f"shared disks slow down beyond {CROWDED_FOLDER:,}. Consider splitting the study, "
                 "or a store in a bucket."
-            )
-        if self.tile_seconds > LONGEST_TURN_SECONDS:
-            yield (
-                f"a task cannot stop within a run of {TILE:,} replications, and in this study one "
-                f"may take {spell_seconds(self.tile_seconds)}. On a shared cluster, others will "
-                "wait as long."
             )
 
     def check_disk(self, location: str) -> None:
@@ -75,7 +66,6 @@ def estimate(store: Store, missing: Sequence[Work]) -> Estimate:
     small = sum(len(work.columns) * _blocks(store, work) for work in missing if work.cell.nested)
     pages = (chunks - small) * math.ceil(store.chunk_bytes / _FILE_BYTES) + small
     records = _ledger_entries(store, missing)
-    costs, tile = CostModel(design), min(TILE, store.block)
     result = Estimate(
         cells=len(design.panel),
         grid_cells=design.grid_size,
@@ -86,13 +76,6 @@ def estimate(store: Store, missing: Sequence[Work]) -> Estimate:
         files=chunks + records,
         free_files=store.objects.free_files(),
         fullest_folder=0 if is_bucket(store.location) else max(records, _fullest_array(store)),
-        tile_seconds=max(
-            (
-                costs.seconds(w.cell, w.columns) * min(1 if w.cell.nested else tile, w.replications)
-                for w in missing
-            ),
-            default=0,
-        ),
     )
     if chunks > MAX_CHUNKS:
         raise InputError(

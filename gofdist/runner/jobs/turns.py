@@ -11,14 +11,15 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, replace
+from copy import deepcopy
+from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gofdist.core.numerics.streams import TILE
+from gofdist.core.numerics.streams import TILE, Generators, batch_size
 from gofdist.core.numerics.summaries import Summary, Values
 from gofdist.store import Work, Writer
 from gofdist.store.transfers import in_background
@@ -29,7 +30,7 @@ LONGEST_TURN_SECONDS = 12.0
 _SLICE_SECONDS = 1.5
 _STRIDE = 1 << 18
 _STRIDE_SECONDS = 2.0
-_MOST_HANDED_BACK_BYTES = 16 << 20
+_LIGHT_BYTES, _HEAVY_BYTES = 1 << 20, 16 << 20
 
 
 class Piece(NamedTuple):
@@ -66,6 +67,8 @@ class Task:
     pieces: tuple[Piece, ...]
     begun: Begun = Begun()  # noqa: RUF009
     """Of the first block."""
+    generators: Generators = field(default_factory=dict)
+    """As that left them."""
 
     @property
     def replications(self) -> int:
@@ -91,7 +94,7 @@ class Task:
 class _Turn:
     def __init__(self, task: Task, seconds: float) -> None:
         self._task, self._writer, self._seconds = task, task.writer, seconds
-        self._began = time.monotonic()
+        self._began, self._generators = time.monotonic(), deepcopy(task.generators)
         self._pace: float | None = None
         """Seconds taken for each that the model gave the last slice."""
         self._extended = self._writer.check()
@@ -115,8 +118,9 @@ class _Turn:
                 left = Piece(work._replace(start=start), each)
                 if (paused := self._fill_block(left, begun, write)) is not None:
                     done += [work._replace(stop=start)] * (start > work.start)
-                    return replace(self._task, pieces=(left, *pieces[index + 1 :]), begun=paused)
-                begun = Begun()
+                    rest = (left, *pieces[index + 1 :])
+                    return Task(self._task.simulator, self._writer, rest, paused, self._generators)
+                begun, self._generators = Begun(), {}
             done.append(work)
         return None
 
@@ -169,18 +173,20 @@ class _Turn:
         elapsed = time.monotonic() - self._began
         if not begun.slices:
             return elapsed + self._pace * next_seconds > self._seconds
-        # Values in hand must travel through the scheduler, so this is a last resort.
-        light = sum(rows.nbytes for rows in begun.slices) <= _MOST_HANDED_BACK_BYTES
-        return light and elapsed > max(self._seconds, LONGEST_TURN_SECONDS)
+        # Values in hand must travel through the scheduler. Many mean a cheap cell, soon finished.
+        held = sum(rows.nbytes for rows in begun.slices)
+        if held <= _LIGHT_BYTES:
+            return elapsed > self._seconds
+        return held <= _HEAVY_BYTES and elapsed > max(self._seconds, LONGEST_TURN_SECONDS)
 
     def _slice(self, piece: Piece, start: int, stop: int) -> Values:
-        if self._seconds < math.inf and piece.work.cell.nested:
-            stop = min(stop, start + max(1, int(_SLICE_SECONDS / piece.each / (self._pace or 4))))
-        elif self._seconds < math.inf:
-            most = _tiles(_SLICE_SECONDS / piece.each / self._pace) if self._pace else TILE
-            stop = min(stop, start + most)
+        cell, columns, _, _ = piece.work
+        if self._seconds < math.inf:
+            step = 1 if cell.nested else batch_size(cell.n)
+            steps = int(_SLICE_SECONDS / piece.each / self._pace / step) if self._pace else 1
+            stop = min(stop, start + step * max(1, steps))
         began = time.perf_counter()
-        rows = self._task.simulator.simulate(piece.work.cell, piece.work.columns, start, stop)
+        rows = self._task.simulator.simulate(cell, columns, start, stop, self._generators)
         self._pace = (time.perf_counter() - began) / (stop - start) / piece.each
         return rows
 

@@ -23,22 +23,25 @@ def chunks(store):
 
 @pytest.fixture
 def hurried(monkeypatch):
-    """Strides of two tiles, and every turn over after one."""
+    """Strides of two tiles, and every turn over after one batch."""
     monkeypatch.setattr(turns, "_STRIDE", 8192)
     monkeypatch.setattr(turns, "_SLICE_SECONDS", 0)
     monkeypatch.setattr(turns, "LONGEST_TURN_SECONDS", 0)
 
 
-@pytest.mark.parametrize("keep", ["all", "summary"])
-def test_a_task_can_stop_after_any_tile(hurried, keep):
-    simulate("whole.zarr", **KEYS, keep=keep)
-    store = Store.prepare("paused.zarr", load_design(SMALL_SPEC | KEYS | {"keep": keep}))
+@pytest.mark.parametrize(
+    "changes", [{}, {"keep": "summary"}, {"scheme": "random", "calibration": "warp"}]
+)
+def test_a_task_can_stop_after_any_batch_and_the_rest_may_run_twice(hurried, changes):
+    keys = KEYS | {"n": [50], "statistics": ["ad"]} | changes
+    simulate("whole.zarr", **keys)
+    store = Store.prepare("paused.zarr", load_design(SMALL_SPEC | keys))
     [task] = divide(store, store.ledger().missing(), 1e3)
     left = [task.replications]
-    while task := task.run(0):
+    while task := task.run(0) and task.run(0):
         left.append(task.replications)
         assert store.ledger().progress()[0] <= 42_000 - left[-1]
-    assert all(0 < a - b <= 4096 for a, b in itertools.pairwise([*left, 0]))
+    assert all(0 < a - b <= 1024 for a, b in itertools.pairwise([*left, 0]))
     assert chunks("paused.zarr") == chunks("whole.zarr") != {}
     assert store.ledger().progress() == (42_000, 42_000)
 
