@@ -58,10 +58,9 @@ def test_a_study_may_be_extended_between_two_turns(hurried, keep):
     assert chunks("paused.zarr") == extended
 
 
-def test_a_long_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypatch):
-    keys = KEYS | {"keep": "summary", "replications": 9_000_000, "alternatives": []}
+def test_a_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypatch):
+    keys = KEYS | {"keep": "summary", "replications": 40_000, "alternatives": []}
     keys |= {"n": [3], "observed": [1], "statistics": ["ad"]}
-    monkeypatch.setattr("gofdist.study.cost._SUMMARY_BLOCKS", 8)
     monkeypatch.setattr(Share, "turn", lambda share, modelled, threads: (1e-9, modelled))
     steps, count = [], Tracker.count
 
@@ -73,5 +72,5 @@ def test_a_long_block_of_summaries_takes_several_turns_on_a_cluster(client, monk
     monkeypatch.setattr(Tracker, "count", counted)
     block = simulate("whole.zarr", **keys).store.block
     cli("run", write_spec(**keys), "--scheduler", client.scheduler.address)
-    assert sum(steps) == 9_000_000 and max(steps) <= 2**18 < block
+    assert sum(steps) == 40_000 and max(steps) == 4096 < block
     assert chunks("small.zarr") == chunks("whole.zarr")
