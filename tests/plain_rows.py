@@ -86,7 +86,8 @@ def spline_log_likelihood(link, x_of, rows, knots=1):
     """The greatest, where S = link.sf(a natural cubic spline in x) and that rises at each knot."""
     _, lower, upper, count = rows
     failed = upper < np.inf
-    middles = np.repeat(((np.maximum(lower, 0) + upper) / 2)[failed], count[failed].astype(int))
+    standing = (np.maximum(lower, 0) + upper) / 2 if (lower[failed] > 0).any() else upper
+    middles = np.repeat(standing[failed], count[failed].astype(int))
     first, *inner, last = np.quantile(x_of(middles), np.linspace(0, 1, knots + 2))
 
     def eta(x, beta):

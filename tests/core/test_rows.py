@@ -107,6 +107,18 @@ def test_the_spline_against_a_plain_one(name, knots):
     assert values([f"spline-lr({knots})"], found)[0, 0] == pytest.approx(2 * gain, abs=1e-3)
 
 
+def test_single_inspections_place_the_knots_at_the_inspections():
+    rng = np.random.default_rng(12)
+    seen = rng.uniform(0.05, 2.2, 150)
+    failed = rng.lognormal(0, 0.5, 150) < seen
+    bounds = np.where(failed, -np.inf, seen), np.where(failed, seen, np.inf)
+    rows = (np.full(150, -np.inf), *bounds, np.ones(150))
+    found = plain.fitted("weibull", rows)
+    gain = plain.spline_log_likelihood(stats.gumbel_l, np.log, rows)
+    gain -= plain.log_likelihood("weibull", found.parameters[:, 0], rows)
+    assert values(["spline-lr"], found)[0, 0] == pytest.approx(2 * gain, abs=1e-3)
+
+
 def readouts(counts, survivors):
     ages = np.arange(len(counts) + 1.0)
     lower, upper = np.append(-np.inf, ages[1:]), np.append(ages[1:], np.inf)

@@ -35,6 +35,9 @@ def spline_lr(fitted: Fitted, *, knots: int) -> Floats:
     elif (failed * (rows.lower < rows.upper)).any():
         open_below = 0.0 if family.positive else rows.upper
         middles = (np.where(rows.lower > -np.inf, rows.lower, open_below) + rows.upper) / 2
+        # With single inspections, midpoints would crowd the knots into the first half of the ages.
+        seen_once = ~((failed > 0) & (rows.lower > rows.entry)).any(axis=0)
+        middles = np.where(seen_once, rows.upper, middles)
         standing = transposed(eta_of(np.where(failed > 0, middles, fitted.batch.stop)))
         standing = np.where(standing == -np.inf, eta[:, 2], standing)
     places = _place_knots(np.ascontiguousarray(standing), transposed(failed), eta, knots)
