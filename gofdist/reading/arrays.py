@@ -16,46 +16,45 @@ from gofdist.reading.language.names import Name
 from gofdist.reading.language.phrases import Fate
 from gofdist.reading.options import MANY_COLUMNS, NONE, ONE_COLUMN, Reading
 from gofdist.reading.questions import Offer, Variable
+from gofdist.reading.rows.observations import ALL_FAILED
 
 SOURCE = "the data"
 
 
 def plain_sample(times: Any, how: Reading) -> UserData | None:
     """The usual call, with NumPy's own numbers and flags, which needs no reading. Else None."""
-    failed = how.status
-    if not all(
-        value is None or (isinstance(value, tuple) and not value)
-        for key, value in vars(how).items()
-        if key != "status"
-    ):
+    status, others = how.status, (value for key, value in vars(how).items() if key != "status")
+    if type(times) is not np.ndarray or times.dtype != float or not all(map(_is_unsaid, others)):
         return None
-    if type(times) is not np.ndarray or times.dtype != float or times.ndim != 1:
+    if times.ndim != 1 or not 0 < len(times) <= MAX_ROWS or not np.isfinite(times).all():
         return None
-    if not 0 < len(times) <= MAX_ROWS or not np.isfinite(times).all():
+    if status is None:
+        return UserData(Lifetimes.of(times.copy(), times.copy()), SOURCE, (ALL_FAILED,))
+    if type(status) is not np.ndarray or status.dtype.kind not in "biuf":
         return None
-    if failed is None:
-        failed, said = (
-            np.ones(len(times), bool),
-            "There is no status, so every time listed is a failure.",
-        )
-    elif type(failed) is np.ndarray and failed.dtype == bool and failed.shape == times.shape:
-        said = "In the status, TRUE = failed; FALSE = censored."
-    else:
+    if status.shape != times.shape or not ((status == 0) | (status == 1)).all():
         return None
-    return UserData(Lifetimes.right_censored(times, failed), SOURCE, (said,))
+    units = Lifetimes.right_censored(times, status == 1)
+    return UserData(units, SOURCE, ("In the status, 1 = failed; 0 = censored.",))
+
+
+def _is_unsaid(value: Any) -> bool:
+    return value is None or (isinstance(value, tuple) and not value)
+
+
+def _columns(how: Reading) -> dict[str, Any]:
+    """What is given for each column, but for the word none."""
+    given = {option: getattr(how, option) for option in (*ONE_COLUMN, *MANY_COLUMNS)}
+    return {
+        k: v for k, v in given.items() if v is not None and not (isinstance(v, str) and v == NONE)
+    }
 
 
 def as_frame(times: Any, how: Reading) -> tuple[Frame, Reading]:
     """Each array as a column that is named after its keyword, and options that say so."""
-    given = {option: getattr(how, option) for option in (*ONE_COLUMN, *MANY_COLUMNS)}
-    given = {
-        key: value for key, value in given.items() if value is not None and not _is_none(value)
-    }
-    if (
-        any(isinstance(value, str | int) for value in given.values())
-        or "ignore" in given
-        or ("time" in given and times is not None)
-    ):
+    given = _columns(how)
+    named = any(isinstance(value, str | int) for value in given.values())
+    if named or "ignore" in given or ("time" in given and times is not None):
         raise InputError("the times are an array, so give the other columns as arrays too.")
     if times is not None:
         given = {"time": times} | given
@@ -67,11 +66,6 @@ def as_frame(times: Any, how: Reading) -> tuple[Frame, Reading]:
     frame = frame_of({("group" if key == "by" else key): value for key, value in given.items()})
     _warn_of_name(how)
     return frame, replace(how, **options | {key: "group" if key == "by" else key for key in given})
-
-
-def _is_none(value: Any) -> bool:
-    """The word none, or the empty tuple of an option that was not given."""
-    return isinstance(value, str | tuple) and value in (NONE, ())
 
 
 def as_keywords(answer: Offer, how: Reading) -> Offer:
@@ -122,10 +116,7 @@ def is_censored_data(data: Any) -> bool:
 
 
 def censored_data(data: Any, how: Reading) -> UserData:
-    if how.has_codes or any(
-        not (v is None or _is_none(v))
-        for v in (getattr(how, option) for option in (*ONE_COLUMN, *MANY_COLUMNS))
-    ):
+    if how.has_codes or _columns(how):
         raise InputError("CensoredData says which units failed, and takes no further columns.")
     # CensoredData has no public way to get its values back.
     exact, left, right, interval = data._uncensored, data._left, data._right, data._interval

@@ -264,6 +264,9 @@ UNCLEAR = [
     ("time,status,Kpl / 12,1,3 / 5,1,2 / 9,0,6 / 7,1,4", "12*3 5*2 9+*6 7*4"),
     ("time,status,Age at purchase / 50,1,20 / 80,1,0 / 90,0,35", "20@50 80 35@90+"),
     ("unit,hours / A,120 / B,340 / C,410 / D,560 / B10 life,98 / Beta,1.8", "120 340 410 560"),
+    ("hours,failed,removed / 120,1, / 410,0,410 / 560,1, / 800,0,800", "120 410+ 560 800+"),
+    ("hours,failed,removed / 120,1,0 / 410,0,410 / 560,1,0 / 800,0,800", "120 410+ 560 800+"),
+    (six("hours,status up", 0, 1), SIX),
     ("Hours,Cracked,Inspected / 10,1,8 / 20,3,7 / 30,5,6", "<10 10+*7 <20*3 20+*4 <30*5 30+"),
     ("Hours,Number failed,Bestand / 10,1,8 / 20,3,7 / 30,2,4", "10 20*3 30*2 30+*2"),
     (
@@ -320,6 +323,10 @@ REFUSED = [
     ("Asset,Year,status / A,1990,1 / B,1985,1 / C,2000,0", "looks like something else"),
     ("hours / 120 / 340 / 9999 / 560 / 9999", "stand for a survivor"),
     ("time,status,weights / 5,1,0.5 / 8,1,2.5 / 9,0,1.2", "sampling weights"),
+    ("unit,hours,status / U1,,Failed / U2,5,Failed / U3,6,Failed", "row 2: the time is missing"),
+    ("start,end / 2020-03-01,2020-01-11 / 2020-03-01,2020-02-11", "row 2.*before the start"),
+    ("Hours,Condition / #DIV/0!,Failed / 5,Failed / 6,Failed", "row 2: the time '#DIV/0!'"),
+    ("Hours,Condition / unit lost,Failed / 5,Failed / 6,Failed", "row 2: the time 'unit lost'"),
     ("conc / 0.8 / ND / 1.9", "row 3.*needs its time"),
     ("Suspension times / 410 / 800", "Suspension times"),
 ]

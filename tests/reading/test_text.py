@@ -49,6 +49,7 @@ ALIKE = [
     "```csv\n" + CLEAN + "```\n",
     "# time status\n1.25e+01 1.000e+00\n3e+01 1.000e+00\n4.725e+01 0.000e+00\n1200.5 1.000e+00",
     CLEAN.replace("\n", "\n(h),-\n", 1),
+    CLEAN.replace("\n", "\n----,------\n", 1),
     'Status,Note,Time to failure [h]\n0,"a, b\nc",47.25\n1,,1200.5\n1,x,12.5\n1,,30\n',
     '"","time","status"\n"1",12.5,1\n"2",30,1\n"3",47.25,0\n"4",1200.5,1\n',
     '"time" "status"\n"1" 12.5 1\n"2" 30 1\n"3" 47.25 0\n"4" 1200.5 1\n',

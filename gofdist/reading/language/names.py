@@ -26,7 +26,7 @@ _PLAIN_STATUS = (
     known.FAILED | known.CENSORED | known.UNCLEAR | known.STATUS | {"ausfall", "ereignis"}
 )
 _TELLING = FAILURE_WORDS | CENSORING_WORDS | known.BELOW_LIMIT | known.DETECTED
-_STATUS_FILLER = known.STATUS | known.ENDPOINTS | words("final last end follow up followup current")
+_STATUS_FILLER = known.STATUS | known.ENDPOINTS | words("final last end followup current")
 _SOUND = words("ok good working negative normal alive pass passed intact sound")
 _BOUND_FILLER = known.TIME | known.WEAK_TIME | known.FILLER - {"right"} | known.DATE
 _BOUND_FILLER |= known.FAILED | words("bound bounds limit endpoint interval grenze")
@@ -149,7 +149,11 @@ class Name:
             mixed = fate == Fate.CENSORED and said & known.STATUS
             return None if mixed or self.is_mode else fate
         if self.has(known.STATUS):
-            return Fate.FAILED if self.only(_STATUS_FILLER | known.FILLER) else None
+            return (
+                None
+                if {w for w in said if not w.isdigit()} - _STATUS_FILLER - known.FILLER
+                else Fate.FAILED
+            )
         # A name that says nothing is as good as none, under which 1 is a failure.
         silent = words("e d b v y col column var flag indicator ind")
         return Fate.FAILED if self.words <= silent else None

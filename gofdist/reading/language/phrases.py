@@ -33,6 +33,7 @@ _IDIOMS = {
     r"\b(end of (the )?(test|study|trial|follow up)|(test|study) end(ed)?)\b": "censored",
     r"\b(on test|in betrieb|en service|en servicio|dropped out)\b": "censored",
     r"\b(lost|loss) to (follow up|followup|fu)\b": "lost",
+    r"\bfollow up\b": "followup",
     r"\b(not|non) detect(s|ed)?\b|\bbelow (the )?(\w+ )?(lod|loq|dl|limit)\b": "nd",
     r"\bfailed (before|earlier|already|prior)$|^already failed$": "nd",
     r"\bleft (censor(ed|ing)?|cens)\b": "nd",

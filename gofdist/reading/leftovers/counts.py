@@ -4,7 +4,7 @@ import numpy as np
 
 from gofdist.reading.language import vocabulary as known
 from gofdist.reading.language.names import Name, Strength
-from gofdist.reading.meaning.find_counts import is_gridded, table_offers
+from gofdist.reading.meaning.find_survivors import is_gridded, table_offers
 from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.questions import Question, offer
 from gofdist.reading.rows.observations import Observations

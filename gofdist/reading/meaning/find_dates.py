@@ -11,29 +11,24 @@ from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.questions import Offer, Question, offer
 from gofdist.reading.tables.column import Column, listed, previews
 
+_LAST = known.LAST_SEEN | CENSORING_WORDS | known.END | {"as"}
+
 
 def find_dates(roles: Roles) -> None:
     def dates() -> list[Column]:
         return [column for column in roles.free if column.kind == "dates"]
 
-    if (
-        len(dates()) + len(roles.times) + bool(roles.start) + bool(roles.upper) + bool(roles.lower)
-        > 2
-    ):
-        roles.take_one(
-            "entry", [c for c in dates() if c.name.is_entry and _follows_another(c, roles)]
-        )
-    ending = roles.times or [c for c in dates() if c.name.fate == Fate.FAILED]
-    if (
-        len(ending) == 1
-        and ending[0].is_partly_blank
-        and len(dates()) + len(roles.times) + bool(roles.start) > 2
-    ):
-        seen = known.LAST_SEEN | CENSORING_WORDS | known.END | {"as"}
-        last_seen = [
-            c for c in dates() if c not in ending and c.name.has(seen) and not c.name.bound
-        ]
-        roles.take_one("as_of", last_seen)
+    def has_spare() -> bool:
+        """More than a start and an end."""
+        return len(dates()) + bool(roles.times or roles.upper) + bool(roles.start) > 2
+
+    if has_spare():
+        entries = [c for c in dates() if c.name.is_entry and _follows_another(c, roles)]
+        roles.take_one("entry", entries)
+    ends = roles.times or [column for column in dates() if column.name.fate == Fate.FAILED]
+    if has_spare() and len(ends) == 1 and ends[0].is_partly_blank:
+        seen = [c for c in dates() if c not in ends and c.name.has(_LAST) and not c.name.bound]
+        roles.take_one("as_of", seen)
     wanted = (roles.start is None) + (not roles.times and roles.upper is None)
     left = dates()
     if len(left) < wanted:
@@ -47,8 +42,10 @@ def find_dates(roles: Roles) -> None:
             f"{listed(left)} hold dates, and a life has one start and one end. {previews(left)}",
             date_offers(roles, left),
         )
-    if wanted == 2 and _disorder(left[0], left[1]) > _disorder(left[1], left[0]):
-        left.reverse()
+    if wanted == 2:  # by their names, or else the earlier first
+        if _disorder(left[0], left[1]) > _disorder(left[1], left[0]):
+            left.reverse()
+        left.sort(key=lambda column: column.name.has(known.END) or column.name.fate is not None)
     if roles.start is None:
         roles.take("start", left.pop(0))
     if not roles.times and roles.upper is None:

@@ -17,7 +17,7 @@ from gofdist.reading.language.phrases import (
 )
 from gofdist.reading.language.vocabulary import tokens
 from gofdist.reading.meaning import pairs
-from gofdist.reading.meaning.find_counts import is_gridded, is_tabulated
+from gofdist.reading.meaning.find_survivors import is_gridded, is_tabulated
 from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.meaning.status import key_of
 from gofdist.reading.meaning.status_offers import code_offers

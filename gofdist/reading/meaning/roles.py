@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from gofdist.errors import InputError
+from gofdist.reading.formats.dates import is_date
 from gofdist.reading.options import ONE_COLUMN, Reading, many
 from gofdist.reading.questions import Offer, Question, offer
 from gofdist.reading.tables.column import Column, listed, previews
@@ -13,7 +14,6 @@ from gofdist.reading.tables.table import Table
 EACH_COLUMN = "column"
 """What --by calls the columns themselves, where several hold times."""
 MEANINGS = {
-    "start": "ages count from {}",
     "lower": "lower bounds are in {}",
     "upper": "upper bounds are in {}",
     "as_of": "a unit with no time was still running at {}",
@@ -60,11 +60,7 @@ class Roles:
 
     @classmethod
     def as_told(cls, table: Table, how: Reading) -> Self:
-        roles = cls(
-            table,
-            how,
-            [column for column in table.columns if column.kind != "empty" or column.filled.any()],
-        )
+        roles = cls(table, how, [column for column in table.columns if column.filled.any()])
         if how.names("end") and how.names("time"):
             raise InputError("--time and --end both say when each unit was last seen: give one.")
         roles.times = list(map(table.find, how.names("time") + how.names("end")))
@@ -78,10 +74,7 @@ class Roles:
             for column in map(table.find, how.names(option) if option != "end" else ()):
                 setattr(roles, option, column)
                 chosen += [column] * (option != "mode")
-        if isinstance(how.as_of, str) and any(
-            how.as_of == c.reference or how.as_of.casefold() == c.name.text.casefold()
-            for c in table.columns
-        ):
+        if isinstance(how.as_of, str) and not is_date(how.as_of):
             roles.as_of = table.find(how.as_of)
             chosen.append(roles.as_of)
         grouping = [column for column in roles.by if column is not roles.status]
@@ -134,9 +127,9 @@ class Roles:
         named = [*map(str, many(self.how.ignore)), *(column.reference for column in columns)]
         return {"ignore": named} if columns else {}
 
-    def using(self, role: str, column: Column, *ignored: Column, **more: object) -> Offer:
+    def using(self, role: str, column: Column, *ignored: Column) -> Offer:
         meaning = MEANINGS[role].format(column.label)
-        return offer(meaning, **{role: column.reference}, **more, **self.ignoring(*ignored))
+        return offer(meaning, **{role: column.reference}, **self.ignoring(*ignored))
 
     def without(self, *columns: Column) -> Offer:
         verb = "have" if len(columns) > 1 else "has"
@@ -147,8 +140,11 @@ class Roles:
     def account(self) -> list[str]:
         """Each decision so far, in a sentence."""
         said = []
-        if self.times and (len(self.table.columns) > 1 or self.time.name.text):
-            said.append(f"{'ages count to' if self.start else 'times are in'} {listed(self.times)}")
+        if self.start is not None:
+            end = f" to {listed(self.times)}" * bool(self.times)
+            said.append(f"a life runs from {self.start.label}{end}")
+        elif self.times and (len(self.table.columns) > 1 or self.time.name.text):
+            said.append(f"times are in {listed(self.times)}")
         for role, meaning in MEANINGS.items():
             if (column := getattr(self, role)) is not None:
                 if role == "count" and (self.counts_failures or self.censored_time):

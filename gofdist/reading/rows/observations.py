@@ -17,6 +17,8 @@ from gofdist.reading.rows.ages import Ages
 from gofdist.reading.rows.marks import with_marks
 from gofdist.reading.tables.column import Column
 
+ALL_FAILED = "There is no status, so every time listed is a failure."
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -161,7 +163,7 @@ def _timed(
     if fates is None:
         fates = np.full(len(rows), Fate.FAILED)
         if watched is None and not roles.counts_failures and not roles.has_lists:
-            roles.note("There is no status, so every time listed is a failure.")
+            roles.note(ALL_FAILED)
     if watched is not None:
         running = _still_running(roles, times, watched)
         times, fates = np.where(running, watched, times), np.where(running, Fate.CENSORED, fates)

@@ -17,6 +17,8 @@ from gofdist.reading.language.names import Name, Strength
 from gofdist.reading.language.phrases import code_of, fate_of
 from gofdist.reading.language.vocabulary import tokens
 
+_UNIT = re.compile(r"[(\[].*[)\]]|°.|%|[kM](Pa|V|N|Hz|g)|mm|Hz|(?i:date|[ymd./-]{8,10})")
+
 
 class Top(NamedTuple):
     titles: list[Row]
@@ -42,7 +44,8 @@ def opens_like_data(row: Row) -> bool:
     """Also a mistyped or missing first time, which must not pass for a heading."""
     first = next(cell for cell in row.cells if cell)
     mistyped = re.fullmatch(r"[<>+-]?\d[^\s/:-]*", first) and len(re.findall(r"[^\W\d]", first)) < 3
-    return is_datum(first) or first.lower() in MISSING or bool(mistyped)
+    is_error = re.fullmatch(r"#[A-Z/0]+[!?]", first)
+    return is_datum(first) or first.lower() in MISSING or bool(mistyped or is_error)
 
 
 def find_top(top: list[Row], named: set[str]) -> Top:
@@ -75,9 +78,11 @@ def find_top(top: list[Row], named: set[str]) -> Top:
             pairs = zip_longest(names, units, fillvalue="")
             names = [f"{name} ({unit})" if unit else name for name, unit in pairs]
             used, start = {at, start}, start + 1
-        elif start + 1 < len(top) and not data_in(top[start]) and _spans(top[at], top[start]):
+        elif (
+            start + 1 < len(top) and _has_gaps(top[at], top[start]) and _spans(top[at], top[start])
+        ):
             names, used, start = _joined(names, top[start].cells), {at, start}, start + 1
-        elif at and not data_in(top[at - 1]) and _spans(top[at - 1], top[at]):
+        elif at and _spans(top[at - 1], top[at]):
             names, used = _joined(top[at - 1].cells, names), {at - 1, at}
     titles = [row for i, row in enumerate(top[:start]) if i not in used]
     for row in titles:
@@ -98,14 +103,20 @@ def _names_groups(top: Sequence[Row]) -> bool:
     return labelled and len(top) > 2 and not re.search(r"[^\W\d]", "".join(top[1].cells))
 
 
+def _has_gaps(upper: Row, lower: Row) -> bool:
+    """As merged cells leave. Below a full row, words are a unit whose time is missing."""
+    return len(set(filter(None, upper.cells))) < max(len(upper.cells), len(lower.cells))
+
+
 def _spans(upper: Row, lower: Row) -> bool:
     """Whether two rows are one header, whose upper cells may each cover several columns."""
     above, below = list(filter(None, upper.cells)), list(filter(None, lower.cells))
     if lower.number != upper.number + 1 or len(below) < 2 or len(upper.cells) < 2:
         return False
+    if data_in(upper) or data_in(lower):
+        return False
     if any(cell.endswith(":") or "=" in cell for cell in above) or opens_like_data(lower):
         return False
-    gaps = len(above) < max(len(upper.cells), len(lower.cells))
     repeated = len(set(below)) < len(below)
     unnamed = any(
         a and b in ("", a) for a, b in zip_longest(upper.cells, lower.cells, fillvalue="")
@@ -115,7 +126,7 @@ def _spans(upper: Row, lower: Row) -> bool:
     )
     return (
         repeated
-        or (gaps and unnamed)
+        or (_has_gaps(upper, lower) and unnamed)
         or (telling and (not upper.cells[0] or all(Name(c).is_known for c in above)))
     )
 
@@ -129,8 +140,8 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     return names
 
 
-def _merit(row: Row, named: set[str], usual: int, below_data: bool) -> tuple[bool, int] | None:
-    """As a header: whether it spans the `usual` width, and how many names it holds."""
+def _merit(row: Row, named: set[str], usual: int, below_data: bool) -> tuple[int, ...] | None:
+    """As a header: whether it spans the `usual` width and names a time, and its known names."""
     cells, data = [cell for cell in row.cells[:200] if cell], data_in(row)
     is_key = any(re.match(r"\d ?=", cell) for cell in cells)
     if opens_like_data(row) or 2 * data >= len(cells) or is_key:
@@ -140,7 +151,8 @@ def _merit(row: Row, named: set[str], usual: int, below_data: bool) -> tuple[boo
         return None
     if below_data and not _names_time(cells, named):
         return None
-    return len(row.cells) >= usual - 1 and len(cells) >= min(usual, 2), names
+    spans = len(row.cells) >= usual - 1 and len(cells) >= min(usual, 2)
+    return spans, _names_time(cells, named), names
 
 
 def _names_time(cells: Sequence[str], named: set[str]) -> bool:
@@ -163,17 +175,10 @@ def _is_heading(row: Row) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    cells = [cell for cell in row.cells if cell not in ("", "-")]
-    bracketed = re.compile(r"[(\[].*[)\]]")
-    return (
-        not data_in(row)
-        and any(cell.lower() in UNITS or bracketed.fullmatch(cell) for cell in cells)
-        and all(
-            cell.lower() in UNITS
-            or bracketed.fullmatch(cell)
-            or re.fullmatch(r"°.|%|[kMm]?(Pa|V|N|Hz|m|g)", cell)
-            for cell in cells
-        )
+    """Dashes stand for columns that have none."""
+    cells = [cell for cell in row.cells if cell.strip("-")]
+    return not data_in(row) and all(
+        cell.lower() in UNITS or _UNIT.fullmatch(cell) for cell in cells
     )
 
 
