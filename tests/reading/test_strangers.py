@@ -181,6 +181,11 @@ CLEAR = [
     ("Hours,On test,Failures / 10,9,2 / 20,7,1 / 30,6,4", "10*2 20 30*4 30+*2"),
     ("Month,Cumulative failures / 1,2 / 2,5 / 3,9 / 4,10", "1*2 2*3 3*4 4"),
     ("hours,status / 100,failed before / 200,failed / 300,ok", "<100 200 300+"),
+    ("lower,upper,count / 0,1,9 / 1,2,1 / 2,3,4 / 3,4,6 / 4,,20", "<1*9 1..2 2..3*4 3..4*6 4+*20"),
+    (
+        "failures,n failed,right censored / 210,1,300 / 480,2,650 / 730,1,",
+        "210 480*2 730 300+ 650+",
+    ),
     # Rows.
     ("| hours | status | / |---|---| / | 120 | F | / | 410 | S |", "120 410+"),
     ("Rig,Hours / #1,120 / #2,340 / #3,410+ / # 4,560", "120 340 410+ 560"),
@@ -267,6 +272,13 @@ UNCLEAR = [
     ("hours,failed,removed / 120,1, / 410,0,410 / 560,1, / 800,0,800", "120 410+ 560 800+"),
     ("hours,failed,removed / 120,1,0 / 410,0,410 / 560,1,0 / 800,0,800", "120 410+ 560 800+"),
     (six("hours,status up", 0, 1), SIX),
+    ("Start,End,Frequency / *,10,2 / 10,20,3 / 20,30,1 / 30,*,5", "<10*2 10..20*3 20..30 30+*5"),
+    ("time,lower,upper / 5,0,10 / 15,10,20 / 25,20,30", "<10 10..20 20..30"),
+    (
+        "i,x_i,R_i / 1,0.2,0 / 2,0.8,0 / 3,0.9,3 / 4,1.3,0 / 5,2.7,3",
+        "0.2 0.8 0.9 0.9+*3 1.3 2.7 2.7+*3",
+    ),
+    ("value,LOD,censored / 0.5,0.5,1 / 0.8,0.5,0 / 1.9,0.5,0", "<0.5 0.8 1.9"),
     ("Hours,Cracked,Inspected / 10,1,8 / 20,3,7 / 30,5,6", "<10 10+*7 <20*3 20+*4 <30*5 30+"),
     ("Hours,Number failed,Bestand / 10,1,8 / 20,3,7 / 30,2,4", "10 20*3 30*2 30+*2"),
     (
@@ -327,6 +339,9 @@ REFUSED = [
     ("start,end / 2020-03-01,2020-01-11 / 2020-03-01,2020-02-11", "row 2.*before the start"),
     ("Hours,Condition / #DIV/0!,Failed / 5,Failed / 6,Failed", "row 2: the time '#DIV/0!'"),
     ("Hours,Condition / unit lost,Failed / 5,Failed / 6,Failed", "row 2: the time 'unit lost'"),
+    ("failures,n failed,suspensions,n suspended / NA,1,300,4 / 480,2,650,6", "row 2.*has no time"),
+    ("Unit,Failed at,Survived to / A,120, / B,, / C,,410", "row 3: the time is missing"),
+    ("hours / about 110 / 340 / 560", "row 2: the time 'about 110'"),
     ("conc / 0.8 / ND / 1.9", "row 3.*needs its time"),
     ("Suspension times / 410 / 800", "Suspension times"),
 ]

@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 from gofdist.reading.formats.cells import UNCALCULATED, Typed, cell_of
 from gofdist.reading.formats.grid import MAX_CELLS, MAX_LINES, Grid, Row, require_size, too_large
+from gofdist.reading.formats.numbers import is_number
 from gofdist.reading.formats.units import UNITS
 
 
@@ -68,7 +69,8 @@ def _as_shown(cell: str, number_format: str) -> str:
     if not before and not known:
         return cell
     # A fourth decimal keeps 1.234 from looking like thousands.
-    return before + cell + "0" * bool(re.search(r"\.\d{3}$", cell)) + after * bool(known)
+    zero = "0" * (isinstance(cell, Typed) and re.search(r"\.\d{3}$", cell) is not None)
+    return before + cell + zero + after * bool(known)
 
 
 def _look(bold: Any, italic: Any, struck: Any, ink: Any, fill: Any) -> str:
@@ -103,7 +105,8 @@ def of_xlsx(content: bytes, archive: zipfile.ZipFile) -> Sheets:
             if (seen := seen + len(cells) + 1) > 2 * MAX_CELLS:
                 raise too_large()
             for column, cell in enumerate(cells):
-                if isinstance(text := cell_of(cell.value), Typed):
+                text = cell_of(cell.value)
+                if isinstance(text, Typed) or (text[:1].isdigit() and is_number(text)):
                     if cell._style_id not in styles:
                         styles[cell._style_id] = cell.number_format, _xlsx_look(cell)
                     number_format, look = styles[cell._style_id]

@@ -143,7 +143,7 @@ def _ask_about_the_rest(roles: Roles) -> None:
     """A column of flags that went unnoticed would turn censored units into failures."""
     doubtful = [column for column in roles.free if _could_be_status(roles, column)]
     doubtful += [c for c in (*roles.by, roles.mode) if c and _may_hold_survivors(c)]
-    if not doubtful and _is_regular(roles) and _as_life_table(roles):
+    if not doubtful and _is_regular(roles) and len(_as_life_table(roles)) > 1:
         doubtful = [column for column in roles.free if column.is_whole]
     if doubtful:
         doubtful.sort(
@@ -238,6 +238,9 @@ def _as_life_table(roles: Roles) -> list[Offer]:
     counts = [c for c in roles.free if c.is_whole and not (c.name.is_covariate or c.is_identifier)]
     if not is_tabulated(roles) or not roles.is_open("count") or all(c.is_flags for c in counts):
         return []
+    if len(counts) == 1 and "0" in counts[0].code_set and roles.is_open("removed"):
+        meaning = f"every row is a failure, and {counts[0].label} counts the survivors withdrawn"
+        return [offer(meaning, status=NONE, removed=counts[0].reference)]
     return [
         offer(
             f"{failures.label} counts the failures, and {survivors.label} the survivors withdrawn",

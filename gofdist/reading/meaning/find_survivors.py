@@ -56,7 +56,8 @@ def find_survivors(roles: Roles) -> None:
             and column.is_coded
         ):
             continue
-        if roles.counts_failures and column.is_whole and name.time < Strength.QUALIFIED:
+        tabled = roles.counts_failures and column.is_whole and name.time < Strength.QUALIFIED
+        if tabled and not (time.name.fate == Fate.FAILED and could_be_times(roles, column)):
             _survivors_in_table(roles, column)
         elif name.count == Strength.QUALIFIED and not column.is_flags:
             roles.take_one("removed", [column])

@@ -68,7 +68,9 @@ def _find_bounds(roles: Roles) -> None:
     if len(lowers) != 1 or not roles.is_open("lower"):
         return
     (lower,) = lowers
-    if roles.times or any(map(_is_plain, _candidates(roles))):
+    if timed := roles.times or list(filter(_is_plain, _candidates(roles))):
+        if len(uppers) == 1 and not roles.times:
+            _ask_if_bracketed(roles, lower, timed[0], uppers[0])
         if lower.kind == "numbers" and lower.name.has(known.EARLIER):
             roles.take("lower", lower)
     elif len(uppers) == 1 and roles.is_open("upper"):
@@ -77,6 +79,18 @@ def _find_bounds(roles: Roles) -> None:
         if sure or pairs.disorder(lower.values, uppers[0].values) <= 0.1:
             roles.take("lower", lower)
             roles.take("upper", uppers[0])
+
+
+def _ask_if_bracketed(roles: Roles, lower: Column, time: Column, upper: Column) -> None:
+    """A time between two bounds may be only their midpoint."""
+    if pairs.disorder(lower.values, time.values) == 0 == pairs.disorder(time.values, upper.values):
+        meaning = f"each failure lies between {lower.label} and {upper.label}"
+        bounds = {"lower": lower.reference, "upper": upper.reference}
+        raise Question(
+            f"{time.label} lies between {listed([lower, upper])}, which may be its bounds. "
+            + previews([time, lower, upper]),
+            [offer(meaning, **bounds, **roles.ignoring(time)), roles.without(lower, upper)],
+        )
 
 
 def _is_plain(column: Column) -> bool:
@@ -186,7 +200,8 @@ def _could_be_time(column: Column, numeric: list[Column]) -> bool:
         beside_counts = any((np.diff(v) < 0).any() and v.max() < 100 for v in whole)
         unknown = bool(column.name.text) and not column.name.is_identifier
         return unknown and column.is_numbering and beside_counts
-    return not (column.name.is_covariate and column.is_coded and not column.name.time)
+    setting = column.name.is_covariate and column.is_coded
+    return bool(column.name.time) or not (setting or column.name.has(known.LIMIT))
 
 
 def _only_candidate(roles: Roles, rivals: list[Column]) -> Column | None:

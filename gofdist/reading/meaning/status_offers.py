@@ -86,7 +86,8 @@ def code_offers(roles: Roles, column: Column) -> list[Offer]:
     counting = column.is_whole and not column.is_flags and column.name.fate == Fate.FAILED
     if counting and roles.is_open("count") and roles.how.status is None:
         meaning = f"{column.label} counts the failures at each time"
-        offers.insert(0, offer(meaning, status=NONE, count=column.reference))
+        place = len(offers) if column.name.has({"event"}) else 0
+        offers.insert(place, offer(meaning, status=NONE, count=column.reference))
     return offers
 
 

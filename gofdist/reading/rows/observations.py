@@ -8,6 +8,7 @@ import numpy as np
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.errors import InputError
 from gofdist.inference.lifetimes import MAX_UNITS
+from gofdist.reading.formats.grid import row_list
 from gofdist.reading.language import vocabulary as known
 from gofdist.reading.language.phrases import Fate
 from gofdist.reading.meaning.roles import Roles
@@ -56,6 +57,8 @@ def observe(roles: Roles, ages: Ages) -> Observations:
         raise InputError(
             "a status or bounds cannot serve several lists of times: mark them with +."
         )
+    if listed:
+        _check_gaps(roles)
     fates = read_status(roles) if roles.status else None
     entry = np.full(size, -np.inf)
     if roles.entry is not None:
@@ -103,13 +106,33 @@ def _counts(roles: Roles, present: Flags) -> Ints:
     may_be_blank = roles.counts_failures and not roles.has_lists
     counts = whole(roles.count, "count", present & (not may_be_blank))
     if roles.censored_time is not None:
-        timeless = ~present & ~roles.censored_time.filled & (counts > 0)
-        roles.count.refuse(timeless, "count", "has no time.")
+        timed = present | (roles.censored_time.filled & _shares_counts(roles))
+        roles.count.refuse(~timed & (counts > 0), "count", "has no time.")
     if roles.count.name.has(known.CUMULATIVE):
         counts = np.diff(counts, prepend=0)
         roles.count.refuse(counts < 0, "cumulative count", "is less than the one before it.")
         roles.note("The counts are cumulative, so each row has its gain.")
     return counts
+
+
+def _shares_counts(roles: Roles) -> bool:
+    """Whether one column counts both lists, as it can where no row is in both."""
+    assert roles.count is not None and roles.censored_time is not None
+    apart = not (roles.censored_time.filled & roles.time.filled).any()
+    return apart and roles.removed is None and roles.count.name.fate is None
+
+
+def _check_gaps(roles: Roles) -> None:
+    """Lists may differ in length, but a row that is in none of them is a unit without a time."""
+    lists = [*roles.times, *filter(None, [roles.censored_time])]
+    listed = np.logical_or.reduce([column.filled for column in lists])
+    if np.sum([column.filled for column in lists], axis=0).max() == 1:
+        roles.time.require(~listed, "time")
+        return
+    for column in lists:
+        inside = np.logical_or.accumulate(column.filled[::-1])[::-1]
+        if len(gaps := column.rows[inside & ~column.filled]):
+            roles.note(f"Empty, and so no unit, in {column.label}: {row_list(gaps.tolist())}.")
 
 
 def _survivors(roles: Roles, ages: Ages, entry: Floats) -> Observations:
@@ -124,7 +147,7 @@ def _survivors(roles: Roles, ages: Ages, entry: Floats) -> Observations:
     if roles.removed is not None:
         count = whole(roles.removed, "count", column.filled)
         roles.removed.refuse(~column.filled & (count > 0), "count", "has no time.")
-    elif roles.count is not None and shared and roles.count.name.fate is None:
+    elif roles.count is not None and _shares_counts(roles):
         count = whole(roles.count, "count", column.filled)
     none = np.zeros(size, np.int64)
     return Observations(

@@ -166,7 +166,7 @@ def _sums_up(column: Column, at: int, unusual: bool) -> bool:
     )
     # The chance that a unit would match is about the step over the spread.
     rare = step / above.std() < (0.02 if unusual else 0.0005)
-    if abs(value - above.sum()) < step / 2 + 1e-9 * abs(value) and (unusual or digits >= 4):
+    if abs(value - above.sum()) < step / 2 + 1e-9 * abs(value) and digits >= (3 if unusual else 4):
         return True
     return bool(
         rare and any(abs(value - x) <= step / 2 + 1e-9 * abs(x) for x in _statistics(above))

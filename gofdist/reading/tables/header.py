@@ -156,11 +156,13 @@ def _merit(row: Row, named: set[str], usual: int, below_data: bool) -> tuple[int
 
 
 def _names_time(cells: Sequence[str], named: set[str]) -> bool:
-    names = [Name(cell) for cell in cells if cell.lower() not in UNITS or cell == cells[0]]
-    timed = any(
-        n.time >= Strength.QUALIFIED or n.bound == "upper" or n.has(known.DATE) for n in names
-    )
-    return timed or any(cell.casefold() in named and not is_number(cell) for cell in cells)
+    """Beside a number, `hours` is its unit."""
+    has_data = any(map(is_datum, cells))
+    for name in (Name(cell) for cell in cells if not (has_data and cell.lower() in UNITS)):
+        bound = name.bound == "upper" and len(name.text) > 4
+        if name.time >= Strength.QUALIFIED or name.has(known.DATE) or bound:
+            return True
+    return any(cell.casefold() in named and not is_number(cell) for cell in cells)
 
 
 def _is_title(row: Row, usual: int) -> bool:
@@ -168,8 +170,8 @@ def _is_title(row: Row, usual: int) -> bool:
 
 
 def _is_heading(row: Row) -> bool:
-    """A single unknown word is not one: it may stand for a time that was lost."""
-    if opens_like_data(row):
+    """A single unknown word may stand for a time that was lost, and `about 110` is one."""
+    if opens_like_data(row) or re.fullmatch(r"\S+ (\d+[.,]\d+|\d{3,})", row.cells[0]):
         return False
     return _is_units(row) or Name(row.cells[0]).time > 0 or len(tokens(row.cells[0])) > 1
 

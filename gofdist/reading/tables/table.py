@@ -125,6 +125,7 @@ def _columns(
 ) -> list[Column]:
     if len(rows) > MAX_ROWS + _SEARCHED_ROWS:
         raise too_large()
+    cells = list(map(_without_stars, cells))
     names = [" ".join(name.split()) for name in names]
     times = Counter(names)
 
@@ -136,6 +137,15 @@ def _columns(
         Column(position, Name(name), own, rows, reference(position, name), decimal, delimiter)
         for position, (name, own) in enumerate(zip(names, cells, strict=True), start=1)
     ]
+
+
+def _without_stars(cells: Cells) -> Cells:
+    """Among numbers, * is Minitab's empty cell."""
+    if cells.is_text and (stars := cells.content == "*").any():
+        others = cells.take(~stars).sample
+        if len(set(others)) > 1 and all(map(is_number, others)):
+            return replace(cells, content=np.where(stars, "", cells.content))
+    return cells
 
 
 def _has_row_names(grid: Grid, rows: Ints, names: Sequence[str]) -> bool:
