@@ -3,7 +3,7 @@
 import shutil
 from statistics import median
 
-from benchmarks.measure import EXPONENTIAL_AD, STORE, command, print_table, write_spec
+from benchmarks.measure import EXPONENTIAL_AD, STORE, Usage, command, print_table, write_spec
 from benchmarks.slow_bucket import slow_bucket
 
 _ROUNDS = 3
@@ -19,24 +19,27 @@ _STUDIES = {
 
 def _rows(name: str) -> list[list[str]]:
     spec = write_spec(_CELLS | _STUDIES[name])
-    seconds: dict[str, list[list[float]]] = {"run": [[], []], "power": [[], []]}
+    used: dict[str, list[list[Usage]]] = {"run": [[], []], "power": [[], []]}
     for _ in range(_ROUNDS):
         shutil.rmtree(STORE, ignore_errors=True)
         with slow_bucket(0.03):
             for i, store in enumerate((STORE, "s3://studies/store.zarr")):
-                seconds["run"][i].append(command("run", spec, "--store", store).seconds)
+                used["run"][i].append(command("run", spec, "--store", store))
             for i, store in enumerate((STORE, "s3://studies/store.zarr")):
-                seconds["power"][i].append(command("power", store).seconds)
+                used["power"][i].append(command("power", store))
+    return [[name, f"`{verb}`", *_compared(*both)] for verb, both in used.items()]
+
+
+def _compared(disk: list[Usage], bucket: list[Usage]) -> list[str]:
+    pairs = list(zip(disk, bucket, strict=True))
     return [
-        [
-            *(name, f"`{verb}`", f"{median(disk):.1f} s", f"{median(bucket):.1f} s"),
-            f"{median(b / d for b, d in zip(bucket, disk, strict=True)):.2f}",
-        ]
-        for verb, (disk, bucket) in seconds.items()
+        *(f"{median(usage.seconds for usage in runs):.1f} s" for runs in (disk, bucket)),
+        f"{median(b.seconds / d.seconds for d, b in pairs):.2f}",
+        f"{median(b.cpu_seconds / d.cpu_seconds for d, b in pairs):.2f}",
     ]
 
 
 def main() -> None:
-    header = ["1,000 cells", "Command", "Disk", "Bucket", "Ratio (target 2)"]
+    header = ["1,000 cells", "Command", "Disk", "Bucket", "Ratio (target 2)", "Ratio of CPU time"]
     rows = (row for name in _STUDIES for row in _rows(name))
     print_table(f"A bucket at 30 ms: medians of {_ROUNDS} pairs", header, rows)

@@ -35,6 +35,7 @@ from gofdist.store.locations import marker_near, objects_at
 from gofdist.store.objects import OutageError
 from gofdist.store.outages import patience
 from gofdist.store.store import refusing_bad_storage
+from gofdist.text import abridged
 
 _CONNECT_SECONDS = 10
 _IMPORT_SECONDS = 60
@@ -194,17 +195,19 @@ def computing_on(connection: Connection | None, store: Store) -> Iterator[None]:
                 raise JobError(f"the cluster failed: {spell_error(error)}") from None
 
 
-def _look(location: str, place: str, key: str) -> None:
+def _look(location: str, place: str, key: str) -> bool:
+    """Whether the store answered. If not, tasks will wait for it."""
     try:
         with patience(0):  # this holds up the worker's event loop
             seen = objects_at(place).get(key) is not None
     except OutageError:
-        return  # its tasks will wait for the store, and say so
+        return False
     if not seen:
         raise InputError(
             f"it cannot see {location}. Put the store on a disk that every worker mounts at that "
             "path, or in a bucket that each can read."
         )
+    return True
 
 
 def _check_workers(client: Client, location: str, place: str, key: str) -> int:
@@ -214,11 +217,14 @@ def _check_workers(client: Client, location: str, place: str, key: str) -> int:
     if silent := [worker for worker in workers if worker not in replies]:
         message = f"{not_answering(silent)}. Going on with the others."
         warnings.warn(message, GofdistWarning, stacklevel=1)
+    if cut_off := [worker for worker, reply in replies.items() if reply is False]:
+        message = f"{location} is not answering these workers: {abridged(cut_off, _WORKERS_NAMED)}."
+        warnings.warn(message, GofdistWarning, stacklevel=1)
     problems = []
     for worker, reply in replies.items():
         if type(reply) in (ValueError, RuntimeError):
             problems.append(str(reply))
-        elif reply is not None and not isinstance(reply, OSError):  # OSError: it has just left
+        elif not isinstance(reply, bool | OSError):  # OSError: it has just left
             problems.append(f"the worker {worker} cannot run gofdist: {spell_error(reply)}")
     if problems:
         more = len(problems) - _WORKERS_NAMED

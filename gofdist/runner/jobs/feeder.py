@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from distributed import Client, Future, KilledWorker
+from distributed import Client, Future, KilledWorker, get_worker
 
 from gofdist.errors import GofdistError, InputError, JobError
 from gofdist.runner.clusters.survey import Claim, survey, within
@@ -237,7 +237,7 @@ def _take_turn(task: Task | Review, seconds: float) -> float | bytes:
             rest = task.run(seconds)
     except OutageError as error:
         logging.getLogger("distributed.worker").warning("%s", error)  # for `gofdist workers`
-        return pickle.dumps((None, math.nan, str(error)))
+        return pickle.dumps((None, math.nan, f"on {get_worker().address}, {error}"))
     modelled = task.seconds - (rest.seconds if rest else 0)
     pace = (time.perf_counter() - began) / max(modelled, 1e-9)
     if task.writer.identity not in _WARM:  # a first turn may have imported and compiled

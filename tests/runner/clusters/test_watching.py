@@ -1,9 +1,9 @@
 """What `gofdist cluster` and `gofdist workers` tell an operator."""
 
 import re
-import urllib.request
 
 import pytest
+from bokeh.client import pull_session
 
 from tests.runner import harness
 from tests.runner.harness import assert_on_loopback, dask_worker, family, until
@@ -40,6 +40,6 @@ def test_a_workers_log_shows_its_failures(cluster, study):
 
 def test_the_dashboard_is_at_the_address_printed_and_on_loopback(cluster):
     address = re.search(r"Dashboard: (http://127\.0\.0\.1:\d+/status)", cluster.log())[1]
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(address) as page:
-        assert "Bokeh" in page.read().decode()
+    with pull_session(url=address) as session:  # as a browser does, over a WebSocket
+        assert session.document.title == "Dask: Status" and session.document.roots
     assert_on_loopback(family(cluster.pid), at_least=5)

@@ -70,6 +70,16 @@ def test_a_shard_and_a_waiting_status_say_that_the_store_is_away_and_go_on(s3, u
     assert_same_values(s3.download(url, "copy"), study.reference)
 
 
+def test_workers_that_get_no_answer_are_named_on_submitting(s3, url, client, study, monkeypatch):
+    def away_for_the_check(method, path):
+        s3.fault = "503" if method == "GET" and path.endswith(".partial") else None
+
+    monkeypatch.setattr(s3, "before", away_for_the_check)
+    study.open()
+    assert "is not answering these workers: " in study.submit(client, url).stderr
+    status(url, "--wait")
+
+
 def test_a_query_outlasts_an_outage(s3, url):
     lazy, wanted = simulate(url).power(), simulate("local.zarr").power().compute()
     s3.fault = "503"
