@@ -13,10 +13,10 @@ from gofdist.report.formats.plain import FORMATS, as_text
 from gofdist.report.formats.table import Table
 from gofdist.report.studies.comparison import compare
 from gofdist.report.studies.description import design_table
+from gofdist.report.studies.estimates_table import estimates_table
 from gofdist.report.studies.tables import (
     comparison_table,
     critical_table,
-    estimates_table,
     moments_table,
 )
 

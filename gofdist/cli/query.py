@@ -129,7 +129,7 @@ def estimates(
     Example:
       gofdist estimates weibull-estimates.zarr --sel parameter=shape
     """
-    from gofdist.report.studies.tables import estimates_table
+    from gofdist.report.studies.estimates_table import estimates_table
 
     with opened_stores(stores, connection) as results:
         show(estimates_table(results.estimates(**selection), results.design), form)

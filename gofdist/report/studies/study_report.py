@@ -20,6 +20,7 @@ from gofdist.report.studies.comparison import (
 )
 from gofdist.report.studies.converge_table import converge_table
 from gofdist.report.studies.description import design_table, rerun_blocks
+from gofdist.report.studies.estimates_table import estimates_table
 from gofdist.report.studies.figures.chart import Chart
 from gofdist.report.studies.figures.layout import points_of
 from gofdist.report.studies.records import labels_of, percent
@@ -27,7 +28,6 @@ from gofdist.report.studies.tables import (
     best_table,
     comparison_table,
     critical_table,
-    estimates_table,
 )
 from gofdist.study.design import NULL, Design
 

@@ -9,9 +9,8 @@ import xarray as xr
 
 from gofdist.core.numerics.summaries import RELATIVE_ERROR
 from gofdist.measures.critical import FEWEST_BEYOND, replications_needed, used_tails
-from gofdist.measures.moments import ESTIMATE_FIELDS, FIELDS, MOMENTS
+from gofdist.measures.moments import FIELDS, MOMENTS
 from gofdist.report.formats.table import (
-    MISSING,
     SE_NOTE,
     TWO_SIDED_NOTE,
     Entry,
@@ -20,7 +19,6 @@ from gofdist.report.formats.table import (
     Table,
     grouped,
     pivot,
-    spell,
     supported_decimals,
     with_error,
 )
@@ -29,7 +27,6 @@ from gofdist.report.studies.records import (
     column_axis,
     gap_notes,
     labels_of,
-    percent,
     study_axis,
     study_notes,
     tidy,
@@ -41,7 +38,7 @@ from gofdist.study.design import NULL, Design, StatisticInfo
 from gofdist.study.spec import TABLE_LEVELS
 
 _UNDEFINED_SHOWN = 0.0005
-_UNSTEADY = 0.1
+_FEW_UNDEFINED = 0.05
 
 
 def critical_table(dataset: xr.Dataset, design: Design) -> Table:
@@ -54,7 +51,7 @@ def critical_table(dataset: xr.Dataset, design: Design) -> Table:
         panels += pivot(
             members,
             panels=by if two_sided else [*by, "tail"],
-            rows=[*_plan_columns(design), *["tail"] * two_sided],
+            rows=[*plan_columns(design), *["tail"] * two_sided],
             across="alpha",
             entries=lambda group: [Entry(with_error(r["critical_value"], r["se"])) for r in group],
         )
@@ -71,7 +68,14 @@ def critical_table(dataset: xr.Dataset, design: Design) -> Table:
     notes += _precision_note([r for r in records if not design.study_of(r).is_of_rates], design)
     notes += undefined_note(records, "are left out")
     notes += gap_notes(records, "critical_value", dataset.attrs["finished"]) + _summary_note(design)
-    columns = [*_coordinates(design), "alpha", "critical_value", "se", "tail", *_extras(design)]
+    columns = [
+        *_coordinates(design),
+        "alpha",
+        "critical_value",
+        "se",
+        "tail",
+        *extra_columns(design),
+    ]
     return Table(titled("Critical values", design), columns, records, panels, notes)
 
 
@@ -108,7 +112,7 @@ def comparison_table(comparison: Comparison) -> Table:
     notes += _precision_note([r for r in records if design.study_of(r).is_of_rates], design)
     notes += undefined_note(records, "count as not rejected")
     notes += gap_notes(records, "power", comparison.finished) + _summary_note(design)
-    columns = [*_coordinates(design), "alpha", "power", "se", *_extras(design), "calibration"]
+    columns = [*_coordinates(design), "alpha", "power", "se", *extra_columns(design), "calibration"]
     title = titled("Size" if all(r["is_size"] for r in records) else "Power", design)
     return Table(title, columns, records, panels, notes, BEST, _size_key(records))
 
@@ -154,7 +158,7 @@ def moments_table(dataset: xr.Dataset, design: Design) -> Table:
     panels = pivot(
         ({**r, "moment": name} for r in records for name in MOMENTS),
         panels=["dist", "statistic"],
-        rows=_plan_columns(design),
+        rows=plan_columns(design),
         across="moment",
         entries=lambda group: [
             Entry(with_error(r[r["moment"]], r[f"{r['moment']}_se"])) for r in group
@@ -164,46 +168,17 @@ def moments_table(dataset: xr.Dataset, design: Design) -> Table:
     notes += undefined_note(records, "are left out") + gap_notes(
         records, "mean", dataset.attrs["finished"]
     )
-    columns = [*_coordinates(design), *FIELDS[:-2], *_extras(design)]
+    columns = [*_coordinates(design), *FIELDS[:-2], *extra_columns(design)]
     panels = [replace(panel, spanner="") for panel in panels]
     return Table(titled("Moments", design), columns, records, panels, notes)
-
-
-def estimates_table(dataset: xr.Dataset, design: Design) -> Table:
-    records = tidy(dataset)
-
-    def entry(r: Record) -> Entry:
-        name = r["figure"]
-        return Entry(spell(r[name]) if name == "true" else with_error(r[name], r[f"{name}_se"]))
-
-    panels = pivot(
-        ({**r, "figure": name} for r in records for name in ("true", "mean", "bias", "sd", "rmse")),
-        panels=["dist", "parameter"],
-        rows=_plan_columns(design),
-        across="figure",
-        entries=lambda group: list(map(entry, group)),
-    )
-    notes = [SE_NOTE, "rmse is the root of the mean squared error.", *study_notes(design)]
-    if any(math.isnan(r["true"]) for r in records):
-        notes.append(f"A law outside the null family has no true value ({MISSING}), so no bias.")
-    if any(r["sd_se"] > _UNSTEADY * r["sd"] and r["replications"] >= 1000 for r in records):
-        notes.append(
-            "Some estimates have so heavy a tail that a few samples decide sd and rmse. Those may "
-            "not exist, and their errors are then too small."
-        )
-    if most := max((r["undefined"] for r in records if r["undefined"] > 0), default=0):
-        notes.append(f"Samples with no fit, {percent(most)} of a cell at most, are left out.")
-    notes += gap_notes(records, "mean", dataset.attrs["finished"])
-    columns = [*design.panel.axes, "parameter", *ESTIMATE_FIELDS[:-2], *_extras(design)]
-    panels = [replace(panel, spanner="") for panel in panels]
-    return Table(titled("Estimates", design), columns, records, panels, notes)
 
 
 def _far_tail_note(records: Sequence[Record], infos: Mapping[str, StatisticInfo]) -> list[str]:
     """Undefined replications do not count, so this can ask for more than the query's warning."""
     needs: dict[float, int] = {}
     for r in (r for r in records if r["undefined"] < 1):
-        mass = r["alpha"] * used_tails(infos[r["statistic"]].tail).max() * (1 - r["undefined"])
+        mass = r["alpha"] * used_tails(infos[r["statistic"]].tail).max()
+        mass *= 1 - r["undefined"] * (r["undefined"] > _FEW_UNDEFINED)
         if (needed := replications_needed(mass)) > r["replications"]:
             needs[r["alpha"]] = max(needed, needs.get(r["alpha"], 0))
     takes = "; ".join(f"alpha = {alpha:g} takes {count:,}" for alpha, count in needs.items())
@@ -275,7 +250,7 @@ def _coordinates(design: Design) -> list[str]:
     return [*design.panel.axes, "statistic"]
 
 
-def _extras(design: Design) -> list[str]:
+def extra_columns(design: Design) -> list[str]:
     return [
         "undefined",
         "replications",
@@ -284,7 +259,7 @@ def _extras(design: Design) -> list[str]:
     ]
 
 
-def _plan_columns(design: Design) -> list[str]:
+def plan_columns(design: Design) -> list[str]:
     """With the number of failures beside the share that it comes from."""
     axes = design.plan_axes
     if design.counts_failures and "observed" in axes:

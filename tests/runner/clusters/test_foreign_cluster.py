@@ -89,6 +89,18 @@ def test_a_job_in_a_bucket_that_the_scheduler_cannot_see(s3, url, cluster, study
     assert not any(b"dummy" in content for content in harness.snapshot(copy).values() if content)
 
 
+def test_such_a_scheduler_runs_a_study_to_its_precision(s3, url, cluster):
+    keys = {"n": [10], "observed": [0.8], "precision": 0.012, "replications": 100_000}
+    simulate("fresh.zarr", **keys)
+    await_workers(cluster, 0)
+    cli("submit", write_spec(**keys), "--store", url, *cluster.join)
+    with dask_worker(cluster.address, "fit"):
+        status(url, "--wait")
+    rows = cli_rows("power", url)
+    assert rows == cli_rows("power", "fresh.zarr")
+    assert 4096 < max(int(row["replications"]) for row in rows) < 100_000
+
+
 @pytest.mark.parametrize("keep", ["all", "summary"])
 def test_a_store_in_a_bucket_is_extended_and_repaired(s3, url, keep):
     simulate("fresh.zarr", keep=keep, observed=[0.8])
