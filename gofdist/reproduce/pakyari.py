@@ -161,7 +161,7 @@ def _like_for_like(printed: Sequence[Figure], plugin: Lookup) -> Section:
 
 
 def _exact(studies: Studies, printed: Sequence[Figure]) -> Section:
-    samples = max(_FEWEST_EXACT, (studies.replications or 100_000) // 200)
+    samples = max(_FEWEST_EXACT, (studies.replications or 100_000) // 400)
     results = studies.run("pakyari-exact", nested_replications=samples)
     nested, spec = Lookup(results.power(ALPHA, "nested")), results.design.spec
     shared = [f for f in printed if f.n in spec.n and f.observed in spec.observed]
