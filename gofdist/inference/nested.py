@@ -19,7 +19,7 @@ from gofdist.core.statistics import Statistic, evaluate
 from gofdist.errors import InputError
 from gofdist.inference.lifetimes import Lifetimes
 from gofdist.inference.outcome import Outcome, tie_margin
-from gofdist.inference.p_values import Case, method_for
+from gofdist.inference.p_values import Case, method_for, worth_counting
 from gofdist.inference.request import Request
 from gofdist.inference.setting import Setting, arrange
 
@@ -52,7 +52,8 @@ def _cases(
     so the two kinds are arranged apart. They share their resamples where that makes no odds."""
     kinds: dict[bool, list[Statistic]] = {}
     for statistic in request.statistics:
-        kinds.setdefault("counts" in statistic.declaration.records, []).append(statistic)
+        counted = worth_counting(units.n, 0) and "counts" in statistic.declaration.records
+        kinds.setdefault(counted, []).append(statistic)
     settings: dict[object, tuple[Setting, list[Statistic]]] = {}
     for own in kinds.values():
         with suppress(InputError):
