@@ -74,12 +74,19 @@ def _nearest_member(null: "Null", law: "Law") -> tuple[Floats, bool]:
     found = family.parameters_of(null.law)
     if not (np.isfinite(wanted).all() and spread > 0):
         return found, False
+    if null.fit and "scale" in family.parameter_names and not family.shape_matters:
+        # Members differ by a shift and a stretch of these quantiles. Most laws need no fit.
+        gap = gaps(found)
+        line = np.polyfit(wanted - wanted[3], gap, 1)
+        if np.abs(np.polyval(line, wanted - wanted[3]) - gap).max() > _TOLERANCE:
+            return found, False
+        if len(family.parameter_names) == 1 and np.ptp(gap) > _TOLERANCE:
+            return found, False
     if null.fit:
         # A fit to evenly spread quantiles comes near; if it does, least squares then comes exact.
         even = law.quantile((np.arange(_FITTED) + 0.5) / _FITTED)
-        found = null.estimate(Complete(_FITTED, _FITTED).observe(even, np.ones(_FITTED, bool)))[
-            :, 0
-        ]
+        sample = Complete(_FITTED, _FITTED).observe(even, np.ones(_FITTED, bool))
+        found = null.estimate(sample)[:, 0]
         if np.abs(gaps(found))[1:-1].max() < _NEAR:
             from scipy.optimize import least_squares
 

@@ -161,11 +161,8 @@ class Design(_Frozen):
         if spec.nested_replications:
             return spec.nested_replications
         usual = max(_FEWEST_NESTED, spec.replications // _NESTED_SHARE)
-        return min(
-            spec.replications,
-            MAX_NESTED_REPLICATIONS,
-            spec.replications if spec.precision else usual,
-        )
+        most = min(spec.replications, MAX_NESTED_REPLICATIONS)
+        return most if spec.precision else min(most, usual)
 
     def replications(self, cell: Cell) -> int:
         """Under `precision`, the most that it may take."""
