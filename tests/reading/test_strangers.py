@@ -82,6 +82,7 @@ CLEAR = [
     (six("hours,status,cause", 1, 0, "seal shaft _ seal _ shaft"), SIX),
     (six("hours,status,tested on", 1, 0, " ".join(f"2024-01-0{d}" for d in range(1, 7))), SIX),
     ("Name,days,status / Bo,120,1 / Al,340,1 / Di,410,0 / Ed,560,1 / Jo,800,0 / Max,950,1", SIX),
+    (six("pump_hours,status,Paine", 1, 0, "1.2 3.4 2.2 1.9 3.1 2.6"), SIX),
     # Dates and durations.
     (
         "Installed,Failed on,Last seen / 2020-01-01,2020-01-11, / 2020-01-05,,2020-02-04 / "
@@ -279,6 +280,7 @@ UNCLEAR = [
         "0.2 0.8 0.9 0.9+*3 1.3 2.7 2.7+*3",
     ),
     ("value,LOD,censored / 0.5,0.5,1 / 0.8,0.5,0 / 1.9,0.5,0", "<0.5 0.8 1.9"),
+    (six("Kesto,status,ageing days", 1, 0, "7 28 7 7 28 28"), SIX),
     ("Hours,Cracked,Inspected / 10,1,8 / 20,3,7 / 30,5,6", "<10 10+*7 <20*3 20+*4 <30*5 30+"),
     ("Hours,Number failed,Bestand / 10,1,8 / 20,3,7 / 30,2,4", "10 20*3 30*2 30+*2"),
     (

@@ -165,7 +165,9 @@ def _is_outshone(column: Column, rivals: list[Column], has_span: bool) -> bool:
             0.2 < np.median(c.present) / max(np.median(column.present), 1e-300) < 5 for c in lists
         )
     varied = [c for c in rivals if c is not column and not c.is_coded and c.name.fate is None]
-    return has_span or any(column.is_coded or not c.name.is_covariate for c in varied)
+    return has_span or any(
+        column.is_coded or (c.name.time and not c.name.is_covariate) for c in varied
+    )
 
 
 def _named(numeric: list[Column], has_status: bool) -> list[Column]:
