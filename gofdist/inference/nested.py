@@ -23,8 +23,10 @@ from gofdist.inference.p_values import Case, method_for, worth_counting
 from gofdist.inference.request import Request
 from gofdist.inference.setting import Setting, arrange
 
-_STOPPING_SHARE = 50
-"""h is the most resamples, plus one, over this: 20 for 999."""
+
+def _enough(resamples: int) -> int:
+    """h: 20, or more if the resamples are many. It is less only if a 10% test would need more."""
+    return max(1, min(20, (resamples + 1) // 10), (resamples + 1) // 50)
 
 
 def nested_p_values(units: Lifetimes, null: Null, request: Request, key: str) -> list[float]:
@@ -74,7 +76,7 @@ def _resample(
     case: Case, method: str, values: dict[Statistic, float], rng: np.random.Generator
 ) -> dict[Statistic, float]:
     most = case.request.replications or 0
-    enough = max(1, (most + 1) // _STOPPING_SHARE)
+    enough = _enough(most)
     if case.request.alpha * (most + 1) > enough:
         most = math.ceil(enough / case.request.alpha) - 1
     drawn = {statistic: np.empty(0) for statistic in values}

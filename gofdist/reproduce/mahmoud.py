@@ -35,7 +35,7 @@ _NO_TIMES = "The 12 censored times of the 51-patient example are missing from ou
 
 
 def sections(studies: Studies) -> list[Section]:
-    powers = studies.run("mahmoud-power")
+    powers = studies.run("mahmoud-power", calibration="warp")  # it needs no nested samples
     return [
         _efficiency(),
         _variance(),

@@ -33,7 +33,7 @@ ALPHA = 0.1
 OWN = ("t1", "t2", "t3", "tp(sort=false)")
 _SIZES = {3: 10, 4: 20, 5: 30}
 _RECOMMENDED_FOR = ("gamma(2)", "weibull(2)", "lognormal(0.5)", "lognormal(1)")
-_FEWEST_EXACT = 128
+_FEWEST_EXACT, _MOST_EXACT = 128, 10_000
 _RESCALED = "exponential(scale=2)"
 _DATA, _STOP_TIME = "insulating-fluid", 15
 _VALUES = {"t1": "0.2438", "t2": "0.0080", "t3": "0.0748", "tp": "9.0941"}
@@ -161,7 +161,7 @@ def _like_for_like(printed: Sequence[Figure], plugin: Lookup) -> Section:
 
 
 def _exact(studies: Studies, printed: Sequence[Figure]) -> Section:
-    samples = max(_FEWEST_EXACT, (studies.replications or 100_000) // 400)
+    samples = min(max(_FEWEST_EXACT, (studies.replications or 10_000) // 40), _MOST_EXACT)
     results = studies.run("pakyari-exact", nested_replications=samples)
     nested, spec = Lookup(results.power(ALPHA, "nested")), results.design.spec
     shared = [f for f in printed if f.n in spec.n and f.observed in spec.observed]

@@ -70,11 +70,10 @@ def p_values(store):
 
 def test_an_exact_test_stays_exact_at_every_level_in_one_tail_or_two():
     keys = {"n": 10, "observed": 0.8, "alternatives": None, "calibration": "nested"}
-    simulate("s", **keys, resamples=99, nested_replications=2000)  # these stop at 2 extremes
-    for statistic, tails in (("ad", 1), ("brain-shapiro", 2)):
+    simulate("s", **keys, resamples=99, nested_replications=2000)
+    for statistic in ("ad", "brain-shapiro"):
         found = p_values("s").sel(statistic=statistic)
         for alpha in (0.02, 0.04, 0.1, 0.25, 0.5):
-            assert (2 * tails / alpha).is_integer()
             share = np.mean(found <= np.float32(alpha))
             assert share == pytest.approx(alpha, abs=3.5 * math.sqrt(alpha * (1 - alpha) / 2000))
 
@@ -94,7 +93,6 @@ def test_under_every_scheme_null_p_values_are_uniform_and_a_misfit_is_seen(schem
     keys |= {"calibration": "nested", "resamples": 99, "replications": 128}
     simulate("s", scheme=scheme, **keys | SETTINGS.get(scheme, {}))
     null, other = p_values("s")
-    # Stopped at 2 extremes, P(p ≤ 1/2) is 1/2.
     assert abs((null <= 0.5).mean("replication") - 0.5).max() < 3.5 * math.sqrt(0.25 / 128)
     assert null.notnull().all()
     assert (other <= 0.1).mean("replication").min() > 0.4
