@@ -17,6 +17,7 @@ import click
 import numpy as np
 
 from benchmarks.field_designs import DESIGNS, units_for
+from benchmarks.further_nulls import TRUTHS, Truth
 from gofdist.api.lifetimes import test
 from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.errors import GofdistWarning, InputError
@@ -39,6 +40,9 @@ DESIGNED = (
     "hybrid1",
     "hybrid2",
 )
+FURTHER_SCHEMES = ("complete", "type2", "type1", "random", "visits", "late-entry")
+FURTHER_UNITS = {False: 40, True: 80}
+"""In a life test, and in a field design."""
 
 LIFETIMES: dict[str, Callable[[np.random.Generator, int], Floats]] = {
     "exponential": lambda rng, n: rng.exponential(1, n),
@@ -97,15 +101,18 @@ def censor(
 def measure(
     null: str, scheme: str, n: int, scale: float, samples: int, statistics: Sequence[str] = ()
 ) -> Size:
+    family, lifetimes, fix = TRUTHS.get(null) or Truth(null, LIFETIMES[null])
+
     def draw(rng: np.random.Generator) -> dict[str, Any]:
         if scheme in DESIGNS:
-            return DESIGNS[scheme](LIFETIMES[null], rng, n)
-        times, failed, stated = censor(scheme, scale * LIFETIMES[null](rng, n), rng)
+            return DESIGNS[scheme](lifetimes, rng, n)
+        times, failed, stated = censor(scheme, scale * lifetimes(rng, n), rng)
         return {"data": times, "status": failed, "scheme": scheme, **stated}
 
     key = f"{null} {scheme} {n} {scale}"
     replications = FIELD_REPLICATIONS if scheme in DESIGNS else REPLICATIONS
-    return rejection_rates(draw, key, samples, replications, null=null, statistics=statistics)
+    options = {"null": family, "fix": fix, "statistics": statistics}
+    return rejection_rates(draw, key, samples, replications, **options)
 
 
 def rejection_rates(
@@ -134,13 +141,15 @@ def rejection_rates(
 
 
 @click.command()
-@click.option("--null", "nulls", multiple=True, type=click.Choice(list(LIFETIMES)))
+@click.option("--null", "nulls", multiple=True, type=click.Choice([*LIFETIMES, *TRUTHS]))
+@click.option("--further", is_flag=True, help="The nulls of further_nulls.py, at one n and scale.")
 @click.option("--scheme", "schemes", multiple=True, type=click.Choice([*DESIGNED, *DESIGNS]))
 @click.option("--failures", multiple=True, default=(30, 100), help="Expected, in field designs.")
 @click.option("--statistic", "statistics", multiple=True, help="Instead of the defaults.")
 @click.option("--samples", default=2000, show_default=True, type=click.IntRange(20))
 def main(
     nulls: Sequence[str],
+    further: bool,
     schemes: Sequence[str],
     failures: Sequence[int],
     statistics: Sequence[str],
@@ -148,10 +157,15 @@ def main(
 ) -> None:
     """Prints sizes in percent. Fails if an exact test, or a default on field data, misses."""
     missed = False
-    nulls = nulls or ("exponential", "weibull", "lognormal")
-    for scheme, null in itertools.product(schemes or [*DESIGNED, *DESIGNS], nulls):
+    nulls = nulls or (list(TRUTHS) if further else ("exponential", "weibull", "lognormal"))
+    schemes = schemes or (FURTHER_SCHEMES if further else [*DESIGNED, *DESIGNS])
+    for scheme, null in itertools.product(schemes, nulls):
         settings = list(itertools.product((10, 50), SCALES))
-        if scheme in DESIGNS:
+        if null == "weibull-cure" and scheme in ("complete", "type2-left"):
+            continue
+        if null in TRUTHS:
+            settings = [(FURTHER_UNITS[scheme in DESIGNS], 1.0)]
+        elif scheme in DESIGNS:
             settings = [(units_for(scheme, LIFETIMES[null], each), 1.0) for each in failures]
         for n, scale in settings:
             size = measure(null, scheme, n, scale, samples, statistics)
@@ -161,7 +175,7 @@ def main(
                 miss = abs(deciding - ALPHA) > FIELD_MARGIN + 2 * size.se
             missed |= miss
             click.echo(
-                f"{null:12}{scheme:17}n {n:<6}scale {scale:<4g}"
+                f"{null:20}{scheme:17}n {n:<6}scale {scale:<4g}"
                 f"{'exact' if size.exact else 'bootstrap':10}{size}  se {100 * size.se:.2f}"
                 f"{'  MISSED' * miss}"
             )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gofdist.core.families import FAMILIES, find_family
-from gofdist.core.laws.catalogue import scipy_names
+from gofdist.core.laws.from_scipy import scipy_names
 from gofdist.core.names import spell_call, spell_number
 from gofdist.errors import InputError
 

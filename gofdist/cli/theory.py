@@ -41,7 +41,7 @@ def _shares(given: tuple[str, ...]) -> list[float]:
     show_default=True,
     metavar="FAMILY",
     shell_complete=completion.families,
-    help="The null family; gamma needs its shape, as gamma(2).",
+    help="The null family; some need their shape, as gamma(2).",
 )
 @click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
 @click.option("--fix", multiple=True, metavar="NAME", help="Hold it as in --null. Repeatable.")

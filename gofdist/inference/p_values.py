@@ -86,7 +86,11 @@ class Case:
         null = self.fitted.null
         if self.resolution is not None:
             batch = rounded(batch, self.plan, self.resolution, positive=null.family.positive)
-        return evaluate(statistics, Fitted(batch, null))
+        fitted = Fitted(batch, null)
+        values = evaluate(statistics, fitted)
+        if null.family.has_limits:  # the observed sample would have been refused for such a fit
+            values[:, null.family.runs_off(batch.rows(), fitted.parameters, null.free)] = np.nan
+        return values
 
     def seconds(self, statistics: Sequence[Statistic], method: str) -> float:
         """For one replication. A formula, not a timing, so that every machine gives one answer."""

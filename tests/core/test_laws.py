@@ -52,6 +52,12 @@ CDFS = {
 }
 
 
+@pytest.mark.parametrize("text", ["generalised-gamma(0.5, -3)", "inverse-gaussian(0.01)"])
+def test_quantiles_from_a_table_invert_the_survival_function(text):
+    law, hazards = parse_law(text), np.geomspace(1e-12, 80, 5000)
+    np.testing.assert_allclose(-law.log_sf(law.from_hazard(hazards)), hazards, rtol=1e-8)
+
+
 def test_every_built_in_law_is_covered():
     assert set(LAWS) <= {parse_law(text).kind.name for text in CDFS}
 

@@ -9,11 +9,10 @@ import numpy as np
 from gofdist.core.batch import Batch, Rows
 from gofdist.core.families.likelihood import Likelihood, may_have_maximum
 from gofdist.core.families.location_scale_fit import EXTREME
-from gofdist.core.families.optimiser import maximise
 from gofdist.core.laws import LAWS, Law, LawKind
 from gofdist.core.laws.catalogue import POSITIVE, REAL
 from gofdist.core.laws.notation import require_within
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import expm1, log
 from gofdist.errors import unknown
@@ -44,6 +43,8 @@ class Family(ABC):
     None is one set of all."""
     cost: float = 50.0
     """Rough nanoseconds to fit and transform one unit, for sizing tasks."""
+    has_limits: bool = False
+    """Whether `runs_off` can be true."""
     link: int = EXTREME
     """The standard law of `on_link_scale`."""
 
@@ -93,9 +94,8 @@ class Family(ABC):
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         """All the parameters, with those estimated whose row in `held` is NaN."""
-        start = np.nan_to_num(self.fit_rows(rows), nan=1.0)
-        free = np.flatnonzero(np.isnan(held[:, 0])).tolist()
-        return maximise(self, rows, np.where(np.isnan(held), start, held), free)
+        assert len(held) == 1, "a family of several parameters must say how"
+        return self.fit_rows(rows)
 
     @abstractmethod
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
@@ -141,6 +141,10 @@ class Family(ABC):
     def irregularity(self, free: Collection[str]) -> str:
         """Why the usual large-sample theory does not hold for a fit of those, if it does not."""
         return ""
+
+    def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
+        """Which fits stand at a limit of the family, toward which the likelihood kept rising."""
+        return np.zeros(parameters.shape[1], bool)
 
     # The next three speak of one sample and its fit, which may be NaN. Empty is nothing to say.
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:

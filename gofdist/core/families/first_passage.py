@@ -16,13 +16,14 @@ from gofdist.core.families.newton.driver import ROOT, Problem, solve
 from gofdist.core.families.newton.models import FATIGUE, PASSAGE
 from gofdist.core.families.newton.starts import Sketch
 from gofdist.core.laws import inverse_gaussian
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Flags, Floats
 
 _FARTHEST = 1e9
 """A scale this many times the largest time stands for the limit of no drift."""
 
 
 class _Wear(GeneralFit):
+    has_limits = True
     model: int
 
     @abstractmethod
@@ -55,8 +56,12 @@ class _Wear(GeneralFit):
         c, _, z, *_ = solve(self.model, ROOT, rows, problem)
         return np.where(c > 0, [self._shape(c * z), unit * c / z], np.nan)
 
+    def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
+        last = Sketch.of(rows).times.max(axis=0)
+        return np.asarray((parameters[1] > _FARTHEST * last) & (len(free) == 2))
+
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
-        if len(free) < 2 or not parameters[1, 0] > _FARTHEST * Sketch.of(rows).times.max():
+        if not self.runs_off(rows, parameters, free)[0]:
             return ""
         return (
             "its likelihood keeps rising as its scale grows, for these times have too long a tail"

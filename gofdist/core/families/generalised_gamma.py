@@ -6,11 +6,12 @@ import numpy as np
 
 from gofdist.core.batch import Rows
 from gofdist.core.families.family import GeneralFit, Probabilities
+from gofdist.core.families.likelihood import Likelihood
 from gofdist.core.families.newton.models import GENERALISED
 from gofdist.core.families.newton.starts import fit_line
 from gofdist.core.laws import generalised_gamma
 from gofdist.core.laws.catalogue import POSITIVE, REAL
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Flags, Floats
 
 MAX_Q = 12.0
 """By then the law has all but a sharp end, at the last time or the first."""
@@ -21,7 +22,8 @@ class GeneralisedGamma(GeneralFit):
     summary = "holds the weibull (q = 1), the lognormal (q = 0) and the gamma (q = sigma)"
     parameter_names = ("sigma", "scale", "q")
     groups = (("sigma", "scale"),)
-    cost = 500.0
+    cost = 600.0
+    has_limits = True
 
     @property
     def domains(self) -> tuple[tuple[float, float], ...]:
@@ -51,10 +53,22 @@ class GeneralisedGamma(GeneralFit):
         log_cdf, log_sf = generalised_gamma.tails(times / scale, sigma, q)
         return Probabilities(np.exp(log_cdf), log_cdf, log_sf)
 
+    def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
+        q = parameters[2]
+        off = (abs(q) > 2) & ("q" in free)
+        if (at := np.flatnonzero(off)).size:
+            rows, found = rows.of(at), parameters[:, at]
+            further = np.where(np.isin(self.parameter_names, list(free))[:, None], np.nan, found)
+            further[2] = np.clip(1.2 * found[2], -MAX_Q, MAX_Q)
+            likelihood = Likelihood(self, rows)
+            off[at] = ~(likelihood(self.fit_holding(rows, further)) < likelihood(found) - 1e-6)
+        return np.asarray(off)
+
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
-        if "q" not in free or not abs(q := parameters[2, 0]) > MAX_Q - 1e-6:
+        if not self.runs_off(rows, parameters, free)[0]:
             return ""
+        q = parameters[2, 0]
         return (
-            f"its likelihood keeps rising as q {'grows' if q > 0 else 'falls'}, toward a law that "
+            f"its likelihood never falls as q {'grows' if q > 0 else 'sinks'}, toward a law that "
             f"{'ends' if q > 0 else 'begins'} sharply: hold q, with --fix"
         )

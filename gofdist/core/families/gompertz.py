@@ -9,7 +9,7 @@ from gofdist.core.families.family import GeneralFit, Probabilities, from_hazard
 from gofdist.core.families.newton.driver import AS_IS, Problem, solve
 from gofdist.core.families.newton.models import GOMPERTZ
 from gofdist.core.families.newton.starts import Sketch
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Flags, Floats
 
 _LEAST_GROWTH = 1e-6
 """Of the hazard's logarithm, over all the times. There the law is the exponential."""
@@ -20,6 +20,7 @@ class Gompertz(GeneralFit):
     summary = "hazard grows exponentially, by a factor e in each scale"
     groups = (("shape",), ("scale",))
     cost = 100.0
+    has_limits = True
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         (shape, scale), sketch = held, Sketch.of(rows)
@@ -43,9 +44,13 @@ class Gompertz(GeneralFit):
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return from_hazard(parameters[0] * np.expm1(times / parameters[1]))
 
+    def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
+        last = Sketch.of(rows).times.max(axis=0)
+        return np.asarray((parameters[1] * _LEAST_GROWTH > 0.99 * last) & (len(free) == 2))
+
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
         times = Sketch.of(rows).times
-        if len(free) == 2 and parameters[1, 0] * _LEAST_GROWTH > 0.99 * times.max():
+        if self.runs_off(rows, parameters, free)[0]:
             return (
                 "its hazard must rise, and its likelihood is greatest in the limit where it does "
                 "not, which is the exponential family: test that"

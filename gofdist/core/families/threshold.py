@@ -14,7 +14,7 @@ from gofdist.core.families.location_scale_fit import EXTREME
 from gofdist.core.families.newton.driver import AS_IS, Problem, Solution, solve
 from gofdist.core.families.newton.models import THRESHOLD
 from gofdist.core.families.newton.starts import Sketch, fit_line
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Flags, Floats
 
 _FARTHEST = 1e-3
 """The bound on z: the threshold then lies 1,000 times as far below the first failure as the mean
@@ -25,6 +25,27 @@ _START = 1.5
 def _first_failure(rows: Rows) -> Floats:
     """The time by which some unit is known to have failed."""
     return np.asarray(np.where(rows.count > 0, rows.upper, np.inf).min(axis=0))
+
+
+def _start(sketch: Sketch, shape: Floats, scale: Floats, again: bool) -> tuple[Floats, ...]:
+    """c, a and z, for times that are counted from the first failure."""
+    free_shape, free_scale = np.isnan(shape[0]), np.isnan(scale[0])
+    z = np.full_like(shape, _START + again * 2.0)
+    if not free_shape:
+        z = np.clip(np.log(sketch.failed.sum(axis=0) + 1) / shape, _FARTHEST, 5.0)
+    if not free_scale:
+        z = np.clip(np.minimum(z, -np.log1p(-np.minimum(1 / scale, 0.9))), _FARTHEST, 5.0)
+    r = -np.expm1(-z)
+    y = np.log(1 - r + r * sketch.times)
+    if free_shape:
+        centre, level, slope = sketch.extreme_line(y)
+        c = level - slope * centre
+        slope = slope if free_scale else np.minimum(slope, 4 / abs(y - np.log(scale * r)).max(0))
+    else:
+        slope, top = shape, y.max(axis=0)
+        exposure = ((sketch.failed + sketch.survived) * np.exp(shape * (y - top))).sum(axis=0)
+        c = np.log(sketch.failed.sum(axis=0) / exposure) - shape * top
+    return c, slope * r, z
 
 
 def _climb(
@@ -40,29 +61,15 @@ def _climb(
     seen, unseen = ((firsts & ((rows.lower == first) == exact)).any(axis=0) for exact in (1, 0))
     unit = sketch.mean(np.maximum(sketch.times - first, 0))
     unit = np.where(unit > 0, unit, np.ptp(sketch.times, axis=0))
-    free_shape, free_scale = np.isnan(shape[0]), np.isnan(scale[0])
     # A gap that is too small would vanish when the threshold is rounded.
     high = np.clip(np.log(unit / (1e-14 * abs(first))), 3.0, 200.0)
-    z = np.full_like(unit, _START + again * 2.0)
-    if not free_shape:
-        z = np.clip(np.log(sketch.failed.sum(axis=0) + 1) / shape, _FARTHEST, 5.0)
-    if not free_scale:
-        z = np.clip(np.minimum(z, -np.log1p(-np.minimum(unit / scale, 0.9))), _FARTHEST, 5.0)
-    r = -np.expm1(-z)
-    y = np.log(1 - r + r * np.maximum(sketch.times - first, 0) / unit)
-    if free_shape:
-        centre, level, slope = sketch.extreme_line(y)
-        c = level - slope * centre
-        slope = (
-            slope if free_scale else np.minimum(slope, 4 / abs(y - np.log(scale * r / unit)).max(0))
-        )
-    else:
-        slope, top = shape, y.max(axis=0)
-        exposure = ((sketch.failed + sketch.survived) * np.exp(shape * (y - top))).sum(axis=0)
-        c = np.log(sketch.failed.sum(axis=0) / exposure) - shape * top
-    problem = Problem(
-        *(first, unit, c, slope * r, z, _FARTHEST, high, 1.0 + again),
-        *(free_scale, free_shape, shape, scale / unit),
+    counted = sketch._replace(times=np.maximum(sketch.times - first, 0) / unit)
+    c, a, z = _start(counted, shape, scale / unit, again)
+    problem = Problem(first, unit, c, a, z, _FARTHEST, high, stride=1.0 + again)._replace(
+        free_c=np.isnan(scale),
+        free_a=np.isnan(shape),
+        shape=shape,
+        scale=scale / unit,
         least_shape=~unseen * least_shape * (1 + 1e-9),
     )
     found = np.array(solve(THRESHOLD, AS_IS, rows, problem))
@@ -78,12 +85,15 @@ def _climb(
 def _bisect(rows: Rows, problem: Problem) -> Solution:
     """On the slope in z. Newton's method cannot settle where a threshold meets an inspection."""
     low, high = problem.low, problem.high
-    for _ in range(32):
+    for halving in range(30):
         z = np.sqrt(low * high)
         found = solve(THRESHOLD, AS_IS, rows, problem._replace(z=z, low=z, high=z))
         # Where c and a find no maximum, head back toward the start.
         rising = np.where(np.isnan(found.slope), z < problem.z, found.slope > 0)
         low, high = np.where(rising, z, low), np.where(rising, high, z)
+        if halving > 4:  # by now the last solution is the better start
+            c, a = np.where(np.isnan(found.c), [problem.c, problem.a], [found.c, found.a])
+            problem = problem._replace(c=c, a=a)
     return found
 
 
@@ -172,6 +182,7 @@ class Weibull3(_Threshold):
     parameter_names = ("shape", "scale", "threshold")
     groups = (("shape", "scale"), ("scale", "threshold"))
     cost = 300.0
+    has_limits = True
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         """The local maximum; or, with none, the maximum when the first failure is left-censored."""
@@ -200,10 +211,16 @@ class Weibull3(_Threshold):
             "AIC is a rough guide."
         )
 
+    def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
+        first, sketch = _first_failure(rows), Sketch.of(rows)
+        reach = sketch.mean(np.maximum(sketch.times - first, 0))
+        reach = np.where(reach > 0, reach, np.ptp(sketch.times, axis=0))
+        return np.asarray(
+            (first - parameters[2] > 0.99 * reach / _FARTHEST) & ("threshold" in free)
+        )
+
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
-        first, sketch = _first_failure(rows)[0], Sketch.of(rows)
-        reach = sketch.mean(np.maximum(sketch.times - first, 0))[0] or np.ptp(sketch.times)
-        if "threshold" not in free or not first - parameters[2, 0] > 0.99 * reach / _FARTHEST:
+        if not self.runs_off(rows, parameters, free)[0]:
             return ""
         limit = " and the shape grows, toward the smallest-extreme family: test that"
         return "its likelihood keeps rising as the threshold falls" + limit * (len(free) == 3)

@@ -1,7 +1,6 @@
-"""The built-in laws, and any continuous law of scipy.stats."""
+"""The built-in laws."""
 
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -26,39 +25,6 @@ def _special() -> Any:
     from scipy import special  # slow to import, and most runs never need it
 
     return special
-
-
-def scipy_names() -> list[str]:
-    from scipy import stats
-
-    return [name for name, law in vars(stats).items() if isinstance(law, stats.rv_continuous)]
-
-
-@cache
-def scipy_kind(name: str) -> LawKind:
-    from scipy import stats
-
-    law = getattr(stats, name)
-    return LawKind(
-        name,
-        tuple(law.shapes.lower().replace(" ", "").split(",")) if law.shapes else (),
-        f"scipy.stats.{name}",
-        lambda h, *shapes: law.ppf(-np.expm1(-h), *shapes),
-        law.logsf,
-        law.logpdf,
-        lambda rng, size, *shapes: law.rvs(*shapes, size=size, random_state=rng),
-        support=REAL,
-        domains=_scipy_domains(law),
-        log_cdf=law.logcdf,
-    )
-
-
-def _scipy_domains(law: Any) -> tuple[tuple[float, float], ...] | None:
-    """scipy has them only in private, for its own `fit`."""
-    try:
-        return tuple((float(s.endpoints[0]), float(s.endpoints[1])) for s in law._shape_info())
-    except AttributeError:
-        return None
 
 
 def _normal_from_hazard(hazard: Floats) -> Floats:

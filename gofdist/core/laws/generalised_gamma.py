@@ -65,19 +65,47 @@ def remainders(u: float) -> tuple[float, float, float]:
 
 
 @kernel_part
+def suits_series(w: float, q: float, least: float) -> bool:
+    """Whether |q| is above `least`, and `series` is short and leaves both tails their digits."""
+    size = abs(q)
+    return size > least and math.exp(q * w) < 1.0 + size * (3.0 + 5.0 * size)
+
+
+@kernel_part
+def series(w: float, q: float) -> tuple[float, float, float]:
+    """The logarithm of the gamma variable's CDF over w's density, with two derivatives in q.
+
+    That ratio is |q| Σ e^(jqw) / ((1 + q²)(1 + 2q²) … (1 + jq²)).
+    """
+    growth, twice, slope, bend = math.exp(q * w), 0.0, 0.0, 0.0
+    term, total, first, second = 1.0, 1.0, 0.0, 0.0
+    while term > 1e-16 * total:
+        twice += 2.0
+        inverse = 1.0 / (1.0 + 0.5 * twice * q * q)
+        term *= growth * inverse
+        slope += w - twice * q * inverse
+        bend -= twice * inverse * (2.0 * inverse - 1.0)
+        total += term
+        first += term * slope
+        second += term * (slope * slope + bend)
+    first /= total
+    return math.log(total * abs(q)), first + 1 / q, second / total - first * first - 1 / (q * q)
+
+
+@kernel_part
 def log_tails(w: float, q: float) -> tuple[float, float]:
     """ln F and ln(1 − F)."""
     u = q * w
     if abs(w) == np.inf:
         return min(w, 0.0), min(-w, 0.0)
     if abs(q) <= NEAR_NORMAL and abs(u) <= 0.6:
-        r, series = w * math.sqrt(2.0 * remainders(u)[0]), 0.0
+        r, correction = w * math.sqrt(2.0 * remainders(u)[0]), 0.0
         for n in range(_TEMME.shape[0]):
             coefficient = 0.0
             for j in range(_TEMME.shape[1]):
                 coefficient = coefficient * (q * q) + _TEMME[n, j]
-            series = series * (q * r) + coefficient
-        ratio = mills_ratio(abs(r)) + math.copysign(1.0, r) * q * series
+            correction = correction * (q * r) + coefficient
+        ratio = mills_ratio(abs(r)) + math.copysign(1.0, r) * q * correction
         near = math.log(ratio) - 0.5 * r * r - LOG_ROOT_TWO_PI
         far = math.log1p(-math.exp(near))
         return (near, far) if math.copysign(1.0, r) < 0 else (far, near)
@@ -91,36 +119,41 @@ def log_tails(w: float, q: float) -> tuple[float, float]:
 
 
 @compiled
-def _tails_of(w: Floats, q: Floats) -> Floats:
-    logs = np.empty((2, w.size))
+def _logs_of(w: Floats, q: Floats) -> Floats:
+    """Rows of ln F, ln(1 − F) and ln f. Neighbours mostly share a q, and so its constant."""
+    logs, constant = np.empty((3, w.size)), 0.0
     for i in range(w.size):
-        logs[0, i], logs[1, i] = log_tails(w[i], q[i])
+        if i == 0 or q[i] != q[i - 1]:
+            constant = log_constant(q[i])[0]
+        logs[2, i] = constant - w[i] * w[i] * remainders(q[i] * w[i])[0]
+        if abs(w[i]) < 1e100 and suits_series(w[i], q[i], NEAR_NORMAL):
+            lower = logs[2, i] + series(w[i], q[i])[0]
+            upper = math.log1p(-math.exp(lower))
+            logs[0, i], logs[1, i] = (lower, upper) if q[i] > 0 else (upper, lower)
+        else:
+            logs[0, i], logs[1, i] = log_tails(w[i], q[i])
     return logs
 
 
-@compiled
-def _densities_of(w: Floats, q: Floats) -> Floats:
-    logs = np.empty((1, w.size))
-    for i in range(w.size):
-        logs[0, i] = log_constant(q[i])[0] - w[i] * w[i] * remainders(q[i] * w[i])[0]
-    return logs
+def _logs(x: Floats, sigma: Any, q: Any) -> Floats:
+    w, q = np.broadcast_arrays(np.log(x) / sigma, q)
+    logs = elementwise(_logs_of, w.T, q.T)  # a sample at a time
+    return np.ascontiguousarray(np.moveaxis(logs.T, -1, 0))
 
 
 def tails(x: Floats, sigma: Any, q: Any) -> Floats:
     """ln F and ln(1 − F)."""
-    return elementwise(_tails_of, np.log(x) / sigma, q)
+    return _logs(x, sigma, q)[:2]
 
 
 def log_pdf(x: Floats, sigma: Any, q: Any) -> Floats:
-    of_w = elementwise(_densities_of, np.log(x) / sigma, q)[0]
+    of_w = _logs(x, sigma, q)[2]
     return np.where((x > 0) & (x < np.inf), of_w - np.log(sigma * x), -np.inf)
 
 
 def from_hazard(hazard: Floats, sigma: Any, q: Any) -> Floats:
-    def logs(w: Floats, q: Floats) -> Floats:
-        return np.vstack([_tails_of(w, q), _densities_of(w, q)])
-
-    return np.asarray(np.exp(sigma * invert_concave(logs, hazard, q, 1 / np.maximum(abs(q), 1))))
+    w = invert_concave(_logs_of, hazard, q, 1 / np.maximum(abs(q), 1))
+    return np.asarray(np.exp(sigma * w))
 
 
 def draw(rng: np.random.Generator, size: tuple[int, int], sigma: Any, q: Any) -> Floats:

@@ -43,20 +43,20 @@ def log_pdf(x: Floats, shape: Any) -> Floats:
     return np.where(x > 0, logs - LOG_ROOT_TWO_PI, -np.inf)
 
 
+def _centre(shape: Any) -> Floats:
+    return np.asarray(-np.arcsinh(0.5 / shape))
+
+
+def _standard_logs(w: Floats, shape: Floats) -> Floats:
+    spread = 1 / np.sqrt(1 + shape)
+    y = _centre(shape) + spread * w
+    return np.vstack([_tails_of(np.exp(y), shape), log_pdf(np.exp(y), shape) + y + np.log(spread)])
+
+
 def from_hazard(hazard: Floats, shape: Any) -> Floats:
-    """ln x has a log-concave density. It is sought from near its mode, in units of its spread."""
-
-    def centre(shape: Floats) -> Floats:
-        return -np.arcsinh(0.5 / shape)
-
-    def logs(w: Floats, shape: Floats) -> Floats:
-        spread = 1 / np.sqrt(1 + shape)
-        y = centre(shape) + spread * w
-        density = log_pdf(np.exp(y), shape) + y + np.log(spread)
-        return np.vstack([_tails_of(np.exp(y), shape), density])
-
-    w = invert_concave(logs, hazard, shape, 1.0)
-    return np.asarray(np.exp(centre(shape) + w / np.sqrt(1 + shape)))
+    """ln x has a log-concave density. It is sought from its mode, in units of its spread."""
+    w = invert_concave(_standard_logs, hazard, shape, 1.0)
+    return np.asarray(np.exp(_centre(shape) + w / np.sqrt(1 + shape)))
 
 
 def draw(rng: np.random.Generator, size: tuple[int, int], shape: Any) -> Floats:

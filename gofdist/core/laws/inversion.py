@@ -1,7 +1,8 @@
 """Quantiles of a law that has only a survival function."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -9,9 +10,12 @@ from gofdist.core.numerics.arrays import Floats, Ints
 
 _NODES = np.exp(np.linspace(-20, 4, 4097))
 """Cumulative hazards at which times are tabled: nearly every draw lies between two."""
+_SPACING = float(np.log(_NODES[-1] / _NODES[0])) / (len(_NODES) - 1)
 _STEPS = 3
 _TOLERANCE = 1e-11
 _LARGEST = float(np.finfo(float).max)
+
+_Logs: TypeAlias = Callable[[Floats, Floats], Floats]
 
 
 class Inverse:
@@ -58,14 +62,37 @@ class Inverse:
         return np.where(high == ends[1], np.inf, _ordered(high).view(float))
 
 
-def invert_concave(
-    logs: Callable[[Floats, Floats], Floats], hazard: Floats, shape: Any, stride: Any
-) -> Floats:
-    """For a log-concave law about 0, by Newton's method on the logarithm of the nearer tail.
+def invert_concave(logs: _Logs, hazard: Floats, shape: Any, stride: Any) -> Floats:
+    """For a log-concave law about 0, whose tails may change much within a `stride`.
 
-    `logs` gives ln F, ln(1 − F) and ln f at flat arrays of points and shapes. A step away from the
-    middle, which overshoots, is kept to twice `stride` or what has been covered.
+    `logs` gives ln F, ln(1 − F) and ln f at flat arrays of points and shapes.
     """
+    if np.ndim(shape) or np.size(hazard) < len(_NODES) // 2:  # not worth a table
+        return _newton(logs, hazard, shape, stride)
+    with np.errstate(all="ignore"):
+        place = (np.log(hazard) - np.log(_NODES[0])) / _SPACING
+    inside = (place >= 0) & (place < len(_NODES) - 1)
+    node = np.where(inside, place, 0).astype(np.intp)
+    found, share = np.zeros_like(place), np.where(inside, place - node, 0)
+    for coefficients in _cubics(logs, float(shape), float(stride)):
+        found = found * share + coefficients.take(node)
+    if not inside.all():
+        found[~inside] = _newton(logs, hazard[~inside], shape, stride)
+    return np.asarray(found)
+
+
+@lru_cache(maxsize=64)
+def _cubics(logs: _Logs, shape: float, stride: float) -> Floats:
+    """Between each two nodes, the cubic in ln(hazard) that has the quantiles' values and slopes."""
+    values = _newton(logs, _NODES, shape, stride)
+    _, log_sf, log_pdf = logs(values, np.full_like(values, shape))
+    slopes, rise = _SPACING * _NODES * np.exp(log_sf - log_pdf), np.diff(values)
+    before, after = slopes[:-1], slopes[1:]
+    return np.array([before + after - 2 * rise, 3 * rise - 2 * before - after, before, values[:-1]])
+
+
+def _newton(logs: _Logs, hazard: Floats, shape: Any, stride: Any) -> Floats:
+    """On the logarithm of the nearer tail. A step outwards overshoots, and so is kept short."""
     whole = np.broadcast_arrays(hazard, shape, stride)
     hazard, shape, stride = (np.array(each, float).ravel() for each in whole)
     with np.errstate(all="ignore"):

@@ -8,9 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from gofdist.core.laws.catalogue import LAWS, scipy_kind, scipy_names
+from gofdist.core.laws.catalogue import LAWS
 from gofdist.core.laws.compound import COMPOUNDS, competing, mixture
 from gofdist.core.laws.custom import try_out_law
+from gofdist.core.laws.from_scipy import scipy_kind, scipy_names
 from gofdist.core.laws.law import Law, LawKind
 from gofdist.core.names import Call, hyphenated, parse_call, read_number, spell_call, spell_number
 from gofdist.errors import InputError, unknown

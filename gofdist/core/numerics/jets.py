@@ -91,6 +91,9 @@ def log_complement(f: Jet) -> Jet:
     if f[0] < -700.0:
         return ZERO
     rest = -math.expm1(f[0])
+    if rest > 0.9:  # near 0, a vast count of units would multiply the rounding
+        small = math.exp(f[0])
+        return through(f, math.log1p(-small), -small / rest, -small / (rest * rest))
     odds = (1.0 - rest) / rest
     return through(f, math.log(rest), -odds, -odds / rest)
 

@@ -11,7 +11,7 @@ import gofdist
 from gofdist.core.families import FAMILIES, Null
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import parse_law
-from gofdist.core.laws.catalogue import scipy_kind
+from gofdist.core.laws.from_scipy import scipy_kind
 from gofdist.core.rows import RowBatch
 from gofdist.core.schemes import Complete, Random, TypeI
 from gofdist.core.statistics import evaluate, parse_statistic
@@ -224,6 +224,18 @@ def test_wear_without_drift_is_refused(name):
     times = np.append(stats.lognorm.ppf(LEVELS[:12], 3), [50] * 60)
     with pytest.raises(InputError, match="too long a tail"):
         gofdist.test(times, times < 50, null=name, **QUICK)
+
+
+def test_a_likelihood_that_levels_off_in_q_is_refused():
+    times = np.minimum(LEVELS, LEVELS[23]) ** 0.5
+    with pytest.raises(InputError, match="never falls as q grows"):
+        gofdist.test(times, np.arange(40) < 24, null="generalised-gamma", **QUICK)
+
+
+def test_resamples_are_left_out_where_the_sample_would_have_been_refused():
+    # Near the exponential, the hazard of about half of all samples does not rise.
+    result = gofdist.test(stats.weibull_min.ppf(LEVELS, 1.0), null="gompertz", replications=400)
+    assert 200 < result.statistics["ad"].replications < 360
 
 
 def test_a_held_threshold_must_come_before_every_failure():

@@ -22,7 +22,8 @@ from gofdist.core.numerics.jets import ZERO, Jet, added, composed, log_complemen
 
 AS_IS, LOGARITHM, ROOT = range(3)
 _INTERVAL = 3
-_MOST_EVALUATIONS = 300
+_MOST_EVALUATIONS, _MOST_AT_A_THRESHOLD = 300, 60
+"""A threshold has a surer method to fall back on."""
 _LONGEST_STEP = 4.0
 
 
@@ -157,7 +158,7 @@ def _solve(
         is_tied = not (np.isnan(problem.shape) and np.isnan(problem.scale))
         best, slope, step_c, step_a, step_z, converged = -np.inf, 0.0, 0.0, 0.0, 0.0, False
         first = second = ZERO
-        for _ in range(_MOST_EVALUATIONS // 3 if model == THRESHOLD else _MOST_EVALUATIONS):
+        for _ in range(_MOST_AT_A_THRESHOLD if model == THRESHOLD else _MOST_EVALUATIONS):
             if is_tied:
                 first, second = tied(model, c, a, z, problem.shape, problem.scale)
                 c, a = first[0], second[0]

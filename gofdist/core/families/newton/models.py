@@ -44,37 +44,39 @@ from gofdist.core.numerics.mills import LOG_ROOT_TWO_PI
 
 LARGEST, THRESHOLD, CURE, GENERALISED, GOMPERTZ, FATIGUE, PASSAGE = range(3, 10)
 
-Point: TypeAlias = tuple[float, float, float, float, float]
-"""c, a, z, and two numbers that all rows need there."""
+Point: TypeAlias = tuple[float, float, float, float, float, float]
+"""c, a, z, and up to three numbers that all rows need there."""
 
 
 @kernel_part
 def point(model: int, c: float, a: float, z: float) -> Point:
     if model == THRESHOLD:
-        return c, a, z, math.exp(-z), -1.0 / math.expm1(-z)
+        return c, a, z, math.exp(-z), -1.0 / math.expm1(-z), 0.0
     if model == CURE:
-        return c, a, z, math.exp(z), -math.expm1(z)
-    return c, a, z, math.exp(c) if model == GOMPERTZ else 0.0, 0.0
+        return c, a, z, math.exp(z), -math.expm1(z), 0.0
+    if model == GENERALISED:
+        constant, slope, curvature = generalised_gamma.log_constant(z)
+        return c, a, z, constant, slope, curvature
+    return c, a, z, math.exp(c) if model == GOMPERTZ else 0.0, 0.0, 0.0
 
 
 @kernel_part
 def density_factor(model: int, at: Point) -> Jet:
     """The part of the log-density that is the same at every time."""
-    c, a, z, _, _ = at
+    c, a = at[:2]
     if model == PASSAGE:
         return log_of(linear(c, 1.0, 0.0, 0.0))
     if model in (GOMPERTZ, FATIGUE):
         return ZERO
     factor = log_of(linear(a, 0.0, 1.0, 0.0))
     if model == GENERALISED:
-        value, slope, curvature = generalised_gamma.log_constant(z)
-        return added(factor, 1.0, of_third(value, slope, curvature))
+        return added(factor, 1.0, of_third(at[3], at[4], at[5]))
     return factor
 
 
 @kernel_part
 def _threshold(kind: int, x: float, at: Point) -> Jet:
-    c, a, _, e, stretch = at
+    c, a, _, e, stretch, _ = at
     above = e + x / stretch
     if above <= 0:
         return ZERO
@@ -89,7 +91,7 @@ def _threshold(kind: int, x: float, at: Point) -> Jet:
 
 @kernel_part
 def _cured_survivor(x: float, at: Point) -> Jet:
-    c, a, _, share, cured = at
+    c, a, _, share, cured, _ = at
     hazard = math.exp(min(c + a * x, 6.5))
     own = through(linear(0.0, 1.0, x, 0.0), -hazard, -hazard, -hazard)
     failing = share * math.exp(-hazard)
@@ -113,7 +115,21 @@ def _generalised_density(x: float, at: Point) -> Jet:
 
 @kernel_part
 def _generalised_tail(kind: int, x: float, at: Point) -> Jet:
-    """The incomplete gamma function has no closed derivative in q, so that is a difference."""
+    w, q = at[0] + at[1] * x, at[2]
+    if not generalised_gamma.suits_series(w, q, 0.1):
+        return _differenced_tail(kind, x, at)
+    density = added(_generalised_density(x, at), 1.0, of_third(at[3], at[4], at[5]))
+    ratio, ratio_by_q, ratio_bend = generalised_gamma.series(w, q)
+    by_w = math.copysign(math.exp(-ratio), q)
+    ww, wq = by_w * (density[1] - by_w), -by_w * ratio_by_q
+    value, by_q, qq = density[0] + ratio, density[3] + ratio_by_q, density[9] + ratio_bend
+    lower = (value, by_w, by_w * x, by_q, ww, ww * x, wq, ww * x * x, wq * x, qq)
+    return lower if (kind == LEFT) == (q > 0) else log_complement(lower)
+
+
+@kernel_part
+def _differenced_tail(kind: int, x: float, at: Point) -> Jet:
+    """Where the series does not serve, derivatives in q are differences."""
     w, h = at[0] + at[1] * x, 1e-4
     values, slopes = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
     for offset in (h, -h, 0.0):
@@ -133,7 +149,7 @@ def _generalised_tail(kind: int, x: float, at: Point) -> Jet:
 
 @kernel_part
 def _gompertz(kind: int, x: float, at: Point) -> Jet:
-    c, _, z, rate, _ = at
+    c, _, z, rate, _, _ = at
     second, third, _ = generalised_gamma.remainders(z * x)
     growth, lost = 1.0 + z * x * second, -rate * x
     value, by_z = lost * growth, lost * x * (growth - second)
@@ -163,7 +179,7 @@ def _passage_tail(kind: int, x: float, at: Point) -> Jet:
 @kernel_part
 def term(model: int, kind: int, x: float, at: Point) -> Jet:
     """ln f, less `density_factor`; ln(1 − F); or ln F. A cure's ln f and ln F lack its share."""
-    c, a, z, _, _ = at
+    c, a, z = at[:3]
     if model == THRESHOLD:
         return _threshold(kind, x, at)
     if model == GENERALISED:
