@@ -365,3 +365,10 @@ def test_an_unclear_file_is_read_right_or_offered_its_reading(lines, expected):
 def test_what_cannot_be_read_is_refused_with_its_cause(lines, message):
     with pytest.raises(InputError, match=message):
         read(text(lines))
+
+
+@pytest.mark.parametrize(("name", "no", "yes"), [("excluded", "no", "yes"), ("Outlier", "", "x")])
+def test_rows_marked_as_excluded_are_asked_about(name, no, yes):
+    asked, found = readings(f"time,status,{name}\n5,1,{no}\n8,0,{no}\n90,1,{yes}\n12,1,{no}\n")
+    assert asked
+    assert [tally(sample) for (sample,) in found] == [tally_of("5 8+ 12"), tally_of("5 8+ 12 90")]

@@ -8,6 +8,7 @@ from gofdist.reading.leftovers.words import (
     check_flags,
     check_inspection,
     check_side,
+    check_struck_out,
     check_units,
     check_words,
 )
@@ -32,8 +33,8 @@ def check_leftovers(roles: Roles, seen: Observations) -> None:
     check_inspection(roles, seen)
     check_side(roles, seen)
     checks = {
-        "text": (check_flags, check_words, check_units),
-        "numbers": (check_flags, check_ages, check_list, check_counts),
+        "text": (check_struck_out, check_flags, check_words, check_units),
+        "numbers": (check_struck_out, check_flags, check_ages, check_list, check_counts),
         "dates": (check_dates,),
         "empty": (),
     }

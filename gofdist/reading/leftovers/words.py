@@ -16,11 +16,13 @@ from gofdist.reading.language.phrases import (
 from gofdist.reading.language.vocabulary import tokens, words
 from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.meaning.status_offers import code_offer, code_offers, may_be_left_censored
+from gofdist.reading.options import many
 from gofdist.reading.questions import Question, offer
 from gofdist.reading.rows.observations import Observations
 from gofdist.reading.tables.column import Column, previews
 
 _MOST_REMARKS = 20_000
+_STRUCK_OUT = words("exclude excluded exclusion outlier invalid omit omitted discard discarded")
 _MEASURES = words("ppm ppb mpa gpa ksi psi kn kv mm")
 
 
@@ -124,6 +126,19 @@ def check_flags(roles: Roles, column: Column, seen: Observations) -> None:
                 *[roles.using("removed", column)] * name.has(known.TAKEN_OFF),
                 roles.without(column),
             ],
+        )
+
+
+def check_struck_out(roles: Roles, column: Column, seen: Observations) -> None:
+    """Whoever marked rows as excluded did not mean them to be tested."""
+    marks = column.code_set & (known.TRUE | known.TICKS)
+    if column.name.has(_STRUCK_OUT) and marks and (column.is_flags or column.code_set == marks):
+        skipped = ",".join(
+            map(str, [*many(roles.how.skip_rows), *column.rows[column.holds(*marks)]])
+        )
+        raise Question(
+            f"{column.label} marks rows that may not belong to the sample. {column.preview}",
+            [offer("the marked rows are left out", skip_rows=skipped), roles.without(column)],
         )
 
 
