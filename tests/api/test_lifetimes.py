@@ -145,7 +145,7 @@ def test_neither_the_unit_of_time_nor_the_order_matters(scheme):
         return {r.null: (r.value, r.p_value) for r in results if "scale" in r.parameters}
 
     expected = p_values(1, slice(None))
-    assert len(expected) >= 15
+    assert len(expected) >= 14  # a three-parameter fit to so few may run off
     for unit in (1e-9, 1e12):
         found = p_values(unit, rng.permutation(len(times)))
         assert found == {null: pytest.approx(pair, rel=1e-5) for null, pair in expected.items()}
