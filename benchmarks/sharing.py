@@ -12,12 +12,14 @@ from distributed import Client, SchedulerPlugin
 
 import gofdist
 from benchmarks.measure import EXPONENTIAL_AD, command, print_table, write_spec
+from gofdist.runner.clusters import hurry
 from gofdist.runner.clusters.cluster_file import ClusterFile
+from gofdist.runner.clusters.connection import Connection, computing_on
 from gofdist.runner.clusters.starting import cluster_client
 
 _VAST = EXPONENTIAL_AD | {"keep": "summary", "replications": 10**10}
 _SMALL = EXPONENTIAL_AD | {"alternatives": ["weibull(1.1:1.9:0.1)"], "replications": 300_000}
-_SHARED_SECONDS = 90
+_SHARED_SECONDS = 60
 
 
 class _Timesheet(SchedulerPlugin):
@@ -37,20 +39,37 @@ def _small_job(client: Client, store: str) -> float:
     return time.perf_counter() - began
 
 
+def _forget_queries(client: Client) -> None:
+    """So that what follows gains nothing by the short tasks that the last one brought."""
+    client.run(setattr, hurry, "_until", 0)
+
+
+def _query(client: Client) -> float:
+    _forget_queries(client)
+    time.sleep(2)
+    began, results = time.perf_counter(), gofdist.open("alone")
+    with computing_on(Connection(client), results.store):
+        results.tabulate("power")
+    return time.perf_counter() - began
+
+
 def _rows(client: Client, sheet: _Timesheet) -> Iterator[list[str]]:
     join = ("--scheduler", client.scheduler.address)
-    _small_job(client, "warm")
-    alone = _small_job(client, "alone"), command("power", "alone", *join).seconds
+    _small_job(client, "alone")  # this and the first query import and compile
+    _query(client)
+    alone = _small_job(client, "again"), _query(client)
     sheet.tasks.clear()
     old = gofdist.submit(_VAST, "old", scheduler=client)
-    time.sleep(30)
+    _forget_queries(client)
+    time.sleep(20)
     waits = [_small_job(client, f"small{i}") for i in range(3)]
     yield ["A small job, alone", f"{alone[0]:.1f} s"]
     yield ["The same behind a vast job; the slowest of 3", f"{max(waits):.1f} s"]
-    waits = [command("power", "alone", *join).seconds for _ in range(3)]
-    yield ["`gofdist power --scheduler`, alone", f"{alone[1]:.1f} s"]
+    waits = [_query(client) for _ in range(3)]
+    yield ["Its `power` on the workers, alone", f"{alone[1]:.1f} s"]
     yield ["The same behind a vast job; the slowest of 3", f"{max(waits):.1f} s"]
 
+    _forget_queries(client)
     earlier = len(sheet.tasks)
     new = gofdist.submit(_VAST | {"null": "gamma(2)"}, "new", scheduler=client)
     time.sleep(_SHARED_SECONDS)

@@ -19,6 +19,7 @@ from distributed.utils import silence_logging_cmgr
 from distributed.versions import VersionMismatchWarning
 
 from gofdist.errors import GofdistWarning, InputError, JobError
+from gofdist.runner.clusters.hurry import hurry
 from gofdist.runner.clusters.queries import compute
 from gofdist.runner.clusters.survey import (
     Worker,
@@ -197,6 +198,8 @@ def computing_on(connection: Connection | None, store: Store) -> Iterator[None]:
 
 def _look(location: str, place: str, key: str) -> bool:
     """Whether the store answered. If not, tasks will wait for it."""
+    if key == IDENTITY:  # only a query looks for that
+        hurry()
     try:
         with patience(0):  # this holds up the worker's event loop
             seen = objects_at(place).get(key) is not None

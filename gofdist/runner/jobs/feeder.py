@@ -16,11 +16,12 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, get_worker
 
 from gofdist.errors import GofdistError, InputError, JobError
+from gofdist.runner.clusters.hurry import hurried
 from gofdist.runner.clusters.survey import Claim, survey, within
 from gofdist.runner.installation import guarded_call, spell_error
 from gofdist.runner.jobs.hindrances import Hindrances
 from gofdist.runner.jobs.rounds import Review
-from gofdist.runner.jobs.sharing import Share
+from gofdist.runner.jobs.sharing import Share, hurried_turn
 from gofdist.runner.jobs.tasks import TASK_SECONDS
 from gofdist.runner.jobs.tracker import KEPT, CancelledError, Tracker
 from gofdist.runner.jobs.turns import Task
@@ -164,7 +165,7 @@ class _Feeder:
     def _send(self, batch: list[Task | Review], threads: int) -> None:
         turns = [self._share.turn(task.seconds, threads) for task in batch]
         calls = [
-            pickle.dumps((_take_turn, task, allowed))
+            pickle.dumps((_take_turn, task, allowed, hurried_turn(threads)))
             for task, (allowed, _) in zip(batch, turns, strict=True)
         ]
         place, priority = self._share.take(sum(expected for _, expected in turns))
@@ -226,7 +227,7 @@ class _Feeder:
                 survey(self._client, Claim(self._name, 0, 0))
 
 
-def _take_turn(task: Task | Review, seconds: float) -> float | bytes:
+def _take_turn(task: Task | Review, seconds: float, if_hurried: float) -> float | bytes:
     """The task's pace if it is complete; else the rest of it, its pace, and any outage.
 
     Dask tells the feeder the type of a result for nothing, so it need fetch few of them.
@@ -234,7 +235,7 @@ def _take_turn(task: Task | Review, seconds: float) -> float | bytes:
     began = time.perf_counter()
     try:
         with patience(_RETRY_SECONDS):
-            rest = task.run(seconds)
+            rest = task.run(min(seconds, if_hurried) if hurried() else seconds)
     except OutageError as error:
         logging.getLogger("distributed.worker").warning("%s", error)  # for `gofdist workers`
         return pickle.dumps((None, math.nan, f"on {get_worker().address}, {error}"))

@@ -16,7 +16,13 @@ from gofdist.runner.jobs.turns import LONGEST_TURN_SECONDS
 HEAD_START_SECONDS = 4.0
 """So much of each job goes before all else, which is the whole of a small one."""
 SHORTEST_TURN_SECONDS = 1.0
+_HURRIED_TURN_SECONDS = 0.3
 _PACES = 7
+
+
+def hurried_turn(threads: int) -> float:
+    """The seconds that a task is allowed while a query is under way."""
+    return max(_HURRIED_TURN_SECONDS, crowded_length(threads))
 
 
 class Share:

@@ -183,7 +183,8 @@ class _Turn:
         cell, columns, _, _ = piece.work
         if self._seconds < math.inf:
             step = 1 if cell.nested else batch_size(cell.n)
-            steps = int(_SLICE_SECONDS / piece.each / self._pace / step) if self._pace else 1
+            seconds = min(_SLICE_SECONDS, self._seconds)
+            steps = int(seconds / piece.each / self._pace / step) if self._pace else 1
             stop = min(stop, start + step * max(1, steps))
         began = time.perf_counter()
         rows = self._task.simulator.simulate(cell, columns, start, stop, self._generators)

@@ -4,6 +4,7 @@ import itertools
 
 import pytest
 
+from gofdist.runner.clusters import hurry
 from gofdist.runner.jobs import turns
 from gofdist.runner.jobs.sharing import Share
 from gofdist.runner.jobs.tasks import divide
@@ -58,10 +59,13 @@ def test_a_study_may_be_extended_between_two_turns(hurried, keep):
     assert chunks("paused.zarr") == extended
 
 
-def test_a_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypatch):
+@pytest.mark.parametrize("cause", ["its turn is short", "a query has come"])
+def test_a_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypatch, cause):
     keys = KEYS | {"keep": "summary", "replications": 40_000, "alternatives": []}
     keys |= {"n": [3], "observed": [1], "statistics": ["ad"]}
-    monkeypatch.setattr(Share, "turn", lambda share, modelled, threads: (1e-9, modelled))
+    allowed = 1e-9 if cause == "its turn is short" else 1e3
+    monkeypatch.setattr(Share, "turn", lambda share, modelled, threads: (allowed, modelled))
+    monkeypatch.setattr("gofdist.runner.jobs.feeder.hurried_turn", lambda threads: 1e-9)
     steps, count = [], Tracker.count
 
     def counted(tracker, finished=None, rest=None):
@@ -71,6 +75,9 @@ def test_a_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypat
 
     monkeypatch.setattr(Tracker, "count", counted)
     block = simulate("whole.zarr", **keys).store.block
+    if cause == "a query has come":
+        client.run(setattr, hurry, "HURRY_SECONDS", 1e3)
+        cli("table", "whole.zarr", "--scheduler", client.scheduler.address)
     cli("run", write_spec(**keys), "--scheduler", client.scheduler.address)
     assert sum(steps) == 40_000 and max(steps) == 4096 < block
     assert chunks("small.zarr") == chunks("whole.zarr")
