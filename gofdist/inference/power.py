@@ -11,12 +11,12 @@ from gofdist.core.batch import Batch
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats, Ints
-from gofdist.core.numerics.streams import batches
+from gofdist.core.numerics.streams import generator
 from gofdist.core.schemes import Random, Scheme
 from gofdist.core.statistics import Statistic
 from gofdist.inference.conditional import conditional_samples
 from gofdist.inference.outcome import BOOTSTRAP, CONDITIONAL, Outcome
-from gofdist.inference.p_values import Case
+from gofdist.inference.p_values import Case, method_for
 from gofdist.inference.resamples import samples_from
 
 _SECONDS = 0.3
@@ -36,7 +36,7 @@ def power_against(
     that is affordable, and always where that law varies much. Otherwise all are held against the
     null law of the user's sample.
     """
-    alpha, method = case.request.alpha, outcome.method
+    alpha, method = case.request.alpha, method_for(case, statistic)
     affordable = max(outcome.replications, _SECONDS / case.seconds([statistic], method))
     tested = min(int(affordable * alpha / _USUAL_RESAMPLES), _MOST_SAMPLES // 4)
     # Statistics of the Kaplan–Meier curve turn on the last few units at risk.
@@ -94,7 +94,7 @@ def _own_p_values(
 ) -> Floats:
     """Each from up to `most` resamples of its own, and fewer once its verdict is plain."""
     fitted, alpha = Fitted(batch, case.fitted.null), case.request.alpha
-    rng, _ = next(batches(f"{case.request.seed}|rival|{batch.failures.tolist()}", 1, 0, 1))
+    rng = generator(f"{case.request.seed}|rival|{batch.failures.tolist()}")
     above, below, defined = np.zeros((3, batch.size), np.int64)
     going, drawn, p_values = np.flatnonzero(~np.isnan(values)), 0, np.ones(batch.size)
     while going.size and drawn < most:

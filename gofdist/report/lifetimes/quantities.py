@@ -6,6 +6,10 @@ from collections.abc import Iterator
 from gofdist.inference.assessment import Assessment
 from gofdist.inference.estimates import Estimate, quantile_name, watched_span
 from gofdist.inference.user_data import UserData
+from gofdist.reading.formats.units import UNITS
+
+_FEW_FAILURES = 20
+"""With fewer, 95% intervals cover about 93% of the time (docs/evidence/coverage.md)."""
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -20,7 +24,8 @@ def percent(share: float) -> str:
 
 
 def in_unit(sample: UserData, text: str) -> str:
-    return f"{text} {sample.unit}".rstrip()
+    unit = sample.unit or sample.name * (sample.name.lower() in UNITS)
+    return f"{text} {unit}".rstrip()
 
 
 def time_label(sample: UserData) -> str:
@@ -59,7 +64,11 @@ def interval_notes(assessments: list[Assessment]) -> Iterator[str]:
     """For all those whose estimates are shown."""
     request, notes = assessments[0].request, []
     if any(assessment.fitted.null.fit for assessment in assessments):
-        notes.append(f"In brackets: {percent(request.confidence)} profile-likelihood intervals.")
+        few = any(assessment.failures < _FEW_FAILURES for assessment in assessments)
+        notes.append(
+            f"In brackets: {percent(request.confidence)} profile-likelihood intervals"
+            f"{', a little too narrow with so few failures' * few}."
+        )
     if lives := [share for share in request.shares if share != 0.5]:
         notes.append(f"{quantile_name(lives[0])} is the age by which {percent(lives[0])} fail.")
     if any(e.beyond_data for a in assessments for e in a.estimates.named().values()):
