@@ -8,9 +8,10 @@ from statistics import NormalDist
 import numpy as np
 
 from gofdist.core.batch import Rows
+from gofdist.core.families.family import LOCATIONS
 from gofdist.core.families.likelihood import Likelihood
 from gofdist.core.fitted import Fitted
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.profile.region import Surface, extremes
 from gofdist.core.profile.scales import Scale
 
@@ -24,15 +25,41 @@ def profile_intervals(
 ) -> Floats:
     """Rows of (low, high): for each free parameter, each share's quantile, and survival at each
     time. An end that the data do not bound is the end of the quantity's range."""
+    rows, free = fitted.batch.rows(), fitted.null.free
+    first = rows.upper[rows.count > 0].min()
+    seen_first = (rows.lower == first) & (rows.upper == first)
+    walled = "threshold" in free and seen_first.any()
     with np.errstate(all="ignore"):
-        return _Profile(fitted, shares, times).intervals(confidence)
+        if not (walled and fitted.boundary):
+            ends = _Profile(fitted, rows, shares, times).intervals(confidence)
+            if not (walled and ends[free.index("threshold"), 1] >= first):
+                return ends
+        # Where a threshold meets a failure, the likelihood is greatest or has no bound, and its
+        # fall is not χ². It is regular if that failure is only known to have happened by then.
+        ends = _Profile(fitted, _blurred(fitted, rows, seen_first), shares, times).intervals(
+            confidence
+        )
+    ends[free.index("threshold"), 1] = first
+    return ends
+
+
+def _blurred(fitted: Fitted, rows: Rows, chosen: Flags) -> Rows:
+    """With those failures left-censored: just one, unless a shape can give a pole there."""
+    at, shaped = np.flatnonzero(chosen), bool(fitted.null.family.kind.shapes)
+    moved = rows.count[at] if shaped else np.minimum(rows.count[at], at[:, None] == at[0])
+    count = rows.count.copy()
+    count[at] -= moved
+    added = (rows.entry[at], rows.entry[at], rows.upper[at], moved)
+    return Rows(*map(np.vstack, zip(rows._replace(count=count), added, strict=True)))
 
 
 class _Profile:
-    def __init__(self, fitted: Fitted, shares: Sequence[float], times: Sequence[float]) -> None:
+    def __init__(
+        self, fitted: Fitted, rows: Rows, shares: Sequence[float], times: Sequence[float]
+    ) -> None:
         self._fitted, self._family = fitted, fitted.null.family
         self._shares, self._times = shares, times
-        self._rows, self._estimate = fitted.batch.rows(), fitted.parameters[:, 0]
+        self._rows, self._estimate = rows, fitted.parameters[:, 0]
         self._likelihood = cache(self._likelihood_of)
         self._free = [self._family.parameter_names.index(name) for name in fitted.null.free]
         law = self._family.law(self._estimate)
@@ -42,8 +69,8 @@ class _Profile:
         self._scales = [self._parameter_scale(i, spread) for i in self._free]
         for quantile in law.quantile(shares).tolist():
             centre = quantile if math.isfinite(quantile) else last
-            low, unit = (0.0, centre) if self._family.positive else (-np.inf, spread)
-            self._scales.append(Scale(low, np.inf, unit, centre))
+            whole = Scale(-np.inf, np.inf, max(spread, abs(centre - early)), centre)
+            self._scales.append(Scale(0.0, np.inf, spread) if self._family.positive else whole)
         self._scales += [Scale(0.0, np.inf)] * len(times)
 
     def intervals(self, confidence: float) -> Floats:
@@ -52,7 +79,7 @@ class _Profile:
         places = extremes(
             Surface(self._log_likelihood, self._quantity),
             np.nan_to_num(start, posinf=_NEAR_BOUNDARY, neginf=-_NEAR_BOUNDARY),
-            self._fitted.log_likelihood,
+            float(np.fmax(self._likelihood(1)(self._estimate[:, None])[0], -np.inf)),
             1 / math.sqrt(self._fitted.batch.failures[0]),
             np.full(len(self._scales), root),
         )
@@ -64,10 +91,11 @@ class _Profile:
         return ends
 
     def _parameter_scale(self, i: int, spread: float) -> Scale:
-        name, (low, high) = self._family.parameter_names[i], self._family.domains[i]
-        if name == "threshold":
-            high = min(high, float(self._rows.upper[self._rows.count > 0].min()))
-        unit = {"scale": self._estimate[i], "loc": spread, "threshold": spread}.get(name, 1.0)
+        name, (low, high) = (
+            self._family.parameter_names[i],
+            self._family.domains_given(self._rows)[i],
+        )
+        unit = spread if name in ("scale", *LOCATIONS) else 1.0
         return Scale(low, high, unit, self._estimate[i])
 
     def _parameters(self, points: Floats) -> Floats:

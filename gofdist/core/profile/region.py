@@ -19,7 +19,7 @@ from gofdist.core.profile.climbing import climb, derivatives, stencil
 _PULL = 5e-4
 _STIFFNESS = 30.0
 _CLOSE = 2e-3
-_FAR, _FARTHEST = 6.0, 300.0
+_FAR, _FARTHEST = 5.0, 300.0
 _MOST_GOALS = 40
 
 
@@ -145,7 +145,7 @@ class _Path:
             heading = (last.at - before.at) / stride
             move = (self._root - last.root) * stride / (last.root - before.root or 1e-300)
             if self._outside is None:
-                longest = min(3 * stride, max(1.5, (last.goal - self._start.goal) / 2))
+                longest = min(3 * stride, max(1.2, (last.goal - self._start.goal) / 3))
                 move = min(move, longest) if move > 0 else longest
             elif not inside.goal < last.goal + move < self._outside.goal or self._stalled():
                 move = (inside.goal + self._outside.goal) / 2 - last.goal

@@ -24,7 +24,7 @@ def percent(share: float) -> str:
 
 
 def in_unit(sample: UserData, text: str) -> str:
-    unit = sample.unit or sample.name * (sample.name.lower() in UNITS)
+    unit = sample.unit or UNITS.get(sample.name.lower(), "")
     return f"{text} {unit}".rstrip()
 
 
@@ -50,10 +50,10 @@ def life_line(assessment: Assessment) -> str:
     last, parts = watched_span(assessment.setting)[1], []
     for share, each in estimates.quantiles.items():
         text = f"{quantile_name(share)} = {in_unit(sample, number(each.value, _digits(each) + 1))}"
+        mark = _beyond(each) or ", reaching beyond the data" * (each.high > last)
         if each.value == math.inf:
             text = f"{quantile_name(share)} is never reached"
-        reaching = ", reaching beyond the data" * (each.high > last)
-        parts.append(text + _interval(each) + (_beyond(each) or reaching))
+        parts.append(text + _interval(each) + mark)
     for time, each in estimates.survival.items():
         at, value = in_unit(sample, f"{time:.12g}"), number(each.value, _digits(each) + 1)
         parts.append(f"survival at {at} = {value}{_interval(each)}{_beyond(each)}")
@@ -82,12 +82,15 @@ def interval_notes(assessments: list[Assessment]) -> Iterator[str]:
 
 def unbounded_line(assessment: Assessment) -> str:
     """Empty if every interval has both ends."""
-    estimates = assessment.estimates
+    estimates, family = assessment.estimates, assessment.fitted.null.family
     named = estimates.parameters | {quantile_name(p): e for p, e in estimates.quantiles.items()}
-    sides = {
-        "lower": [n for n, e in named.items() if e.low == -math.inf or e.low == 0 < e.value],
-        "upper": [n for n, e in named.items() if e.high == math.inf],
-    }
+    ranges = dict(zip(family.parameter_names, family.domains, strict=True))
+    sides: dict[str, list[str]] = {"lower": [], "upper": []}
+    for name, each in named.items():
+        limits = ranges.get(name, (0.0 if family.positive else -math.inf, math.inf))
+        for names, end, limit in zip(sides.values(), (each.low, each.high), limits, strict=True):
+            if end == limit != each.value:
+                names.append(name + f" short of {limit:g}" * (0 < abs(limit) < math.inf))
     parts = [f"no {side} limit to {', '.join(names)}" for side, names in sides.items() if names]
     return f"Unbounded: these data set {', and '.join(parts)}." if parts else ""
 

@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import gofdist
+from gofdist.core.fitted import Fitted
 from gofdist.core.profile.intervals import profile_intervals
 from tests import plain_rows
 
@@ -85,3 +86,54 @@ def test_a_billion_units_against_the_normal_approximation():
     reach = np.sqrt(CUT / (1e9 * (slopes**2 / chances).sum()))
     scale = result.estimates["scale"]
     assert np.subtract(ends(scale), scale.value) == pytest.approx([-reach, reach], rel=5e-3)
+
+
+def held_fall(result, name, value):
+    """By the family's own fit with that parameter held, which shares nothing with the search."""
+    fitted = result._assessment.fitted
+    held = Fitted(fitted.batch, fitted.null.holding({name: value}))
+    return 2 * (fitted.log_likelihood - held.log_likelihood)
+
+
+@pytest.mark.parametrize("null", ["weibull3", "generalised-gamma", "gompertz", "weibull-cure"])
+def test_richer_families_against_fits_with_a_parameter_held(null):
+    rng = np.random.default_rng(4)
+    lifetimes = np.where(rng.random(300) < 0.7, 1 + rng.weibull(2, 300), np.inf)
+    watched = np.full(300, 5.0) if null == "weibull-cure" else rng.uniform(1, 2.5, 300)
+    result = gofdist.test(np.minimum(lifetimes, watched), lifetimes < watched, null=null, **QUICK)
+    for name in result.parameters:
+        falls = [held_fall(result, name, end) for end in ends(result.estimates[name])]
+        assert falls == pytest.approx([CUT, CUT], abs=0.02)
+
+
+def test_a_threshold_on_its_boundary_holds_the_exact_interval():
+    times = 3 + np.random.default_rng(5).exponential(2, 25)
+    found = gofdist.test(times, null="exponential2", **QUICK).estimates
+    # n (first − threshold) / s is F(2, 2n − 2), with s the unbiased estimate of the scale.
+    reach = (times - times.min()).sum() / 24 / 25 * stats.f.ppf([0.95, 0.995], 2, 48)
+    assert reach[0] < times.min() - found["threshold"].low < reach[1]
+    assert found["threshold"].high == times.min()
+
+
+def test_a_ridge_that_never_falls_gives_no_limits():
+    times = (
+        stats.gumbel_l.ppf((np.arange(20) + 0.5) / 20) * -0.2
+        + stats.gumbel_l.ppf((np.arange(20) + 0.5) / 20)[::-1]
+    )
+    result = gofdist.test(10 + times, null="weibull3", **QUICK)
+    limit = gofdist.test(10 + times, null="smallest-extreme", **QUICK)
+    assert 0 < 2 * (result.log_likelihood - limit.log_likelihood) < CUT
+    found = result.estimates
+    assert (found["shape"].high, found["scale"].high, -found["threshold"].low) == (np.inf,) * 3
+    assert np.isfinite(ends(found["b10"])).all()
+
+
+def test_a_median_that_a_cure_model_never_reaches_has_a_lower_end_only_if_it_might():
+    failures = stats.weibull_min.ppf((np.arange(18) + 0.5) / 18, 2)
+    few, many = (
+        gofdist.test(failures, n=n, stop_time=9, null="weibull-cure", **QUICK) for n in (40, 400)
+    )
+    assert few.estimates["share"].high > 0.5 > few.estimates["share"].value
+    assert 1 < few.quantile(0.5).low < 9 and few.quantile(0.5).value == np.inf
+    assert ends(many.quantile(0.5)) == (np.inf, np.inf)
+    assert "median is never reached" in " ".join(repr(many).split())
