@@ -67,15 +67,12 @@ def interval_notes(assessments: list[Assessment]) -> Iterator[str]:
         few = any(assessment.failures < _FEW_FAILURES for assessment in assessments)
         notes.append(
             f"In brackets: {percent(request.confidence)} profile-likelihood intervals"
-            f"{', a little too narrow with so few failures' * few}."
+            f"{', rough with so few failures' * few}."
         )
     if lives := [share for share in request.shares if share != 0.5]:
         notes.append(f"{quantile_name(lives[0])} is the age by which {percent(lives[0])} fail.")
     if any(e.beyond_data for a in assessments for e in a.estimates.named().values()):
-        notes.append(
-            "Beyond the data, before the first failure or after the last age seen, a figure is "
-            "the model's alone."
-        )
+        notes.append("Beyond the data, a figure is the model's alone.")
     if notes:
         yield " ".join(notes)
 

@@ -66,7 +66,7 @@ def _of_times(assessment: Assessment) -> Steps:
     if isinstance(batch, FlaggedBatch):
         rows = np.flatnonzero(batch.failed[:, 0])
     times, censored = batch.times[rows, 0], np.unique(terms.times[terms.right > 0])
-    start = 0.0 if assessment.fitted.null.family.positive else float(terms.times.min())
+    start = min(0.0, float(terms.times.min()))
     if edf[0] > 1e-12:  # nothing is known before the first time that was seen
         start = float(times[0])
     end = float(terms.times.max())

@@ -46,7 +46,7 @@ def assessment_table(results: Findings) -> Table:
     for members in by_sample(results).values():
         if own := tested_of(members):
             panels.append(_ranking(own) if ranking else _statistics(own[0]))
-    notes = [*_untested_notes(results, ranking), *_method_notes(tested, ranking)]
+    notes = [*_method_notes(tested, ranking), *_untested_notes(results, ranking)]
     notes += dict.fromkeys(note for assessment in tested for note in _rounding_notes(assessment))
     subjects: dict[str, list[str]] = {}
     for assessment in tested:
@@ -62,22 +62,21 @@ def tested_of(results: Findings) -> list[Assessment]:
 
 
 def _untested_notes(results: Findings, ranking: bool) -> list[str]:
-    """Families that fail for one reason share a note."""
-    alike: dict[tuple[UserData, str], list[Untested]] = {}
+    """Families that fail for one reason share a note, which names them only once."""
+    alike: dict[tuple[UserData, str], list[str]] = {}
     for result in results:
         if isinstance(result, Untested):
-            name = result.null.family.name
-            reason = result.reason.replace(f"the {name} null", "it")
-            alike.setdefault((result.sample, reason.replace(f" {name} ", " such ")), []).append(
-                result
-            )
-    notes = []
-    for (sample, reason), members in alike.items():
-        what = [sample.label] * bool(sample.group) + [m.null.label for m in members if ranking]
-        notes.append(
-            f"Not tested, {', '.join(what)}: {reason if members[1:] else members[0].reason}"
-        )
-    return notes
+            name, reason = result.null.family.name, result.reason
+            if ranking:
+                reason = reason.removeprefix(f"the {name} null cannot suit these data: ")
+                reason = reason.replace(f"the {name} null", "it").replace(
+                    f" no {name} ", " no such "
+                )
+            alike.setdefault((result.sample, reason), []).extend([result.null.label] * ranking)
+    return [
+        f"Not tested, {', '.join([sample.label] * bool(sample.group) + names)}: {reason}"
+        for (sample, reason), names in alike.items()
+    ]
 
 
 def _method_notes(tested: Sequence[Assessment], ranking: bool) -> list[str]:
@@ -219,7 +218,10 @@ def _ranking(assessments: Sequence[Assessment]) -> Panel:
                     p_text(o) if o.at_bound or not o.se > 0 else with_error(o.p_value, o.se)
                     for o in _shown(each)
                 ),
-                *(number(e.value, 3) for e in quantiles.values()),
+                *(
+                    number(e.value, 3) if e.value < math.inf else "never"
+                    for e in quantiles.values()
+                ),
                 *(number(e.value) for e in survival.values()),
             ]
         )
