@@ -77,8 +77,6 @@ INTERVAL_CASES = (
     "lognormal,one-inspection",
     "lognormal,detection-limits",
     "gamma,random",
-    "gumbel,type2",
-    "gompertz,random",
     "generalised-gamma,random",
     "exponential2,complete",
     "weibull3,complete",

@@ -24,6 +24,7 @@ _SECONDS = 0.3
 _MOST_SAMPLES, _ENOUGH_SAMPLES, _LEAST_SAMPLES = 2_000, 200, 40
 _USUAL_RESAMPLES = 3
 """For each sample that gets a test of its own, in units of 1/alpha."""
+_FEW_FAILURES = 15
 _TIMES_AT_ONCE = 250_000
 
 
@@ -39,11 +40,8 @@ def power_against(
     alpha, method = case.request.alpha, method_for(case, statistic)
     affordable = max(outcome.replications, _SECONDS / case.seconds([statistic], method))
     tested = min(int(affordable * alpha / _USUAL_RESAMPLES), _MOST_SAMPLES // 4)
-    # Statistics of the Kaplan–Meier curve turn on the last few units at risk.
-    unsteady = isinstance(case.plan, Random) and "counts" not in statistic.declaration.records
-    in_full = isinstance(case.plan, Scheme) and case.rows == case.plan.n
     anew = method == CONDITIONAL or (
-        method == BOOTSTRAP and in_full and (tested >= _ENOUGH_SAMPLES or unsteady)
+        method == BOOTSTRAP and _needs_own_law(case, statistic, tested)
     )
     count = int(np.clip(tested if anew else affordable / 2, _LEAST_SAMPLES, _MOST_SAMPLES))
     rejected = 0
@@ -61,6 +59,17 @@ def power_against(
     if outcome.replications and not anew:  # the critical value has an error too
         variance += _slope(smoothed, alpha) ** 2 * alpha * (1 - alpha) / outcome.replications
     return rejected / count, math.sqrt(variance)
+
+
+def _needs_own_law(case: Case, statistic: Statistic, affordable: int) -> bool:
+    if not isinstance(case.plan, Scheme) or case.rows < case.plan.n:
+        return False
+    if not isinstance(case.plan, Random):
+        return affordable >= _ENOUGH_SAMPLES
+    # Statistics of the Kaplan–Meier curve turn on the last few units at risk. The others, which
+    # can take counts, have nearly one null law once there are enough failures.
+    steady = "counts" in statistic.declaration.records
+    return not steady or (case.failures < _FEW_FAILURES and affordable >= _ENOUGH_SAMPLES)
 
 
 def _slope(power: float, alpha: float) -> float:

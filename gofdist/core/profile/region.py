@@ -159,7 +159,9 @@ class _Path:
             self.inside = self.nearest = point
         else:
             self._outside = point
-        if abs(miss) < _CLOSE:
+        if miss >= 0 and self._overflowing(point):
+            self.end = np.inf
+        elif abs(miss) < _CLOSE:
             rise = point.root - before.root
             self.nearest = point
             self.end = point.value + (
@@ -177,11 +179,13 @@ class _Path:
         misses = [abs(point.root - self._root) for point in self._points[-3:]]
         return len(self._points) > 4 and misses[-1] > misses[0] / 2
 
+    def _overflowing(self, point: _Point) -> bool:
+        """Whether going on would take a number beyond the range of floating point."""
+        dragged = point.value - self._start.value > 2 and abs(point.at).max() > _FARTHEST
+        return bool(dragged or point.value > _FARTHEST)
+
     def _endless(self, before: _Point, point: _Point) -> bool:
-        """Whether ℓ has all but stopped falling, far out and short of the level; or whether
-        going on would take a parameter beyond the range of floating point."""
+        """Whether ℓ has all but stopped falling, far out and short of the level."""
         gone = point.value - max(self._start.value, 0)
         fall, left = abs(point.root**2 - before.root**2), self._root**2 - point.root**2
-        flat = fall < (0.02 * left + 2 * _PULL) * (point.value - before.value)
-        overflowing = point.value > _FARTHEST or (gone > 2 and abs(point.at).max() > _FARTHEST)
-        return bool(overflowing or (gone > _FAR and flat))
+        return gone > _FAR and fall < (0.02 * left + 2 * _PULL) * (point.value - before.value)
