@@ -67,8 +67,8 @@ def _needs_own_law(case: Case, statistic: Statistic, affordable: int) -> bool:
     if not isinstance(case.plan, Random):
         return affordable >= _ENOUGH_SAMPLES
     # Statistics of the Kaplan–Meier curve turn on the last few units at risk. The others, which
-    # can take counts, have nearly one null law once there are enough failures.
-    steady = "counts" in statistic.declaration.records
+    # can take late entry, have nearly one null law once there are enough failures.
+    steady = "entries" in statistic.declaration.records
     return not steady or (case.failures < _FEW_FAILURES and affordable >= _ENOUGH_SAMPLES)
 
 
