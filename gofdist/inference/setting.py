@@ -86,7 +86,7 @@ def arrange(listed: Lifetimes, null: Null, request: Request) -> Setting:
     if request.resolution is not None:
         return _rounded(units, null, request)
     plan, reason, batch = recognise_field(units, stated.scheme)
-    fitted = require_fit(Fitted(batch, null), units)
+    fitted = require_fit(Fitted(batch, null), units, request)
     return Setting(units, plan, reason, fitted, [Case(plan, fitted, request)])
 
 
@@ -97,7 +97,7 @@ def _designed(
     counts = all("counts" in s.declaration.records for s in request.statistics)
     if counts and (step := _table_step(units, request)):
         table = _rounded(units, null, replace(request, resolution=step), scheme)
-        fitted = require_fit(Fitted(RowBatch.of(units.n, *units.columns), null), units)
+        fitted = require_fit(Fitted(RowBatch.of(units.n, *units.columns), null), units, request)
         return Setting(units, scheme, reason, fitted, table.cases[1:], step)
     plan: Plan = scheme
     failures = int(units.count[units.exact].sum())
@@ -113,7 +113,7 @@ def _designed(
     else:
         times, failed = np.repeat(units.times, units.count), np.repeat(units.failed, units.count)
         batch = scheme.observe(times, failed)
-    fitted = require_fit(Fitted(batch, null), units)
+    fitted = require_fit(Fitted(batch, null), units, request)
     case = Case(plan, fitted, request, request.resolution)
     return Setting(units, scheme, reason, fitted, [case], request.resolution)
 
@@ -159,7 +159,7 @@ def _rounded(
     )
     intervals = replace(units, lower=np.maximum(lower, units.entry), upper=upper).merged()
     batch = RowBatch.of(units.n, *intervals.columns)
-    fitted = require_fit(Fitted(batch, null), intervals)
+    fitted = require_fit(Fitted(batch, null), intervals, request)
     seen = bool((units.exact == units.failed).all()) and not isinstance(scheme, TypeIILeft)
     resampler: plans.Resampler | None = cells.table(intervals.columns) if seen else None
     if resampler is None:

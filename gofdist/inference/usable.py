@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gofdist.core.families import Null
+from gofdist.core.families.exponential import ExponentiatedGamma
 from gofdist.core.families.likelihood import may_have_maximum
 from gofdist.core.fitted import Fitted
 from gofdist.core.names import spell_number
@@ -76,7 +77,7 @@ def _say_if_slow(null: Null, rows: int) -> None:
         )
 
 
-def require_fit(fitted: Fitted, units: Lifetimes) -> Fitted:
+def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None) -> Fitted:
     family = fitted.null.family
     parameters = len(fitted.null.free)
     otherwise = "A null with stated parameters can be tested."
@@ -104,7 +105,9 @@ def require_fit(fitted: Fitted, units: Lifetimes) -> Fitted:
         units.upper <= threshold,
         f"is a failure, which cannot happen until after the threshold, {threshold:g}.",
     )
-    if fitted.objection:
+    # However far-fetched, its fit is a true maximum, which whoever asks for it alone may test.
+    alone = request is not None and len(request.nulls) == 1
+    if fitted.objection and not (alone and isinstance(family, ExponentiatedGamma)):
         raise InputError(f"the {family.name} null cannot suit these data: {fitted.objection}.")
     if fitted.unfitted[0]:
         raise InputError(

@@ -78,6 +78,10 @@ class ExponentiatedGamma(Family):
             f"it has no scale, and to reach these times its shape would be {parameters[0, 0]:.0e}"
         )
 
+    def caveat(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
+        objection = self.objection(rows, parameters, free)
+        return objection and f"This family cannot suit these data: {objection}."
+
     @staticmethod
     def information(n: int, r: int, *, left: bool = False) -> float:
         """θ² times the Fisher information in r of n order statistics.

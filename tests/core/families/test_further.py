@@ -205,7 +205,6 @@ LEVELS = (np.arange(40) + 0.5) / 40
 @pytest.mark.parametrize(
     ("name", "times", "message"),
     [
-        ("exponentiated-gamma", 450 + 100 * LEVELS, "it has no scale"),
         ("weibull-cure", LEVELS, "every unit failed"),
         ("gompertz", stats.weibull_min.ppf(LEVELS, 0.6), "exponential family"),
         ("gompertz", 1000 + LEVELS, "so nearly equal"),
@@ -241,3 +240,11 @@ def test_resamples_are_left_out_where_the_sample_would_have_been_refused():
 def test_a_held_threshold_must_come_before_every_failure():
     with pytest.raises(InputError, match="until after the threshold, 2"):
         gofdist.test([2, 3, 5, 8.5], null="weibull3", fix="threshold=2")
+
+
+def test_a_far_fetched_exponentiated_gamma_is_tested_only_when_asked_for_alone():
+    times, null = 450 + 100 * LEVELS, "exponentiated-gamma"
+    ((_, name, reason),) = gofdist.test(times, null=["weibull", null], replications=99).untested
+    assert name == null and "it has no scale" in reason
+    alone = gofdist.test(times, null=null, replications=99)
+    assert alone.rejected and "cannot suit these data" in " ".join(repr(alone).split())
