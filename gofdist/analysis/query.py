@@ -41,7 +41,10 @@ class Query:
     ) -> xr.Dataset:
         """A step must give each field as an array over the `inner` axes."""
         design, spec = self.design, self.design.spec
-        dataset = lazy_dataset(self.selection, inner, fields, lambda *at: step(self.point(*at)))
+        most = max(snapshot.design.spec.replications for snapshot in self.snapshots)
+        dataset = lazy_dataset(
+            self.selection, inner, fields, lambda *at: step(self.point(*at)), most
+        )
         shares = dataset["observed"].values
         if design.counts_failures:
             failures = failures_of(dataset["n"].values[:, None], shares)

@@ -1,5 +1,6 @@
 """Choosing cells and statistics by coordinate."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -25,12 +26,20 @@ class Selection:
     holds: Callable[[tuple[Label, ...], str], bool]
 
     def points(self) -> Iterator[tuple[tuple[int, ...], tuple[Label, ...] | None, str]]:
-        """Each position, its cell's labels (None if the study has no such cell) and statistic."""
-        axes = list(self.axes.values())
-        for position in np.ndindex(*map(len, axes)):
-            *labels, statistic = (axis[i] for axis, i in zip(axes, position, strict=True))
-            held = tuple(labels[1:]) in self.plans and self.holds(tuple(labels), str(statistic))
-            yield position, tuple(labels) if held else None, str(statistic)
+        """Each position, with what `within` gives for it."""
+        positions = np.ndindex(*map(len, self.axes.values()))
+        for position, point in zip(positions, self.within(self.axes.values()), strict=True):
+            yield position, *point
+
+    def within(
+        self, box: Iterable[Sequence[Label]]
+    ) -> Iterator[tuple[tuple[Label, ...] | None, str]]:
+        """For some labels of each axis: each cell (None if the study lacks it) and statistic."""
+        *axes, statistics = box
+        for labels in itertools.product(*axes):
+            planned = labels[1:] in self.plans
+            for statistic in map(str, statistics):
+                yield labels if planned and self.holds(labels, statistic) else None, statistic
 
 
 def select(design: Design, wanted: Mapping[str, Any]) -> Selection:
@@ -58,7 +67,7 @@ def select(design: Design, wanted: Mapping[str, Any]) -> Selection:
     for name, used in zip(names, map(set, zip(*kept, strict=True)), strict=True):
         axes[name] = [label for label in axes[name] if label in used]
     selection = Selection(axes, kept, design.holds)
-    if all(labels is None for _, labels, _ in selection.points()):
+    if all(labels is None for labels, _ in selection.within(axes.values())):
         raise InputError("no study has that combination of dist and statistic.")
     return selection
 

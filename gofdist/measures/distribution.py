@@ -1,5 +1,6 @@
 """The simulated distribution of one series, read a block at a time."""
 
+import math
 import operator
 from abc import ABC, abstractmethod
 from functools import cached_property, reduce
@@ -71,8 +72,9 @@ class _Raw(Distribution):
             values = defined(block).astype(float)
             count += len(values)
             for counts, limits, beyond in ((below, lower, np.less), (above, upper, np.greater)):
-                for i in np.flatnonzero(~np.isnan(limits)):
-                    counts.flat[i] += np.count_nonzero(beyond(values, limits.flat[i]))
+                for i, limit in enumerate(limits.ravel().tolist()):
+                    if not math.isnan(limit):
+                        counts.flat[i] += np.count_nonzero(beyond(values, limit))
         self._count = count
         return below, above
 

@@ -12,6 +12,7 @@ from gofdist.store import Series
 
 Fields = dict[str, Floats | float]
 _LOOKUP_POINTS = 4096
+_SIDES = {"lower": slice(1), "upper": slice(1, 2), "two-sided": slice(2)}
 _NOTHING: Fields = {"power": np.nan, "se": np.nan, "undefined": np.nan, "replications": 0}
 
 
@@ -25,11 +26,13 @@ def power_at(series: Series, tail: str, critical: Critical, *, same_sample: bool
         return _NOTHING
     distribution = distribution_of(series)
     limits = np.array([critical.value, critical.low, critical.high])
-    beyond = np.stack(distribution.count_beyond(limits[..., 0], limits[..., 1]), axis=-1)
-    beyond = np.where(np.isnan(limits), np.nan, beyond)[..., used_tails(tail) > 0]
-    shift = 0 * beyond[0] if same_sample else (beyond[1] - beyond[2]) / (2 * BAND)
-    variance = (shift**2).sum(axis=-1)
-    return _fields(beyond[0].sum(axis=-1), variance, distribution.count, distribution.replications)
+    beyond = np.array(distribution.count_beyond(limits[..., 0], limits[..., 1]))
+    beyond[np.isnan(limits).transpose(2, 0, 1)] = np.nan
+    rejected = variance = np.zeros(len(critical.value))
+    for at, low, high in beyond[_SIDES[tail]]:
+        shift = 0 * at if same_sample else (low - high) / (2 * BAND)
+        rejected, variance = rejected + at, variance + shift**2
+    return _fields(rejected, variance, distribution.count, distribution.replications)
 
 
 def power_of_p_values(series: Series, alphas: Sequence[float]) -> Fields:

@@ -154,6 +154,13 @@ class Ledger:
                 filled[blocks] = np.maximum(filled[blocks], written)
         return filled
 
+    def filled_list(self, cell: Cell, column: Column) -> list[int]:
+        """`filled`, and far quicker for a finished series, of which a query may ask for many."""
+        end, block = self.expected(cell), self.block_of(cell)
+        if any(_whole(span, (column,), end) for span in self._records.get(_cell_name(cell), ())):
+            return [min(block, end - start) for start in range(0, end, block)]
+        return list(self.filled(cell, column).tolist())
+
     def begun(self, cell: Cell) -> bool:
         return _cell_name(cell) in self._records
 

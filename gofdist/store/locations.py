@@ -49,7 +49,12 @@ def is_bucket(location: str) -> bool:
 
 
 def objects_at(location: str) -> Objects:
-    return _bucket(location) if is_bucket(location) else Folder(Path(location))
+    return _bucket(location) if is_bucket(location) else _folder(location)
+
+
+@lru_cache(maxsize=16)
+def _folder(location: str) -> Objects:
+    return Folder(Path(location))
 
 
 @lru_cache(maxsize=16)

@@ -1,6 +1,7 @@
 """Bytes under keys, in a folder or a bucket. Every write is all or nothing."""
 
 import errno
+import io
 import os
 import re
 import shutil
@@ -65,9 +66,14 @@ class Folder:
         self.root = root
 
     def get(self, key: str) -> bytes | None:
-        with self._trying("read", key), suppress(FileNotFoundError, NotADirectoryError):
-            return (self.root / key).read_bytes()
-        return None
+        try:  # without pathlib or a buffer, which cost more than reading a small chunk does
+            with io.FileIO(f"{self.root}/{key}") as file:
+                return file.readall()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError:
+            with self._trying("read", key):
+                raise
 
     def put(self, key: str, content: bytes) -> None:
         with self._staged(key, content) as staged:

@@ -10,6 +10,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib.metadata import version
 from typing import Any, Self
 
@@ -179,6 +180,10 @@ class Store:
         layout = (self.block, self.summary, self.trimmed, self.chunk_bytes)
         return Writer(self.location, self.identity, self.revision, *layout)
 
+    @cached_property
+    def _form(self) -> Writer:
+        return self.writer()
+
     def ledger(self) -> Ledger:
         # Targets first: the blocks that settled a group were recorded before it was.
         aimed = self.revision and self.design.spec.precision
@@ -193,11 +198,11 @@ class Store:
         self, ledger: Ledger, cell: Cell, column: Column, ahead: ReadAhead | None = None
     ) -> Series:
         """`ahead` is told to expect a read of it."""
-        form = self.writer().of(cell)
-        prefix, filled = chunk_prefix(cell, column, form.summary), ledger.filled(cell, column)
+        form = self._form.of(cell)
+        prefix, filled = chunk_prefix(cell, column, form.summary), ledger.filled_list(cell, column)
         if ahead is not None and filled[0]:
             ahead.expect(f"{prefix}0", form.chunk_bytes)
-        return Series(self.location, prefix, filled.tolist(), form.summary, form.chunk_bytes, ahead)
+        return Series(self.location, prefix, filled, form.summary, form.chunk_bytes, ahead)
 
     @classmethod
     def _new(cls, location: str | os.PathLike[str], wanted: Design) -> Self:

@@ -22,7 +22,8 @@ def tidy(dataset: xr.Dataset) -> list[Record]:
     dims = next(iter(dataset.data_vars.values())).dims
     frame = dataset.compute().to_dataframe(dim_order=dims).reset_index()
     frame = frame[frame["replications"].notna()].astype({"replications": int})
-    return list(frame.to_dict("records"))
+    names, columns = list(frame), (frame[name].tolist() for name in frame)
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def labels_of(records: Sequence[Record], name: str) -> list[Any]:
