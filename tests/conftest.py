@@ -1,5 +1,10 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+# What a command says must not depend on how long it takes. Set early, for fixtures of any scope.
+os.environ["GOFDIST_PROGRESS"] = "0"
 
 # Seeded, and without deadlines: a first call compiles.
 settings.register_profile(

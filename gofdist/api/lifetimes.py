@@ -28,6 +28,7 @@ from gofdist.reading.sources import Reading, load
 from gofdist.report.lifetimes import tables
 from gofdist.report.lifetimes.conclusions import conclusion
 from gofdist.report.lifetimes.records import records_of
+from gofdist.stages import stage
 from gofdist.study.plugins import declarations, own_laws, read_plugins
 
 if TYPE_CHECKING:
@@ -256,7 +257,8 @@ def test(  # type: ignore[misc]
     )
     how = Reading(**{option.name: given[option.name] for option in fields(Reading)})
     try:
-        samples = load(data, how)
+        with stage("reading the data"):
+            samples = load(data, how)
     except Question as question:
         raise question.spelt(partial(spell_test, given, test.__kwdefaults__ or {})) from None
     results = assess_all(samples, request)

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from gofdist.cli.stage_line import line_cleared, showing_stages
 from gofdist.errors import GofdistError, GofdistWarning
 
 
@@ -15,7 +16,8 @@ def tell(message: str) -> None:
     """Progress and warnings go to stderr."""
     from gofdist.report.formats.plain import printable
 
-    click.echo("\n".join(map(printable, message.split("\n"))), err=True)
+    with line_cleared():
+        click.echo("\n".join(map(printable, message.split("\n"))), err=True)
 
 
 class Group(click.Group):
@@ -41,7 +43,7 @@ class Group(click.Group):
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), showing_stages():
             warnings.simplefilter("default", GofdistWarning)
             warnings.showwarning = _show_warning
             try:

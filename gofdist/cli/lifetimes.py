@@ -8,6 +8,7 @@ import click
 from gofdist.cli import completion
 from gofdist.cli.options import Count, format_option, plugin_option, show
 from gofdist.cli.reading_options import reading_options, spell_command
+from gofdist.stages import stage
 
 
 @click.command()
@@ -94,10 +95,11 @@ def test(file: str, plot: str | None, output: str | None, form: str, **options: 
       gofdist test ball-bearings --null all
       gofdist test ball-bearings --null weibull --plot fit.png
     """
-    from gofdist.api import lifetimes
-    from gofdist.reading.questions import Question
-    from gofdist.report.formats.page import page_destination
-    from gofdist.report.lifetimes.text import parts
+    with stage("starting"):
+        from gofdist.api import lifetimes
+        from gofdist.reading.questions import Question
+        from gofdist.report.formats.page import page_destination
+        from gofdist.report.lifetimes.text import parts
 
     if plot is not None:
         from gofdist.report.formats.output import destination
@@ -110,11 +112,15 @@ def test(file: str, plot: str | None, output: str | None, form: str, **options: 
         result = lifetimes.test(file, **options)
     except Question as question:
         raise question.spelt(partial(spell_command, click.get_current_context())) from None
-    for i, part in enumerate(parts(result._results, form)):
+    with stage("summing up"):
+        tables = parts(result._results, form)
+    for i, part in enumerate(tables):
         if i:
             click.echo()
         show(part, form)
     if plot is not None:
-        result.plot(plot)
+        with stage("drawing the plot"):
+            result.plot(plot)
     if output is not None:
-        result.report(output)
+        with stage("writing the report"):
+            result.report(output)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from gofdist.cli.group import tell
+from gofdist.cli.stage_line import line_cleared
 from gofdist.errors import unknown
 
 if TYPE_CHECKING:
@@ -110,7 +111,9 @@ def show(table: "Table", form: str) -> None:
     from gofdist.report.formats.plain import FORMATS
     from gofdist.report.formats.table import SE_NOTE
 
-    click.echo(FORMATS[form](table), nl=False)
+    text = FORMATS[form](table)
+    with line_cleared():
+        click.echo(text, nl=False)
     if form in ("csv", "json"):  # these have no room for notes, and some must not be missed
         for note in table.notes:
             if not note.startswith(SE_NOTE):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from gofdist.cli.group import tell
+from gofdist.stages import listening
 
 if TYPE_CHECKING:
     from gofdist.runner.jobs.tracker import Progress
@@ -21,7 +22,8 @@ def progress_display(shown: bool = True) -> Iterator[Callable[["Progress"], None
     if not shown:
         yield lambda progress: None
         return
-    with _bar("starting workers") if sys.stderr.isatty() else _lines(at_once=True) as display:
+    shape = _bar("starting workers") if sys.stderr.isatty() else _lines(at_once=True)
+    with listening(lambda stages: None), shape as display:  # the bar speaks for all its stages
         yield lambda progress: display(progress.share, progress_text(progress))
 
 

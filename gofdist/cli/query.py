@@ -16,6 +16,7 @@ from gofdist.cli.options import (
     stores_argument,
     with_levels,
 )
+from gofdist.stages import stage
 
 if TYPE_CHECKING:
     from gofdist.api.results import Results
@@ -25,11 +26,13 @@ if TYPE_CHECKING:
 @contextmanager
 def opened_stores(stores: Sequence[str], connection: "Connection | None") -> Iterator["Results"]:
     """Stores whose queries are computed here, or on the cluster if one is named."""
-    from gofdist.api.results import Results
-    from gofdist.store import Store
+    with stage("querying the study"), ExitStack() as stack:
+        from gofdist.analysis.lazy import reporting_progress
+        from gofdist.api.results import Results
+        from gofdist.store import Store
 
-    results = Results(*map(Store.open, stores))
-    with ExitStack() as stack:
+        results = Results(*map(Store.open, stores))
+        stack.enter_context(reporting_progress())
         for store in results.stores if connection else ():
             from gofdist.runner.clusters.connection import computing_on
 

@@ -13,6 +13,7 @@ from gofdist.cli.ending import print_ending
 from gofdist.cli.group import tell
 from gofdist.cli.options import Command, Count, plugin_option
 from gofdist.cli.progress import progress_display
+from gofdist.stages import stage
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import Connection
@@ -79,13 +80,16 @@ def run(
       gofdist run study.toml --store study.zarr --workers 8
       gofdist run study.toml --store study.zarr --shard 3/100
     """
+    from gofdist.core.numerics.compile_stage import report_compiling
     from gofdist.runner.jobs.run import default_location, draft_job, run_job
     from gofdist.runner.jobs.shards import Shard
     from gofdist.study.validation import load_design
 
     part = None if shard is None else Shard.parse(shard)
-    design = load_design(spec, replications, plugins)
-    job = draft_job(design, store, part)
+    with stage("checking the study"):
+        report_compiling()
+        design = load_design(spec, replications, plugins)
+        job = draft_job(design, store, part)
     if dry_run:
         _print_estimate(job, _most_workers(place, sharded=part is not None))
     job.estimate.check_disk(job.store.location)
@@ -177,7 +181,8 @@ def _print_estimate(job: "Job", workers: int) -> None:
     grid = f", and {estimate.grid_cells:,} in the plugin grid" if estimate.grid_cells else ""
     free = "" if estimate.free_bytes is None else f" ({spell_bytes(estimate.free_bytes)} free)"
     room = "" if estimate.free_files is None else f" (room for {estimate.free_files:,})"
-    seconds = timed_core_seconds(job.store, job.missing)
+    with stage("timing the study"):
+        seconds = timed_core_seconds(job.store, job.missing)
     cores = f"{workers} worker{'s' * (workers > 1)}"
     lines = {
         "study": f"{design.spec.name}: {describe(design)}",

@@ -1,6 +1,6 @@
 """`gofdist plan`."""
 
-import sys
+from contextlib import ExitStack
 from typing import Any
 
 import click
@@ -8,6 +8,7 @@ import click
 from gofdist.cli import completion
 from gofdist.cli.group import tell
 from gofdist.cli.options import Count, format_option, plugin_option, show
+from gofdist.stages import stage
 
 
 def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> list[str] | None:
@@ -81,10 +82,12 @@ def plan(
     """
     from gofdist.analysis.sample_size import Trial, smallest_n
     from gofdist.core.field.schemes import FIELD_SCHEMES, find_study_scheme
+    from gofdist.core.numerics.compile_stage import report_compiling
     from gofdist.inference.assessment import DEFAULT_STATISTICS
     from gofdist.report.studies.sample_size_table import sample_size_table
     from gofdist.study.validation import load_design
 
+    report_compiling()
     given = {key: value for key, value in keys.items() if value is not None}
     scheme = find_study_scheme(given["scheme"]).name
     usual = DEFAULT_STATISTICS[scheme][0] if scheme in FIELD_SCHEMES else "ad"
@@ -92,13 +95,16 @@ def plan(
     design = load_design(given | {"n": max_n, "fit": not no_fit}, plugins=plugins)
     spec, answers = design.spec, {}
 
+    latest = ExitStack()
+
     def report(trial: Trial) -> None:
-        if sys.stderr.isatty():
-            click.echo(f"\r\x1b[Kn = {trial.n}: power {trial.power:.3f}\r", nl=False, err=True)
+        latest.close()
+        latest.enter_context(stage(f"n = {trial.n} has power {trial.power:.3f}"))
 
     for dist in spec.alternatives:
         for statistic in spec.statistics:
             tell(f"Searching for {statistic} against {dist}.")
             one = spec.changed(alternatives=dist, statistics=statistic)
-            answers[dist, statistic] = smallest_n(one, power, alpha, design.plugins, report)
+            with stage("searching"), latest:
+                answers[dist, statistic] = smallest_n(one, power, alpha, design.plugins, report)
     show(sample_size_table(answers, spec, power, alpha), form)

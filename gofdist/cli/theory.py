@@ -15,6 +15,7 @@ from gofdist.cli.options import (
     with_levels,
 )
 from gofdist.errors import InputError
+from gofdist.stages import stage
 
 MAX_ENTRIES = 20_000
 MAX_N = 10**12
@@ -75,6 +76,7 @@ def _shares(given: tuple[str, ...]) -> list[float]:
 @click.option("--n", type=Count(), help="Sample size, where the limit is of a scaled statistic.")
 @click.option("--r", type=Count(), help="With --n: the failure at which a hybrid test may stop.")
 @format_option
+@stage("computing limit laws")
 def asymptotic(
     null_name: str,
     fit: bool,
@@ -148,6 +150,7 @@ def asymptotic(
 )
 @sel_option
 @format_option
+@stage("comparing the study with its limit laws")
 def converge(
     stores: tuple[str, ...],
     alpha: tuple[float, ...],
@@ -185,6 +188,7 @@ def converge(
     help="weibull, lfr, makeham or gamma. Repeatable.  [default: the first three]",
 )
 @format_option
+@stage("computing efficiencies")
 def efficiency(names: tuple[str, ...], alternatives: tuple[str, ...], form: str) -> None:
     """Print Pitman efficiencies of tests of exponentiality.
 

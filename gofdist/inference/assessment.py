@@ -8,6 +8,7 @@ from functools import cached_property
 
 from gofdist.core.families import Null
 from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.compile_stage import report_compiling
 from gofdist.core.rounding import Direction
 from gofdist.core.schemes import Plan, Scheme, TypeI
 from gofdist.core.statistics import Statistic, parse_statistic
@@ -25,6 +26,7 @@ from gofdist.inference.rival import Rival, strongest_rival
 from gofdist.inference.setting import Setting, arrange
 from gofdist.inference.ties import Ties, harmful_ties
 from gofdist.inference.user_data import UserData
+from gofdist.stages import stage
 
 _EDF = ("ad", "cvm", "ks")
 DEFAULT_STATISTICS = {
@@ -98,6 +100,7 @@ class Assessment:
     def estimates(self) -> Estimates:
         return self.estimate(self.request.shares, self.request.times, self.request.confidence)
 
+    @stage("finding the intervals")
     def estimate(
         self, shares: Sequence[float], times: Sequence[float], confidence: float | None
     ) -> Estimates:
@@ -108,10 +111,12 @@ class Assessment:
         return worst_span(self.setting)
 
     @cached_property
+    @stage("measuring the power against the next best family")
     def rival(self) -> Rival | None:
         return strongest_rival(self.setting, self.deciding, self.outcomes[0])
 
     @cached_property
+    @stage("simulating the band")
     def band(self) -> Band | None:
         return simultaneous_band(self.setting)
 
@@ -125,12 +130,15 @@ class Untested:
 
 def assess_all(samples: Sequence[UserData], request: Request) -> list[Assessment | Untested]:
     """Sample by sample, lowest AIC first. One that cannot be tested does not stop the others."""
+    report_compiling()
     results: list[Assessment | Untested] = []
+    tests = len(samples) * len(request.nulls)
     for sample in samples:
         tested, untested = [], []
-        for null in request.nulls:
+        for number, null in enumerate(request.nulls, len(results) + 1):
             try:
-                tested.append(assess(sample, null, request))
+                with stage(f"testing {null.label}" + f" ({number} of {tests})" * (tests > 1)):
+                    tested.append(assess(sample, null, request))
             except InputError as error:
                 untested.append(Untested(sample, null, str(error)))
         results += [*sorted(tested, key=lambda assessment: assessment.aic), *untested]

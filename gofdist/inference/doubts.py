@@ -17,6 +17,7 @@ from gofdist.inference.p_values import outcomes
 from gofdist.inference.recognition import Stated
 from gofdist.inference.request import Request
 from gofdist.inference.setting import arrange
+from gofdist.stages import stage
 
 
 def verdicts_by_direction(
@@ -47,6 +48,7 @@ def survivors_would_acquit(
     return _rejects(moved, null, replace(request, stated=Stated()), statistic) is False
 
 
+@stage("trying other readings of the rounding")
 def _rejects(
     units: Lifetimes, null: Null, request: Request, statistic: Statistic | None
 ) -> bool | None:
@@ -58,7 +60,8 @@ def _rejects(
     )
     try:
         with warnings.catch_warnings(action="ignore", category=GofdistWarning):
-            (found,) = outcomes(arrange(units, null, request).case_for(statistics[0]), statistics)
+            case = arrange(units, null, request).case_for(statistics[0])
+            (found,) = outcomes(replace(case, verdict_only=True), statistics)
     except InputError:
         return None
     return None if math.isnan(found.p_value) else found.p_value <= request.alpha

@@ -40,6 +40,8 @@ class Outcome:
     note: str = ""
     null_law: "Floats | Distribution | None" = field(default=None, repr=False, compare=False)
     """Values from it, or the limit."""
+    stopped_early: bool = False
+    """Whether simulation stopped because the verdict was beyond doubt."""
 
     @property
     def at_bound(self) -> bool:

@@ -2,9 +2,10 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from gofdist.core.field.plans import FieldPlan
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.numerics.streams import batches
+from gofdist.core.numerics.streams import batch_size, batches
 from gofdist.core.rounding import rounded
 from gofdist.core.rows import RowBatch
 from gofdist.core.schemes import HybridI, HybridII, Plan, Random, Scheme, TypeI
@@ -23,14 +24,21 @@ from gofdist.inference.calibration import dependence, estimate_nuisance
 from gofdist.inference.conditional import conditional_samples
 from gofdist.inference.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, Outcome
 from gofdist.inference.request import Request
+from gofdist.inference.stopping import FIRST_LOOK, settled
+from gofdist.inference.threads import in_order, usable_cores
+from gofdist.stages import stage
 
 DEFAULT_REPLICATIONS = (10_000, 5_000, 2_000, 1_000)
 """The default is the first that is expected to take no more than _PATIENCE seconds."""
 MAX_CONDITIONAL_FAILURES = 1_000
 """Its cost grows as d^1.5, and long before this the bootstrap is as good."""
+LARGE_ROWS = 5_000
+"""From here on a test counts as slow, whatever its family: often many are tested in turn."""
 _PATIENCE = 1.5
 _LONG = 20.0
 _TIMES_AT_ONCE = 1_000_000
+_TIMES_IN_THREADS = 8_000_000
+"""Over all threads, which bounds their memory."""
 
 
 def worth_counting(n: int, rows: int) -> bool:
@@ -49,6 +57,8 @@ class Case:
     """The step to which simulated times are still to be rounded."""
     source: Fitted | None = None
     """A better fit to resample from."""
+    verdict_only: bool = False
+    """Whether a slow test may stop short even of the replications that were asked for."""
 
     @property
     def failures(self) -> int:
@@ -92,6 +102,14 @@ class Case:
             values[:, null.family.runs_off(batch.rows(), fitted.parameters, null.free)] = np.nan
         return values
 
+    def threads(self, statistics: Sequence[Statistic]) -> int:
+        """For `values`. A plugin's code need not be safe in threads."""
+        family = self.fitted.null.family
+        if family.kind.code_hash or any(s.declaration.code_hash for s in statistics):
+            return 1
+        times = min(self.rows * batch_size(self.rows), max(self.rows, _TIMES_AT_ONCE))
+        return max(1, min(usable_cores(), _TIMES_IN_THREADS // times))
+
     def seconds(self, statistics: Sequence[Statistic], method: str) -> float:
         """For one replication. A formula, not a timing, so that every machine gives one answer."""
         unit, batch = self.fitted.null.family.cost, self.fitted.batch
@@ -112,7 +130,7 @@ def outcomes(case: Case, statistics: Sequence[Statistic]) -> list[Outcome]:
     """Statistics that share a method share its samples."""
     values = dict(zip(statistics, evaluate(statistics, case.fitted)[:, 0].tolist(), strict=True))
     found: dict[Statistic, Outcome] = {}
-    waiting: dict[str, list[Statistic]] = {}
+    waiting: dict[str, dict[Statistic, float]] = {}
     for statistic, value in values.items():
         method = method_for(case, statistic)
         if math.isnan(value):
@@ -122,10 +140,9 @@ def outcomes(case: Case, statistics: Sequence[Statistic]) -> list[Outcome]:
         elif stored := _stored(case, statistic, value, method):
             found[statistic] = stored
         else:
-            waiting.setdefault(method, []).append(statistic)
+            waiting.setdefault(method, {})[statistic] = value
     for method, group in waiting.items():
-        for statistic, row in zip(group, _simulate(case, group, method), strict=True):
-            found[statistic] = Outcome.simulated(statistic, values[statistic], row, method)
+        found |= zip(group, _simulate(case, group, method), strict=True)
     return [found[statistic] for statistic in statistics]
 
 
@@ -163,21 +180,50 @@ def _why_undefined(case: Case, statistic: Statistic) -> str:
     return f"{cause}."
 
 
-def _simulate(case: Case, statistics: Sequence[Statistic], method: str) -> Floats:
+def _simulate(case: Case, values: Mapping[Statistic, float], method: str) -> list[Outcome]:
+    statistics, request = list(values), case.request
+    count, look = _replications(case, statistics, method)
+    drawn: list[Floats] = []
+    done = 0
+
+    def so_far() -> list[Outcome]:
+        rows = zip(statistics, np.hstack(drawn), strict=True)
+        return [Outcome.simulated(s, values[s], row, method) for s, row in rows]
+
+    each = partial(case.values, statistics)
+    with (
+        np.errstate(all="ignore"),
+        stage("simulating") as report,
+        closing(in_order(each, case.samples(method, count), case.threads(statistics))) as answers,
+    ):
+        for answer in answers:
+            drawn.append(answer)
+            done += answer.shape[1]
+            report(done / count)
+            if look <= done < count:
+                if settled(found := so_far(), request.alpha):
+                    return [replace(outcome, stopped_early=True) for outcome in found]
+                look *= 2
+    return so_far()
+
+
+def _replications(case: Case, statistics: Sequence[Statistic], method: str) -> tuple[int, int]:
+    """The most that a test takes, and the fewest."""
     seconds, request = case.seconds(statistics, method), case.request
     quick = (count for count in DEFAULT_REPLICATIONS if count * seconds <= _PATIENCE)
     enough = min(math.ceil(20 / request.alpha), 1_000_000)  # so that p can fall well below alpha
-    count = request.replications or max(next(quick, DEFAULT_REPLICATIONS[-1]), enough)
-    if count * seconds > _LONG:
+    most = request.replications or max(next(quick, DEFAULT_REPLICATIONS[-1]), enough)
+    slow = most * seconds > _PATIENCE or case.rows >= LARGE_ROWS
+    may_stop = request.replications is None or case.verdict_only
+    fewest = min(FIRST_LOOK, most) if slow and may_stop else most
+    if fewest * seconds > _LONG:
         warnings.warn(
-            f"{count:,} replications of this test take roughly {count * seconds:,.0f} s; "
-            "--replications sets their number.",
+            f"{fewest:,} replications of this test take roughly {fewest * seconds:,.0f} s on one "
+            "core; --replications sets their number.",
             GofdistWarning,
             stacklevel=2,
         )
-    with np.errstate(all="ignore"):
-        drawn = case.samples(method, count)
-        return np.hstack([case.values(statistics, batch) for batch in drawn])
+    return most, fewest
 
 
 def _stored(case: Case, statistic: Statistic, value: float, method: str) -> Outcome | None:

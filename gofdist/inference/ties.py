@@ -6,18 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gofdist.core.batch import Batch
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.rounding import Direction, apparent_resolution, rounded
 from gofdist.core.statistics import Statistic
 from gofdist.inference.outcome import BOOTSTRAP
-from gofdist.inference.p_values import Case
+from gofdist.inference.p_values import LARGE_ROWS, Case
 from gofdist.inference.setting import Setting
+from gofdist.inference.threads import in_order
+from gofdist.stages import stage
 
 _LEVEL = 0.05
 _TOLERATED_SIZE = 0.075
 _TOLERATED_TIES = 0.1
 _NEIGHBOURS = 3
 _SECONDS = 0.15
+_PROBES = 8
+_HARMLESS_MOVE = 0.1
+"""In standard deviations. A normal statistic must move by twice that to pass _TOLERATED_SIZE."""
 _DIRECTIONS: tuple[Direction, ...] = ("nearest", "up")
 """Rounding down does about as rounding up does, or else leaves zeros, which are refused."""
 
@@ -69,22 +75,42 @@ def harmful_ties(setting: Setting, statistics: Sequence[Statistic]) -> Ties | No
     )
 
 
+@stage("checking the ties")
 def _distorted_sizes(case: Case, statistics: Sequence[Statistic], step: float) -> dict[str, float]:
     """Compares samples from the fit with the same samples rounded as the data seem to be."""
+    if case.rows >= LARGE_ROWS and _hardly_moved(_with_rounding(case, statistics, step, _PROBES)):
+        return {}
     count = int(np.clip(_SECONDS / case.seconds(statistics, BOOTSTRAP), 100, 2000))
-    positive, values = case.fitted.null.family.positive, []
-    with np.errstate(all="ignore"):
-        for batch in case.samples(BOOTSTRAP, count):
-            coarse = [
-                rounded(batch, case.plan, step, way, positive=positive) for way in _DIRECTIONS
-            ]
-            values.append([case.values(statistics, each) for each in (batch, *coarse)])
-    unrounded, *others = np.concatenate(values, axis=2)
+    unrounded, *others = _with_rounding(case, statistics, step, count)
     sizes = {
         statistic.name: max(_size(statistic, unrounded[i], other[i]) for other in others)
         for i, statistic in enumerate(statistics)
     }
     return {name: size for name, size in sizes.items() if size > _TOLERATED_SIZE}
+
+
+def _with_rounding(case: Case, statistics: Sequence[Statistic], step: float, count: int) -> Floats:
+    """Values by statistic and sample: as drawn, and then rounded in each direction."""
+    positive = case.fitted.null.family.positive
+
+    def values(version: tuple[Batch, Direction | None]) -> Floats:
+        batch, way = version
+        if way is not None:
+            batch = rounded(batch, case.plan, step, way, positive=positive)
+        return case.values(statistics, batch)
+
+    ways = (None, *_DIRECTIONS)
+    versions = ((batch, way) for batch in case.samples(BOOTSTRAP, count) for way in ways)
+    with np.errstate(all="ignore"):
+        found = list(in_order(values, versions, case.threads(statistics)))
+    return np.array([np.hstack(found[i :: len(ways)]) for i in range(len(ways))])
+
+
+def _hardly_moved(values: Floats) -> bool:
+    """In a large sample rounding shifts every value alike, so a few show whether it can matter."""
+    with np.errstate(all="ignore"):
+        moves = abs(values[1:] - values[0]).max(axis=(0, 2))
+        return bool((moves <= _HARMLESS_MOVE * values[0].std(axis=1)).all())
 
 
 def _clumped(steps: Floats, counts: Floats) -> bool:

@@ -166,7 +166,8 @@ def by_sample(results: Findings) -> dict[UserData, list[Assessment | Untested]]:
 
 
 def _decimals(outcome: Outcome) -> int:
-    return max(4, -math.floor(math.log10(1.5 * outcome.se))) if outcome.se > 0 else 4
+    fewest = 2 if outcome.stopped_early else 4
+    return max(fewest, -math.floor(math.log10(1.5 * outcome.se))) if outcome.se > 0 else fewest
 
 
 def p_text(outcome: Outcome) -> str:

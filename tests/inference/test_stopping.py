@@ -1,0 +1,98 @@
+"""Slow tests: threads, stopping early, and ties that are too fine to matter."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import gofdist
+from gofdist.core.statistics import parse_statistic
+from gofdist.errors import GofdistWarning
+from gofdist.inference import p_values
+from gofdist.inference.outcome import EXACT, Outcome
+from gofdist.inference.stopping import DOUBT, beyond_doubt
+from gofdist.inference.threads import in_order, usable_cores
+from gofdist.stages import listening
+
+
+def lifetimes(n, shape=1.0):
+    return np.random.default_rng(3).weibull(shape, n)
+
+
+@pytest.mark.parametrize("censored", [False, True])
+@pytest.mark.parametrize(("n", "replications"), [(40, 5000), (6000, None)])
+def test_any_number_of_cores_gives_one_answer(monkeypatch, n, replications, censored):
+    status = np.arange(n) % 4 > 0 if censored else None
+    found = []
+    for cores in (1, 2, 5):
+        monkeypatch.setattr(p_values, "usable_cores", lambda cores=cores: cores)
+        result = gofdist.test(lifetimes(n), status, replications=replications)
+        found.append(dict(result.statistics))
+    assert found[0] == found[1] == found[2]
+
+
+def test_work_is_shared_between_threads_and_its_errors_reach_the_caller():
+    together = threading.Barrier(3, timeout=60)
+    assert list(in_order(lambda x: (together.wait(), x)[1], range(9), 3)) == list(range(9))
+    with pytest.raises(ZeroDivisionError):
+        list(in_order(lambda x: 1 / x, range(-5, 5), 3))
+
+
+def test_another_pools_thread_takes_one_core():
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(usable_cores).result() == 1
+
+
+@pytest.mark.parametrize("count", [200, 400, 1600])
+@pytest.mark.parametrize(("name", "mass"), [("ad", 0.05), ("ebul", None)])
+def test_a_p_value_at_the_level_is_hardly_ever_beyond_doubt(count, name, mass):
+    statistic = parse_statistic(name)
+    mass = mass or 0.05 / (1 + (statistic.tail == "two-sided"))
+    chances = {True: 0.0, False: 0.0}
+    for extreme in range(count // 2):
+        counts = (count - extreme, extreme)[:: -1 if statistic.tail == "lower" else 1]
+        outcome = Outcome.counted(statistic, 0.0, (*counts, count, count), EXACT, np.empty(0))
+        if beyond_doubt(outcome, 0.05):
+            chances[outcome.p_value <= 0.05] += stats.binom.pmf(extreme, count, mass)
+    assert chances[True] < DOUBT
+    assert DOUBT / 10 < chances[False] < DOUBT
+
+
+def test_a_plain_verdict_on_a_large_sample_stops_at_the_first_look():
+    times = lifetimes(6000, shape=1.2)
+    stopped = gofdist.test(times).statistics["ad"]
+    assert (stopped.replications, stopped.p_value) == (200, pytest.approx(1 / 201))
+    assert "p < 0.005" in repr(gofdist.test(times))
+    assert gofdist.test(times, replications=600).statistics["ad"].replications == 600
+    assert gofdist.test(times[:500]).statistics["ad"].replications == 10_000
+
+
+def test_a_close_verdict_takes_every_replication_and_agrees_with_the_early_one():
+    times = lifetimes(6000)
+    early = gofdist.test(times, statistics="ad").statistics["ad"]
+    close = gofdist.test(times, statistics="ad", alpha=early.p_value).statistics["ad"]
+    assert early.replications < close.replications
+    assert abs(early.p_value - close.p_value) < 4 * early.se
+
+
+def test_fine_ties_in_a_large_sample_take_few_samples_and_coarse_ones_still_warn(monkeypatch):
+    drawn, draw = [], p_values.Case.draw
+    monkeypatch.setattr(
+        p_values.Case, "draw", lambda *given: (drawn.append(given[-1]), draw(*given))[1]
+    )
+    times = lifetimes(6000)
+    gofdist.test(np.ceil(times * 1e5), replications=40)
+    assert sum(drawn) == 40 + 8
+    with pytest.warns(GofdistWarning, match="repeat an earlier one"):
+        gofdist.test(np.ceil(times * 30), replications=40)
+
+
+def test_a_test_tells_its_stages():
+    heard = []
+    with listening(heard.append):
+        gofdist.test("ball-bearings", null=["exponential", "weibull"])
+    ends = [[s.text for s in stages] for stages in heard if stages and stages[-1].share == 1]
+    assert ["testing weibull (2 of 2)", "simulating"] in ends
+    assert heard[-1] == ()
