@@ -1,6 +1,7 @@
 """What `gofdist test` prints."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from gofdist.inference.assessment import Assessment, Untested
@@ -52,7 +53,12 @@ def assessment_table(results: Findings) -> Table:
     for assessment in tested:
         shown = _shown(assessment) if ranking else assessment.outcomes
         for note in dict.fromkeys(outcome.note for outcome in shown if outcome.note):
-            subjects.setdefault(note, []).append(subject(assessment))
+            # Notes that differ only in their opening percentage share a line.
+            share = re.match(r"\d+%", note) if ranking else None
+            key = f"that share{note[share.end() :]}" if share else note
+            subjects.setdefault(key, []).append(
+                subject(assessment) + (f" ({share[0]})" if share else "")
+            )
     notes += [f"{'; '.join(of)}: " * (len(results) > 1) + note for note, of in subjects.items()]
     return Table(title(results), [], [], panels, notes, legend=[SE_NOTE] * ranking)
 
