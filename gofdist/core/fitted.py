@@ -1,7 +1,6 @@
 """A batch with its fit, and the work that several statistics share."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -10,6 +9,7 @@ from gofdist.core.batch import Batch, Rows
 from gofdist.core.families import Null, Probabilities
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Flags, Floats
+from gofdist.core.numerics.cached import cached
 
 Shared = TypeVar("Shared")
 
@@ -22,17 +22,17 @@ class Fitted:
         self.null = null
         self._shared: dict[Callable[..., Any], Any] = {}
 
-    @cached_property
+    @cached
     def parameters(self) -> Floats:
         with np.errstate(all="ignore"):
             return self.null.estimate(self.batch)
 
-    @cached_property
+    @cached
     def unfitted(self) -> Flags:
         """Where the fit failed or does not exist."""
         return np.asarray(~np.isfinite(self.parameters).all(axis=0))
 
-    @cached_property
+    @cached
     def law(self) -> Law:
         """The fitted laws, to resample from. The null's own law stands in for a failed fit."""
         stand_in = self.null.family.parameters_of(self.null.law)[:, None]
@@ -44,7 +44,7 @@ class Fitted:
         names = self.null.family.parameter_names
         return dict(zip(names, self.parameters[:, 0].tolist(), strict=True))
 
-    @cached_property
+    @cached
     def log_likelihood(self) -> float:
         """Of the first sample."""
         return float(self.null.family.log_likelihood(self.batch, self.parameters)[0])
@@ -53,26 +53,26 @@ class Fitted:
     def aic(self) -> float:
         return 2 * len(self.null.free) - 2 * self.log_likelihood
 
-    @cached_property
+    @cached
     def compared(self) -> Floats:
         """The parameters that statistics use, which differ only where the fit is degenerate."""
         with np.errstate(all="ignore"):
             return self.null.family.for_statistics(self.batch, self.parameters, self.null.free)
 
-    @cached_property
+    @cached
     def at_times(self) -> Probabilities:
         return self.null.family.probabilities(self.batch.times, self.compared)
 
-    @cached_property
+    @cached
     def at_stop(self) -> Probabilities:
         return self.null.family.probabilities(self.batch.stop, self.compared)
 
-    @cached_property
+    @cached
     def objection(self) -> str:
         """Of a batch of one: why its family cannot suit it, if it cannot."""
         return self._ask(self.null.family.objection)
 
-    @cached_property
+    @cached
     def boundary(self) -> str:
         """Of a batch of one: a sentence on an estimate that lies on its boundary, if one does."""
         return self._ask(self.null.family.boundary)

@@ -2,12 +2,14 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import gofdist
+from gofdist.core.fitted import Fitted
 from gofdist.core.statistics import parse_statistic
 from gofdist.errors import GofdistWarning
 from gofdist.inference import p_values
@@ -38,6 +40,12 @@ def test_work_is_shared_between_threads_and_its_errors_reach_the_caller():
     assert list(in_order(lambda x: (together.wait(), x)[1], range(9), 3)) == list(range(9))
     with pytest.raises(ZeroDivisionError):
         list(in_order(lambda x: 1 / x, range(-5, 5), 3))
+
+
+def test_threads_fit_their_batches_at_the_same_time():
+    together = threading.Barrier(2, timeout=60)
+    null = SimpleNamespace(estimate=lambda batch: together.wait())
+    assert set(in_order(lambda batch: Fitted(batch, null).parameters, "ab", 2)) == {0, 1}
 
 
 def test_another_pools_thread_takes_one_core():
