@@ -34,6 +34,18 @@ def stage(text: str) -> Iterator[Callable[[float], None]]:
 
 
 @contextmanager
+def unheard() -> Iterator[None]:
+    """For work that shows its progress in its own way. Meanwhile no stage seems to be under way."""
+    listener = _listener.get()
+    listener(())
+    try:
+        with listening(lambda stages: None):
+            yield
+    finally:
+        listener(_stages.get())
+
+
+@contextmanager
 def listening(listener: Listener) -> Iterator[None]:
     """The listener may be called from any thread that does the work."""
     token = _listener.set(listener)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from gofdist.cli.group import tell
-from gofdist.stages import listening
+from gofdist.stages import unheard
 
 if TYPE_CHECKING:
     from gofdist.runner.jobs.tracker import Progress
@@ -23,7 +23,7 @@ def progress_display(shown: bool = True) -> Iterator[Callable[["Progress"], None
         yield lambda progress: None
         return
     shape = _bar("starting workers") if sys.stderr.isatty() else _lines(at_once=True)
-    with listening(lambda stages: None), shape as display:  # the bar speaks for all its stages
+    with unheard(), shape as display:
         yield lambda progress: display(progress.share, progress_text(progress))
 
 

@@ -11,6 +11,7 @@ from gofdist.cli.group import tell
 from gofdist.cli.options import Count, format_option, show
 from gofdist.cli.progress import progress_display
 from gofdist.errors import InputError
+from gofdist.stages import stage
 
 if TYPE_CHECKING:
     from gofdist.reproduce.tables import Reproduction
@@ -74,7 +75,8 @@ def reproduce(
     reproduction = {}
     for name in PAPERS if paper == "all" else [paper]:
         tell(f"Reproducing {PAPERS[name].authors}; stores are in {stores}.")
-        reproduction[name] = PAPERS[name].sections(studies)
+        with stage("working out the figures"):
+            reproduction[name] = PAPERS[name].sections(studies)
     if output is not None:
         tell(f"Wrote {_write_page(output, reproduction, replications)}.")
     if form in ("csv", "json"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ CALIBRATIONS = ("plugin", "oracle", "nested", "warp")
 Labels = tuple[Label, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Step:
     """`work` reads one cell, and is called with the results of `inputs`."""
 
@@ -45,6 +45,8 @@ class Snapshot:
         self.store, self.design, self.ledger = store, store.design, ledger
         self.positions = {info.name: i for i, info in enumerate(self.design.statistics)}
         self.criticals: dict[tuple[Any, ...], Step] = {}
+        self.cell = lru_cache(maxsize=8)(self.design.cell)
+        """Points come cell by cell, and each asks for its own and the null's."""
         self._ahead = ReadAhead(store.location)
         self.found = self.wanted = 0
         self.thinnest: dict[bool, Tail] = {}
@@ -79,7 +81,7 @@ class Point:
 
     @property
     def cell(self) -> Cell:
-        return self.design.cell(self.labels)
+        return self.snapshot.cell(self.labels)
 
     def series(self, variable: Variable = "value", cell: Cell | None = None) -> Series:
         position = 0 if variable == "nuisance" else self.snapshot.positions[self.statistic]
@@ -115,8 +117,8 @@ class Point:
             return self.step(power_on_grid, nuisance, tail, np.array(nodes), by_shape, inputs=grid)
         if method == "warp":
             return self.step(power_at, tail, inputs=[self.critical(alphas, "bootstrap")])
-        critical = self.critical(alphas, cell=self.design.cell((NULL, *self.labels[1:])))
-        rate = partial(power_at, same_sample=self.labels[0] == NULL)
+        critical = self.critical(alphas, cell=self.snapshot.cell((NULL, *self.labels[1:])))
+        rate = partial(power_at, same_sample=True) if self.labels[0] == NULL else power_at
         return self.step(rate, tail, inputs=[critical])
 
     def _grid(self, by_shape: bool) -> tuple[list[float], list[Labels]]:

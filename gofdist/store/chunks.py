@@ -112,7 +112,7 @@ class Writer:
         objects_at(self.location).put(key, content + _checksum(content))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Series:
     """The finished blocks of one column of one cell. Nothing is read until it is iterated."""
 

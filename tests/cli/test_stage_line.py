@@ -10,7 +10,7 @@ import pytest
 from gofdist.cli import stage_line
 from gofdist.cli.group import tell
 from gofdist.core.numerics.compile_stage import COMPILING, report_compiling
-from gofdist.stages import Stage, listening, stage
+from gofdist.stages import Stage, listening, stage, unheard
 from tests.support import cli
 
 
@@ -59,6 +59,13 @@ def test_stdout_is_the_same_with_and_without_it(impatient, monkeypatch):
     monkeypatch.setenv("GOFDIST_PROGRESS", "0")
     silent = cli("test", "insulating-fluid")
     assert (watched.stdout, silent.stderr) == (silent.stdout, "")
+
+
+def test_work_with_a_bar_of_its_own_hides_the_line():
+    heard = []
+    with listening(heard.append), stage("outer"), unheard(), stage("inner"):
+        pass
+    assert heard == [(Stage("outer"),), (), (Stage("outer"),), ()]
 
 
 def test_compiling_is_one_stage_however_many_kernels_it_takes():

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import xarray as xr
 
@@ -91,16 +91,16 @@ def compare(
     studies = design.studies.values()
     nulls = [d for s in studies for d in s.panel.axes["dist"] if satisfies_null(s, str(d))]
     widened = {name: wanted for name, wanted in selection.items() if name.lower() != "dist"}
-    dataset = results.power(alpha, calibration, **widened, dist=[*dists, *nulls])
+    dataset = results.power(alpha, calibration, **widened, dist=[*dists, *nulls]).compute()
     comparison, shown = compared(dataset, design), set(dists)
     return replace(comparison, records=[r for r in comparison.records if r["dist"] in shown])
 
 
 def compared(dataset: xr.Dataset, design: Design) -> Comparison:
     """Knows only the sizes that `dataset` holds."""
-    records = [
-        {**r, "is_size": satisfies_null(design.study_of(r), r["dist"])} for r in tidy(dataset)
-    ]
+    records = cast(list[dict[str, Any]], tidy(dataset))  # not copied: there may be very many
+    for record in records:
+        record["is_size"] = satisfies_null(design.study_of(record), record["dist"])
     sizes = [record for record in records if record["is_size"]]
     plan = [*list(design.panel.axes)[1:], "alpha"]
     marks = {
