@@ -1,47 +1,87 @@
-"""Each family's time for a replication, against the Weibull's."""
+"""The cost of a replication under each family, against the Weibull's under the same scheme."""
 
 import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import print_table
-from gofdist.core.families import parse_null
-from gofdist.core.fitted import Fitted
+from benchmarks.measure import kernel, one_core, print_table
 from gofdist.core.numerics.streams import batch_size
-from gofdist.core.schemes import SCHEMES, Random
-from gofdist.core.statistics import evaluate, parse_statistic
 
-UNITS, ROUNDS, TARGET = 30, 9, 15
-OBSERVED = {"complete": 1.0, "type2": 0.6, "type1": 0.6, "random": 0.7}
-NULLS = (
-    *("weibull3(2)", "exponential2", "gumbel", "smallest-extreme", "logistic"),
-    *("generalised-gamma(0.5,0.6)", "gompertz(0.3)", "inverse-gaussian(2)"),
-    *("birnbaum-saunders(0.6)", "weibull-cure(1.5,0.8)", "fisk(2)"),
+N, ROUNDS, SECONDS = 30, 7, 0.03
+SCHEMES = ("complete", "type2", "type1", "random")
+TARGETS = {
+    "lognormal": "2×",
+    "loglogistic": "2×",
+    "normal": "",
+    "gamma(2)": "5× complete, 10× censored",
+} | dict.fromkeys(
+    (
+        "gumbel",
+        "smallest-extreme",
+        "logistic",
+        "exponential2",
+        "weibull3(2)",
+        "generalised-gamma(1, 0.5)",
+        "gompertz(1)",
+        "inverse-gaussian(2)",
+        "birnbaum-saunders(0.5)",
+        "weibull-cure(2, 0.8)",
+    ),
+    "15×",
 )
+FIELD_SCHEMES = ("late-entry", "readouts", "visits")
 
 
-def seconds(text: str, scheme: str) -> float:
-    """To draw, fit and compute `ad`: CPU time for one sample of a batch."""
-    null, size = parse_null(text), batch_size(UNITS)
-    # A law whose units may never fail cannot set the censoring times.
-    proper = "cure" in text and SCHEMES[scheme] is Random
-    reference = parse_null("weibull(1.5)").law if proper else null.law
-    plan = SCHEMES[scheme].planned(UNITS, OBSERVED[scheme], reference, None)
-    rng, began = np.random.default_rng(1), time.process_time()
-    with np.errstate(all="ignore"):
-        evaluate([parse_statistic("ad")], Fitted(plan.draw(null.law, rng, size), null))
-    return (time.process_time() - began) / size
+def spec(null: str, scheme: str, statistic: str = "ad") -> dict[str, Any]:
+    censored = {} if scheme == "complete" else {"observed": 0.7}
+    return {"null": null, "scheme": scheme, "n": N, "statistics": [statistic]} | censored
 
 
-def _entry(text: str, scheme: str) -> str:
-    if "cure" in text and scheme == "complete":
-        return ""
-    rounds = [(seconds(text, scheme), seconds("weibull", scheme)) for _ in range(ROUNDS)]
-    own, weibull = np.min(rounds, axis=0)
-    return f"{1e6 * own:.1f} ({own / weibull:.0f}×)"
+def _cpu_seconds_each(simulate: Callable[[int], Any], count: int) -> float:
+    began = time.thread_time()
+    simulate(count)
+    return (time.thread_time() - began) / count
+
+
+def compare(base: dict[str, Any], others: Sequence[dict[str, Any]]) -> list[str]:
+    """Microseconds, and the median ratio to `base`. They take turns, so that load falls on all."""
+    works, size = [kernel(each) for each in (base, *others)], batch_size(N)
+    counts = [size * int(1 + SECONDS / size / _cpu_seconds_each(work, size)) for work in works]
+    rounds = np.array([list(map(_cpu_seconds_each, works, counts)) for _ in range(ROUNDS)])
+    times, ratios = np.median(rounds, axis=0), np.median(rounds / rounds[:, :1], axis=0)
+    return [f"{1e6 * t:.2f} ({ratio:.2f}×)" for t, ratio in zip(times, ratios, strict=True)]
+
+
+def families(nulls: Sequence[str] = tuple(TARGETS)) -> None:
+    columns = [
+        compare(spec("weibull", scheme), [spec(null, scheme) for null in nulls])
+        for scheme in SCHEMES
+    ]
+    print_table(
+        f"µs a replication of `ad` at n = {N}, and against the Weibull",
+        ["Null", *(f"`{scheme}`" for scheme in SCHEMES), "Target"],
+        zip(["weibull", *nulls], *columns, ["", *map(TARGETS.get, nulls)], strict=True),
+    )
+
+
+def _statistic_rows() -> Iterator[list[str]]:
+    for scheme in SCHEMES:
+        times = compare(spec("weibull", scheme), [spec("weibull", scheme, "residual-ad")])
+        yield [f"`residual-ad`, `{scheme}`", times[1], f"`ad`, `{scheme}`", "1.2×"]
+    splines = [spec("weibull", scheme, "spline-lr") for scheme in FIELD_SCHEMES]
+    times = compare(spec("weibull", "random"), splines)
+    for scheme, cost in zip(FIELD_SCHEMES, times[1:], strict=True):
+        yield [f"`spline-lr`, `{scheme}`", cost, "`ad`, `random`", "15×"]
+
+
+def statistics() -> None:
+    header = ["Work", "µs (ratio)", "Against", "Target"]
+    print_table(f"Statistics under the Weibull at n = {N}", header, _statistic_rows())
 
 
 def main() -> None:
-    rows = ([f"`{text}`", *(_entry(text, scheme) for scheme in OBSERVED)] for text in NULLS)
-    title = f"Microseconds a replication (times the Weibull's; the target is {TARGET}×)"
-    print_table(title, ["Null", *OBSERVED], rows)
+    with one_core():
+        families()
+        statistics()

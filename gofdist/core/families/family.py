@@ -8,7 +8,7 @@ import numpy as np
 
 from gofdist.core.batch import Batch, Rows
 from gofdist.core.families.likelihood import Likelihood, may_have_maximum
-from gofdist.core.families.location_scale_fit import EXTREME
+from gofdist.core.families.unit_terms import EXTREME
 from gofdist.core.laws import LAWS, Law, LawKind
 from gofdist.core.laws.catalogue import POSITIVE, REAL
 from gofdist.core.laws.notation import require_within

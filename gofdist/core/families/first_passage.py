@@ -11,10 +11,10 @@ import numpy as np
 from gofdist.core.batch import Rows
 from gofdist.core.families.family import GeneralFit, Probabilities
 from gofdist.core.families.location_scale import normal_probabilities
-from gofdist.core.families.location_scale_fit import NORMAL
 from gofdist.core.families.newton.driver import ROOT, Problem, solve
 from gofdist.core.families.newton.models import FATIGUE, PASSAGE
 from gofdist.core.families.newton.starts import Sketch
+from gofdist.core.families.unit_terms import NORMAL
 from gofdist.core.laws import inverse_gaussian
 from gofdist.core.numerics.arrays import Flags, Floats
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from gofdist.core.families.location_scale_fit import (
+from gofdist.core.families.unit_terms import (
     EXTREME,
     FAILED,
     LEFT,

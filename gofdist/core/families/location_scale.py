@@ -11,7 +11,11 @@ from gofdist.core.families import location_scale_fit as solver
 from gofdist.core.families.family import Family, Probabilities, from_hazard
 from gofdist.core.families.newton.models import LARGEST
 from gofdist.core.families.newton.starts import fit_line
+from gofdist.core.families.unit_terms import EXTREME, LOGISTIC, NORMAL
 from gofdist.core.numerics.arrays import Floats, transposed
+from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.elementary import exp, log1p
+from gofdist.core.numerics.normal import fill_probabilities
 
 
 class _LogLocationScale(Family):
@@ -71,7 +75,7 @@ class Weibull(_LogLocationScale):
 class Loglogistic(_LogLocationScale):
     name = "loglogistic"
     summary = "ln x is logistic; a heavy right tail"
-    link = solver.LOGISTIC
+    link = LOGISTIC
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return logistic_probabilities(self.on_link_scale(times, parameters))
@@ -84,7 +88,7 @@ class Lognormal(_LogLocationScale):
     name = "lognormal"
     summary = "ln x is normal; hazard rises, then falls"
     parameter_names = ("sigma", "scale")
-    link = solver.NORMAL
+    link = NORMAL
 
     def _shape(self, spread: Floats) -> Floats:
         return spread
@@ -120,7 +124,7 @@ class _LocationScale(Family):
 class Normal(_LocationScale):
     name = "normal"
     summary = "mean loc and standard deviation scale"
-    model = solver.NORMAL
+    model = NORMAL
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return normal_probabilities(_standard(times, parameters))
@@ -133,7 +137,7 @@ class Normal(_LocationScale):
 class Logistic(_LocationScale):
     name = "logistic"
     summary = "symmetric about loc, with heavier tails than the normal"
-    model = link = solver.LOGISTIC
+    model = link = LOGISTIC
 
     def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
         return _standard(times, parameters)
@@ -145,7 +149,7 @@ class Logistic(_LocationScale):
 class SmallestExtreme(_LocationScale):
     name = "smallest-extreme"
     summary = "the law of smallest values, skewed to the left; ln x under a Weibull"
-    model = solver.EXTREME
+    model = EXTREME
 
     def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
         return _standard(times, parameters)
@@ -161,7 +165,7 @@ class Gumbel(_LocationScale):
 
     def fit(self, batch: Batch) -> Floats:
         times, failed, right, left = batch.terms()
-        location, spread = solver.fit(solver.EXTREME, -times, failed, left, right)
+        location, spread = solver.fit(EXTREME, -times, failed, left, right)
         return np.array([-location, spread])
 
     def fit_rows(self, rows: Rows) -> Floats:
@@ -185,11 +189,9 @@ def fit_linear(
 
 def weibull_guide(rows: Rows) -> tuple[Floats, Floats, Floats]:
     """Where another family's fit may start: a typical failure time, its hazard, and a shape."""
-    fit = fit_linear(solver.EXTREME, rows, np.log)
+    fit = fit_linear(EXTREME, rows, np.log)
     if np.isnan(fit).any():
-        fit = np.where(
-            np.isnan(fit), fit_linear(solver.EXTREME, rows, np.log, unit_slope=True), fit
-        )
+        fit = np.where(np.isnan(fit), fit_linear(EXTREME, rows, np.log, unit_slope=True), fit)
     failed = rows.count * (rows.upper < np.inf)
     log_time = (failed * np.log(np.where(failed > 0, rows.upper, 1))).sum(0) / failed.sum(0)
     return np.exp(log_time), np.exp((log_time - fit[0]) / fit[1]), 1 / fit[1]
@@ -202,13 +204,25 @@ def extreme_probabilities(standard: Floats) -> Probabilities:
 
 
 def logistic_probabilities(standard: Floats) -> Probabilities:
-    shared = np.log1p(np.exp(-np.abs(standard)))
-    log_cdf = np.minimum(standard, 0) - shared
-    return Probabilities(np.exp(log_cdf), log_cdf, -np.maximum(standard, 0) - shared)
+    return _transformed(_logistic, standard)
 
 
 def normal_probabilities(standard: Floats) -> Probabilities:
-    log_near = solver.normal_log_tails(np.abs(standard).ravel()).reshape(standard.shape)
-    log_far = np.log1p(-np.exp(log_near))
-    log_cdf = np.where(standard < 0, log_near, log_far)
-    return Probabilities(np.exp(log_cdf), log_cdf, np.where(standard < 0, log_far, log_near))
+    return _transformed(fill_probabilities, standard)
+
+
+def _transformed(kernel: Callable[[Floats, Floats], None], standard: Floats) -> Probabilities:
+    flat = np.require(standard, float, ["C", "W"]).ravel()
+    out = np.empty((3, flat.size))
+    kernel(flat, out)
+    return Probabilities(*out.reshape(3, *np.shape(standard)))
+
+
+@compiled
+def _logistic(standard: Floats, out: Floats) -> None:
+    for i in range(standard.size):
+        w = standard[i]
+        e = exp(-abs(w))
+        shared = log1p(e)
+        out[0, i] = (e if w < 0 else 1.0) / (1.0 + e)
+        out[1, i], out[2, i] = (w if w < 0 else 0.0) - shared, (0.0 if w < 0 else -w) - shared

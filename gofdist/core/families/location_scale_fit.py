@@ -2,138 +2,171 @@
 
 With w = a·y − c the log-likelihood is concave in (a, c) for each law here, as their densities
 are log-concave. So Newton's method with step halving finds the maximum wherever there is one.
+Samples take their steps together, LANES at a time.
 """
 
 import math
 
 import numpy as np
 
+from gofdist.core.families.unit_terms import (
+    AT,
+    BEND,
+    EXTREME,
+    FAILED,
+    KIND,
+    LANES,
+    LEFT,
+    LOGISTIC,
+    RIGHT,
+    SLOPE,
+    TERM,
+    unit_terms,
+)
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.compiled import compiled, kernel_part
+from gofdist.core.numerics.elementary import log
 
-EXTREME, LOGISTIC, NORMAL = range(3)
-FAILED, RIGHT, LEFT = range(3)
-_HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
-
-
-@compiled
-def _normal_log_tail(w: float) -> float:
-    if w < -3.0:  # so near 0 that a vast count of survivors would multiply the rounding
-        return math.log1p(-0.5 * math.erfc(-w * math.sqrt(0.5)))
-    if w < 30.0:
-        return math.log(0.5 * math.erfc(w * math.sqrt(0.5)))
-    v = 1.0 / (w * w)
-    series = v * (-1.0 + v * (3.0 + v * (-15.0 + v * (105.0 - 945.0 * v))))
-    return -0.5 * w * w - _HALF_LOG_TWO_PI - math.log(w) + math.log1p(series)
+_MOST_STEPS = 300
+# `work` starts with the parts of `unit_terms`, and goes on with these, each with a lane a sample.
+_A, _C, _STEP_A, _STEP_C, _BEST, _MOVING = range(5 * LANES, 11 * LANES, LANES)
+_FAILURES, _UNITS, _LOW, _HIGH, _MEAN, _SQUARE = range(11 * LANES, 17 * LANES, LANES)
+_VALUE, _BY_A, _BY_C, _AA, _AC, _CC, _END = range(17 * LANES, 24 * LANES, LANES)
 
 
-@compiled
-def normal_log_tails(standard: Floats) -> Floats:
-    out = np.empty_like(standard)
-    for i in range(standard.size):
-        out[i] = _normal_log_tail(standard[i])
-    return out
-
-
-@compiled
-def unit_term(law: int, kind: int, w: float) -> tuple[float, float, float]:
-    """One unit's log-likelihood, and its first two derivatives in w."""
-    if law == EXTREME:
-        e = math.exp(w)
-        if kind == FAILED:
-            return w - e, 1.0 - e, -e
-        if kind == RIGHT:
-            return -e, -e, -e
-        if w < -30.0:
-            return w, 1.0, -0.5 * e
-        if e > 700.0:
-            return 0.0, 0.0, 0.0
-        slope = e / math.expm1(e)
-        return math.log(-math.expm1(-e)), slope, slope * (1.0 - e - slope)
-    sign = -1.0 if kind == LEFT else 1.0  # the other two laws are symmetric
-    w *= sign
-    if law == LOGISTIC:
-        e = math.exp(-abs(w))
-        log_sf = -max(w, 0.0) - (math.log(1.0 + e) if e > 0.01 else math.log1p(e))
-        cdf, density = (1.0 if w > 0 else e) / (1.0 + e), e / (1.0 + e) ** 2
-        if kind == FAILED:
-            return w + 2.0 * log_sf, 1.0 - 2.0 * cdf, -2.0 * density
-        return log_sf, -sign * cdf, -density
-    if kind == FAILED:
-        return -0.5 * w * w, -w, -1.0
-    log_sf = _normal_log_tail(w)
-    hazard = math.exp(-0.5 * w * w - _HALF_LOG_TWO_PI - log_sf)
-    return log_sf, -sign * hazard, -hazard * (hazard - w)
-
-
-@compiled
-def _maximise(
-    law: int, y: Floats, units: Floats, kinds: Floats, failures: float, a: float, c: float
-) -> tuple[float, float]:
-    best, step_a, step_c = -np.inf, 0.0, 0.0
-    for _ in range(300):
-        value, by_a, by_c = failures * math.log(a), failures / a, 0.0
-        aa, ac, cc = failures / (a * a), 0.0, 0.0
-        for i in range(y.size):
-            term, slope, curvature = unit_term(law, int(kinds[i]), a * y[i] - c)
-            slope *= units[i]
-            curvature *= units[i]
-            value += units[i] * term
-            by_a += slope * y[i]
-            by_c -= slope
-            aa -= curvature * y[i] * y[i]
-            ac += curvature * y[i]
-            cc -= curvature
-        determinant = aa * cc - ac * ac
-        if not (value >= best - 1e-12 * abs(best) and 0 < determinant < np.inf):
-            step_a, step_c = 0.5 * step_a, 0.5 * step_c
-            a, c = a - step_a, c - step_c
-            continue
-        best = value
-        step_a = (cc * by_a - ac * by_c) / determinant
-        step_c = (aa * by_c - ac * by_a) / determinant
-        a, c = a + step_a, c + step_c
-        # Convergence is quadratic, so this last step leaves an error near its own square.
-        if step_a * by_a + step_c * by_c < 1e-11 * failures:
-            return a, c
-    return np.nan, np.nan
-
-
-@compiled
 def fit(law: int, values: Floats, failed: Floats, right: Floats, left: Floats) -> Floats:
     """Rows of locations and scales. NaN where the likelihood is unbounded or has no maximum."""
     rows, size = values.shape
-    estimates = np.full((2, size), np.nan)
-    y, units, kinds = np.empty(2 * rows), np.empty(2 * rows), np.empty(2 * rows)
-    for b in range(size):
-        used, failures, total = 0, 0.0, 0.0
-        low, high = np.inf, -np.inf
-        for i in range(rows):
-            for kind in range(3):
-                count = failed[i, b] if kind == 0 else right[i, b] if kind == 1 else left[i, b]
-                if count > 0:
-                    y[used], units[used], kinds[used] = values[i, b], count, kind
-                    used += 1
-                    total += count
-                    if kind != RIGHT:
-                        low = min(low, values[i, b])
-                    if kind != LEFT:
-                        high = max(high, values[i, b])
-            failures += failed[i, b]
-        # Unless some unit outlives a failure, the scale can shrink to nothing.
-        if not (failures > 0 and 0 < high - low < np.inf):
-            continue
-        span, mean, square = high - low, 0.0, 0.0
-        for i in range(used):
-            y[i] = (y[i] - high) * (1.0 / span)
-            mean += units[i] * y[i]
-            square += units[i] * y[i] * y[i]
-        mean /= total
-        spread = math.sqrt(max(square / total - mean * mean, 1e-4)) * math.sqrt(total / failures)
-        a = (1.28 if law == EXTREME else 1.81 if law == LOGISTIC else 1.0) / spread
-        c = a * mean + (0.577 if law == EXTREME else 0.0)
-        if law == EXTREME:
-            c = max(c, -4.0)  # an outlier's e^w would take Newton's method many steps to undo
-        a, c = _maximise(law, y[:used], units[:used], kinds[:used], failures, a, c)
-        estimates[0, b], estimates[1, b] = high + span * c / a, span / a
+    estimates, terms = np.empty((2, size)), np.empty((3 * rows + 1, 3, min(size, LANES)))
+    _fit(law, values, failed, right, left, terms, np.empty(_END), estimates)
     return estimates
+
+
+@compiled
+def _fit(
+    law: int,
+    values: Floats,
+    failed: Floats,
+    right: Floats,
+    left: Floats,
+    terms: Floats,
+    work: Floats,
+    estimates: Floats,
+) -> None:
+    """terms[i] holds y, a count and a kind for each lane."""
+    rows, size = values.shape
+    for block in range((size + LANES - 1) // LANES):
+        first, used = block * LANES, 0
+        lanes = LANES if first + LANES < size else size - first
+        for i in range(rows):
+            # Failures share a term with the survivors of lanes that have none in this row.
+            for part in range(3):
+                filled = 0
+                for b in range(lanes):
+                    at = np.uint64(first + b)
+                    seen, count, kind = failed[i, at], right[i, at], RIGHT
+                    if part == 2:
+                        count, kind = left[i, at], LEFT
+                    elif part == 1:
+                        count = count if seen > 0 else 0.0
+                    elif seen > 0 or not count > 0:
+                        count, kind = seen, FAILED
+                    terms[used, 1, b], terms[used, 2, b] = count, kind
+                    filled += count > 0
+                if filled:
+                    for b in range(lanes):
+                        terms[used, 0, b] = values[i, np.uint64(first + b)]
+                    used += 1
+        _start(law, terms, used, work, lanes)
+        for _ in range(_MOST_STEPS):
+            _add_up(law, terms, used, work, lanes)
+            if not _step(work, lanes):
+                break
+        for b in range(lanes):
+            spread = (work[_HIGH + b] - work[_LOW + b]) / work[_A + b]
+            estimates[1, first + b] = np.nan if work[_MOVING + b] else spread
+            estimates[0, first + b] = work[_HIGH + b] + estimates[1, first + b] * work[_C + b]
+
+
+@kernel_part
+def _start(law: int, terms: Floats, used: int, work: Floats, lanes: int) -> None:
+    """Puts y on a scale that ends at 0 and spans 1, and takes a and c from its moments."""
+    for b in range(lanes):
+        work[_FAILURES + b] = work[_UNITS + b] = work[_MEAN + b] = work[_SQUARE + b] = 0.0
+        work[_LOW + b], work[_HIGH + b] = np.inf, -np.inf
+    for i in range(used):
+        for b in range(lanes):
+            y, count, kind = terms[i, 0, b], terms[i, 1, b], terms[i, 2, b]
+            low, high = work[_LOW + b], work[_HIGH + b]
+            work[_FAILURES + b] += count if kind == FAILED else 0.0
+            work[_UNITS + b] += count
+            work[_LOW + b] = y if (count > 0) & (kind != RIGHT) & (y < low) else low
+            work[_HIGH + b] = y if (count > 0) & (kind != LEFT) & (y > high) else high
+    for i in range(used):
+        for b in range(lanes):
+            y = (terms[i, 0, b] - work[_HIGH + b]) / (work[_HIGH + b] - work[_LOW + b])
+            count = terms[i, 1, b]
+            terms[i, 0, b] = y = y if count > 0 else 0.0
+            work[_MEAN + b] += count * y
+            work[_SQUARE + b] += count * y * y
+    for b in range(lanes):
+        failures, units = work[_FAILURES + b], work[_UNITS + b]
+        mean, span = work[_MEAN + b] / units, work[_HIGH + b] - work[_LOW + b]
+        spread = math.sqrt(max(work[_SQUARE + b] / units - mean * mean, 1e-4) * units / failures)
+        a = (1.28 if law == EXTREME else 1.81 if law == LOGISTIC else 1.0) / spread
+        # An outlier's e^w would take Newton's method many steps to undo.
+        c = max(a * mean + 0.577, -4.0) if law == EXTREME else a * mean
+        # Unless some unit outlives a failure, the scale can shrink to nothing.
+        possible = (failures > 0) & (span > 0) & (span < np.inf)
+        work[_A + b], work[_C + b], work[_MOVING + b] = a if possible else np.nan, c, possible
+        work[_BEST + b], work[_STEP_A + b], work[_STEP_C + b] = -np.inf, 0.0, 0.0
+
+
+@kernel_part
+def _add_up(law: int, terms: Floats, used: int, work: Floats, lanes: int) -> None:
+    """The log-likelihood, its slopes and the information."""
+    for b in range(lanes):
+        a, failures = work[_A + b], work[_FAILURES + b]
+        work[_VALUE + b] = failures * log(a) if a > 0 else np.nan
+        work[_BY_A + b], work[_AA + b] = failures / a, failures / (a * a)
+        work[_BY_C + b] = work[_AC + b] = work[_CC + b] = 0.0
+    for i in range(used):
+        for b in range(lanes):
+            work[KIND + b] = terms[i, 2, b]
+            work[AT + b] = work[_A + b] * terms[i, 0, b] - work[_C + b]
+        unit_terms(law, work, lanes)
+        for b in range(lanes):
+            y, count = terms[i, 0, b], terms[i, 1, b]
+            slope, bend = count * work[SLOPE + b], count * work[BEND + b]
+            work[_VALUE + b] += count * work[TERM + b]
+            work[_BY_A + b] += slope * y
+            work[_BY_C + b] -= slope
+            work[_AA + b] -= bend * y * y
+            work[_AC + b] += bend * y
+            work[_CC + b] -= bend
+
+
+@kernel_part
+def _step(work: Floats, lanes: int) -> int:
+    """Takes a step, or takes back half of one that went downhill. Gives how many still move."""
+    moving = 0
+    for b in range(lanes):
+        if not work[_MOVING + b]:
+            continue
+        value, best = work[_VALUE + b], work[_BEST + b]
+        by_a, by_c = work[_BY_A + b], work[_BY_C + b]
+        aa, ac, cc = work[_AA + b], work[_AC + b], work[_CC + b]
+        determinant = aa * cc - ac * ac
+        if value >= best - 1e-12 * abs(best) and 0 < determinant < np.inf:
+            step_a = (cc * by_a - ac * by_c) / determinant
+            step_c = (aa * by_c - ac * by_a) / determinant
+            work[_BEST + b], sign = value, 1.0
+            # Convergence is quadratic, so this last step leaves an error near its own square.
+            work[_MOVING + b] = not step_a * by_a + step_c * by_c < 1e-11 * work[_FAILURES + b]
+        else:
+            step_a, step_c, sign = 0.5 * work[_STEP_A + b], 0.5 * work[_STEP_C + b], -1.0
+        work[_STEP_A + b], work[_STEP_C + b] = step_a, step_c
+        work[_A + b] += sign * step_a
+        work[_C + b] += sign * step_c
+        moving += work[_MOVING + b] > 0
+    return moving

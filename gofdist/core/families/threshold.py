@@ -10,10 +10,10 @@ import numpy as np
 
 from gofdist.core.batch import Batch, Rows
 from gofdist.core.families.family import GeneralFit, Probabilities, from_hazard
-from gofdist.core.families.location_scale_fit import EXTREME
 from gofdist.core.families.newton.driver import AS_IS, Problem, Solution, solve
 from gofdist.core.families.newton.models import THRESHOLD
 from gofdist.core.families.newton.starts import Sketch, fit_line
+from gofdist.core.families.unit_terms import EXTREME
 from gofdist.core.numerics.arrays import Flags, Floats
 
 _FARTHEST = 1e-3

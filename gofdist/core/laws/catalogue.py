@@ -8,7 +8,8 @@ import numpy as np
 from gofdist.core.laws import generalised_gamma, inverse_gaussian
 from gofdist.core.laws.erlang import log_v, v_inverse
 from gofdist.core.laws.law import LawKind
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics import normal as standard_normal
+from gofdist.core.numerics.arrays import MANY, Floats
 
 POSITIVE, REAL = (0.0, np.inf), (-np.inf, np.inf)
 
@@ -28,6 +29,8 @@ def _special() -> Any:
 
 
 def _normal_from_hazard(hazard: Floats) -> Floats:
+    if np.size(hazard) >= MANY:
+        return standard_normal.from_hazard(hazard)
     return np.asarray(-_special().ndtri_exp(-hazard))
 
 

@@ -10,6 +10,9 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+MANY = 16_384
+"""Fewer values than this do not repay the compiling of a kernel for what scipy can do."""
+
 
 def transposed(array: Floats) -> Floats:
     """A copy that is laid out by rows, as kernels need."""

@@ -33,6 +33,12 @@ def kernel_part(function: Kernel) -> Kernel:
     return cast(Kernel, register(**_OPTIONS)(function))
 
 
+def loop_part(function: Kernel) -> Kernel:
+    """A `kernel_part` that is always inlined, since a loop with a call in it cannot vectorise."""
+    register: Any = register_jitable
+    return cast(Kernel, register(forceinline=True, **_OPTIONS)(function))
+
+
 def _compile(function: Kernel, options: dict[str, Any]) -> Kernel:
     kernel = numba.njit(**options)(function)
     vars(kernel)["_cache"] = code_cache(function)

@@ -1,6 +1,6 @@
-"""ln and expm1 as plain arithmetic, so that a compiled loop around them vectorises.
+"""ln and exp as plain arithmetic, so that a compiled loop around them vectorises.
 
-A call to the C library stops that, and NumPy vectorises them only on AVX-512. Both are good to a
+A call to the C library stops that, and NumPy vectorises them only on AVX-512. All are good to a
 few units in the last place.
 """
 
@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.compiled import compiled, loop_part
 
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(10, 0, -1))
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, 1, -1))
@@ -33,10 +33,16 @@ def log(x: float) -> float:
     return float(np.int32(k) * _LN2 + (2.0 * s + s * (s * s) * series))
 
 
-@compiled
-def expm1(x: float) -> float:
-    """For x ≤ 700: with x = k ln 2 + r, 2^k (e^r − 1) + (2^k − 1)."""
-    x = -700.0 if x < -700.0 else x
+@loop_part
+def log1p(x: float) -> float:
+    """For finite x > −1. The second term restores what rounding took from 1 + x."""
+    whole = 1.0 + x
+    return log(whole) + (x - (whole - 1.0)) / whole
+
+
+@loop_part
+def _reduced(x: float) -> tuple[float, float]:
+    """With x = k ln 2 + r: 2^k and e^r − 1."""
     shifted = x * (1 / _LN2) + _ROUNDER
     k = shifted - _ROUNDER
     r = (x - k * _LN2_HEAD) - k * _LN2_TAIL
@@ -44,4 +50,18 @@ def expm1(x: float) -> float:
     for coefficient in _EXP_SERIES:
         series = series * r + coefficient
     power = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
-    return float(power * (r + r * r * series) + (power - 1.0))
+    return float(power), r + r * r * series
+
+
+@compiled
+def expm1(x: float) -> float:
+    """For x ≤ 700."""
+    power, rest = _reduced(-700.0 if x < -700.0 else x)
+    return power * rest + (power - 1.0)
+
+
+@loop_part
+def exp(x: float) -> float:
+    """For x ≤ 709. It is 0 where the result would be subnormal."""
+    power, rest = _reduced(-708.0 if x < -708.0 else x)
+    return 0.0 if x < -708.0 else power * rest + power

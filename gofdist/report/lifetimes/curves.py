@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from scipy.special import logit, ndtri
 
 from gofdist.core.families import Family
-from gofdist.core.families.location_scale_fit import LOGISTIC, NORMAL
+from gofdist.core.families.unit_terms import LOGISTIC, NORMAL
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats, thinned
 from gofdist.inference.band import LEVEL, Band

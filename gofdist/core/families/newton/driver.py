@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gofdist.core.batch import Rows
-from gofdist.core.families.location_scale_fit import EXTREME, FAILED, LEFT, RIGHT
 from gofdist.core.families.newton.models import (
     CURE,
     THRESHOLD,
@@ -16,6 +15,7 @@ from gofdist.core.families.newton.models import (
     term,
     tied,
 )
+from gofdist.core.families.unit_terms import EXTREME, FAILED, LEFT, RIGHT
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled, kernel_part
 from gofdist.core.numerics.jets import ZERO, Jet, added, composed, log_complement, of_third

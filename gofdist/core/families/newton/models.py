@@ -18,7 +18,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from gofdist.core.families.location_scale_fit import (
+from gofdist.core.families.unit_terms import (
     EXTREME,
     FAILED,
     LEFT,

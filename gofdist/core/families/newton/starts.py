@@ -6,9 +6,9 @@ import numpy as np
 
 from gofdist.core.batch import Rows
 from gofdist.core.families import weibull_fit
-from gofdist.core.families.location_scale_fit import EXTREME, LOGISTIC, NORMAL
 from gofdist.core.families.newton.driver import AS_IS, LOGARITHM, Problem, Solution, solve
 from gofdist.core.families.newton.models import GENERALISED, LARGEST
+from gofdist.core.families.unit_terms import EXTREME, LOGISTIC, NORMAL
 from gofdist.core.numerics.arrays import Floats
 
 
