@@ -8,6 +8,7 @@ import numpy as np
 from gofdist.core.laws import generalised_gamma, inverse_gaussian
 from gofdist.core.laws.erlang import log_v, v_inverse
 from gofdist.core.laws.law import LawKind
+from gofdist.core.numerics import gamma_tails
 from gofdist.core.numerics import normal as standard_normal
 from gofdist.core.numerics.arrays import MANY, Floats
 
@@ -103,7 +104,7 @@ _KINDS = (
         "gamma",
         ("shape",),
         "density ∝ x^(shape − 1) exp(−x)",
-        lambda h, a: _special().gammainccinv(a, np.exp(-h)),
+        gamma_tails.from_hazard,
         log_sf=lambda x, a: _log_sf_from_tails(
             _special().gammainc(a, x), _special().gammaincc(a, x)
         ),
