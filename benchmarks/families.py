@@ -15,6 +15,7 @@ TARGETS = {
     "lognormal": "2×",
     "loglogistic": "2×",
     "normal": "",
+    "fisk(2)": "",  # the loglogistic again, by the general route of scipy's laws
     "gamma(2)": "5× complete, 10× censored",
 } | dict.fromkeys(
     (
@@ -23,11 +24,11 @@ TARGETS = {
         "logistic",
         "exponential2",
         "weibull3(2)",
-        "generalised-gamma(1, 0.5)",
-        "gompertz(1)",
+        "generalised-gamma(0.5, 0.6)",
+        "gompertz(0.3)",
         "inverse-gaussian(2)",
-        "birnbaum-saunders(0.5)",
-        "weibull-cure(2, 0.8)",
+        "birnbaum-saunders(0.6)",
+        "weibull-cure(1.5, 0.9)",
     ),
     "15×",
 )
@@ -55,10 +56,12 @@ def compare(base: dict[str, Any], others: Sequence[dict[str, Any]]) -> list[str]
 
 
 def families(nulls: Sequence[str] = tuple(TARGETS)) -> None:
-    columns = [
-        compare(spec("weibull", scheme), [spec(null, scheme) for null in nulls])
-        for scheme in SCHEMES
-    ]
+    columns = []
+    for scheme in SCHEMES:
+        # Units that never fail make no complete sample.
+        able = [null for null in nulls if scheme != "complete" or "cure" not in null]
+        found = compare(spec("weibull", scheme), [spec(null, scheme) for null in able])
+        columns.append(found + [""] * (len(nulls) - len(able)))
     print_table(
         f"µs a replication of `ad` at n = {N}, and against the Weibull",
         ["Null", *(f"`{scheme}`" for scheme in SCHEMES), "Target"],

@@ -14,7 +14,7 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.gamma_tails import log_tails_of
 
 _VAST = 10_000
-"""Units to a failure. Beyond, the mean is too far from the data to be a good parameter."""
+"""Units to a failure. Beyond, the mean lies so far from the data that a fit may need a guide."""
 
 
 class Gamma(Family):
@@ -24,11 +24,14 @@ class Gamma(Family):
     cost = 400.0
 
     def fit(self, batch: Batch) -> Floats:
-        if batch.n > _VAST * max(batch.failures.max(), 10):
-            with np.errstate(all="ignore"):
-                possible = may_have_maximum(batch.rows(), 2)
-                return np.where(possible, self.fit_rows(batch.rows()), np.nan)
-        return gamma_fit.fit(batch.terms())
+        with np.errstate(all="ignore"):
+            estimates = gamma_fit.fit(batch.terms())
+            if batch.n > _VAST * max(batch.failures.max(), 10):
+                rows = batch.rows()
+                lost = np.flatnonzero(np.isnan(estimates[0]) & may_have_maximum(rows, 2))
+                if lost.size:
+                    estimates[:, lost] = self.fit_rows(rows.of(lost))
+        return estimates
 
     def fit_rows(self, rows: Rows) -> Floats:
         time, hazard, shape = weibull_guide(rows)

@@ -68,6 +68,9 @@ class Weibull(_LogLocationScale):
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return extreme_probabilities(self.on_link_scale(times, parameters))
 
+    def log_sf(self, times: Floats, parameters: Floats) -> Floats:
+        return -np.exp(self.on_link_scale(times, parameters))
+
     def _log_pdf_slope(self, standard: Floats) -> Floats:
         return -np.expm1(standard)
 

@@ -12,6 +12,7 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 # Of the fast-math flags only fused multiply-add is safe: NaN marks an undefined replication.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_SUM_OPTIONS = _OPTIONS | {"fastmath": {"contract", "reassoc"}}
 
 
 def compiled(function: Kernel) -> Kernel:
@@ -24,7 +25,7 @@ def compiled(function: Kernel) -> Kernel:
 
 def compiled_sum(function: Kernel) -> Kernel:
     """As `compiled`, for a kernel whose sums may be reordered so that they vectorise."""
-    return _compile(function, _OPTIONS | {"fastmath": {"contract", "reassoc"}})
+    return _compile(function, _SUM_OPTIONS)
 
 
 def kernel_part(function: Kernel) -> Kernel:
@@ -37,6 +38,12 @@ def loop_part(function: Kernel) -> Kernel:
     """A `kernel_part` that is always inlined, since a loop with a call in it cannot vectorise."""
     register: Any = register_jitable
     return cast(Kernel, register(forceinline=True, **_OPTIONS)(function))
+
+
+def sum_part(function: Kernel) -> Kernel:
+    """A `kernel_part` whose sums may be reordered."""
+    register: Any = register_jitable
+    return cast(Kernel, register(**_SUM_OPTIONS)(function))
 
 
 def _compile(function: Kernel, options: dict[str, Any]) -> Kernel:

@@ -50,9 +50,13 @@ def to_log_tails(points: Floats, count: int) -> None:
             at = np.uint64(first + b)
             k, t = points[0, at], points[1, at]
             lift = 100.0 if t < 1e-290 else 0.0  # out of the subnormal numbers
-            log_ratio = log(t * (math.exp(100.0) if lift else 1.0) / k) - lift
+            ratio = t * (math.exp(100.0) if lift else 1.0) / k
+            log_ratio = log(ratio) - lift
             valid = (k > 0) & (k < np.inf) & (t > 0) & (t < np.inf)
-            front = k * log_ratio + (k - t) + points[2, at]
+            # Near 1, the rounding of the ratio then cancels, and no large shape multiplies it.
+            central = (t < 2 * k) & (lift == 0)
+            front = k * (log_ratio + (1.0 - ratio)) if central else k * log_ratio + (k - t)
+            front += points[2, at]
             work[_K + b], work[_T + b] = k, t
             work[_FRONT + b] = front if valid else -np.inf if t == 0 else np.nan
         for b in range(lanes):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gofdist.core.batch import LeftBatch
+from gofdist.core.families.location_scale import Weibull
 from gofdist.core.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats, Ints, transposed
 from gofdist.core.numerics.compiled import compiled
@@ -17,6 +18,9 @@ from gofdist.core.numerics.elementary import log
 from gofdist.core.rows import LimitBatch, RowBatch
 from gofdist.core.statistics.declaration import declare
 
+_LANES = 256
+# Where each sum starts in their array. Constant offsets let the loops vectorise.
+_WHOLE, _BEFORE, _SEEN, _ODDS, _LATE, _RANKED, _SQUARES, _END = range(0, 8 * _LANES, _LANES)
 _TRAITS: dict[str, Any] = {
     "reference": "after Hjort (1990)",
     "records": ("times", "counts", "entries", "limits"),
@@ -26,34 +30,42 @@ _TRAITS: dict[str, Any] = {
 
 def _expected(fitted: Fitted) -> tuple[Floats, Floats]:
     """The failures in each row, and the failures expected between it and the row before."""
-    batch, at = fitted.batch, fitted.at_times
+    batch, family = fitted.batch, fitted.null.family
     times, failed, right, left = batch.terms()
     if isinstance(batch, LeftBatch | LimitBatch):
-        hazard, failed, right = (column[::-1].copy() for column in (-at.log_cdf, failed, left))
-        return failed, _exposures(hazard, failed + right)
-    hazard = -at.log_sf
-    if len(times) > len(hazard):
-        hazard = np.vstack([hazard, -fitted.at_stop.log_sf])
+        log_cdf, failed, left = (x[::-1].copy() for x in (fitted.at_times.log_cdf, failed, left))
+        return failed, _exposures(log_cdf, failed, left)
+    if isinstance(family, Weibull):  # far cheaper than its whole transform, which others may share
+        log_sf = family.log_sf(times, fitted.compared)
+    elif len(times) > len(log_sf := fitted.at_times.log_sf):
+        log_sf = np.vstack([log_sf, fitted.at_stop.log_sf])
     if not (isinstance(batch, RowBatch) and batch.late):
-        return failed, _exposures(hazard, failed + right)
+        return failed, _exposures(log_sf, failed, right)
     entry = batch.held.entry
     late = entry > -np.inf
-    log_sf = fitted.null.family.probabilities(np.where(late, entry, times), fitted.compared).log_sf
-    entered = transposed(np.where(late, -log_sf, 0.0))
+    at_entry = family.log_sf(np.where(late, entry, times), fitted.compared)
+    entered = transposed(np.where(late, -at_entry, 0.0))
     order, units = np.argsort(entered, axis=1), transposed(failed + right)
-    return failed, transposed(_late_exposures(transposed(hazard), units, entered, order))
+    return failed, transposed(_late_exposures(transposed(-log_sf), units, entered, order))
+
+
+def _exposures(log_sf: Floats, failed: Floats, censored: Floats) -> Floats:
+    exposures = np.empty(log_sf.shape)
+    _fill_exposures(log_sf, failed, censored, np.zeros(log_sf.shape[1]), exposures)
+    return exposures
 
 
 @compiled
-def _exposures(hazard: Floats, units: Floats) -> Floats:
-    rows, size = hazard.shape
-    exposures, at_risk = np.empty((rows, size)), np.zeros(size)
-    for i in range(rows - 1, -1, -1):
-        before = hazard[i - 1] if i else np.zeros(size)
+def _fill_exposures(
+    log_sf: Floats, failed: Floats, censored: Floats, at_risk: Floats, exposures: Floats
+) -> None:
+    rows, size = log_sf.shape
+    for done in range(rows):
+        i = rows - 1 - done
         for b in range(size):
-            at_risk[b] += units[i, b]
-            exposures[i, b] = at_risk[b] * max(hazard[i, b] - before[b], 0.0)
-    return exposures
+            at_risk[b] += failed[i, b] + censored[i, b]
+            before = log_sf[i - 1, b] if i else 0.0
+            exposures[i, b] = at_risk[b] * max(before - log_sf[i, b], 0.0)
 
 
 @compiled
@@ -75,39 +87,51 @@ def _late_exposures(hazard: Floats, units: Floats, entered: Floats, order: Ints)
 
 
 @compiled
-def _distances(failed: Floats, exposures: Floats) -> Floats:
+def _distances(failed: Floats, exposures: Floats, after: Floats, out: Floats) -> None:
     """A² and W² of the K values of V inside (0, 1). Both are sums of terms in V's ranks.
 
     With m failures tied after j others, the ranks' 2i − 1 add up to m(2j + m).
     """
     rows, size = failed.shape
-    after = np.zeros((rows, size))  # summed from the end, so that 1 − V keeps its digits
-    for i in range(rows - 1, 0, -1):
-        for b in range(size):
-            after[i - 1, b] = after[i, b] + exposures[i, b]
-    whole = 1.0 / (after[0] + exposures[0])
-    before, seen, odds, late = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
-    ranked, squares = np.zeros(size), np.zeros(size)
-    for i in range(rows):
-        for b in range(size):
-            before[b] += exposures[i, b]
-            v, rest = before[b] * whole[b], after[i, b] * whole[b]
-            m = failed[i, b] if (v > 1e-300) & (rest > 1e-13) else 0.0
-            log_v, log_rest = log(max(v, 1e-300)), log(max(rest, 1e-300))
-            ranks = m * (2.0 * seen[b] + m)
-            seen[b] += m
-            odds[b] += ranks * (log_v - log_rest)
-            late[b] += m * log_rest
-            ranked[b] += ranks * v
-            squares[b] += m * v * v
-    out = np.empty((2, size))
-    out[0] = -seen - odds / seen - 2.0 * late
-    out[1] = squares - ranked / seen + seen / 3.0
-    return out
+    sums = np.empty(_END)
+    for block in range((size + _LANES - 1) // _LANES):
+        first = block * _LANES
+        lanes = _LANES if first + _LANES < size else size - first
+        for b in range(_END):
+            sums[b] = 0.0
+        for done in range(rows):  # from the end, so that 1 − V keeps its digits
+            for b in range(lanes):
+                after[done, b] = sums[_WHOLE + b]
+                sums[_WHOLE + b] += exposures[rows - 1 - done, np.uint64(first + b)]
+        for b in range(lanes):
+            sums[_WHOLE + b] = 1.0 / sums[_WHOLE + b]
+        for i in range(rows):
+            for b in range(lanes):
+                at = np.uint64(first + b)
+                sums[_BEFORE + b] += exposures[i, at]
+                v = sums[_BEFORE + b] * sums[_WHOLE + b]
+                rest = after[rows - 1 - i, b] * sums[_WHOLE + b]
+                count = failed[i, at]
+                m = count if (v > 1e-300) & (rest > 1e-13) else 0.0
+                log_v, log_rest = log(max(v, 1e-300)), log(max(rest, 1e-300))
+                ranks = m * (2.0 * sums[_SEEN + b] + m)
+                sums[_SEEN + b] += m
+                sums[_ODDS + b] += ranks * (log_v - log_rest)
+                sums[_LATE + b] += m * log_rest
+                sums[_RANKED + b] += ranks * v
+                sums[_SQUARES + b] += m * v * v
+        for b in range(lanes):
+            seen = sums[_SEEN + b]
+            out[0, first + b] = -seen - sums[_ODDS + b] / seen - 2.0 * sums[_LATE + b]
+            out[1, first + b] = sums[_SQUARES + b] - sums[_RANKED + b] / seen + seen / 3.0
 
 
 def _both(fitted: Fitted) -> Floats:
-    return _distances(*_expected(fitted))
+    failed, exposures = _expected(fitted)
+    rows, size = failed.shape
+    out = np.empty((2, size))
+    _distances(failed, exposures, np.empty((rows, min(size, _LANES))), out)
+    return out
 
 
 @declare("residual-ad", summary="ad of the failures on the scale of those expected", **_TRAITS)

@@ -6,7 +6,6 @@ from gofdist.core.batch import LeftBatch
 from gofdist.core.families import link_fit
 from gofdist.core.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats, transposed
-from gofdist.core.numerics.compiled import compiled
 from gofdist.core.statistics.declaration import Option, declare
 
 MAX_KNOTS = 5
@@ -40,40 +39,34 @@ def spline_lr(fitted: Fitted, *, knots: int) -> Floats:
         middles = np.where(seen_once, rows.upper, middles)
         standing = transposed(eta_of(np.where(failed > 0, middles, fitted.batch.stop)))
         standing = np.where(standing == -np.inf, eta[:, 2], standing)
-    places = _place_knots(np.ascontiguousarray(standing), transposed(failed), eta, knots)
+    places = _place_knots(standing, failed.T, eta, knots)
     # A unit that left before a threshold could not have failed, under the spline either.
     count = transposed(rows.count) * ((eta[:, 1] > -np.inf) | (eta[:, 2] < np.inf))
     gain = link_fit.spline_gain(family.link, eta, count, places)
     return 2 * np.maximum(gain, 0)
 
 
-@compiled
 def _place_knots(standing: Floats, failed: Floats, eta: Floats, inner: int) -> Floats:
     """At the least and greatest failure and the quantiles between; evenly, where those tie.
 
     If all failures lie in one interval, the outer knots are at the outermost bounds instead.
     """
-    places = np.full((len(failed), inner + 2), np.nan)
-    for b in range(len(failed)):
-        seen, knots = failed[b] > 0, places[b]
-        values, counts = standing[b][seen], failed[b][seen]
-        if not values.size:
-            continue
-        if (values[1:] < values[:-1]).any():
-            order = np.argsort(values)
-            values, counts = values[order], counts[order]
-        ranks = np.cumsum(counts)
-        for j in range(inner + 2):
-            rank = (ranks[-1] - 1) * j / (inner + 1)
-            low = values[np.searchsorted(ranks, np.floor(rank), "right")]
-            high = values[np.searchsorted(ranks, np.ceil(rank), "right")]
-            knots[j] = low + (rank - np.floor(rank)) * (high - low)
-        if knots[0] == knots[-1] and not (seen & (eta[b, 1] == eta[b, 2])).any():
-            bounds = eta[b, 1:].ravel()
-            bounds = bounds[np.isfinite(bounds)]
-            if bounds.size:
-                knots[0], knots[-1] = bounds.min(), bounds.max()
-                knots[1] = knots[0]
-        if not (knots[1:] - knots[:-1] > 1e-9 * (knots[-1] - knots[0])).all():
-            knots[:] = np.linspace(knots[0], knots[-1], inner + 2)
-    return places
+    samples, values, counts = np.arange(len(failed))[:, None], standing, failed
+    if not (standing[:, 1:] >= standing[:, :-1]).all():
+        order = np.argsort(standing, axis=1)
+        values, counts = standing[samples, order], failed[samples, order]
+    ranks = np.cumsum(counts, axis=1)
+    wanted = (ranks[:, -1:] - 1) * np.arange(inner + 2) / (inner + 1)
+    low, high = (
+        values[samples, (ranks[:, None] > whole(wanted)[:, :, None]).argmax(axis=2)]
+        for whole in (np.floor, np.ceil)
+    )
+    knots = np.where(ranks[:, -1:] > 0, low + (wanted - np.floor(wanted)) * (high - low), np.nan)
+    tied = np.flatnonzero(knots[:, 0] == knots[:, -1])
+    tied = tied[~((failed[tied] > 0) & (eta[tied, 1] == eta[tied, 2])).any(axis=1)]
+    bounds = eta[tied, 1:]
+    knots[tied, 0] = knots[tied, 1] = bounds.min((1, 2), where=np.isfinite(bounds), initial=np.inf)
+    knots[tied, -1] = bounds.max((1, 2), where=np.isfinite(bounds), initial=-np.inf)
+    span = knots[:, -1:] - knots[:, :1]
+    apart = (np.diff(knots, axis=1) > 1e-9 * span).all(axis=1, keepdims=True)
+    return np.where(apart, knots, knots[:, :1] + span * np.linspace(0, 1, inner + 2))
