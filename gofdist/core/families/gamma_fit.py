@@ -19,11 +19,17 @@ from gofdist.core.numerics.incomplete_gamma import stirling
 MAX_SHAPE = 1e7
 """Beyond this a gamma law is normal to within rounding, and the fit counts as failed."""
 _H = 1e-4
-_MOST_STEPS = 200
+_STRICT = (1e-5,) * 200
+"""For each step: how short it must be to end the fit."""
+_LENIENT = _STRICT + (1e-4,) * 25 + (1e-3,) * 25 + (1e-2,) * 25
+"""For a likelihood that is known to have a maximum, which rounding alone may blur."""
 _FLAT = 1e-5
 """A curvature in u, for each failure, that the rounding of the differences could produce."""
+_LEAST_SHAPE = 1e-3
+"""With late entry a likelihood can level off as the shape falls to 0, where Q loses its digits."""
 _RECORD = np.dtype(
-    [(name, float) for name in ("seen", "total", "log_total", "failures", "least_curvature")]
+    [(name, float) for name in ("seen", "total", "log_total", "failures")]
+    + [(name, float) for name in ("least_curvature", "least_shape")]
     + [(name, float) for name in ("u", "m", "step_u", "step_m", "best", "k", "rate")]
     + [(name, float) for name in ("s", "s_slope", "s_curvature")]
     + [("moving", bool), ("first", np.int64), ("last", np.int64)],
@@ -55,7 +61,7 @@ def fit(terms: Terms) -> Floats:
     at = row * len(unit) + sample
     bound, survived = x.take(at), right.take(at) > 0
     spans = np.where(survived, bound, 0), np.where(survived, np.inf, bound), unseen.take(at)
-    return _solve(fits, sample, np.array(spans), unit)
+    return _solve(fits, sample, np.array(spans), unit, _LENIENT)
 
 
 def fit_rows(rows: Rows, start: Floats) -> Floats:
@@ -74,22 +80,25 @@ def fit_rows(rows: Rows, start: Floats) -> Floats:
     lower = np.maximum(np.vstack([lower, entry])[row, sample], 0)
     upper = np.vstack([upper, np.full_like(upper, np.inf)])[row, sample]
     spans = lower / unit[sample], upper / unit[sample], weights[row, sample]
-    return _solve(fits, sample, np.array(spans), unit)
+    fits["least_shape"] = _LEAST_SHAPE
+    return _solve(fits, sample, np.array(spans), unit, _STRICT)
 
 
 def _sum(counts: Floats, values: Any) -> Floats:
     return np.asarray(np.einsum("ib,ib->b", counts, values))
 
 
-def _solve(fits: Any, sample: Ints, spans: Floats, unit: Floats) -> Floats:
+def _solve(
+    fits: Any, sample: Ints, spans: Floats, unit: Floats, tolerances: tuple[float, ...]
+) -> Floats:
     """`spans` has rows of lower bounds, upper bounds and weights, in the order of `sample`."""
     edges = np.searchsorted(sample, np.arange(len(fits) + 1))
     fits["first"], fits["last"], fits["best"] = edges[:-1], edges[1:], -np.inf
     fits["u"][~fits["moving"]] = np.nan
     points = np.empty((3, 3 * np.count_nonzero((spans[:2] > 0) & (spans[:2] < np.inf))))
-    for _ in range(_MOST_STEPS):
+    for close in tolerances:
         to_log_tails(points, _lay_out(fits, spans, points))
-        if not _step(fits, spans, points):
+        if not _step(fits, spans, points, close):
             break
     u = np.where(fits["moving"], np.nan, fits["u"])
     return np.array([np.exp(u), unit * np.exp(fits["m"] - u)])
@@ -133,7 +142,7 @@ def _span(points: Floats, low: int, high: int) -> tuple[float, float, float]:
 
 
 @compiled
-def _step(fits: Any, spans: Floats, points: Floats) -> int:
+def _step(fits: Any, spans: Floats, points: Floats, close: float) -> int:
     """Takes a step, or takes back half of one that went downhill. Gives how many still move."""
     used = moving = 0
     for fit in fits:
@@ -144,6 +153,7 @@ def _step(fits: Any, spans: Floats, points: Floats) -> int:
         value = seen * fit.s + k * misfit
         by_u, by_m = k * (seen * fit.s_slope + misfit), k * (fit.total * rate - seen)
         uu, um, mm = by_u + k * k * seen * fit.s_curvature, by_m, -k * fit.total * rate
+        rounding = 1e-10 * (1 + abs(fit.best)) + 2e-15 * k * seen * (1 + abs(fit.m))
         for i in range(fit.first, fit.last):
             lower, upper, weight = spans[0, i], spans[1, i], spans[2, i]
             low = used if 0 < lower < np.inf else -3
@@ -159,12 +169,13 @@ def _step(fits: Any, spans: Floats, points: Floats) -> int:
             slope = entering - leaving
             bend = entering * (lower * rate - 1) - (leaving * (upper * rate - 1) if leaving else 0)
             value += weight * term
+            rounding += 1e-14 * weight if high >= 0 else 0.0
             by_u += weight * (above - below) * (0.5 / _H)
             by_m += weight * slope
             uu += weight * (above - 2 * term + below) * (1 / _H**2)
             um += weight * ((in_above - out_above) - (in_below - out_below)) * (0.5 / _H)
             mm += weight * (k * bend - slope * slope)
-        if not value >= fit.best - 1e-10 * (1 + abs(fit.best)):
+        if not value >= fit.best - rounding:
             fit.step_u, fit.step_m = 0.5 * fit.step_u, 0.5 * fit.step_m
             fit.u, fit.m = fit.u - fit.step_u, fit.m - fit.step_m
             failed = fit.best == -np.inf
@@ -177,8 +188,10 @@ def _step(fits: Any, spans: Floats, points: Floats) -> int:
             shrink = min(1.0, (2.0 + 1.0 / k) / abs(step_m))
             fit.best, fit.step_u, fit.step_m = value, shrink * step_u, shrink * step_m
             fit.u, fit.m = fit.u + fit.step_u, fit.m + fit.step_m
-            settled = abs(fit.step_u) < 1e-5 and -mm * fit.step_m**2 < 1e-10 * fit.failures
-            failed = k > MAX_SHAPE or (settled and not curvature > fit.least_curvature)
+            settled = abs(fit.step_u) < close and -mm * fit.step_m**2 < close**2 * fit.failures
+            # A step may pass the greatest shape on its way to a maximum below it.
+            failed = k > MAX_SHAPE and (settled or step_u > 0)
+            failed |= k < fit.least_shape or (settled and not curvature > fit.least_curvature)
             fit.moving = not settled
         if failed:
             fit.u, fit.moving = np.nan, False

@@ -7,7 +7,10 @@ from scipy import stats
 
 from gofdist.core.batch import Batch, FlaggedBatch
 from gofdist.core.families import FAMILIES, gamma_fit, unit_terms
+from gofdist.core.families.likelihood import Likelihood
 from gofdist.core.families.unit_terms import AT, EXTREME, KIND, LANES, LOGISTIC, NORMAL, TERM
+from gofdist.core.field.schemes import LateEntry
+from gofdist.core.laws import parse_law
 from tests import plain_rows as plain
 
 
@@ -73,3 +76,14 @@ def test_the_compiled_gamma_fit_of_general_rows_needs_no_help(kinds):
     best, _ = plain.maximum(lambda x: plain.log_likelihood("gamma", np.exp(x), rows), np.zeros(2))
     found = gamma_fit.fit_rows(plain.fitted("gamma", rows).batch.rows(), np.ones((2, 1)))
     assert found[:, 0] == pytest.approx(np.exp(best), rel=2e-5)
+
+
+def test_a_likelihood_that_levels_off_toward_shape_zero_has_no_clear_maximum():
+    law = parse_law("lognormal(2)")
+    rows = LateEntry.planned(30, 0.6, law, None).draw(law, np.random.default_rng(1), 100).rows()
+    with np.errstate(all="ignore"):
+        found = gamma_fit.fit_rows(rows, np.ones((2, 100)))
+    kept = np.flatnonzero(np.isfinite(found[0]))
+    assert 20 < len(kept) < 80
+    height = Likelihood(FAMILIES["gamma"], rows.of(kept))
+    assert (height(found[:, kept] * [[0.5], [1]]) < height(found[:, kept]) - 1e-9).all()
