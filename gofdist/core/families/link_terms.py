@@ -113,12 +113,13 @@ def evaluate(law: int, terms: Floats, used: int, beta: Floats, work: Floats, sum
             overflows = (law == EXTREME) & (eta > 709.0) & (kind != LEFT) & (not timeless)
             faults += falls | overflows | (rises & (not rise > 0))
             intervals += kind == _INTERVAL
-            work[KIND + b], work[AT + b] = RIGHT if kind > LEFT else kind, eta + rise
+            work[KIND + b], work[AT + b] = RIGHT, eta + rise
         if faults:
             return -np.inf
         for end in range(0 if intervals else 1, 2):  # an interval's upper end comes first
             for b in range(lanes if end else 0):
-                work[AT + b] = work[_ETA + b]
+                kind = terms[0, np.uint64(first + b)]
+                work[KIND + b], work[AT + b] = RIGHT if kind > LEFT else kind, work[_ETA + b]
                 work[_HIGH_TERM + b], work[_HIGH_SLOPE + b] = work[TERM + b], work[SLOPE + b]
                 work[_HIGH_BEND + b] = work[BEND + b]
             unit_terms(law, work, lanes)

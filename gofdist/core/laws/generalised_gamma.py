@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from gofdist.core.laws.inversion import invert_concave
-from gofdist.core.numerics.arrays import Floats, elementwise
-from gofdist.core.numerics.compiled import compiled, kernel_part
+from gofdist.core.numerics.arrays import MANY, Floats, elementwise
+from gofdist.core.numerics.compiled import compiled, kernel_part, loop_part
+from gofdist.core.numerics.elementary import exp
+from gofdist.core.numerics.gamma_tails import log_tails_of
 from gofdist.core.numerics.incomplete_gamma import log_tails as gamma_log_tails
 from gofdist.core.numerics.incomplete_gamma import stirling
 from gofdist.core.numerics.mills import LOG_ROOT_TWO_PI, mills_ratio
@@ -49,7 +51,7 @@ def log_constant(q: float) -> tuple[float, float, float]:
     return s + math.log(abs(q)), by_q, k * (6.0 * k * slope + 4.0 * k * k * curvature - 1.0)
 
 
-@kernel_part
+@loop_part
 def remainders(u: float) -> tuple[float, float, float]:
     """What is left of e^u after two, three and four terms, over u², u³ and u⁴."""
     if abs(u) < 0.2:
@@ -59,7 +61,7 @@ def remainders(u: float) -> tuple[float, float, float]:
         third = 1 / 6 + u * fourth
         return 0.5 + u * third, third, fourth
     inverse = 1.0 / u
-    second = (math.exp(u) - 1.0 - u) * inverse * inverse
+    second = ((np.inf if u > 709.0 else exp(u)) - 1.0 - u) * inverse * inverse
     third = (second - 0.5) * inverse
     return second, third, (third - 1 / 6) * inverse
 
@@ -143,7 +145,16 @@ def _logs(x: Floats, sigma: Any, q: Any) -> Floats:
 
 def tails(x: Floats, sigma: Any, q: Any) -> Floats:
     """ln F and ln(1 − F)."""
-    return _logs(x, sigma, q)[:2]
+    if np.size(x) < MANY:
+        return _logs(x, sigma, q)[:2]
+    # Most go through the gamma's vector kernel; those near the normal law or an underflow cannot.
+    w, suited = np.log(x) / sigma, np.abs(q) > 0.08
+    k, u = np.where(suited, q, 1.0) ** -2.0, q * w
+    logs = log_tails_of(k, k * np.exp(np.minimum(u, 600.0)))[:2]
+    logs = np.where(q > 0, logs, logs[::-1])
+    rest = ~(suited & (np.abs(u) < 600.0))
+    logs[:, rest] = elementwise(_logs_of, *(a[rest] for a in np.broadcast_arrays(w, q)))[:2]
+    return logs
 
 
 def log_pdf(x: Floats, sigma: Any, q: Any) -> Floats:

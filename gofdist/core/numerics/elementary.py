@@ -56,7 +56,7 @@ def _reduced(x: float) -> tuple[float, float]:
 @compiled
 def expm1(x: float) -> float:
     """For x ≤ 700."""
-    power, rest = _reduced(-700.0 if x < -700.0 else x)
+    power, rest = _reduced(-708.0 if x < -708.0 else x)
     return power * rest + (power - 1.0)
 
 

@@ -11,6 +11,8 @@ from gofdist.core.families.newton.models import (
     THRESHOLD,
     Point,
     density_factor,
+    is_plain,
+    plain_sum,
     point,
     term,
     tied,
@@ -24,6 +26,7 @@ AS_IS, LOGARITHM, ROOT = range(3)
 _INTERVAL = 3
 _MOST_EVALUATIONS, _MOST_AT_A_THRESHOLD = 300, 60
 """A threshold has a surer method to fall back on."""
+_VECTOR = 8
 _LONGEST_STEP = 4.0
 
 
@@ -97,6 +100,25 @@ def _log_likelihood(model: int, terms: Floats, used: int, seen: float, at: Point
 
 
 @kernel_part
+def _set_aside(model: int, terms: Floats, used: int, plain: Floats) -> tuple[int, int]:
+    """Moves the plain terms, and fills their last vector. Gives how many stay, and how many go."""
+    kept = many = 0
+    for i in range(used):
+        if is_plain(model, int(terms[i, 0])):
+            for j in range(3):
+                plain[j, many] = terms[i, j]
+            many += 1
+        else:
+            for j in range(4):
+                terms[kept, j] = terms[i, j]
+            kept += 1
+    while many % _VECTOR:
+        plain[0, many], plain[1, many], plain[2, many] = plain[0, 0], 0.0, plain[2, 0]
+        many += 1
+    return kept, many
+
+
+@kernel_part
 def _step(logs: Jet, z: float, problem: Problem, floor: float) -> tuple[float, float, float, float]:
     """The steps in c, a and z, and the slope in z once c and a have followed it.
 
@@ -136,6 +158,7 @@ def _solve(
 ) -> Floats:
     rows, size = count.shape
     found, terms = np.empty((5, size)), np.empty((2 * rows, 4))
+    plain = np.empty((3, 2 * rows + _VECTOR))
     for b in range(size):
         problem, used, seen, failures = problems[b], 0, 0.0, 0.0
         for i in range(rows):
@@ -154,6 +177,7 @@ def _solve(
                 terms[used, 0], terms[used, 1] = RIGHT, -count[i, b]
                 terms[used, 2] = _standard(transform, entry[i, b], problem)
                 used += 1
+        used, many = _set_aside(model, terms, used, plain)
         c, a, z = problem.c, problem.a, problem.z
         is_tied = not (np.isnan(problem.shape) and np.isnan(problem.scale))
         best, slope, step_c, step_a, step_z, converged = -np.inf, 0.0, 0.0, 0.0, 0.0, False
@@ -164,7 +188,10 @@ def _solve(
                 c, a = first[0], second[0]
             if converged:
                 break
-            logs = _log_likelihood(model, terms, used, seen, point(model, c, a, z))
+            at = point(model, c, a, z)
+            logs = _log_likelihood(model, terms, used, seen, at)
+            if many:
+                logs = added(logs, 1.0, plain_sum(model, plain, many, at))
             if is_tied:
                 logs = composed(logs, first, second, of_third(z, 1.0, 0.0))
             sound = a > 0 and math.isfinite(logs[0] + logs[4] + logs[7] + logs[9])

@@ -27,7 +27,9 @@ from gofdist.core.families.unit_terms import (
     unit_term,
 )
 from gofdist.core.laws import generalised_gamma, inverse_gaussian
-from gofdist.core.numerics.compiled import kernel_part
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import kernel_part, loop_part, sum_part
+from gofdist.core.numerics.elementary import exp, log
 from gofdist.core.numerics.jets import (
     ZERO,
     Jet,
@@ -74,19 +76,26 @@ def density_factor(model: int, at: Point) -> Jet:
     return factor
 
 
-@kernel_part
-def _threshold(kind: int, x: float, at: Point) -> Jet:
+@loop_part
+def _threshold(x: float, at: Point) -> tuple[bool, Jet, Jet]:
+    """Whether x lies beyond the threshold; ln Λ; and the logarithm of the distance."""
     c, a, _, e, stretch, _ = at
     above = e + x / stretch
-    if above <= 0:
-        return ZERO
-    log, slope = math.log(above), e * (x - 1.0) / above
-    logs = of_third(log, slope, -slope * (1.0 + slope))
+    slope = e * (x - 1.0) / above
+    logs = of_third(log(above), slope, -slope * (1.0 + slope))
     falling = e * stretch * stretch
     y = product(logs, of_third(stretch, -falling, falling * (1.0 + 2.0 * e * stretch)))
     eta = (c + a * y[0], 1.0, y[0], a * y[3], 0.0, 0.0, 0.0, 0.0, y[3], a * y[9])
-    value, by_eta, bend = unit_term(EXTREME, kind, eta[0])
-    return added(through(eta, value, by_eta, bend), -1.0 if kind == FAILED else 0.0, logs)
+    return not above <= 0, eta, logs
+
+
+@loop_part
+def _threshold_term(x: float, failed: float, at: Point) -> Jet:
+    """Of a failure (1) or a survivor (0)."""
+    beyond, eta, logs = _threshold(x, at)
+    hazard = np.inf if eta[0] > 709.0 else exp(eta[0])
+    own = added(through(eta, failed * eta[0] - hazard, failed - hazard, -hazard), -failed, logs)
+    return own if beyond else ZERO
 
 
 @kernel_part
@@ -101,7 +110,7 @@ def _cured_survivor(x: float, at: Point) -> Jet:
     return valued(logs, math.log1p(share * math.expm1(-hazard))) if logs[0] > -0.1 else logs
 
 
-@kernel_part
+@loop_part
 def _generalised_density(x: float, at: Point) -> Jet:
     """−(e^(qw) − 1 − qw)/q², through remainders that stay accurate at q = 0."""
     w, q = at[0] + at[1] * x, at[2]
@@ -177,13 +186,40 @@ def _passage_tail(kind: int, x: float, at: Point) -> Jet:
 
 
 @kernel_part
+def is_plain(model: int, kind: int) -> bool:
+    """Whether such a term is for `plain_sum`."""
+    return (model == THRESHOLD and kind <= RIGHT) or (model == GENERALISED and kind == FAILED)
+
+
+@sum_part
+def plain_sum(model: int, plain: Floats, count: int, at: Point) -> Jet:
+    """Of terms that need only arithmetic, in vectors. `plain` has rows of kinds, weights and x."""
+    f = c = a = z = cc = ca = cz = aa = az = zz = 0.0
+    for i in range(count):
+        if model == THRESHOLD:
+            own = _threshold_term(plain[2, i], 1.0 if plain[0, i] == FAILED else 0.0, at)
+        else:
+            own = _generalised_density(plain[2, i], at)
+        w = plain[1, i]
+        f, c, a, z = f + w * own[0], c + w * own[1], a + w * own[2], z + w * own[3]
+        cc, ca, cz = cc + w * own[4], ca + w * own[5], cz + w * own[6]
+        aa, az, zz = aa + w * own[7], az + w * own[8], zz + w * own[9]
+    return f, c, a, z, cc, ca, cz, aa, az, zz
+
+
+@kernel_part
 def term(model: int, kind: int, x: float, at: Point) -> Jet:
-    """ln f, less `density_factor`; ln(1 − F); or ln F. A cure's ln f and ln F lack its share."""
+    """ln f, less `density_factor`; ln(1 − F); or ln F. A cure's ln f and ln F lack its share.
+
+    Failures under THRESHOLD and GENERALISED are left to `plain_sum`.
+    """
     c, a, z = at[:3]
     if model == THRESHOLD:
-        return _threshold(kind, x, at)
+        beyond, eta, _ = _threshold(x, at)
+        value, slope, curvature = unit_term(EXTREME, kind, eta[0])
+        return through(eta, value, slope, curvature) if beyond else ZERO
     if model == GENERALISED:
-        return _generalised_density(x, at) if kind == FAILED else _generalised_tail(kind, x, at)
+        return _generalised_tail(kind, x, at)
     if model == GOMPERTZ:
         return _gompertz(kind, x, at)
     if model == CURE and kind == RIGHT:
