@@ -36,7 +36,9 @@ FIELD_SCHEMES = ("late-entry", "readouts", "visits")
 
 
 def spec(null: str, scheme: str, statistic: str = "ad") -> dict[str, Any]:
-    censored = {} if scheme == "complete" else {"observed": 0.7}
+    censored: dict[str, Any] = {} if scheme == "complete" else {"observed": 0.7}
+    if "cure" in null and scheme == "random":  # its own law would leave some units never censored
+        censored["censoring"] = "uniform"
     return {"null": null, "scheme": scheme, "n": N, "statistics": [statistic]} | censored
 
 
