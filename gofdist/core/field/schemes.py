@@ -96,12 +96,14 @@ class Visits(FieldScheme, Timetabled):
         lifetimes, ends = (law.draw(rng, size, self.n), self.censoring.draw(rng, size, self.n))
         failed = lifetimes <= ends
         lower, upper = np.where(failed, -np.inf, ends), np.where(failed, 0.0, np.inf)
-        waiting = np.flatnonzero(failed)
+        waiting, reached = np.flatnonzero(failed), np.zeros(np.count_nonzero(failed))
         while waiting.size:
             gaps = self.gaps.draw(rng, waiting.size, 1).ravel()
-            upper.flat[waiting] = np.minimum(upper.flat[waiting] + gaps, ends.flat[waiting])
-            waiting = waiting[upper.flat[waiting] < lifetimes.flat[waiting]]
-            lower.flat[waiting] = upper.flat[waiting]
+            reached = np.minimum(reached + gaps, ends.take(waiting))
+            upper.put(waiting, reached)
+            alive = np.flatnonzero(reached < lifetimes.take(waiting))
+            waiting, reached = waiting.take(alive), reached.take(alive)
+            lower.put(waiting, reached)
         return RowBatch.of(self.n, _NEW, lower, upper, _ONE)
 
 
