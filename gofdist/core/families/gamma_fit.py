@@ -21,7 +21,7 @@ MAX_SHAPE = 1e7
 _H = 1e-4
 _STRICT = (1e-5,) * 200
 """For each step: how short it must be to end the fit."""
-_LENIENT = _STRICT + (1e-4,) * 25 + (1e-3,) * 25 + (1e-2,) * 25
+_LENIENT = _STRICT + (1e-4,) * 25 + (1e-3,) * 25
 """For a likelihood that is known to have a maximum, which rounding alone may blur."""
 _FLAT = 1e-5
 """A curvature in u, for each failure, that the rounding of the differences could produce."""
