@@ -1,5 +1,6 @@
 """`gofdist table`, `power`, `moments` and `estimates`."""
 
+import gc
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
@@ -33,6 +34,9 @@ def opened_stores(stores: Sequence[str], connection: "Connection | None") -> Ite
 
         results = Results(*map(Store.open, stores))
         stack.enter_context(reporting_progress())
+        # A large query makes millions of lasting objects, which the collector would keep searching.
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(200_000)
         for store in results.stores if connection else ():
             from gofdist.runner.clusters.connection import computing_on
 
