@@ -7,7 +7,10 @@ import sys
 import tempfile
 from importlib import import_module
 
-PARTS = ("speed", "families", "engine", "scale", "tasks", "buckets", "sharing", "outage", "disks")
+PARTS = (
+    *("speed", "families", "packages", "large_files", "engine", "scale", "queries"),
+    *("tasks", "buckets", "sharing", "outage", "disks"),
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
