@@ -34,6 +34,11 @@ class Rows(NamedTuple):
     def of(self, samples: Ints) -> "Rows":
         return Rows(*(column[:, samples] for column in self))
 
+    @property
+    def first_entry(self) -> Floats:
+        """Of each sample: −∞ unless every unit entered late."""
+        return np.asarray(np.where(self.count > 0, self.entry, np.inf).min(axis=0))
+
     def transformed(self, rising: Callable[[Floats], Floats]) -> Floats:
         """The three times on another scale, in the shape (samples, 3, rows). Infinity stays."""
         last = np.where(self.upper < np.inf, self.upper, self.lower)

@@ -208,3 +208,11 @@ def test_options_that_do_not_suit_intervals_are_refused(options, message):
 def test_bounds_that_differ_only_by_rounding_error_are_one_time():
     result = gofdist.test(lower=[0.3, 0.5, 0.9], upper=[0.1 + 0.2, 0.5, 0.9], **QUICK)
     assert result.scheme == "complete"
+
+
+@pytest.mark.parametrize("null", ["loglogistic", "gamma"])
+def test_a_fit_that_drifts_toward_a_pareto_law_under_late_entry_is_refused(null):
+    """A Pareto law is these families' limit, and this hazard falls faster still."""
+    times = 10 * np.exp(stats.weibull_min.ppf((np.arange(40) + 0.5) / 40, 0.7) / 2)
+    with pytest.raises(InputError, match="late entry"):
+        gofdist.test(times, entry=np.full(40, 10), null=null, **QUICK)

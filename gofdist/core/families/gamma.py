@@ -43,7 +43,9 @@ class Gamma(Family):
         lost = np.flatnonzero(np.isnan(estimates[0]) & np.isfinite(start).all(axis=0))
         if lost.size:  # the general optimiser is slow, but follows a curved ridge better
             estimates[:, lost] = maximise(self, rows.of(lost), start[:, lost])
-        return np.where(estimates[0] <= MAX_SHAPE, estimates, np.nan)
+        # If all units entered late, the likelihood can level off as the shape falls to 0.
+        least = np.where(rows.first_entry > -np.inf, 1e-3, 0)
+        return np.where((least < estimates[0]) & (estimates[0] <= MAX_SHAPE), estimates, np.nan)
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         shape, scale = held

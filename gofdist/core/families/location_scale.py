@@ -80,6 +80,12 @@ class Loglogistic(_LogLocationScale):
     summary = "ln x is logistic; a heavy right tail"
     link = LOGISTIC
 
+    def fit_rows(self, rows: Rows) -> Floats:
+        """Far above its scale this is a Pareto law, and late entrants no longer tell the scale."""
+        found = super().fit_rows(rows)
+        adrift = rows.first_entry > found[1] * 1e6 ** (1 / found[0])
+        return np.where(adrift, np.nan, found)
+
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return logistic_probabilities(self.on_link_scale(times, parameters))
 
