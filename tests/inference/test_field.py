@@ -172,7 +172,8 @@ def test_the_smallest_possible_p_value_is_shown_as_a_bound():
     ("columns", "message"),
     [
         ({"lower": [1, 5, 2], "upper": [2, 3, 4]}, "row 2.*lower bound above"),
-        ({"time": [4, 5, 6], "entry": [1, 2, 7]}, "row 3.*entry, at 7"),
+        ({"time": [4, 5, 6], "entry": [1, 2, 7]}, "above the time, first in row 3"),
+        ({"time": list(range(4, 34)), "entry": [1, 2, 7, *[3] * 27]}, "row 3.*entry, at 7"),
         ({"lower": [0, 1, 2], "upper": [1, 2, NAN], "count": [5, 6, 7]}, "only 2 distinct times"),
         ({"lower": [0, 3], "upper": [3, NAN], "count": [5, 6]}, "only 1 distinct time,"),
         ({"lower": [1, 2, 0, 0, 0], "upper": [NAN, NAN, 3, 4, 5]}, "no unit is known to outlive"),

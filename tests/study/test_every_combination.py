@@ -31,7 +31,7 @@ BOOTSTRAP_BIAS = 0.02
 
 
 @pytest.mark.parametrize("scheme", SCHEMES.values(), ids=SCHEMES)
-@pytest.mark.parametrize("family", map(FAMILIES.get, OTHER_MEMBER), ids=OTHER_MEMBER)
+@pytest.mark.parametrize("family", [FAMILIES[name] for name in OTHER_MEMBER], ids=OTHER_MEMBER)
 def test_size(family, scheme):
     suited = [name for name, d in STATISTICS.items() if not d.unsuited(Null.of(family), scheme)]
     results = simulate(

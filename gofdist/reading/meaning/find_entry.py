@@ -76,12 +76,13 @@ def _is_entry(roles: Roles, column: Column, late: float) -> bool:
         return False
     if plain and late <= 0.2 and not other_scale and not (column.is_flags and column.variety > 1):
         return True
-    doubt = (
-        "is above the time in many rows, so it is no age at entry on that scale. If the time "
-        "counts from entry, add the two to give the last age"
-        if late
-        else "may be the age at which each unit came under watch"
-    )
+    doubt = "may be the age at which each unit came under watch"
+    if late:
+        row = column.rows[(column.values > roles.time.values).argmax()]
+        doubt = (
+            f"is above the time, first in row {row}, so it is no age at entry on that scale. If "
+            "the time counts from entry, add the two to give the last age"
+        )
     raise Question(
         f"{column.label} {doubt}. {column.preview}",
         [roles.using("entry", column), roles.without(column)],
