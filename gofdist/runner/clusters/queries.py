@@ -31,11 +31,11 @@ def compute(client: Client, graph: Any, keys: Any, **options: Any) -> Any:
 
     while True:
         workers = survey(client).workers
-        avoided = _silent(workers)
-        futures = client.get(graph, keys, **placement(workers), **options)
+        placed = placement(workers, strict=True)
+        futures = client.get(graph, keys, **placed, **options)
         result = asyncio.run_coroutine_threadsafe(gather(futures), loop.asyncio_loop)
         try:
-            while _silent(workers) <= avoided or all(worker.silent for worker in workers):
+            while not _is_stuck(workers, placed.get("workers")):
                 if wait([result], _SURVEY_SECONDS).done:
                     return result.result()
                 workers = survey(client).workers
@@ -44,10 +44,13 @@ def compute(client: Client, graph: Any, keys: Any, **options: Any) -> Any:
             # Not cancelled: word of that would come late, and cancel the same keys once sent again.
             for future in futures_of(futures):
                 future.release()
-        silent = [worker for worker in workers if worker.silent]
-        message = f"{not_answering(silent)}. The query starts again on the others."
-        warnings.warn(message, GofdistWarning, stacklevel=1)
+        if silent := [worker for worker in workers if worker.silent]:
+            message = f"{not_answering(silent)}. The query starts again on the others."
+            warnings.warn(message, GofdistWarning, stacklevel=1)
 
 
-def _silent(workers: list[Worker]) -> set[str]:
-    return {worker.address for worker in workers if worker.silent}
+def _is_stuck(workers: list[Worker], allowed: list[str] | None) -> bool:
+    """Whether a query on those addresses, or on any, waits in vain while some worker could help."""
+    own = [worker for worker in workers if allowed is None or worker.address in allowed]
+    hindered = not own or any(worker.silent for worker in own)
+    return hindered and not all(worker.silent for worker in workers)

@@ -46,12 +46,15 @@ def not_answering(workers: list[Worker]) -> str:
     return f"no answer from the worker{'s' * (len(workers) > 1)} {abridged(workers, 3)}"
 
 
-def placement(workers: list[Worker]) -> dict[str, Any]:
-    """Dask's keywords that keep tasks from silent workers."""
+def placement(workers: list[Worker], *, strict: bool = False) -> dict[str, Any]:
+    """Dask's keywords that keep tasks from silent workers.
+
+    Unless it is `strict`, a silent worker that looks idle is still handed some to relieve others.
+    """
     answering = [worker.address for worker in workers if not worker.silent]
     if not 0 < len(answering) < len(workers):
         return {}
-    return {"workers": answering, "allow_other_workers": True}
+    return {"workers": answering, "allow_other_workers": not strict}
 
 
 class Claim(NamedTuple):

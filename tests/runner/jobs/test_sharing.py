@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 import gofdist
 from gofdist.runner.clusters.connection import Connection, computing_on, workers_of
+from gofdist.runner.clusters.queries import compute
 from gofdist.runner.jobs.sharing import Share
 from tests.runner.harness import until
 from tests.support import cli, cli_rows, simulate, write_spec
@@ -22,11 +24,8 @@ import gofdist
 def ticketed(samples):
     folder = pathlib.Path({folder!r})
     while os.getpid() != {submitter} and not (folder / "free").exists():
-        for ticket in sorted(folder.glob("*.ticket")):
-            try:
-                os.rename(ticket, ticket.with_suffix(f".{{samples.n}}"))
-            except FileNotFoundError:
-                continue
+        for ticket in folder.glob(f"*.for-{{os.getpid()}}"):
+            os.rename(ticket, ticket.with_suffix(f".{{samples.n}}"))
             return samples.cdf[:, 0]
         time.sleep(0.01)
     return samples.cdf[:, 0]
@@ -38,6 +37,7 @@ class Tickets:
 
     def __init__(self, folder, client):
         self.folder, self.client, self.issued, self.jobs = folder, client, 0, []
+        self.workers = list(client.run(os.getpid).values())
         Path("ticketed.py").write_text(TICKETED.format(folder=str(folder), submitter=os.getpid()))
 
     def submit(self, n, cells=400):
@@ -59,7 +59,8 @@ class Tickets:
 
     def _one(self):
         self.issued += 1
-        (self.folder / f"{self.issued}.ticket").touch()
+        worker = self.workers[self.issued % len(self.workers)]  # in turn, so that none is starved
+        (self.folder / f"{self.issued}.for-{worker}").touch()
         return int(until(lambda: next(self.folder.glob(f"{self.issued}.[0-9]*"), None)).suffix[1:])
 
 
@@ -140,6 +141,22 @@ def test_a_query_goes_on_if_a_worker_freezes_under_it(client, monkeypatch):
                 assert results.power().compute().identical(wanted)
         finally:
             thaw(client, pid)
+
+
+def test_a_query_is_never_handed_to_an_idle_worker_that_is_frozen(client, monkeypatch):
+    monkeypatch.setattr("gofdist.runner.clusters.survey.SILENT_SECONDS", 2)
+    pids = client.run(os.getpid)
+    frozen, sound = pids
+    # Slow and many, so that Dask would move some to the worker that seems to have nothing to do.
+    graph = {f"nap-{i}": (lambda: time.sleep(0.3) or os.getpid(),) for i in range(6)}
+    os.kill(pids[frozen], signal.SIGSTOP)
+    with ThreadPoolExecutor() as pool:
+        try:
+            until(lambda: any(worker.silent for worker in workers_of(client)))
+            found = pool.submit(compute, client, graph, list(graph)).result(timeout=60)
+        finally:
+            thaw(client, pids[frozen])
+    assert found == [pids[sound]] * 6
 
 
 def test_status_says_that_nothing_has_moved_and_why(client, study, monkeypatch):
