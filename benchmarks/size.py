@@ -10,6 +10,7 @@ import math
 import sys
 import warnings
 import zlib
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -58,7 +59,12 @@ class Size(NamedTuple):
     rejected: dict[str, float]
     """For each statistic, among the samples that could be tested."""
     tested: int
-    exact: bool
+    method: str
+    """The commonest."""
+
+    @property
+    def exact(self) -> bool:
+        return self.method.startswith("exact")
 
     @property
     def se(self) -> float:
@@ -99,7 +105,13 @@ def censor(
 
 
 def measure(
-    null: str, scheme: str, n: int, scale: float, samples: int, statistics: Sequence[str] = ()
+    null: str,
+    scheme: str,
+    n: int,
+    scale: float,
+    samples: int,
+    statistics: Sequence[str] = (),
+    replications: int | None = None,
 ) -> Size:
     family, lifetimes, fix = TRUTHS.get(null) or Truth(null, LIFETIMES[null])
 
@@ -110,7 +122,7 @@ def measure(
         return {"data": times, "status": failed, "scheme": scheme, **stated}
 
     key = f"{null} {scheme} {n} {scale}"
-    replications = FIELD_REPLICATIONS if scheme in DESIGNS else REPLICATIONS
+    replications = replications or (FIELD_REPLICATIONS if scheme in DESIGNS else REPLICATIONS)
     options = {"null": family, "fix": fix, "statistics": statistics}
     return rejection_rates(draw, key, samples, replications, **options)
 
@@ -125,7 +137,7 @@ def rejection_rates(
     """`draw` gives the keywords of one sample, and `key` seeds it."""
     rng = np.random.default_rng(zlib.crc32(key.encode()))
     rejections: dict[str, int] = {}
-    tested, exact = 0, True
+    methods: Counter[str] = Counter()
     for _ in range(samples):
         keywords = draw(rng) | options
         try:
@@ -133,11 +145,12 @@ def rejection_rates(
                 result = test(**keywords, replications=replications, seed=int(rng.integers(2**62)))
         except InputError:  # too few failures
             continue
-        tested += 1
-        exact &= result.method.startswith("exact")
+        methods[result.method] += 1
         for name, outcome in result.statistics.items():
             rejections[name] = rejections.get(name, 0) + (outcome.p_value <= ALPHA)
-    return Size({name: count / tested for name, count in rejections.items()}, tested, exact)
+    tested = methods.total()
+    rates = {name: count / tested for name, count in rejections.items()}
+    return Size(rates, tested, methods.most_common(1)[0][0])
 
 
 @click.command()
@@ -145,6 +158,8 @@ def rejection_rates(
 @click.option("--further", is_flag=True, help="The nulls of further_nulls.py, at one n and scale.")
 @click.option("--scheme", "schemes", multiple=True, type=click.Choice([*DESIGNED, *DESIGNS]))
 @click.option("--failures", multiple=True, default=(30, 100), help="Expected, in field designs.")
+@click.option("--units", multiple=True, type=int, help="Instead of the usual n and scales.")
+@click.option("--replications", type=int, help="For each test.  [default: 199; 99 in the field]")
 @click.option("--statistic", "statistics", multiple=True, help="Instead of the defaults.")
 @click.option("--samples", default=2000, show_default=True, type=click.IntRange(20))
 def main(
@@ -152,6 +167,8 @@ def main(
     further: bool,
     schemes: Sequence[str],
     failures: Sequence[int],
+    units: Sequence[int],
+    replications: int | None,
     statistics: Sequence[str],
     samples: int,
 ) -> None:
@@ -163,12 +180,14 @@ def main(
         settings = list(itertools.product((10, 50), SCALES))
         if null == "weibull-cure" and scheme in ("complete", "type2-left"):
             continue
-        if null in TRUTHS:
+        if units:
+            settings = [(n, 1.0) for n in units]
+        elif null in TRUTHS:
             settings = [(FURTHER_UNITS[scheme in DESIGNS], 1.0)]
         elif scheme in DESIGNS:
             settings = [(units_for(scheme, LIFETIMES[null], each), 1.0) for each in failures]
         for n, scale in settings:
-            size = measure(null, scheme, n, scale, samples, statistics)
+            size = measure(null, scheme, n, scale, samples, statistics, replications)
             deciding = next(iter(size.rejected.values()))
             miss = size.exact and abs(deciding - ALPHA) > TOLERATED_ERRORS * size.se
             if scheme in DESIGNS:
@@ -176,7 +195,7 @@ def main(
             missed |= miss
             click.echo(
                 f"{null:20}{scheme:17}n {n:<6}scale {scale:<4g}"
-                f"{'exact' if size.exact else 'bootstrap':10}{size}  se {100 * size.se:.2f}"
+                f"{size.method:18}{size}  se {100 * size.se:.2f}"
                 f"{'  MISSED' * miss}"
             )
     sys.exit(int(missed))

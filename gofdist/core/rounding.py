@@ -8,13 +8,14 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from gofdist.core.batch import Batch, FlaggedBatch
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, thinned
 from gofdist.core.rows import RowBatch
 from gofdist.core.schemes import Plan, TypeI
 
 Direction: TypeAlias = Literal["nearest", "up", "down"]
 STEPS_BELOW: dict[Direction, float] = {"nearest": 0.5, "up": 1.0, "down": 0.0}
 """How far below its record a time may lie."""
+_SPELT = 2_000
 
 
 def recorded(
@@ -52,6 +53,17 @@ def rounded(
 
 def apparent_resolution(times: Floats) -> float:
     """The largest step of which every time, written in 12 digits, is a multiple."""
+    chosen = thinned(times, _SPELT)  # writing out a million would take seconds
+    while True:
+        step = _common_step(chosen)
+        with np.errstate(all="ignore"):
+            off = abs(times - step * np.rint(times / step)) > 1e-11 * abs(times)
+        if not (others := np.setdiff1d(times[off], chosen)).size:
+            return step
+        chosen = np.append(chosen, thinned(others, _SPELT))
+
+
+def _common_step(times: Floats) -> float:
     written = [Decimal(f"{time:.12g}") for time in np.unique(times)]
     power = min(int(time.as_tuple().exponent) for time in written)
     return float(Decimal(math.gcd(*(int(time.scaleb(-power)) for time in written))).scaleb(power))

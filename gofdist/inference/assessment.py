@@ -23,7 +23,7 @@ from gofdist.inference.outcome import APPROXIMATE, CONDITIONAL, EXACT, STORED, U
 from gofdist.inference.p_values import Case, outcomes
 from gofdist.inference.request import Request
 from gofdist.inference.rival import Rival, strongest_rival
-from gofdist.inference.setting import Setting, arrange
+from gofdist.inference.setting import Setting, arrange, by_case
 from gofdist.inference.ties import Ties, harmful_ties
 from gofdist.inference.user_data import UserData
 from gofdist.stages import stage
@@ -195,9 +195,8 @@ def _outcomes(setting: Setting, statistics: Sequence[Statistic]) -> list[Outcome
     for statistic, case in cases.items():
         _require_suited(statistic, case)
     found: dict[Statistic, Outcome] = {}
-    for case in setting.cases:
-        if own := [statistic for statistic in statistics if cases[statistic] is case]:
-            found |= zip(own, outcomes(case, own), strict=True)
+    for case, own in by_case(cases):
+        found |= zip(own, outcomes(case, own), strict=True)
     return [found[statistic] for statistic in statistics]
 
 

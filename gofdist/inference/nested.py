@@ -21,7 +21,7 @@ from gofdist.inference.lifetimes import Lifetimes
 from gofdist.inference.outcome import Outcome, tie_margin
 from gofdist.inference.p_values import Case, method_for, worth_counting
 from gofdist.inference.request import Request
-from gofdist.inference.setting import Setting, arrange
+from gofdist.inference.setting import Setting, arrange, by_case
 
 
 def _enough(resamples: int) -> int:
@@ -67,9 +67,7 @@ def _cases(
         for statistic in statistics:
             with suppress(InputError):
                 chosen[statistic] = setting.case_for(statistic)
-        for case in setting.cases:
-            if own := [statistic for statistic in chosen if chosen[statistic] is case]:
-                yield case, own
+        yield from by_case(chosen)
 
 
 def _resample(

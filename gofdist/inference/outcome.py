@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 EXACT, CONDITIONAL, STORED = "exact", "exact conditional", "exact, stored"
 BOOTSTRAP, ASYMPTOTIC, UNDEFINED = "bootstrap", "asymptotic", "undefined"
+GROUPED, THINNED = "grouped bootstrap", "thinned bootstrap"
 APPROXIMATE = "approximate"
 """A test that would be exact, were the times not tied."""
 _TIED = 1e-9

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -14,7 +14,7 @@ from gofdist.core.field.plans import FieldPlan
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.numerics.streams import batch_size, batches
+from gofdist.core.numerics.streams import batch_size, batches, generator
 from gofdist.core.rounding import rounded
 from gofdist.core.rows import RowBatch
 from gofdist.core.schemes import HybridI, HybridII, Plan, Random, Scheme, TypeI
@@ -22,10 +22,10 @@ from gofdist.core.statistics import Statistic, evaluate
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibration import dependence, estimate_nuisance
 from gofdist.inference.conditional import conditional_samples
-from gofdist.inference.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, Outcome
+from gofdist.inference.outcome import ASYMPTOTIC, BOOTSTRAP, CONDITIONAL, EXACT, GROUPED, Outcome
 from gofdist.inference.request import Request
 from gofdist.inference.stopping import FIRST_LOOK, settled
-from gofdist.inference.threads import in_order, usable_cores
+from gofdist.inference.threads import in_order, threads_for
 from gofdist.stages import stage
 
 DEFAULT_REPLICATIONS = (10_000, 5_000, 2_000, 1_000)
@@ -37,8 +37,6 @@ LARGE_ROWS = 5_000
 _PATIENCE = 1.5
 _LONG = 20.0
 _TIMES_AT_ONCE = 1_000_000
-_TIMES_IN_THREADS = 8_000_000
-"""Over all threads, which bounds their memory."""
 
 
 def worth_counting(n: int, rows: int) -> bool:
@@ -59,6 +57,8 @@ class Case:
     """A better fit to resample from."""
     verdict_only: bool = False
     """Whether a slow test may stop short even of the replications that were asked for."""
+    way: str | None = None
+    """The method of a shortcut, whose plan only stands in for the sample's."""
 
     @property
     def failures(self) -> int:
@@ -76,13 +76,23 @@ class Case:
         return rows if counted else self.plan.n
 
     def samples(self, method: str, count: int) -> Iterator[Batch]:
-        """Null samples. The stream ignores the times, so their unit does not matter."""
+        return (draw() for draw in self.draws(method, count))
+
+    def draws(self, method: str, count: int) -> Iterator[Callable[[], Batch]]:
+        """Each gives null samples. The stream ignores the times, so their unit does not matter.
+
+        Field data take long to draw, so each batch has a stream of its own, for any thread to use.
+        """
         plan, family = self.plan, self.fitted.null.family
         key = f"{self.request.seed}|test|{family.name}|{plan.name}|{plan.n}"
         most = max(1, _TIMES_AT_ONCE // self.rows)
         for rng, place in batches(key, self.rows, 0, count):
             for first in range(place.start, place.stop, most):
-                yield self.draw(method, rng, min(most, place.stop - first))
+                size = min(most, place.stop - first)
+                if isinstance(plan, FieldPlan):
+                    yield partial(self.draw, method, generator(f"{key}|from {first}"), size)
+                else:
+                    yield partial(_given, self.draw(method, rng, size))
 
     def draw(self, method: str, rng: np.random.Generator, size: int) -> Batch:
         if method == CONDITIONAL:
@@ -107,13 +117,14 @@ class Case:
         family = self.fitted.null.family
         if family.kind.code_hash or any(s.declaration.code_hash for s in statistics):
             return 1
-        times = min(self.rows * batch_size(self.rows), max(self.rows, _TIMES_AT_ONCE))
-        return max(1, min(usable_cores(), _TIMES_IN_THREADS // times))
+        return threads_for(min(self.rows * batch_size(self.rows), max(self.rows, _TIMES_AT_ONCE)))
 
     def seconds(self, statistics: Sequence[Statistic], method: str) -> float:
         """For one replication. A formula, not a timing, so that every machine gives one answer."""
         unit, batch = self.fitted.null.family.cost, self.fitted.batch
-        if isinstance(batch, RowBatch):
+        if self.way == GROUPED:
+            unit = 400 + 3 * unit
+        elif isinstance(batch, RowBatch):
             unit = 100 + unit * (3 if batch.right_censored else 6)
         elif isinstance(self.plan, Random):
             unit = 3 * unit + 40
@@ -124,6 +135,10 @@ class Case:
         if any(statistic.declaration.quadratic for statistic in statistics):
             nanoseconds += 6 * self.failures**2
         return 1e-9 * nanoseconds
+
+
+def _given(batch: Batch) -> Batch:
+    return batch
 
 
 def outcomes(case: Case, statistics: Sequence[Statistic]) -> list[Outcome]:
@@ -150,8 +165,8 @@ def method_for(case: Case, statistic: Statistic) -> str:
     asked, null, plan = case.request.method, case.fitted.null, case.plan
     if asked in (BOOTSTRAP, ASYMPTOTIC):
         return asked
-    if case.request.resolution is not None:
-        return BOOTSTRAP
+    if case.way or case.request.resolution is not None:
+        return case.way or BOOTSTRAP
     if dependence(statistic, null, type(plan)) == "nothing":
         return EXACT
     reason = "its null law depends on what the data only estimate"
@@ -190,11 +205,13 @@ def _simulate(case: Case, values: Mapping[Statistic, float], method: str) -> lis
         rows = zip(statistics, np.hstack(drawn), strict=True)
         return [Outcome.simulated(s, values[s], row, method) for s, row in rows]
 
-    each = partial(case.values, statistics)
+    def each(draw: Callable[[], Batch]) -> Floats:
+        return case.values(statistics, draw())
+
     with (
         np.errstate(all="ignore"),
         stage("simulating") as report,
-        closing(in_order(each, case.samples(method, count), case.threads(statistics))) as answers,
+        closing(in_order(each, case.draws(method, count), case.threads(statistics))) as answers,
     ):
         for answer in answers:
             drawn.append(answer)
@@ -213,7 +230,7 @@ def _replications(case: Case, statistics: Sequence[Statistic], method: str) -> t
     quick = (count for count in DEFAULT_REPLICATIONS if count * seconds <= _PATIENCE)
     enough = min(math.ceil(20 / request.alpha), 1_000_000)  # so that p can fall well below alpha
     most = request.replications or max(next(quick, DEFAULT_REPLICATIONS[-1]), enough)
-    slow = most * seconds > _PATIENCE or case.rows >= LARGE_ROWS
+    slow = most * seconds > _PATIENCE or case.rows >= LARGE_ROWS or case.way is not None
     may_stop = request.replications is None or case.verdict_only
     fewest = min(FIRST_LOOK, most) if slow and may_stop else most
     if fewest * seconds > _LONG:

@@ -1,7 +1,7 @@
 """How often the test of a user's sample would reject, were some other law true."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from statistics import NormalDist
 
@@ -15,9 +15,10 @@ from gofdist.core.numerics.streams import generator
 from gofdist.core.schemes import Random, Scheme
 from gofdist.core.statistics import Statistic
 from gofdist.inference.conditional import conditional_samples
-from gofdist.inference.outcome import BOOTSTRAP, CONDITIONAL, Outcome
+from gofdist.inference.outcome import BOOTSTRAP, CONDITIONAL, THINNED, Outcome
 from gofdist.inference.p_values import Case, method_for
-from gofdist.inference.resamples import samples_from
+from gofdist.inference.resamples import draws_from
+from gofdist.inference.threads import in_order
 
 _SECONDS = 0.3
 """What a power may cost, unless the test itself cost more."""
@@ -38,14 +39,16 @@ def power_against(
     null law of the user's sample.
     """
     alpha, method = case.request.alpha, method_for(case, statistic)
-    affordable = max(outcome.replications, _SECONDS / case.seconds([statistic], method))
+    spent = 0 if outcome.method == THINNED else outcome.replications
+    affordable = max(spent, _SECONDS / case.seconds([statistic], method))
     tested = min(int(affordable * alpha / _USUAL_RESAMPLES), _MOST_SAMPLES // 4)
     anew = method == CONDITIONAL or (
         method == BOOTSTRAP and _needs_own_law(case, statistic, tested)
     )
     count = int(np.clip(tested if anew else affordable / 2, _LEAST_SAMPLES, _MOST_SAMPLES))
-    rejected = 0
-    for batch in samples_from(case, law, count):
+
+    def rejections(draw: Callable[[], Batch]) -> int:
+        batch = draw()
         (values,) = case.values([statistic], batch)
         values[batch.failures <= len(case.fitted.null.free)] = np.nan
         if anew:
@@ -53,7 +56,9 @@ def power_against(
             p_values = _own_p_values(case, statistic, batch, values, method, most)
         else:
             p_values = _p_values(outcome, values, alpha)
-        rejected += int((p_values <= alpha).sum())
+        return int((p_values <= alpha).sum())
+
+    rejected = sum(in_order(rejections, draws_from(case, law, count), case.threads([statistic])))
     smoothed = (rejected + 1) / (count + 2)
     variance = smoothed * (1 - smoothed) / count
     if outcome.replications and not anew:  # the critical value has an error too

@@ -1,6 +1,6 @@
 """Samples that are watched as the user's was, from the fit or from any other law."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -24,16 +24,16 @@ class _Supposed(Case):
         return self.truth
 
 
-def samples_from(case: Case, law: Law, count: int) -> Iterator[Batch]:
+def draws_from(case: Case, law: Law, count: int) -> Iterator[Callable[[], Batch]]:
     """On a stream apart from the test's own. Their times are not yet rounded."""
     request = replace(case.request, seed=-1 - case.request.seed)
-    return _Supposed(case.plan, case.fitted, request, truth=law).samples(BOOTSTRAP, count)
+    return _Supposed(case.plan, case.fitted, request, truth=law).draws(BOOTSTRAP, count)
 
 
 def refitted(case: Case, count: int) -> Iterator[tuple[Rows, Law]]:
     """Samples of the fit, each with its own fit. Those that have none are left out."""
     null = case.fitted.null
-    for batch in samples_from(case, case.law, count):
+    for batch in (draw() for draw in draws_from(case, case.law, count)):
         if case.resolution is not None:
             batch = rounded(batch, case.plan, case.resolution, positive=null.family.positive)
         fitted, rows = Fitted(batch, null), batch.rows()

@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.families import FAMILIES, Null
+from gofdist.core.families import FAMILIES, Family, Null
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import Law, LawKind
 from gofdist.core.rows import RowBatch
 from gofdist.core.statistics import Statistic
 from gofdist.errors import GofdistWarning, InputError
-from gofdist.inference.outcome import Outcome
+from gofdist.inference.outcome import THINNED, Outcome
 from gofdist.inference.power import power_against
 from gofdist.inference.setting import Setting
+from gofdist.inference.shortcuts import Grouped
+from gofdist.inference.threads import in_order, threads_for
 from gofdist.inference.usable import require_fit
 
 
@@ -38,25 +40,41 @@ def strongest_rival(setting: Setting, statistic: Statistic, outcome: Outcome) ->
             if not _includes(setting.fitted.null, law, setting.units.times.max()):
                 if setting.fitted.null.family.positive:
                     law = _above_zero(law)
-                power, se = power_against(setting.case_for(statistic), statistic, outcome, law)
-                return Rival(fitted.null.family.name, fitted.named, fitted.aic, power, se)
+                case = setting.case_for(statistic)
+                if case.way == THINNED:  # a share of the units has their null law, not their power
+                    case = setting.cases[0]
+                power, se = power_against(case, statistic, outcome, law)
+                whole = _on_every_row(fitted, setting)
+                return Rival(whole.null.family.name, whole.named, whole.aic, power, se)
     return None
 
 
+def _on_every_row(fitted: Fitted, setting: Setting) -> Fitted:
+    batch = setting.fitted.batch
+    return fitted if fitted.batch is batch else Fitted(batch, fitted.null)
+
+
 def _other_fits(setting: Setting) -> list[Fitted]:
-    units, fits = setting.units, []
+    """A vast sample's groups rank the families as its rows would."""
+    units, null, quick = setting.units, setting.fitted.null, setting.shortcut
+    batch = (quick.coarse if isinstance(quick, Grouped) else setting.fitted).batch
     bounds = np.concatenate([units.entry, units.lower])
     positive = units.upper.min() > 0 and not (bounds[np.isfinite(bounds)] < 0).any()
-    for family in FAMILIES.values():
-        own = family is setting.fitted.null.family
-        if (positive or not family.positive) and not (
-            own and setting.fitted.null.free == family.parameter_names
-        ):
-            try:
-                fits.append(require_fit(Fitted(setting.fitted.batch, Null.of(family)), units))
-            except InputError:
-                continue
-    return [fitted for fitted in fits if math.isfinite(fitted.aic)]
+    families = [
+        family
+        for family in FAMILIES.values()
+        if (positive or not family.positive)
+        and not (family is null.family and null.free == family.parameter_names)
+    ]
+
+    def fit(family: Family) -> Fitted | None:
+        try:
+            fitted = require_fit(Fitted(batch, Null.of(family)), units)
+        except InputError:
+            return None
+        return fitted if math.isfinite(fitted.aic) else None
+
+    return list(filter(None, in_order(fit, families, threads_for(len(batch.times)))))
 
 
 def _includes(null: Null, law: Law, last: float) -> bool:

@@ -1,8 +1,8 @@
 """From a user's rows to what is tested: the plan, the fit, and the samples to compare with."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from gofdist.inference.lifetimes import MAX_ROWS, Lifetimes
 from gofdist.inference.p_values import Case, worth_counting
 from gofdist.inference.recognition import in_full, is_designed, recognise
 from gofdist.inference.request import Request
+from gofdist.inference.shortcuts import shortcut
 from gofdist.inference.usable import require_fit, usable
 
 _TABLE_FAILURES = 10_000
@@ -54,7 +55,17 @@ class Setting:
     def law(self) -> Law:
         return self.fitted.null.family.law(self.fitted.parameters[:, 0])
 
+    @cached_property
+    def shortcut(self) -> Case | None:
+        return None if self.step else shortcut(self.units, self.cases[0])
+
     def case_for(self, statistic: Statistic) -> Case:
+        """What gives it a p-value."""
+        case, quick = self.whole_case_for(statistic), self.shortcut
+        suits = quick and not statistic.declaration.unsuited(self.fitted.null, type(quick.plan))
+        return quick if quick and suits else case
+
+    def whole_case_for(self, statistic: Statistic) -> Case:
         for case in self.cases:
             if not (reason := statistic.declaration.unsuited(self.fitted.null, type(case.plan))):
                 return case
@@ -64,6 +75,13 @@ class Setting:
                 "intervals: use spline-lr, or leave out --rounded."
             )
         raise InputError(reason)
+
+
+def by_case(chosen: Mapping[Statistic, Case]) -> list[tuple[Case, list[Statistic]]]:
+    groups: dict[int, tuple[Case, list[Statistic]]] = {}
+    for statistic, case in chosen.items():
+        groups.setdefault(id(case), (case, []))[1].append(statistic)
+    return list(groups.values())
 
 
 def arrange(listed: Lifetimes, null: Null, request: Request) -> Setting:

@@ -13,6 +13,9 @@ import numba
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+_TIMES_IN_THREADS = 4_000_000
+"""Over all threads, which bounds their memory."""
+
 
 def usable_cores() -> int:
     """One within another's thread or process, such as a Dask worker: it has shared the cores out.
@@ -23,6 +26,11 @@ def usable_cores() -> int:
     if not in_charge or multiprocessing.parent_process() is not None:
         return 1
     return int(vars(numba.config)["NUMBA_NUM_THREADS"])
+
+
+def threads_for(times: int) -> int:
+    """For work that holds so many times at once."""
+    return max(1, min(usable_cores(), _TIMES_IN_THREADS // times))
 
 
 def in_order(

@@ -24,6 +24,8 @@ _SECONDS = 0.15
 _PROBES = 8
 _HARMLESS_MOVE = 0.1
 """In standard deviations. A normal statistic must move by twice that to pass _TOLERATED_SIZE."""
+_HARMLESS_TIE = 0.002
+"""m tied failures of d add about m²/d to `ad` at worst, and less to other statistics of counts."""
 _DIRECTIONS: tuple[Direction, ...] = ("nearest", "up")
 """Rounding down does about as rounding up does, or else leaves zeros, which are refused."""
 
@@ -68,7 +70,10 @@ def harmful_ties(setting: Setting, statistics: Sequence[Statistic]) -> Ties | No
     step = setting.step or apparent_resolution(times)
     if not step > 0:
         return None
-    sizes = {} if setting.step else _distorted_sizes(setting.cases[0], statistics, step)
+    case = setting.cases[0]
+    if case.rows >= LARGE_ROWS and counts.max() ** 2 <= _HARMLESS_TIE * counts.sum():
+        statistics = [s for s in statistics if "counts" not in s.declaration.records]
+    sizes = _distorted_sizes(case, statistics, step) if statistics and not setting.step else {}
     inspected = tied >= _TOLERATED_TIES * counts.sum() and _clumped(times / step, counts)
     return (
         Ties(tied, tied + len(times), step, sizes, bool(inspected)) if sizes or inspected else None

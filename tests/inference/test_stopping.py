@@ -12,7 +12,7 @@ import gofdist
 from gofdist.core.fitted import Fitted
 from gofdist.core.statistics import parse_statistic
 from gofdist.errors import GofdistWarning
-from gofdist.inference import p_values
+from gofdist.inference import p_values, threads
 from gofdist.inference.outcome import EXACT, Outcome
 from gofdist.inference.stopping import DOUBT, beyond_doubt
 from gofdist.inference.threads import in_order, usable_cores
@@ -29,7 +29,7 @@ def test_any_number_of_cores_gives_one_answer(monkeypatch, n, replications, cens
     status = np.arange(n) % 4 > 0 if censored else None
     found = []
     for cores in (1, 2, 5):
-        monkeypatch.setattr(p_values, "usable_cores", lambda cores=cores: cores)
+        monkeypatch.setattr(threads, "usable_cores", lambda cores=cores: cores)
         result = gofdist.test(lifetimes(n), status, replications=replications)
         found.append(dict(result.statistics))
     assert found[0] == found[1] == found[2]
@@ -92,7 +92,9 @@ def test_fine_ties_in_a_large_sample_take_few_samples_and_coarse_ones_still_warn
     )
     times = lifetimes(6000)
     gofdist.test(np.ceil(times * 1e5), replications=40)
-    assert sum(drawn) == 40 + 8
+    assert sum(drawn) == 40
+    gofdist.test(np.ceil(times * 1e5), replications=40, statistics="ebul")
+    assert sum(drawn) == 40 + 40 + 8
     with pytest.warns(GofdistWarning, match="repeat an earlier one"):
         gofdist.test(np.ceil(times * 30), replications=40)
 

@@ -13,6 +13,8 @@ from gofdist.core.numerics.arrays import Flags, Floats, Ints
 if TYPE_CHECKING:
     from gofdist.core.families.family import Family, Probabilities
 
+_PIECE = 8_192
+
 
 class Likelihood:
     """Sorts the rows by kind once, and so evaluates only what each needs."""
@@ -38,7 +40,10 @@ class Likelihood:
         total = np.zeros(parameters.shape[1])
         with np.errstate(all="ignore"):
             for term, sample, count, times in self._parts:
-                if sample.size:
+                if total.size == 1:  # a user's sample may be vast, so it goes by pieces in cache
+                    for at in (slice(i, i + _PIECE) for i in range(0, sample.size, _PIECE)):
+                        total += np.einsum("i,i", count[at], term(times[:, at], parameters))
+                elif sample.size:
                     logs = count * term(times, parameters[:, sample])
                     total += np.bincount(sample, logs, total.size)
         return total

@@ -36,8 +36,11 @@ class ReadoutTable:
     """A multinomial over what can befall a unit: to fail between two readouts, or to outlast its
     watch. Every watch ends by the last readout."""
 
-    def __init__(self, sample: Rows, readouts: Floats) -> None:
+    def __init__(self, sample: Rows, readouts: Floats, standing: Floats | None = None) -> None:
+        """With `standing`, a failure is recorded at that time for its cell, not by its bounds."""
         self._n, self._readouts = int(sample.count.sum()), readouts
+        bounds = np.append(-np.inf, readouts[:-1]), readouts
+        self._lower, self._upper = bounds if standing is None else (standing, standing)
         survived = sample.upper == np.inf
         left_at = np.where(sample.lower > -np.inf, (sample.lower + sample.upper) / 2, sample.upper)
         self._ends = Ends(np.where(survived, sample.lower, left_at), survived, sample.count)
@@ -56,7 +59,7 @@ class ReadoutTable:
         return RowBatch.of(
             self._n,
             np.array(-np.inf),
-            np.concatenate([[-np.inf], readouts[:-1], endings]),
-            np.append(readouts, np.full_like(endings, np.inf)),
+            np.append(self._lower, endings),
+            np.append(self._upper, np.full_like(endings, np.inf)),
             rng.multinomial(self._n, chances / chances.sum(), size).astype(float),
         )

@@ -33,9 +33,14 @@ def sort_columns(array: Floats) -> Floats:
     return transposed(samples)
 
 
+def crowded_at_ends(count: int) -> Floats:
+    """From 0 to 1, evenly on the arcsine scale."""
+    return np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+
+
 def thinned(values: Floats, most: int) -> Floats:
     """No more than `most`, with the first and the last. They lie closest together at the ends."""
     if len(values) <= most:
         return values
-    places = (len(values) - 1) * np.sin(np.linspace(0, np.pi / 2, most)) ** 2
+    places = (len(values) - 1) * crowded_at_ends(most)
     return values.take(np.unique(places.round().astype(int)))

@@ -15,7 +15,7 @@ from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.profile.region import Surface, extremes
 from gofdist.core.profile.scales import Scale
 
-_TIMES_AT_ONCE = 100_000
+_TIMES_AT_ONCE = 8_000
 _NEAR_BOUNDARY = 10.0
 """Where the search starts, on its own scale, for an estimate that lies on a boundary."""
 

@@ -40,9 +40,14 @@ def fit_line(assessment: Assessment, opening: str = "Fit") -> str:
     )
     how = "by maximum likelihood" if null.fit else "as stated, with nothing fitted"
     return (
-        f"{opening}: {listed}, {how}; log-likelihood {assessment.log_likelihood:.6g}, "
-        f"AIC {assessment.aic:.6g}."
+        f"{opening}: {listed}, {how}; log-likelihood {_to_tenths(assessment.log_likelihood)}, "
+        f"AIC {_to_tenths(assessment.aic)}."
     ) + "".join(f" {remark}" for remark in assessment.fitted.remarks)
+
+
+def _to_tenths(value: float) -> str:
+    """At least, since differences of 1 or 2 matter however large it is."""
+    return f"{value:.1f}" if 1e5 <= abs(value) < 1e14 else f"{value:.6g}"
 
 
 def life_line(assessment: Assessment) -> str:

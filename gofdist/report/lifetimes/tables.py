@@ -12,7 +12,9 @@ from gofdist.inference.outcome import (
     BOOTSTRAP,
     CONDITIONAL,
     EXACT,
+    GROUPED,
     STORED,
+    THINNED,
     Outcome,
 )
 from gofdist.inference.recognition import describe
@@ -34,6 +36,8 @@ _METHODS = {
     STORED: "from a study's replications of a null law that depends on nothing unknown",
     APPROXIMATE: "simulated without the ties that these times have, so p-values may be too small",
     BOOTSTRAP: "an approximation, from samples of the fitted law that are censored alike",
+    GROUPED: "from samples of the fitted law, censored alike, with neighbouring times grouped",
+    THINNED: "from samples of the fitted law on a share of the units, which have the same null law",
     ASYMPTOTIC: "from the limit law, which may be far off in a small sample",
 }
 _MOST_DETAILED = 3
