@@ -10,52 +10,66 @@ from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats, crowded_at_ends
 from gofdist.core.rows import RowBatch
 
-_FEWEST_CELLS = 500
-_CELLS_FOR_A_ROOT = 1.5
-"""For each root of the failures. A cell is then about as wide as the largest gap that `ks` sees."""
+_CELLS = 500, 4_000
+"""The fewest and the most. Between, there are 2√n, so that each is narrower than the usual `ks`."""
+_TAIL, _TAIL_CELLS = 0.03, 100
+"""The share at each end in which cells narrow geometrically, and how many that takes."""
+_SURVIVORS_TIMES = 250
 _OUTERMOST = 30
 """Cells that expect so many of the first or last units leave the user's failures where they are."""
 
 
 class Groups:
-    """Each failure stands at the middle of its cell, and each survivor at the nearest edge."""
+    """Each failure stands at the middle of its cell, and each survivor at one of a few times."""
 
     def __init__(self, sample: Rows, law: Law) -> None:
         """`sample` is in order of time, and `law` is its fit."""
         n, failed = int(sample.count.sum()), sample.upper < np.inf
+        ends, ended = _survivors(sample.lower[~failed], sample.count[~failed])
+        # A cell that held the last survivors would put its failures wholly before or after them.
+        outlasting = np.append(np.cumsum(sample.count[::-1])[::-1], 0)
+        late = outlasting[np.searchsorted(sample.lower, ends, "right")] < _TAIL * n
         with np.errstate(all="ignore"):
-            edges = _edges(sample, law)
+            edges = np.union1d(_quantiles(law, n, sample.lower[-1]), ends[late])
             middles = _middles(edges, law)
             outermost = law.quantile(np.array([_OUTERMOST / n, 1 - _OUTERMOST / n]))
         first, last = np.minimum(np.searchsorted(edges, outermost), len(edges) - 1)
         cell = np.searchsorted(edges, sample.lower)
         moved = failed & (first < cell) & (cell < last)
         in_cell = np.bincount(cell[moved], sample.count[moved], len(edges))
-        nearest = np.searchsorted(middles[1:], sample.lower[~failed])
-        at_edge = np.bincount(nearest, sample.count[~failed], len(edges))
         times = np.append(middles, sample.lower[failed & ~moved])
         self.batch = RowBatch.of(
             n,
             np.array(-np.inf),
-            np.append(times, edges),
-            np.append(times, np.full_like(edges, np.inf)),
-            np.concatenate([in_cell, sample.count[failed & ~moved], at_edge]),
+            np.append(times, ends),
+            np.append(times, np.full_like(ends, np.inf)),
+            np.concatenate([in_cell, sample.count[failed & ~moved], ended]),
         )
         self.table = ReadoutTable(Rows(*(c[:, 0] for c in self.batch.held)), edges, middles)
 
 
-def _edges(sample: Rows, law: Law) -> Floats:
-    """At quantiles of the fit and of the survivors' times. The last is beyond any likely life."""
-    n, survived = sample.count.sum(), sample.upper == np.inf
-    cells = max(_FEWEST_CELLS, round(_CELLS_FOR_A_ROOT * math.sqrt(sample.count[~survived].sum())))
-    seen = float(law.cdf(sample.lower[-1]))
-    beyond = np.linspace(min(-float(law.log_sf(sample.lower[-1])), math.log(n)), math.log(1e6 * n))
-    edges = [law.quantile(seen * crowded_at_ends(cells)[1:]), law.from_hazard(beyond)]
-    if survived.any():
-        ranks = np.cumsum(sample.count[survived])
-        wanted = 1 + np.rint((ranks[-1] - 1) * crowded_at_ends(cells // 2))
-        edges.append(sample.lower[survived][np.searchsorted(ranks, wanted)])
-    found = np.unique(np.concatenate(edges))
+def _survivors(times: Floats, count: Floats) -> tuple[Floats, Floats]:
+    """Some of their times, closest together at the ends, and how many lie nearest to each."""
+    if not len(times):
+        return times, count
+    ranks = np.cumsum(count)
+    spread = 1 + (ranks[-1] - 1) * crowded_at_ends(_SURVIVORS_TIMES)
+    # Statistics of the Kaplan–Meier curve turn on just when the last few left.
+    wanted = np.rint(
+        np.append(spread, ranks[-1] + 1 - np.geomspace(1, ranks[-1], _SURVIVORS_TIMES))
+    )
+    kept = np.unique(times[np.searchsorted(ranks, wanted)])
+    return kept, np.bincount(np.searchsorted((kept[1:] + kept[:-1]) / 2, times), count, len(kept))
+
+
+def _quantiles(law: Law, n: int, last: float) -> Floats:
+    """Even steps until the `last` time seen, so that grouping adds the same to every gap. They go
+    on until no unit is likely to be left."""
+    even = np.linspace(0, 1, int(np.clip(2 * math.sqrt(n), *_CELLS)) + 1)
+    tail = np.geomspace(0.1 / n, _TAIL, _TAIL_CELLS)
+    shares = law.cdf(last) * np.concatenate([tail, even[1:], 1 - tail])
+    beyond = np.linspace(min(-float(law.log_sf(last)), math.log(n)), math.log(1e6 * n))
+    found = np.append(law.quantile(shares), law.from_hazard(beyond))
     return found[np.isfinite(found)]
 
 
@@ -64,5 +78,4 @@ def _middles(edges: Floats, law: Law) -> Floats:
     hazard = np.append(0.0, -law.log_sf(edges))
     middles = law.from_hazard((hazard[:-1] + hazard[1:]) / 2)
     below = np.append(-np.inf, edges[:-1])
-    halfway = np.append(edges[0], (edges[:-1] + edges[1:]) / 2)
-    return np.where((below < middles) & (middles < edges), middles, halfway)
+    return np.where((below < middles) & (middles < edges), middles, edges)
