@@ -150,7 +150,7 @@ def rejection_rates(
             rejections[name] = rejections.get(name, 0) + (outcome.p_value <= ALPHA)
     tested = methods.total()
     rates = {name: count / tested for name, count in rejections.items()}
-    return Size(rates, tested, methods.most_common(1)[0][0])
+    return Size(rates, tested, max(methods, key=methods.__getitem__, default=""))
 
 
 @click.command()

@@ -16,6 +16,7 @@ from gofdist.core.statistics.custom import try_out
 from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.band import Band, simultaneous_band
+from gofdist.inference.defaults import default_names
 from gofdist.inference.doubts import survivors_would_acquit, verdicts_by_direction
 from gofdist.inference.estimates import Estimates, estimate
 from gofdist.inference.misfit import Misfit, worst_span
@@ -28,14 +29,6 @@ from gofdist.inference.ties import Ties, harmful_ties
 from gofdist.inference.user_data import UserData
 from gofdist.stages import stage
 
-_EDF = ("ad", "cvm", "ks")
-DEFAULT_STATISTICS = {
-    **dict.fromkeys(("complete", "type1", "type2", "type2-left", "hybrid1", "hybrid2"), _EDF),
-    **dict.fromkeys(("random", "progressive"), ("residual-ad", *_EDF)),
-    **dict.fromkeys(("late-entry", "detection-limit"), ("spline-lr", "residual-ad")),
-    **dict.fromkeys(("one-inspection", "readouts", "visits", "mixed", "rounded"), ("spline-lr",)),
-}
-"""The first decides. docs/evidence/sizes.md gives the sizes and powers behind each choice."""
 _HOPELESS = 10
 """A family this far behind in AIC misfits, whatever ties do to its p-value."""
 
@@ -78,7 +71,7 @@ class Assessment:
     @property
     def by_default(self) -> bool:
         """Whether the deciding statistic is the one that gofdist fixes before seeing any data."""
-        return self.outcomes[0].statistic == DEFAULT_STATISTICS[self.plan.name][0]
+        return self.outcomes[0].statistic == default_names(self.plan.name, self.fitted.null)[0]
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -170,7 +163,7 @@ def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
 
 def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     setting = arrange(sample.units, null, request)
-    statistics = request.statistics or default_statistics(setting.plan, request)
+    statistics = request.statistics or default_statistics(setting.plan, null, request)
     found = _outcomes(setting, statistics)
     if math.isnan(found[0].p_value):
         raise InputError(f"{found[0].note} Name another statistic first, with --statistic.")
@@ -183,8 +176,8 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     return _with_doubts(Assessment(sample, setting, request, statistics[0], found, warned, ties))
 
 
-def default_statistics(plan: Plan, request: Request) -> tuple[Statistic, ...]:
-    names = DEFAULT_STATISTICS[plan.name]
+def default_statistics(plan: Plan, null: Null, request: Request) -> tuple[Statistic, ...]:
+    names = default_names(plan.name, null)
     if request.method == "asymptotic":  # with fitted parameters, ks has no known limit
         names = tuple(name for name in names if name != "ks")
     return tuple(map(parse_statistic, names))

@@ -12,6 +12,7 @@ from gofdist.core.families import Null
 from gofdist.core.rounding import STEPS_BELOW, Direction
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.defaults import default_names
 from gofdist.inference.lifetimes import Lifetimes
 from gofdist.inference.p_values import outcomes
 from gofdist.inference.recognition import Stated
@@ -53,7 +54,9 @@ def _rejects(
     units: Lifetimes, null: Null, request: Request, statistic: Statistic | None
 ) -> bool | None:
     """None if the rows cannot be tested so. A verdict needs fewer samples than a p-value does."""
-    statistics: Sequence[Statistic] = (statistic or parse_statistic("spline-lr"),)
+    statistics: Sequence[Statistic] = (
+        statistic or parse_statistic(default_names("rounded", null)[0]),
+    )
     enough = min(math.ceil(25 / request.alpha), request.replications or 10**6)
     request = replace(
         request, statistics=tuple(statistics), replications=enough, method="auto", store=None

@@ -87,8 +87,8 @@ class Outcome:
         note = ""
         if defined < 0.99 * simulated:
             note = (
-                f"{1 - defined / simulated:.0%} of the simulated samples give no value, as when "
-                "too few units fail or a fit runs off to a limit, and are left out."
+                f"{1 - defined / simulated:.0%} of the simulated samples have no fit or no value, "
+                "and are left out."
             )
         p_value = min(1.0, tails * share)
         return cls(

@@ -217,3 +217,17 @@ def test_a_fit_that_drifts_toward_a_pareto_law_under_late_entry_is_refused(null)
     times = 10 * np.exp(stats.weibull_min.ppf((np.arange(40) + 0.5) / 40, 0.7) / 2)
     with pytest.raises(InputError, match="late entry"):
         gofdist.test(times, entry=np.full(40, 10), null=null, **QUICK)
+
+
+@pytest.mark.parametrize(
+    ("null", "fix", "deciding"),
+    [
+        ("weibull", None, "spline-lr"),
+        ("weibull3", None, "spline-lr(knots=2)"),
+        ("weibull3", "threshold=0", "spline-lr"),
+    ],
+)
+def test_a_third_fitted_parameter_takes_a_second_knot(null, fix, deciding):
+    given = DESIGNS["visits"](lambda rng, n: 0.2 + rng.weibull(2, n), np.random.default_rng(1), 150)
+    result = gofdist.test(**given, null=null, fix=fix, replications=39)
+    assert result.statistic == deciding and "named in advance" in result.conclusion

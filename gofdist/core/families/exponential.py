@@ -74,9 +74,7 @@ class ExponentiatedGamma(Family):
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
         if not (free and parameters[0, 0] > _VAST_SHAPE):
             return ""
-        return (
-            f"it has no scale, and to reach these times its shape would be {parameters[0, 0]:.0e}"
-        )
+        return f"it has no scale, so these times need a shape of {parameters[0, 0]:.0e}"
 
     def caveat(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
         objection = self.objection(rows, parameters, free)

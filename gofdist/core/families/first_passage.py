@@ -63,9 +63,7 @@ class _Wear(GeneralFit):
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
         if not self.runs_off(rows, parameters, free)[0]:
             return ""
-        return (
-            "its likelihood keeps rising as its scale grows, for these times have too long a tail"
-        )
+        return "these times have too long a tail for any scale"
 
 
 class InverseGaussian(_Wear):

@@ -51,10 +51,7 @@ class Gompertz(GeneralFit):
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
         times = Sketch.of(rows).times
         if self.runs_off(rows, parameters, free)[0]:
-            return (
-                "its hazard must rise, and its likelihood is greatest in the limit where it does "
-                "not, which is the exponential family: test that"
-            )
+            return "its hazard must rise, yet fits best when flat: test the exponential family"
         if np.isnan(parameters[0, 0]) and 0 < np.ptp(times) < 0.02 * times.max():
             return "the times are so nearly equal that its shape underflows: test smallest-extreme"
         return ""

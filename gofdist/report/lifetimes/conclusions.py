@@ -95,10 +95,12 @@ def _ranked(assessments: Sequence[Assessment]) -> str:
     for i, (side, own) in enumerate(sides.items()):
         if max(_MOST_NAMED, len(assessments) / 2) < len(own) < len(assessments):
             verdicts = [verdicts[1 - i], f"{side}: the other {len(own)}."]
+    plainest = min(assessments, key=lambda a: len(a.fitted.null.free))
+    others = {a.outcomes[0].statistic for a in assessments} - {plainest.outcomes[0].statistic}
+    richer = "".join(f" ({name} with three parameters or more)" for name in others)
     text = (
-        f"{best.fitted.null.label} has the lowest AIC, which compares families but does not "
-        f"show that any fits. Each is tested at the {_level(best)} level on {_deciding(best)}. "
-        f"{' '.join(verdicts)}"
+        f"{best.fitted.null.label} has the lowest AIC, which does not show that it fits. Each is "
+        f"tested at the {_level(best)} level on {_deciding(plainest)}{richer}. {' '.join(verdicts)}"
     )
     if tied := [a for a in assessments if a.ties]:
         text += f" Tied times distort the test of {named(tied)}, so do not rely on that verdict."

@@ -54,11 +54,12 @@ def assessment_table(results: Findings) -> Table:
     notes = [*_method_notes(tested, ranking), *_untested_notes(results, ranking)]
     notes += dict.fromkeys(note for assessment in tested for note in _rounding_notes(assessment))
     subjects: dict[str, list[str]] = {}
+    noted = [each for each in tested if any(outcome.note for outcome in _shown(each))]
     for assessment in tested:
         shown = _shown(assessment) if ranking else assessment.outcomes
         for note in dict.fromkeys(outcome.note for outcome in shown if outcome.note):
             # Notes that differ only in their opening percentage share a line.
-            share = re.match(r"\d+%", note) if ranking else None
+            share = re.match(r"\d+%", note) if ranking and len(noted) > 1 else None
             key = f"that share{note[share.end() :]}" if share else note
             subjects.setdefault(key, []).append(
                 subject(assessment) + (f" ({share[0]})" if share else "")
@@ -101,7 +102,7 @@ def _method_notes(tested: Sequence[Assessment], ranking: bool) -> list[str]:
     ):
         whose = "the others" if method == commonest else ", ".join(users[method])
         notes.append(f"{method}{f' ({whose})' * (ranking and len(users) > 1)}: {_METHODS[method]}.")
-    return notes
+    return [" ".join(notes)] if ranking else notes
 
 
 def _rounding_notes(assessment: Assessment) -> list[str]:

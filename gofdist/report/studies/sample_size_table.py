@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 from gofdist.analysis.sample_size import SampleSize
-from gofdist.inference.assessment import DEFAULT_STATISTICS
 from gofdist.report.formats.table import SE_NOTE, Entry, Panel, Record, Table, spell, with_error
 from gofdist.report.studies.comparison import CALIBRATION_NOTES
 from gofdist.report.studies.records import scheme_in_words
@@ -12,9 +11,16 @@ from gofdist.study.spec import Spec
 
 
 def sample_size_table(
-    answers: Mapping[tuple[str, str], SampleSize], spec: Spec, power: float, alpha: float
+    answers: Mapping[tuple[str, str], SampleSize],
+    spec: Spec,
+    power: float,
+    alpha: float,
+    deciding: str,
 ) -> Table:
-    """`answers` are by alternative and statistic; `spec` holds the largest n that was tried."""
+    """`answers` are by alternative and statistic; `spec` holds the largest n that was tried.
+
+    `deciding` is the statistic by which a test of such a sample would decide.
+    """
     limit = spec.n[0]
     records: list[Record] = []
     rows = []
@@ -36,7 +42,6 @@ def sample_size_table(
         notes.append(f"Where n = {limit} is not enough, the power is at that n; see --max-n.")
     if (undefined := max(trial.undefined for trial in trials)) > 0:
         notes.append(f"Undefined samples, up to {100 * undefined:.2g}%, count as not rejected.")
-    deciding = DEFAULT_STATISTICS[spec.scheme][0]
     if deciding not in spec.statistics and spec.statistics == ("ad",):
         notes.append(f"Under {spec.scheme}, gofdist test decides by {deciding}: see --statistic.")
     settings = {key: getattr(spec, key) for key in ("observed", "stop_time", "r", "removals")}
