@@ -10,7 +10,8 @@ import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from benchmarks.measure import one_core, print_table
 from gofdist.core.numerics.arrays import Floats
 
 TARGETS = {"weibull": 10_000, "lognormal": 4_000, "gamma": 1_000}
+ROUNDS = 5
+_SHARED = ("ad", "cvm", "ks")
+"""What SurPyval computes. The default test adds `residual-ad`."""
 _SURPYVAL = {"weibull": "Weibull", "lognormal": "LogNormal", "gamma": "Gamma"}
 # It has no test of fit, so it only draws, censors and refits: less than the others do.
 _SURVREG = """
@@ -53,8 +57,9 @@ def _each(work: Callable[[int], object], few: int, many: int) -> float:
     return (seconds[2] - seconds[1]) / (many - few)
 
 
-def _ours(units: Floats, family: str) -> float:
-    return _each(lambda count: gofdist.test(*units.T, null=family, replications=count), 100, 60_000)
+def _ours(units: Floats, family: str, statistics: Sequence[str] = ()) -> float:
+    options = {"null": family, "statistics": statistics}
+    return _each(lambda count: gofdist.test(*units.T, **options, replications=count), 2000, 100_000)
 
 
 def _surpyval(units: Floats, family: str) -> float:
@@ -87,12 +92,17 @@ def _peers(family: str) -> dict[str, Callable[[Floats, str], float]]:
 
 def _rows(units: Floats) -> Iterator[list[str]]:
     for family, target in TARGETS.items():
-        ours, timers = _ours(units, family), _peers(family)
-        row = [family, f"{1e6 * ours:,.1f}"]
+        timers = {"shared": partial(_ours, statistics=_SHARED), "default": _ours} | _peers(family)
+        rounds = [
+            {name: timer(units, family) for name, timer in timers.items()} for _ in range(ROUNDS)
+        ]
+        shared, default = (np.array([r[name] for r in rounds]) for name in ("shared", "default"))
+        row = [family, f"{1e6 * np.median(shared):.1f} ({1e6 * np.median(default):.1f})"]
         for peer in ("SurPyval", "`survreg`"):
             if peer in timers:
-                theirs = timers[peer](units, family)
-                row += [f"{1e6 * theirs:,.0f}", f"{theirs / ours:,.0f}×"]
+                theirs = np.array([r[peer] for r in rounds])
+                ratios = f"{np.median(theirs / shared):,.0f}× ({np.median(theirs / default):,.0f}×)"
+                row += [f"{1e6 * np.median(theirs):,.0f}", ratios]
             else:
                 row += ["–", "–"]
         yield [*row[:4], f"{target:,}×", *row[4:]]
@@ -102,7 +112,8 @@ def main(file: str | None = None) -> None:
     units = np.loadtxt(file, delimiter=",", skiprows=1) if file else _like_the_fans()
     header = ["Family", "gofdist, µs", "SurPyval, µs", "Speed-up", "Target", "`survreg`, µs"]
     with one_core():
-        print_table("CPU time of a replication, one run each", [*header, "Speed-up"], _rows(units))
+        title = f"CPU time of a replication (of the default test): medians of {ROUNDS} turns"
+        print_table(title, [*header, "Speed-up"], _rows(units))
 
 
 if __name__ == "__main__":

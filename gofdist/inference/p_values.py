@@ -9,10 +9,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from gofdist.core.batch import Batch
+from gofdist.core.batch import Batch, FlaggedBatch
 from gofdist.core.field.plans import FieldPlan
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import Law
+from gofdist.core.merged import MergedBatch
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.streams import batch_size, batches, generator
 from gofdist.core.rounding import rounded
@@ -106,6 +107,9 @@ class Case:
         null = self.fitted.null
         if self.resolution is not None:
             batch = rounded(batch, self.plan, self.resolution, positive=null.family.positive)
+        counts = all("counts" in statistic.declaration.records for statistic in statistics)
+        if counts and isinstance(batch, FlaggedBatch) and 2 * self.failures < batch.n:
+            batch = MergedBatch.of(batch)
         fitted = Fitted(batch, null)
         values = evaluate(statistics, fitted)
         if null.family.has_limits:  # the observed sample would have been refused for such a fit

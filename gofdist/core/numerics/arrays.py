@@ -26,13 +26,6 @@ def elementwise(kernel: Callable[..., Floats], *arguments: Any) -> Floats:
     return results.reshape(len(results), *whole[0].shape)
 
 
-def sort_columns(array: Floats) -> Floats:
-    """NumPy's SIMD sort needs each sample in a row of its own."""
-    samples = transposed(array)
-    samples.sort(axis=1)
-    return transposed(samples)
-
-
 def crowded_at_ends(count: int) -> Floats:
     """From 0 to 1, evenly on the arcsine scale."""
     return np.sin(np.linspace(0, np.pi / 2, count)) ** 2
