@@ -18,6 +18,7 @@ from gofdist.core.families.unit_terms import (
     LANES,
     LEFT,
     LOGISTIC,
+    NORMAL,
     RIGHT,
     SLOPE,
     TERM,
@@ -31,7 +32,7 @@ _MOST_STEPS = 300
 # `work` starts with the parts of `unit_terms`, and goes on with these, each with a lane a sample.
 _A, _C, _STEP_A, _STEP_C, _BEST, _MOVING = range(5 * LANES, 11 * LANES, LANES)
 _FAILURES, _UNITS, _LOW, _HIGH, _MEAN, _SQUARE = range(11 * LANES, 17 * LANES, LANES)
-_VALUE, _BY_A, _BY_C, _AA, _AC, _CC, _END = range(17 * LANES, 24 * LANES, LANES)
+_KEPT, _VALUE, _BY_A, _BY_C, _AA, _AC, _CC, _END = range(17 * LANES, 25 * LANES, LANES)
 
 
 def fit(law: int, values: Floats, failed: Floats, right: Floats, left: Floats) -> Floats:
@@ -78,6 +79,8 @@ def _fit(
                         terms[used, 0, b] = values[i, np.uint64(first + b)]
                     used += 1
         _start(law, terms, used, work, lanes)
+        if law == NORMAL:
+            used = _fold_failures(terms, used, work, lanes)
         for _ in range(_MOST_STEPS):
             _add_up(law, terms, used, work, lanes)
             if not _step(work, lanes):
@@ -123,6 +126,36 @@ def _start(law: int, terms: Floats, used: int, work: Floats, lanes: int) -> None
 
 
 @kernel_part
+def _fold_failures(terms: Floats, used: int, work: Floats, lanes: int) -> int:
+    """Under a normal law, failures matter only by their mean and their squares about it. Each
+    lane's other terms move to the front, and this gives the most that any has."""
+    for b in range(lanes):
+        work[_MEAN + b] = work[_SQUARE + b] = work[_KEPT + b] = 0.0
+    for i in range(used):
+        for b in range(lanes):
+            work[_MEAN + b] += terms[i, 1, b] * terms[i, 0, b] if terms[i, 2, b] == FAILED else 0.0
+    for b in range(lanes):
+        work[_MEAN + b] /= work[_FAILURES + b]
+    for i in range(used):
+        others = 0
+        for b in range(lanes):
+            seen = terms[i, 1, b] if terms[i, 2, b] == FAILED else 0.0
+            work[_SQUARE + b] += seen * (terms[i, 0, b] - work[_MEAN + b]) ** 2
+            terms[i, 1, b] -= seen
+            others += terms[i, 1, b] > 0
+        for b in range(lanes if others else 0):
+            y, count, kind = terms[i, 0, b], terms[i, 1, b], terms[i, 2, b]
+            to = np.uint64(work[_KEPT + b])
+            terms[i, 1, b] = 0.0
+            terms[to, 0, b], terms[to, 1, b], terms[to, 2, b] = y, count, kind
+            work[_KEPT + b] += count > 0
+    most = 0.0
+    for b in range(lanes):
+        most = max(most, work[_KEPT + b])
+    return int(most)
+
+
+@kernel_part
 def _add_up(law: int, terms: Floats, used: int, work: Floats, lanes: int) -> None:
     """The log-likelihood, its slopes and the information."""
     for b in range(lanes):
@@ -130,6 +163,14 @@ def _add_up(law: int, terms: Floats, used: int, work: Floats, lanes: int) -> Non
         work[_VALUE + b] = failures * log(a) if a > 0 else np.nan
         work[_BY_A + b], work[_AA + b] = failures / a, failures / (a * a)
         work[_BY_C + b] = work[_AC + b] = work[_CC + b] = 0.0
+    for b in range(lanes if law == NORMAL else 0):
+        a, failures = work[_A + b], work[_FAILURES + b]
+        mean, square = work[_MEAN + b], work[_SQUARE + b]
+        off = a * mean - work[_C + b]
+        work[_VALUE + b] -= 0.5 * (a * a * square + failures * off * off)
+        work[_BY_A + b] -= a * square + failures * off * mean
+        work[_AA + b] += square + failures * mean * mean
+        work[_BY_C + b], work[_AC + b], work[_CC + b] = failures * off, -failures * mean, failures
     for i in range(used):
         for b in range(lanes):
             work[KIND + b] = terms[i, 2, b]
@@ -162,7 +203,7 @@ def _step(work: Floats, lanes: int) -> int:
             step_c = (aa * by_c - ac * by_a) / determinant
             work[_BEST + b], sign = value, 1.0
             # Convergence is quadratic, so this last step leaves an error near its own square.
-            work[_MOVING + b] = not step_a * by_a + step_c * by_c < 1e-11 * work[_FAILURES + b]
+            work[_MOVING + b] = not step_a * by_a + step_c * by_c < 1e-9 * work[_FAILURES + b]
         else:
             step_a, step_c, sign = 0.5 * work[_STEP_A + b], 0.5 * work[_STEP_C + b], -1.0
         work[_STEP_A + b], work[_STEP_C + b] = step_a, step_c

@@ -74,14 +74,14 @@ def suits_series(w: float, q: float, least: float) -> bool:
 
 
 @kernel_part
-def series(w: float, q: float) -> tuple[float, float, float]:
+def series(w: float, q: float, close: float) -> tuple[float, float, float]:
     """The logarithm of the gamma variable's CDF over w's density, with two derivatives in q.
 
-    That ratio is |q| Σ e^(jqw) / ((1 + q²)(1 + 2q²) … (1 + jq²)).
+    That ratio is |q| Σ e^(jqw) / ((1 + q²)(1 + 2q²) … (1 + jq²)), summed to within `close`.
     """
     growth, twice, slope, bend = math.exp(q * w), 0.0, 0.0, 0.0
     term, total, first, second = 1.0, 1.0, 0.0, 0.0
-    while term > 1e-16 * total:
+    while term > close * total:
         twice += 2.0
         inverse = 1.0 / (1.0 + 0.5 * twice * q * q)
         term *= growth * inverse
@@ -129,7 +129,7 @@ def _logs_of(w: Floats, q: Floats) -> Floats:
             constant = log_constant(q[i])[0]
         logs[2, i] = constant - w[i] * w[i] * remainders(q[i] * w[i])[0]
         if abs(w[i]) < 1e100 and suits_series(w[i], q[i], NEAR_NORMAL):
-            lower = logs[2, i] + series(w[i], q[i])[0]
+            lower = logs[2, i] + series(w[i], q[i], 1e-16)[0]
             upper = math.log1p(-math.exp(lower))
             logs[0, i], logs[1, i] = (lower, upper) if q[i] > 0 else (upper, lower)
         else:
@@ -151,9 +151,10 @@ def tails(x: Floats, sigma: Any, q: Any) -> Floats:
     w, suited = np.log(x) / sigma, np.abs(q) > 0.08
     k, u = np.where(suited, q, 1.0) ** -2.0, q * w
     logs = log_tails_of(k, k * np.exp(np.minimum(u, 600.0)))[:2]
-    logs = np.where(q > 0, logs, logs[::-1])
-    rest = ~(suited & (np.abs(u) < 600.0))
-    logs[:, rest] = elementwise(_logs_of, *(a[rest] for a in np.broadcast_arrays(w, q)))[:2]
+    logs = np.ascontiguousarray(np.where(q > 0, logs, logs[::-1]))
+    rest = np.flatnonzero(~(suited & (np.abs(u) < 600.0)))
+    few = (np.broadcast_to(each, u.shape).flat[rest] for each in (w, q))
+    logs.reshape(2, -1)[:, rest] = _logs_of(*few)[:2]
     return logs
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from gofdist.core.batch import Rows
 from gofdist.core.families.newton.models import (
     CURE,
+    GENERALISED,
     THRESHOLD,
     Point,
     density_factor,
@@ -211,6 +212,11 @@ def _solve(
             promised = 0.5 * (step_c * logs[1] + step_a * logs[2] + step_z * logs[3])
             # Convergence is quadratic, so a last step leaves an error near its own square.
             converged = promised < 1e-9 * failures and longest < 1e-3
+            if model == GENERALISED and promised < 1e-7 * failures:  # its steps cost the most
+                converged = longest < 5e-3
+                if not converged and abs(z) > 3 and promised < 1e-8 * failures:
+                    converged = True  # far out on a level ridge, where every q gives the same law
+                    break
             best += promised if converged else 0.0
             # Where the likelihood is all but straight, the step is far too long.
             shrink = min(1.0, _LONGEST_STEP / longest)

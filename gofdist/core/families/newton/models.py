@@ -125,10 +125,10 @@ def _generalised_density(x: float, at: Point) -> Jet:
 @kernel_part
 def _generalised_tail(kind: int, x: float, at: Point) -> Jet:
     w, q = at[0] + at[1] * x, at[2]
-    if not generalised_gamma.suits_series(w, q, 0.1):
+    if not generalised_gamma.suits_series(w, q, 0.05):
         return _differenced_tail(kind, x, at)
     density = added(_generalised_density(x, at), 1.0, of_third(at[3], at[4], at[5]))
-    ratio, ratio_by_q, ratio_bend = generalised_gamma.series(w, q)
+    ratio, ratio_by_q, ratio_bend = generalised_gamma.series(w, q, 1e-12)
     by_w = math.copysign(math.exp(-ratio), q)
     ww, wq = by_w * (density[1] - by_w), -by_w * ratio_by_q
     value, by_q, qq = density[0] + ratio, density[3] + ratio_by_q, density[9] + ratio_bend
