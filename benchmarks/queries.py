@@ -21,7 +21,7 @@ def _earlier(checkout: str, store: Path) -> Usage:
 
 
 def _spelt(usage: Usage) -> str:
-    return f"{usage.cpu_seconds:.1f} s, {usage.megabytes:,.0f} MB"
+    return f"{usage.seconds:.1f} s, {usage.megabytes:,.0f} MB"
 
 
 def _rows() -> Iterator[list[str]]:
@@ -32,12 +32,14 @@ def _rows() -> Iterator[list[str]]:
         if checkout := os.environ.get("GOFDIST_EARLIER"):
             then = _earlier(checkout, STORE.resolve())
             row[2] = _spelt(then)
-            row[3] = f"{then.cpu_seconds / now.cpu_seconds:.1f}×"
+            row[3] = f"{then.seconds / now.seconds:.1f}×"
         yield row
 
 
 def main() -> None:
     header = ["Cells", "`power`", "The earlier release", "Speed-up"]
     print_table(
-        "CPU time and memory: five statistics and 4,000 replications, one run each", header, _rows()
+        "Wall time and memory: five statistics and 4,000 replications, one run each",
+        header,
+        _rows(),
     )

@@ -1,20 +1,22 @@
 """A study's results: what `gofdist.open` and `gofdist.run` return."""
 
+import copy
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Self
 
 import xarray as xr
 
 from gofdist.analysis.estimates import estimates
 from gofdist.analysis.query import Query
 from gofdist.analysis.raw import raw_values
+from gofdist.analysis.selection import select
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.measures import moments
 from gofdist.measures.critical import TAILS, critical_fields
 from gofdist.measures.points import Point, Step, method_of
-from gofdist.store import Store
+from gofdist.store import Ledger, Store
 from gofdist.study.design import NULL, Design
 from gofdist.study.joint import STUDY, JointDesign
 from gofdist.study.spec import TABLE_LEVELS
@@ -25,6 +27,7 @@ POWER_LEVEL = 0.05
 TOLERANCE = 0.1
 MAX_LEVELS = 100
 MAX_STORES = 100
+PART_SERIES = 10_000
 WARP_ERROR = (
     "Warp speed only approximates the test that a user runs. Under random censoring, its measured "
     "error in a power was up to 0.18 with 60% of units censored (0.02 for a true 0.20), and up to "
@@ -43,6 +46,7 @@ class Analyses:
     def __init__(self, store: Store, *others: Store) -> None:
         self.stores = (store, *others)
         self.design: Design = JointDesign.of(_labelled(self.stores)) if others else store.design
+        self._ledgers: Sequence[Ledger] = ()
 
     @property
     def store(self) -> Store:
@@ -60,7 +64,22 @@ class Analyses:
         return self.store.design.spec.stated()
 
     def query(self, selection: Mapping[str, Any]) -> Query:
-        return Query(self.design, self.stores, selection)
+        return Query(self.design, self.stores, selection, self._ledgers)
+
+    def in_parts(self, selection: Mapping[str, Any]) -> list[tuple[Self, dict[str, Any]]]:
+        """A vast selection as runs of laws, to query in turn so that memory does not grow with it.
+
+        All see the store as it is now.
+        """
+        chosen = select(self.design, {k: kept for k, kept in selection.items() if k != "alpha"})
+        dists, statistics = chosen.axes["dist"], chosen.axes["statistic"]
+        each = max(1, PART_SERIES // (len(chosen.plans) * len(statistics)))
+        if len(dists) <= each or len(self.stores) > 1:
+            return [(self, dict(selection))]
+        now = copy.copy(self)
+        now._ledgers = [self.store.ledger()]
+        rest = {name: kept for name, kept in selection.items() if name.strip().lower() != "dist"}
+        return [(now, rest | {"dist": dists[i : i + each]}) for i in range(0, len(dists), each)]
 
     def table(self, alpha: float | Iterable[float] = TABLE_LEVELS, **selection: Any) -> xr.Dataset:
         """`critical_value` and `se` over `alpha` and `tail`; NaN in a tail that is not used."""

@@ -5,10 +5,11 @@ import math
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
+import dask
 import dask.array as da
 import numpy as np
 import xarray as xr
@@ -18,11 +19,16 @@ from gofdist.analysis.selection import Selection
 from gofdist.core.numerics.arrays import Floats
 from gofdist.measures.points import Step
 from gofdist.stages import stage
+from gofdist.store import Store
+from gofdist.store.locations import is_bucket
 from gofdist.study.design import Label
 
 _FEWEST_TASKS = 256
 """Series are grouped only so far as leaves this many tasks, for a cluster to share."""
+_FEWEST_VALUES = 1 << 20
+"""Unless the series are many, and a task would then be over in a moment."""
 _MOST_SERIES = 256
+_SHORT_SERIES = 50_000
 _MOST_VALUES = 1 << 24
 
 
@@ -37,7 +43,8 @@ def lazy_dataset(
     name = f"gofdist-query-{uuid.uuid4().hex}"
     axes, shape = list(selection.axes.values()), tuple(map(len, inner.values()))
     series = math.prod(map(len, axes))
-    size = max(1, min(series // _FEWEST_TASKS, _MOST_SERIES, _MOST_VALUES // replications))
+    shared = max(series // _FEWEST_TASKS, _FEWEST_VALUES // replications * (series > _FEWEST_TASKS))
+    size = max(1, min(shared, _MOST_SERIES, _MOST_VALUES // replications))
     pieces = _pieces(axes, size)
     boxes = list(itertools.product(*pieces))
     groups = [
@@ -85,6 +92,16 @@ def reporting_progress() -> Iterator[None]:
         ),
     ):
         yield
+
+
+def computing_here(stores: Sequence[Store]) -> AbstractContextManager[Any]:
+    """Short series on a disk are read in one thread: several would only queue for Python's lock."""
+    short = all(
+        store.design.spec.replications <= _SHORT_SERIES and not is_bucket(store.location)
+        for store in stores
+    )
+    chosen = dask.config.get("scheduler", None)
+    return dask.config.set(scheduler="synchronous") if short and not chosen else nullcontext()
 
 
 def coordinates(axes: Mapping[str, Sequence[Any]]) -> dict[str, Any]:

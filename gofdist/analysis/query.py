@@ -14,18 +14,23 @@ from gofdist.core.failures import failures_of
 from gofdist.errors import GofdistWarning, UnfinishedWarning
 from gofdist.measures.critical import FEWEST_BEYOND, replications_needed
 from gofdist.measures.points import Labels, Point, Snapshot, Step, Tail
-from gofdist.store import Store
+from gofdist.store import Ledger, Store
 from gofdist.study.design import Design
 from gofdist.study.joint import JointDesign
 
 
 class Query:
     def __init__(
-        self, design: Design, stores: Sequence[Store], selection: Mapping[str, Any]
+        self,
+        design: Design,
+        stores: Sequence[Store],
+        selection: Mapping[str, Any],
+        ledgers: Sequence[Ledger] = (),
     ) -> None:
-        """`design` is that of the one store, or joins those of several."""
+        """`design` is that of the one store, or joins those of several. Unless their `ledgers` are
+        given, they are read now."""
         self.design, self.selection = design, select(design, selection)
-        self.snapshots = [Snapshot(store, store.ledger()) for store in stores]
+        self.snapshots = list(map(Snapshot, stores, ledgers or [s.ledger() for s in stores]))
 
     def point(self, labels: Labels, statistic: str) -> Point:
         if not isinstance(self.design, JointDesign):

@@ -87,8 +87,11 @@ def _derived_axes(design: Design) -> dict[str, Callable[[Any], Label]]:
 def match(name: str, values: Any, axis: Sequence[Label]) -> list[Label]:
     many = isinstance(values, Iterable) and not isinstance(values, str)
     chosen: list[Label] = []
+    known = set(axis)
     for value in list(values) if many else [values]:
-        if isinstance(axis[0], str):
+        if isinstance(value, str) and value in known and name != STUDY:
+            found: list[Label] = [value]
+        elif isinstance(axis[0], str):
             found = _text(name, str(value), axis)
         else:
             found = _number(value, axis, relative=name == "stop_time")

@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -108,13 +108,21 @@ def with_levels(alpha: tuple[float, ...], selection: dict[str, Any]) -> dict[str
 
 
 def show(table: "Table", form: str) -> None:
-    from gofdist.report.formats.plain import FORMATS
+    show_parts([table], 1, form)
+
+
+def show_parts(tables: Iterable["Table"], count: int, form: str) -> None:
+    """One table in `count` parts, of which only one is held at a time."""
+    from gofdist.report.formats.plain import as_part
     from gofdist.report.formats.table import SE_NOTE
 
-    text = FORMATS[form](table)
-    with line_cleared():
-        click.echo(text, nl=False)
+    notes: dict[str, None] = {}
+    for number, table in enumerate(tables, 1):
+        text = as_part(table, form, number, count)
+        with line_cleared():
+            click.echo(text, nl=False)
+        notes |= dict.fromkeys(table.notes)
     if form in ("csv", "json"):  # these have no room for notes, and some must not be missed
-        for note in table.notes:
+        for note in notes:
             if not note.startswith(SE_NOTE):
                 tell(note)

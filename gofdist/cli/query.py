@@ -14,6 +14,7 @@ from gofdist.cli.options import (
     format_option,
     sel_option,
     show,
+    show_parts,
     stores_argument,
     with_levels,
 )
@@ -28,12 +29,13 @@ if TYPE_CHECKING:
 def opened_stores(stores: Sequence[str], connection: "Connection | None") -> Iterator["Results"]:
     """Stores whose queries are computed here, or on the cluster if one is named."""
     with stage("querying the study"), ExitStack() as stack:
-        from gofdist.analysis.lazy import reporting_progress
+        from gofdist.analysis.lazy import computing_here, reporting_progress
         from gofdist.api.results import Results
         from gofdist.store import Store
 
         results = Results(*map(Store.open, stores))
         stack.enter_context(reporting_progress())
+        stack.enter_context(computing_here(results.stores))
         # A large query makes millions of lasting objects, which the collector would keep searching.
         stack.callback(gc.set_threshold, *gc.get_threshold())
         gc.set_threshold(200_000)
@@ -96,8 +98,9 @@ def power(
     from gofdist.report.studies.tables import comparison_table
 
     with opened_stores(stores, connection) as results:
-        comparison = compare(results, calibration=calibration, **with_levels(alpha, selection))
-        show(comparison_table(comparison), form)
+        parts = results.in_parts(with_levels(alpha, selection))
+        compared = (compare(same, calibration=calibration, **own) for same, own in parts)
+        show_parts(map(comparison_table, compared), len(parts), form)
 
 
 @click.command()
@@ -117,7 +120,9 @@ def moments(
     from gofdist.report.studies.tables import moments_table
 
     with opened_stores(stores, connection) as results:
-        show(moments_table(results.moments(**selection), results.design), form)
+        parts = results.in_parts(selection)
+        tables = (moments_table(same.moments(**own), results.design) for same, own in parts)
+        show_parts(tables, len(parts), form)
 
 
 @click.command()

@@ -67,10 +67,10 @@ class _Raw(Distribution):
         return self._ordered[ranks] if self._small else self._select(ranks)
 
     def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        below, above, count = np.zeros(np.shape(lower)), np.zeros(np.shape(upper)), 0
+        below, above, count = np.zeros(lower.shape), np.zeros(upper.shape), 0
         for block in self.series.values():
-            values = defined(block).astype(float)
-            count += len(values)
+            values = block.astype(float)  # NaN lies beyond nothing
+            count += len(values) - int(np.count_nonzero(np.isnan(block)))
             for counts, limits, beyond in ((below, lower, np.less), (above, upper, np.greater)):
                 for i, limit in enumerate(limits.ravel().tolist()):
                     if not math.isnan(limit):

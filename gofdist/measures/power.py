@@ -1,7 +1,9 @@
 """Rejection rates of one series. Their errors include those of the critical values."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,9 +12,10 @@ from gofdist.measures.critical import BAND, Critical, used_tails
 from gofdist.measures.distribution import distribution_of
 from gofdist.store import Series
 
+Count = TypeVar("Count", float, Floats)
 Fields = dict[str, Floats | float]
 _LOOKUP_POINTS = 4096
-_SIDES = {"lower": slice(1), "upper": slice(1, 2), "two-sided": slice(2)}
+_SIDES = {"lower": (0,), "upper": (1,), "two-sided": (0, 1)}
 _NOTHING: Fields = {"power": np.nan, "se": np.nan, "undefined": np.nan, "replications": 0}
 
 
@@ -26,12 +29,14 @@ def power_at(series: Series, tail: str, critical: Critical, *, same_sample: bool
         return _NOTHING
     distribution = distribution_of(series)
     limits = np.array([critical.value, critical.low, critical.high])
-    beyond = np.array(distribution.count_beyond(limits[..., 0], limits[..., 1]))
-    beyond[np.isnan(limits).transpose(2, 0, 1)] = np.nan
-    rejected = variance = np.zeros(len(critical.value))
-    for at, low, high in beyond[_SIDES[tail]]:
-        shift = 0 * at if same_sample else (low - high) / (2 * BAND)
-        rejected, variance = rejected + at, variance + shift**2
+    beyond = distribution.count_beyond(limits[..., 0], limits[..., 1])
+    # In plain floats: a query may have 10^5 series, and NumPy is slow on a handful of numbers.
+    sides = [(limits[0, :, side].tolist(), *beyond[side].tolist()) for side in _SIDES[tail]]
+    rejected, variance = [0.0] * len(critical.value), [0.0] * len(critical.value)
+    for side in sides:
+        for level, (limit, at, low, high) in enumerate(zip(*side, strict=True)):
+            rejected[level] += math.nan if math.isnan(limit) else at
+            variance[level] += 0 if same_sample else ((low - high) / (2 * BAND)) ** 2
     return _fields(rejected, variance, distribution.count, distribution.replications)
 
 
@@ -115,16 +120,20 @@ class _Curve:
         return float(((np.array(moves) * density).sum(axis=1) ** 2).sum())
 
 
-def rate_variance(rejected: Floats | int, replications: int) -> Floats:
+def rate_variance(rejected: Count, replications: int) -> Count:
     """Binomial. Half a success and half a failure keep that of a rate of 0 or 1 above zero."""
     smoothed = (rejected + 0.5) / (replications + 1)
-    return np.asarray(smoothed * (1 - smoothed) / replications)
+    return smoothed * (1 - smoothed) / replications
 
 
-def _fields(rejected: Floats, variance: Floats, count: int, replications: int) -> Fields:
+def _fields(
+    rejected: Iterable[float], variance: Iterable[float], count: int, replications: int
+) -> Fields:
+    levels = list(zip(rejected, variance, strict=True))
+    errors = [math.sqrt(rate_variance(k, replications) + v / replications**2) for k, v in levels]
     return {
-        "power": rejected / replications,
-        "se": np.sqrt(rate_variance(rejected, replications) + variance / replications**2),
+        "power": np.array([k / replications for k, _ in levels]),
+        "se": np.array(errors),
         "undefined": (replications - count) / replications,
         "replications": replications,
     }

@@ -87,6 +87,8 @@ class ReadAhead:
 
     def get(self, key: str) -> bytes | None:
         read = objects_at(self._location).get
+        if not self._groups:
+            return read(key)
         with self._lock:
             group = self._groups.get(key, [])
             for wanted in sorted(group, key=key.__ne__):

@@ -59,7 +59,8 @@ def _survivors(times: Floats, count: Floats) -> tuple[Floats, Floats]:
         np.append(spread, ranks[-1] + 1 - np.geomspace(1, ranks[-1], _SURVIVORS_TIMES))
     )
     kept = np.unique(times[np.searchsorted(ranks, wanted)])
-    return kept, np.bincount(np.searchsorted((kept[1:] + kept[:-1]) / 2, times), count, len(kept))
+    nearest = np.searchsorted((kept[1:] + kept[:-1]) / 2, times)
+    return kept, np.bincount(nearest, count, len(kept)).astype(float)
 
 
 def _quantiles(law: Law, n: int, last: float) -> Floats:

@@ -39,8 +39,8 @@ class ReadoutTable:
     def __init__(self, sample: Rows, readouts: Floats, standing: Floats | None = None) -> None:
         """With `standing`, a failure is recorded at that time for its cell, not by its bounds."""
         self._n, self._readouts = int(sample.count.sum()), readouts
-        bounds = np.append(-np.inf, readouts[:-1]), readouts
-        self._lower, self._upper = bounds if standing is None else (standing, standing)
+        self._lower = np.append(-np.inf, readouts[:-1]) if standing is None else standing
+        self._upper = readouts if standing is None else standing
         survived = sample.upper == np.inf
         left_at = np.where(sample.lower > -np.inf, (sample.lower + sample.upper) / 2, sample.upper)
         self._ends = Ends(np.where(survived, sample.lower, left_at), survived, sample.count)

@@ -157,3 +157,15 @@ FORMATS: dict[str, Callable[[Table], str]] = {
     "markdown": as_markdown,
     "latex": as_latex,
 }
+
+
+def as_part(table: Table, form: str, number: int, count: int) -> str:
+    """Of `count` that follow each other. As CSV or JSON, they make one table."""
+    if count > 1:
+        table = replace(table, title=f"{table.title} (part {number} of {count})")
+    text = FORMATS[form](table)
+    if form == "json":
+        text = text.removesuffix("\n]\n") + ",\n" if number < count else text
+    if number == 1:
+        return text
+    return text.partition("\n")[2] if form in ("csv", "json") else f"\n{text}"
