@@ -44,7 +44,7 @@ def _efficiency() -> None:
         ["Measure", "Value", "Target"],
         [
             ["one worker, seconds", f"{seconds:.0f}", ""],
-            ["share of the kernels' own rate", f"{share:.0%}", "85%"],
+            ["share of the kernels' own rate", f"{share:.0%}", "90%"],
             ["two workers against one", f"{speed_up:.2f}×", "1.8×"],
             ["two bare kernels against one", f"{ceiling:.2f}×", ""],
             ["cores busy with one worker", f"{busy:.2f}", "1"],

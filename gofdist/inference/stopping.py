@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from scipy.special import bdtr, bdtrc
-
 from gofdist.inference.outcome import Outcome
 
 FIRST_LOOK = 200
@@ -15,6 +13,8 @@ _RELATIVE_ERROR, _ABSOLUTE_ERROR = 0.2, 0.01
 
 def beyond_doubt(outcome: Outcome, alpha: float) -> bool:
     """Whether a true p-value of alpha would hardly ever give so many extreme values, or so few."""
+    from scipy.special import bdtr, bdtrc  # slow to import, and most tests never look
+
     tails, count = 2 if outcome.tail == "two-sided" else 1, outcome.replications
     if not count:
         return False

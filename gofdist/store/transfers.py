@@ -13,6 +13,7 @@ from gofdist.store.locations import is_bucket, objects_at
 
 _REQUESTS = 64
 _BYTES_UNDER_WAY = 32 << 20
+_LARGE_BYTES = 1 << 19
 _GROUP = 256
 _GROUP_BYTES = 16 << 20
 _HELD_BYTES = 256 << 20
@@ -39,14 +40,18 @@ def each(
 
 @contextmanager
 def in_background(location: str, item_bytes: int = 1) -> Iterator[Callable[..., None]]:
-    """Gives a function that begins a request. All have been answered when the block ends."""
+    """Gives a function that begins a request. All have been answered when the block ends.
+
+    A folder takes long enough over a large item for the caller to go on meanwhile.
+    """
     begun: deque[Future[Any]] = deque()
+    bucket = is_bucket(location)
 
     def begin(request: Callable[..., Any], *arguments: Any) -> None:
-        if not is_bucket(location):
+        if not bucket and item_bytes < _LARGE_BYTES:
             request(*arguments)
             return
-        begun.append(_begin(partial(request, *arguments)))
+        begun.append(_begin(partial(request, *arguments), _REQUESTS if bucket else 1))
         if len(begun) > _at_once(item_bytes):
             begun.popleft().result()
 
@@ -105,10 +110,10 @@ def _at_once(item_bytes: int) -> int:
     return max(2, min(2 * _REQUESTS, _BYTES_UNDER_WAY // item_bytes))
 
 
-def _begin(request: Callable[[], Answer]) -> Future[Answer]:
-    return _threads().submit(copy_context().run, request)
+def _begin(request: Callable[[], Answer], threads: int = _REQUESTS) -> Future[Answer]:
+    return _threads(threads).submit(copy_context().run, request)
 
 
 @cache
-def _threads() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(_REQUESTS, "gofdist-transfer")
+def _threads(count: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(count, "gofdist-transfer")

@@ -11,6 +11,7 @@ import types
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from importlib.util import find_spec
 from multiprocessing import resource_tracker
 from pathlib import Path
@@ -18,7 +19,7 @@ from typing import Any
 
 import dask
 import psutil
-from distributed import Client, LocalCluster, Scheduler
+from distributed import Client, LocalCluster, Nanny, Scheduler, Worker
 from distributed.comm.addressing import get_address_host_port
 from distributed.security import Security
 from threadpoolctl import threadpool_limits
@@ -112,6 +113,7 @@ def _started(
                     # Dask serves HTTP without TLS even with no dashboard.
                     dashboard_address=f"{LOOPBACK}:{file.dashboard_port * file.dashboard}",
                     worker_dashboard_address=f"{LOOPBACK}:0",
+                    worker_class=partial(_worker, Nanny if processes else Worker, file.dashboard),
                     scheduler_kwargs={"dashboard": file.dashboard},
                     memory_limit=0,
                     silence_logs=logging.CRITICAL,
@@ -131,6 +133,11 @@ def _started(
         elif fewest < most:
             cluster.adapt(minimum=fewest, maximum=most)
         yield cluster
+
+
+def _worker(kind: Any, watched: bool, *arguments: Any, **options: Any) -> Any:
+    """LocalCluster gives pages to any that has an HTTP address, and Bokeh is slow to import."""
+    return kind(*arguments, **options | {"dashboard": watched})
 
 
 def dashboard_address(scheduler: Scheduler) -> str:
