@@ -2,14 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+LONG_TESTS = tests/runner tests/test_docs.py
 
-.PHONY: quickstart test lint benchmark
+.PHONY: quickstart test test-long lint benchmark
 
 quickstart: $(VENV)/installed
 	$(BIN)/gofdist run quickstart
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) $(addprefix --ignore=,$(LONG_TESTS))
+
+test-long: $(VENV)/installed-test
+	$(PYTEST) $(LONG_TESTS)
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .

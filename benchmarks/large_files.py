@@ -18,6 +18,20 @@ def _file(rows: int, *, decimals: int = 9) -> str:
     return name
 
 
+def _watched(rows: int, *, late: bool) -> str:
+    """Censored at random; if `late`, after an entry that some did not live to see."""
+    rng, name = np.random.default_rng(1), f"{rows}-{'late' if late else 'random'}.csv"
+    lives, entry = 100 * rng.weibull(1.5, 3 * rows), rng.uniform(0, 100, 3 * rows) * late
+    kept = np.flatnonzero(lives > entry)[:rows]
+    lives, entry = lives[kept], entry[kept]
+    ends = entry + rng.uniform(1, 100 if late else 300, rows)
+    columns = {"entry": entry} if late else {}
+    columns |= {"time": np.minimum(lives, ends), "status": lives <= ends}
+    table = np.column_stack(list(columns.values()))
+    np.savetxt(name, table, "%.10g", ",", header=",".join(columns), comments="")
+    return name
+
+
 def _row(name: str, usage: Usage, base: Usage, target: str) -> list[str]:
     pairs = (usage.seconds, base.seconds), (usage.cpu_seconds, base.cpu_seconds)
     ratios = (f"{own:.1f} s / {other:.1f} s = {own / other:.1f}×" for own, other in pairs)
@@ -26,7 +40,8 @@ def _row(name: str, usage: Usage, base: Usage, target: str) -> list[str]:
 
 def _rows() -> Iterator[list[str]]:
     small, large = _file(100), _file(10**5)
-    _test(small, *_ALL)  # compiles
+    for file in (small, large):  # compiles
+        _test(file, *_ALL)
     base, untied = _test(small, *_WEIBULL), _test(large, *_WEIBULL)
     yield _row("10⁵ rows against 100", untied, base, "3×")
     tied = _test(_file(10**5, decimals=5), *_WEIBULL)
@@ -34,10 +49,21 @@ def _rows() -> Iterator[list[str]]:
     usages = (_test(file, *_ALL) for file in (_file(10**4), small))
     yield _row("`--null all`, 10⁴ rows against 100", *usages, "2×")
     yield _row("10⁶ rows against 100", _test(_file(10**6), *_WEIBULL), base, "20×, 1,000 MB")
-    long = (large, *_WEIBULL, "--replications", 1000)
+    for late, design, targets in (
+        (False, "random", ("3×", "20×, 1,000 MB")),
+        (True, "late", ("", "")),
+    ):
+        few = _watched(100, late=late)
+        _, base = _test(few, *_WEIBULL), _test(few, *_WEIBULL)
+        for rows, spelt, target in zip((10**5, 10**6), ("10⁵", "10⁶"), targets, strict=True):
+            usage = _test(_watched(rows, late=late), *_WEIBULL)
+            yield _row(f"{design}: {spelt} rows against 100", usage, base, target)
+    long = (_watched(10**4, late=True), *_WEIBULL, "--replications", 3000)
     with one_core():
         alone = _test(*long)
-    yield _row("10⁵ rows, 1,000 replications: every core against one", _test(*long), alone, "")
+    yield _row(
+        "late: 10⁴ rows, 3,000 replications, every core against one", _test(*long), alone, ""
+    )
 
 
 def main() -> None:

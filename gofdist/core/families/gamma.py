@@ -21,7 +21,7 @@ class Gamma(Family):
     name = "gamma"
     summary = "hazard rises or falls to a constant; a study states the true shape, as gamma(2)"
     groups = (("scale",),)
-    cost = 400.0
+    cost = 100.0
 
     def fit(self, batch: Batch) -> Floats:
         with np.errstate(all="ignore"):

@@ -22,7 +22,7 @@ class GeneralisedGamma(GeneralFit):
     summary = "holds the weibull (q = 1), the lognormal (q = 0) and the gamma (q = sigma)"
     parameter_names = ("sigma", "scale", "q")
     groups = (("sigma", "scale"),)
-    cost = 600.0
+    cost = 300.0
     has_limits = True
 
     @property

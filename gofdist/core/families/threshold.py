@@ -181,7 +181,7 @@ class Weibull3(_Threshold):
     summary = "a Weibull that starts at a threshold"
     parameter_names = ("shape", "scale", "threshold")
     groups = (("shape", "scale"), ("scale", "threshold"))
-    cost = 300.0
+    cost = 150.0
     has_limits = True
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
