@@ -19,8 +19,11 @@ def _file(rows: int, *, decimals: int = 9) -> str:
 
 
 def _watched(rows: int, *, late: bool) -> str:
-    """Censored at random; if `late`, after an entry that some did not live to see."""
-    rng, name = np.random.default_rng(1), f"{rows}-{'late' if late else 'random'}.csv"
+    """Censored at random; if `late`, after an entry that some did not live to see.
+
+    The seed gives samples that pass, which is the slower case: only then is a rival sought.
+    """
+    rng, name = np.random.default_rng(2), f"{rows}-{'late' if late else 'random'}.csv"
     lives, entry = 100 * rng.weibull(1.5, 3 * rows), rng.uniform(0, 100, 3 * rows) * late
     kept = np.flatnonzero(lives > entry)[:rows]
     lives, entry = lives[kept], entry[kept]
