@@ -66,8 +66,9 @@ def _thinned(units: Lifetimes, case: Case) -> Case | None:
         return None
     # A unit that had failed when first seen tells little unless as many had not.
     telling = min(units.failures, int(units.count[~units.left].sum()))
-    if (share := _THINNED_FAILURES / telling) > 0.5:
+    if telling < 2 * _THINNED_FAILURES:
         return None
+    share = _THINNED_FAILURES / telling
     count = generator(f"{case.request.seed}|thinned").binomial(units.count, share)
     try:
         plan = recognise_field(replace(units, count=count).where(count > 0), case.plan.name).plan

@@ -103,6 +103,12 @@ def test_a_named_method_and_a_statistic_of_single_times_take_every_unit():
     assert [each.method for each in found.values()] == ["grouped bootstrap", "exact"]
 
 
+def test_units_that_had_all_failed_when_first_seen_are_not_thinned():
+    seen = np.random.default_rng(4).uniform(1, 2, N)
+    result = gofdist.test(lower=0 * seen, upper=seen, null="exponential(scale=1)", replications=39)
+    assert result.method == "bootstrap" and result.rejected
+
+
 def test_one_finer_time_among_many_sets_the_resolution():
     times = 0.25 * np.arange(1, 100_000)
     assert apparent_resolution(times) == 0.25
