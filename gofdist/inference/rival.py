@@ -42,7 +42,7 @@ def strongest_rival(setting: Setting, statistic: Statistic, outcome: Outcome) ->
                     law = _above_zero(law)
                 case = setting.case_for(statistic)
                 if case.way == THINNED:  # a share of the units has their null law, not their power
-                    case = setting.cases[0]
+                    case = setting.whole_case_for(statistic)
                 power, se = power_against(case, statistic, outcome, law)
                 whole = _on_every_row(fitted, setting)
                 return Rival(whole.null.family.name, whole.named, whole.aic, power, se)
