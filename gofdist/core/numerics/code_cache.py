@@ -21,6 +21,9 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache, NullCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 
 _ROOT = Path(__file__).parents[3]
@@ -40,6 +43,12 @@ def code_cache(function: Callable[..., Any]) -> Any:
     return NullCache()
 
 
+def start_runtime() -> None:
+    """All of Numba that cached code needs."""
+    with global_compiler_lock:
+        rtsys.initialize(cpu_target.target_context)
+
+
 _NumbaCache: Any = FunctionCache
 
 
@@ -49,8 +58,10 @@ class _Cache(_NumbaCache):  # type: ignore[misc]
         self._cache_file = _Files(Path(self.cache_path), function)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba would first import its whole compiler, which takes a third of a second."""
         with suppress(Exception):  # absent, unreadable, or cut short by a crash
-            return super().load_overload(sig, target_context)
+            start_runtime()
+            return self._load_overload(sig, target_context)
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

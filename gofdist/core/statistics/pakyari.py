@@ -50,7 +50,8 @@ def _beta_levels(fitted: Fitted) -> tuple[Ints, Ints, Floats, Floats]:
     """The order that groups samples by d, and in that order d, ln(p/(1 − p)) and ln(1 − p)."""
     order = np.argsort(fitted.batch.failures.astype(np.int16), kind="stable")
     failures = fitted.batch.failures[order]
-    odds, complement = _binomial_tails(fitted.at_times.cdf, fitted.at_stop.cdf, order, failures)
+    odds, complement = np.empty((2, failures.sum()))
+    _binomial_tails(fitted.at_times.cdf, fitted.at_stop.cdf, order, failures, odds, complement)
     return order, failures, np.log(odds, out=odds), np.log(complement, out=complement)
 
 
@@ -132,7 +133,9 @@ def _horner(
 
 
 @compiled
-def _binomial_tails(z: Floats, p: Floats, order: Ints, failures: Ints) -> tuple[Floats, Floats]:
+def _binomial_tails(
+    z: Floats, p: Floats, order: Ints, failures: Ints, odds: Floats, complement: Floats
+) -> None:
     """p_i/(1 − p_i) and 1 − p_i, where p_i = P(Binomial(d, U_i) ≥ i).
 
     Divided by the i-th binomial term, each tail is a polynomial with positive coefficients in
@@ -141,7 +144,6 @@ def _binomial_tails(z: Floats, p: Floats, order: Ints, failures: Ints) -> tuple[
     turn, d rows with a column for each sample that has so many failures.
     """
     rows, size = z.shape
-    odds, complement = np.empty(failures.sum()), np.empty(failures.sum())
     choose = np.empty(rows + 1)
     scratch = np.empty((5, size))
     start = used = 0
@@ -172,7 +174,6 @@ def _binomial_tails(z: Floats, p: Floats, order: Ints, failures: Ints) -> tuple[
                 odds_row[b] = ratio if inside else rising[b]
                 complement_row[b] = 1.0 / (1.0 + ratio) if inside else 1.0
         start = stop
-    return odds, complement
 
 
 @compiled

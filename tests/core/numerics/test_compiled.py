@@ -86,6 +86,11 @@ def test_code_follows_the_modules_that_it_contains_and_no_others(call):
     assert len(cached()) == 1
 
 
+def test_cached_code_runs_without_the_compiler(call):
+    call()
+    assert call("import sys; sys.modules['numba.np.linalg'] = None") == (11, 1)
+
+
 def test_two_processors_share_no_file(call):
     call()
     first = cached()
