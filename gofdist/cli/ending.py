@@ -3,6 +3,7 @@
 import math
 import shlex
 from dataclasses import replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,6 +15,11 @@ if TYPE_CHECKING:
     from gofdist.study.design import Design
 
 _EXCERPT_REPLICATIONS = 1_000_000
+
+
+def load_ending() -> None:
+    """Its imports take most of its time."""
+    import_module("gofdist.report.studies.brief")
 
 
 def print_ending(store: "Store", location: str) -> None:

@@ -9,7 +9,7 @@ import click
 from gofdist.cli import completion
 from gofdist.cli.cluster import interrupt_on_termination
 from gofdist.cli.connection import place_options, scheduler_options
-from gofdist.cli.ending import print_ending
+from gofdist.cli.ending import load_ending, print_ending
 from gofdist.cli.group import tell
 from gofdist.cli.options import Command, Count, plugin_option
 from gofdist.cli.progress import progress_display
@@ -99,7 +99,9 @@ def run(
         _say_what_is_stored(job)
     interrupt_on_termination()
     with progress_display(shown=bool(job.missing)) as display:
-        finished = run_job(job, **place, task_seconds=task_seconds, on_progress=display)
+        finished = run_job(
+            job, **place, task_seconds=task_seconds, on_progress=display, meanwhile=load_ending
+        )
     if part is None:
         print_ending(finished, store or default_location(design))
     else:

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from importlib.metadata import entry_points
+from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -117,6 +118,7 @@ def _digest(sources: Iterable[tuple[str, bytes]]) -> str:
 @cache
 def _unpacked(plugin: Plugin) -> "tempfile.TemporaryDirectory[str]":
     folder = tempfile.TemporaryDirectory(prefix="gofdist-plugin-")
+    Finalize(None, folder.cleanup, exitpriority=0)  # a forked worker ends without `atexit`
     for name, source in plugin.sources:
         path = Path(folder.name, name)
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -4,7 +4,6 @@ import asyncio
 import json
 import logging
 import os
-import signal
 import socket
 import sys
 import types
@@ -13,7 +12,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
-from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +26,7 @@ from gofdist.errors import GofdistWarning, InputError, missing_extra
 from gofdist.runner.clusters.cluster_file import LOOPBACK, ClusterFile, is_loopback
 from gofdist.runner.clusters.connection import read_scheduler_file
 from gofdist.runner.clusters.keeper import Keeper
+from gofdist.runner.clusters.processes import environment_kept, interrupts_held
 from gofdist.runner.clusters.queues import Queue
 from gofdist.runner.clusters.tls import ROLES, security_from
 from gofdist.runner.installation import root_cause
@@ -97,10 +96,11 @@ def _started(
             warnings.warn(message, GofdistWarning, stacklevel=1)
     with ExitStack() as stack:
         settings = _SETTINGS | ({} if file.dashboard else _UNWATCHED)
-        for setting in (dask.config.set(settings), _environment_kept(), _main_hidden()):
+        inherited = dask.config.get("distributed.nanny.pre-spawn-environ")
+        for setting in (dask.config.set(settings), environment_kept(inherited), _main_hidden()):
             stack.enter_context(setting)
         stack.enter_context(threadpool_limits(1))  # and back again, in a user's own process
-        with _interrupts_held(processes):
+        with interrupts_held(processes):
             try:
                 cluster = LocalCluster(
                     n_workers=fewest * local,
@@ -194,36 +194,6 @@ def _refuse_unless_abandoned(path: Path) -> None:
     except OSError:
         return
     raise InputError(f"{path} belongs to a cluster that is still running, at {address}.")
-
-
-@contextmanager
-def _interrupts_held(processes: bool) -> Iterator[None]:
-    """Workers started within inherit deafness to Ctrl-C, and are stopped in good order instead."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    if processes:
-        resource_tracker.ensure_running()  # as it starts, it lifts the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-@contextmanager
-def _environment_kept() -> Iterator[None]:
-    """Dask sets OMP_NUM_THREADS and the like in this process, for workers to inherit."""
-    before = {
-        name: os.environ.get(name)
-        for name in dask.config.get("distributed.nanny.pre-spawn-environ")
-    }
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            os.environ.pop(name, None)
-            os.environ.update({} if value is None else {name: value})
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from gofdist.errors import GofdistWarning, InputError, JobError
+from gofdist.runner.clusters.processes import start_fork_server
 from gofdist.runner.installation import spell_error
 from gofdist.runner.jobs.continuity import check_continuity
 from gofdist.runner.jobs.estimate import Estimate, estimate
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import Connection
 
 _THREADS_BELOW_SECONDS = 8.0
+_WARM_WORKER = "gofdist.runner.jobs.warm_worker"
 
 
 @dataclass(frozen=True)
@@ -96,8 +98,12 @@ def run_job(
     insecure: bool = False,
     task_seconds: float | None = None,
     on_progress: Callable[[Progress], None] = lambda progress: None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> Store:
-    """On `workers` of this machine, a `scheduler` that exists, or a `cluster` started for it."""
+    """On `workers` of this machine, a `scheduler` that exists, or a `cluster` started for it.
+
+    `meanwhile` may be called while workers start.
+    """
     if sum(place is not None for place in (workers, scheduler, cluster)) > 1:
         raise InputError("give only one of workers, a scheduler and a cluster file.")
     if cluster is not None and not cluster.limits[1]:
@@ -106,7 +112,7 @@ def run_job(
     if not job.missing:
         return _prepared(job)
     seconds = work_seconds(job.store, job.missing)
-    with _client(job, seconds, workers, scheduler, cluster, insecure) as client:
+    with _client(job, seconds, workers, scheduler, cluster, insecure, meanwhile) as client:
         store, missing = _prepared(job), job.missing
         if not job.repairs:  # another process may have made, extended or filled it meanwhile
             missing = _missing(store, job.wanted, job.shard)
@@ -159,16 +165,15 @@ def _client(
     scheduler: "str | Connection | None",
     cluster: "ClusterFile | None",
     insecure: bool,
+    meanwhile: Callable[[], object],
 ) -> Iterator["Client | None"]:
     """None for a shard on one core, which opens no socket at all."""
     if job.shard and workers in (None, 1) and scheduler is None and cluster is None:
         yield None
         return
-    from gofdist.runner.clusters.cluster_file import ClusterFile
-    from gofdist.runner.clusters.connection import Connection, check_workers_can_write
-    from gofdist.runner.clusters.starting import cluster_client
-
     if scheduler is not None:
+        from gofdist.runner.clusters.connection import Connection, check_workers_can_write
+
         with (
             Connection(scheduler) if isinstance(scheduler, str) else scheduler
         ).client() as client:
@@ -177,9 +182,21 @@ def _client(
         return
     if workers is not None and workers < 1:
         raise InputError("workers must be at least 1.")
+    import dask
+
+    from gofdist.runner.clusters.cluster_file import ClusterFile
+
     file = cluster or ClusterFile.of({} if workers is None else {"workers": workers})
     processes = cluster is not None or (file.limits[1] > 1 and seconds > _THREADS_BELOW_SECONDS)
-    with cluster_client(file, insecure=insecure, processes=processes) as client:
+    settings = start_fork_server(_WARM_WORKER) if processes and file.kind == "local" else {}
+    from gofdist.runner.clusters.starting import cluster_client
+
+    if settings:
+        meanwhile()
+    with (
+        dask.config.set(settings),
+        cluster_client(file, insecure=insecure, processes=processes) as client,
+    ):
         yield client
 
 
