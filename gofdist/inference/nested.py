@@ -83,7 +83,8 @@ def _resample(
     while drawn:
         # Most samples of a true null stop within the first round.
         size = min(3 * enough + 4 + done, batch_size(case.rows), most - done)
-        rows, done = case.values(list(drawn), case.draw(method, rng, size)), done + size
+        batch = case.begin(method, rng, size, list(drawn))()
+        rows, done = case.values(list(drawn), batch), done + size
         for statistic, row in zip(list(drawn), rows, strict=True):
             value, so_far = values[statistic], np.append(drawn[statistic], row[~np.isnan(row)])
             stop = _stop(statistic, value, so_far, enough)

@@ -18,12 +18,13 @@ GROUPED, THINNED = "grouped bootstrap", "thinned bootstrap"
 APPROXIMATE = "approximate"
 """A test that would be exact, were the times not tied."""
 _TIED = 1e-9
+_TYPICAL_OF = 10_000
 
 
 def tie_margin(value: float, defined: Floats) -> float:
     """Simulated values this close to a sample's differ from it only by rounding."""
-    middle = defined.size // 2
-    typical = np.partition(np.abs(defined), middle)[middle] if defined.size else 0
+    sizes = np.abs(defined[:_TYPICAL_OF])
+    typical = np.partition(sizes, sizes.size // 2)[sizes.size // 2] if sizes.size else 0
     return _TIED * max(abs(value), float(typical))
 
 

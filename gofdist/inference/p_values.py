@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -13,13 +13,14 @@ from gofdist.core.batch import Batch, FlaggedBatch
 from gofdist.core.field.plans import FieldPlan
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import Law
-from gofdist.core.merged import MergedBatch
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.numerics.streams import batch_size, batches, generator
+from gofdist.core.numerics.streams import TILE, batch_size, batches, generator
 from gofdist.core.rounding import rounded
 from gofdist.core.rows import RowBatch
 from gofdist.core.schemes import HybridI, HybridII, Plan, Random, Scheme, TypeI
+from gofdist.core.schemes.tallying import Tallying
 from gofdist.core.statistics import Statistic, evaluate
+from gofdist.core.tallied import TalliedBatch
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibration import dependence, estimate_nuisance
 from gofdist.inference.conditional import conditional_samples
@@ -79,21 +80,39 @@ class Case:
     def samples(self, method: str, count: int) -> Iterator[Batch]:
         return (draw() for draw in self.draws(method, count))
 
-    def draws(self, method: str, count: int) -> Iterator[Callable[[], Batch]]:
+    def draws(
+        self, method: str, count: int, statistics: Sequence[Statistic] = (), start: int = 0
+    ) -> Iterator[Callable[[], Batch]]:
         """Each gives null samples. The stream ignores the times, so their unit does not matter.
 
-        Field data take long to draw, so each batch has a stream of its own, for any thread to use.
+        Samples that are only for these `statistics` may take a shorter form. `start` is the first
+        replication of a tile. Field data take long to draw, so each batch has a stream of its own,
+        for any thread to use.
         """
         plan, family = self.plan, self.fitted.null.family
         key = f"{self.request.seed}|test|{family.name}|{plan.name}|{plan.n}"
         most = max(1, _TIMES_AT_ONCE // self.rows)
-        for rng, place in batches(key, self.rows, 0, count):
-            for first in range(place.start, place.stop, most):
-                size = min(most, place.stop - first)
+        for rng, place in batches(key, self.rows, start, count):
+            for first in range(start + place.start, start + place.stop, most):
+                size = min(most, start + place.stop - first)
                 if isinstance(plan, FieldPlan):
                     yield partial(self.draw, method, generator(f"{key}|from {first}"), size)
                 else:
-                    yield partial(_given, self.draw(method, rng, size))
+                    yield self.begin(method, rng, size, statistics)
+
+    def begin(
+        self, method: str, rng: np.random.Generator, size: int, statistics: Sequence[Statistic]
+    ) -> Callable[[], Batch]:
+        """Takes the random numbers of `draw`, and may leave the rest of it for later."""
+        if method == BOOTSTRAP and _take_counts(statistics) and self._tallying:
+            return self._tallying.draw(rng, size)
+        return partial(_given, self.draw(method, rng, size))
+
+    @cached_property
+    def _tallying(self) -> Tallying | None:
+        batch = self.fitted.batch
+        plain = isinstance(self.plan, Random) and self.resolution is None
+        return Tallying(batch, self.law) if plain and isinstance(batch, FlaggedBatch) else None
 
     def draw(self, method: str, rng: np.random.Generator, size: int) -> Batch:
         if method == CONDITIONAL:
@@ -107,9 +126,9 @@ class Case:
         null = self.fitted.null
         if self.resolution is not None:
             batch = rounded(batch, self.plan, self.resolution, positive=null.family.positive)
-        counts = all("counts" in statistic.declaration.records for statistic in statistics)
-        if counts and isinstance(batch, FlaggedBatch) and 2 * self.failures < batch.n:
-            batch = MergedBatch.of(batch)
+        mostly_survivors = 2 * self.failures < batch.n
+        if isinstance(batch, FlaggedBatch) and mostly_survivors and _take_counts(statistics):
+            batch = TalliedBatch.of(batch)
         fitted = Fitted(batch, null)
         values = evaluate(statistics, fitted)
         if null.family.has_limits:  # the observed sample would have been refused for such a fit
@@ -139,6 +158,10 @@ class Case:
         if any(statistic.declaration.quadratic for statistic in statistics):
             nanoseconds += 6 * self.failures**2
         return 1e-9 * nanoseconds
+
+
+def _take_counts(statistics: Sequence[Statistic]) -> bool:
+    return bool(statistics) and all("counts" in s.declaration.records for s in statistics)
 
 
 def _given(batch: Batch) -> Batch:
@@ -209,13 +232,20 @@ def _simulate(case: Case, values: Mapping[Statistic, float], method: str) -> lis
         rows = zip(statistics, np.hstack(drawn), strict=True)
         return [Outcome.simulated(s, values[s], row, method) for s, row in rows]
 
-    def each(draw: Callable[[], Batch]) -> Floats:
-        return case.values(statistics, draw())
+    def each(draws: Iterable[Callable[[], Batch]]) -> Floats:
+        return np.hstack([case.values(statistics, draw()) for draw in draws])
 
+    threads = case.threads(statistics)
+    shares: Iterable[Iterable[Callable[[], Batch]]] = zip(case.draws(method, count, statistics))
+    quick = TILE * case.seconds(statistics, method) <= _PATIENCE
+    if quick and look >= count >= 2 * TILE * threads:
+        # A tile has a stream of its own, so the thread that takes it can draw it too.
+        starts = range(0, count, TILE)
+        shares = (case.draws(method, min(s + TILE, count), statistics, s) for s in starts)
     with (
         np.errstate(all="ignore"),
         stage("simulating") as report,
-        closing(in_order(each, case.draws(method, count), case.threads(statistics))) as answers,
+        closing(in_order(each, shares, threads)) as answers,
     ):
         for answer in answers:
             drawn.append(answer)

@@ -24,7 +24,7 @@ def lifetimes(n, shape=1.0):
 
 
 @pytest.mark.parametrize("censored", [False, True])
-@pytest.mark.parametrize(("n", "replications"), [(40, 5000), (6000, None)])
+@pytest.mark.parametrize(("n", "replications"), [(40, 5000), (40, 20_000), (6000, None)])
 def test_any_number_of_cores_gives_one_answer(monkeypatch, n, replications, censored):
     status = np.arange(n) % 4 > 0 if censored else None
     found = []

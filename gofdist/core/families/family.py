@@ -175,7 +175,7 @@ class GeneralFit(Family):
 
 def from_hazard(hazard: Floats, factor: Floats | float = 1.0) -> Probabilities:
     """From cumulative hazards, which are `hazard` times a factor for each sample."""
-    shape = np.broadcast_shapes(np.shape(hazard), np.shape(factor)) or (1,)
+    shape = np.broadcast(hazard, factor).shape or (1,)
     rows = np.ascontiguousarray(hazard, dtype=float).reshape(-1, shape[-1])
     return Probabilities(*_from_hazard(rows, factor + np.zeros(shape[-1])).reshape(3, *shape))
 

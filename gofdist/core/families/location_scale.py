@@ -16,6 +16,7 @@ from gofdist.core.numerics.arrays import Floats, transposed
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import exp, log1p
 from gofdist.core.numerics.normal import fill_probabilities
+from gofdist.core.tallied import TalliedBatch
 
 
 class _LogLocationScale(Family):
@@ -63,6 +64,8 @@ class Weibull(_LogLocationScale):
     def fit(self, batch: Batch) -> Floats:
         if isinstance(batch, LeftBatch):
             return super().fit(batch)
+        if isinstance(batch, TalliedBatch):
+            return weibull_fit.fit_tallied(batch)
         return weibull_fit.fit(*batch.terms()[:3])
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:

@@ -13,8 +13,6 @@ from gofdist.core.numerics.sorting import sort_columns
 from gofdist.core.numerics.uniforms import log_uniforms
 from gofdist.core.schemes.scheme import Scheme
 
-_PARTS = 2048
-
 
 @dataclass(frozen=True)
 class Random(Scheme):
@@ -50,10 +48,7 @@ class Random(Scheme):
         levels = rng.random((self.n, size))
         times = np.vstack([batch.times, np.full(batch.size, np.inf)])
         cdf = kaplan_meier(1 - batch.failed)
-        if batch.size == 1 and self.n * size >= 4 * _PARTS:
-            censoring = _look_up(times[:, 0].copy(), cdf[:, 0].copy(), levels)
-        else:
-            censoring = transposed(_invert_steps(*map(transposed, (times, cdf, levels))))
+        censoring = transposed(_invert_steps(*map(transposed, (times, cdf, levels))))
         if lifetimes.max() == np.inf:  # even a unit that never fails leaves the watch
             censoring = np.where(lifetimes == np.inf, np.minimum(censoring, batch.stop), censoring)
         return self._censor(lifetimes, censoring)
@@ -92,27 +87,6 @@ def _unpack(packed: Floats) -> Floats:
             failed[i, b] = (bits[i, b] & 1) == (bits[i, b] < 0)
             bits[i, b] &= -2
     return failed
-
-
-@compiled
-def _look_up(times: Floats, cdf: Floats, levels: Floats) -> Floats:
-    """`_invert_steps` of one CDF at many levels. A table of equal parts of (0, 1) says where to
-    start (Chen and Asau 1974)."""
-    last, parts, at = len(times) - 1, _PARTS, 0
-    while parts < last:  # a power of two, which multiplies exactly
-        parts *= 2
-    starts, out = np.empty(parts, np.int64), np.empty_like(levels)
-    for part in range(parts):
-        while at < last and cdf[at + 1] * parts <= part:
-            at += 1
-        starts[part] = at
-    for i in range(levels.shape[0]):
-        for b in range(levels.shape[1]):
-            at = starts[int(levels[i, b] * parts)]
-            while at < last and cdf[at + 1] <= levels[i, b]:
-                at += 1
-            out[i, b] = times[at]
-    return out
 
 
 @compiled

@@ -17,6 +17,7 @@ from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import log
 from gofdist.core.rows import LimitBatch, RowBatch
 from gofdist.core.statistics.declaration import declare
+from gofdist.core.tallied import TalliedBatch
 
 _LANES = 256
 # Where each sum starts in their array. Constant offsets let the loops vectorise.
@@ -31,6 +32,12 @@ _TRAITS: dict[str, Any] = {
 def _expected(fitted: Fitted) -> tuple[Floats, Floats]:
     """The failures in each row, and the failures expected between it and the row before."""
     batch, family = fitted.batch, fitted.null.family
+    if isinstance(batch, TalliedBatch):
+        at_ends = family.log_sf(batch.own_ends, fitted.compared)
+        failed, exposures = np.zeros((2, len(batch.times) + 1, batch.size))
+        tally = batch.on_test, batch.survived, batch.before
+        _fill_tallied(fitted.at_times.log_sf, at_ends, *tally, failed, exposures)
+        return failed, exposures
     times, failed, right, left = batch.terms()
     if isinstance(batch, LeftBatch | LimitBatch):
         log_cdf, failed, left = (x[::-1].copy() for x in (fitted.at_times.log_cdf, failed, left))
@@ -66,6 +73,30 @@ def _fill_exposures(
             at_risk[b] += failed[i, b] + censored[i, b]
             before = log_sf[i - 1, b] if i else 0.0
             exposures[i, b] = at_risk[b] * max(before - log_sf[i, b], 0.0)
+
+
+@compiled
+def _fill_tallied(
+    log_sf: Floats,
+    at_ends: Floats,
+    on_test: Floats,
+    survived: Floats,
+    before: Ints,
+    failed: Floats,
+    exposures: Floats,
+) -> None:
+    """A row for each failure, and one more. A survivor's last stretch goes to the next of them."""
+    rows, size = log_sf.shape
+    for i in range(rows):
+        for b in range(size):
+            failed[i, b] = min(on_test[i, b], 1.0)
+            earlier = log_sf[i - 1, b] if i else 0.0
+            exposures[i, b] = on_test[i, b] * max(earlier - log_sf[i, b], 0.0)
+    for k in range(len(survived)):
+        for b in range(size):
+            row = before[k, b]
+            earlier = log_sf[np.uint64(max(row - 1, 0)), b] * (row > 0)
+            exposures[np.uint64(row), b] += survived[k, b] * max(earlier - at_ends[k, b], 0.0)
 
 
 @compiled
