@@ -18,6 +18,7 @@ from gofdist.inference.conditional import conditional_samples
 from gofdist.inference.outcome import BOOTSTRAP, CONDITIONAL, THINNED, Outcome
 from gofdist.inference.p_values import Case, method_for
 from gofdist.inference.resamples import draws_from
+from gofdist.inference.shortcuts import VAST_ROWS
 from gofdist.inference.threads import in_order
 
 _SECONDS = 0.3
@@ -39,7 +40,7 @@ def power_against(
     null law of the user's sample.
     """
     alpha, method = case.request.alpha, method_for(case, statistic)
-    spent = 0 if outcome.method == THINNED else outcome.replications
+    spent = 0 if outcome.method == THINNED and case.rows >= VAST_ROWS else outcome.replications
     affordable = max(spent, _SECONDS / case.seconds([statistic], method))
     tested = min(int(affordable * alpha / _USUAL_RESAMPLES), _MOST_SAMPLES // 4)
     anew = method == CONDITIONAL or (

@@ -1,22 +1,24 @@
 """What a test could have seen: its power against the family that fits next best."""
 
-import math
 import warnings
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.families import FAMILIES, Family, Null
+from gofdist.core.families import FAMILIES, Null
+from gofdist.core.field.exposures import Exposures
+from gofdist.core.field.plans import LateEntry
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import Law, LawKind
 from gofdist.core.rows import RowBatch
 from gofdist.core.statistics import Statistic
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.contenders import best_fit
 from gofdist.inference.outcome import THINNED, Outcome
 from gofdist.inference.power import power_against
 from gofdist.inference.setting import Setting
 from gofdist.inference.shortcuts import Grouped
-from gofdist.inference.threads import in_order, threads_for
 from gofdist.inference.usable import require_fit
 
 
@@ -35,18 +37,30 @@ def strongest_rival(setting: Setting, statistic: Statistic, outcome: Outcome) ->
         np.errstate(all="ignore"),
         warnings.catch_warnings(action="ignore", category=GofdistWarning),
     ):
-        for fitted in sorted(_other_fits(setting), key=lambda fitted: fitted.aic):
-            law = fitted.null.family.law(fitted.parameters[:, 0])
-            if not _includes(setting.fitted.null, law, setting.units.times.max()):
-                if setting.fitted.null.family.positive:
-                    law = _above_zero(law)
-                case = setting.case_for(statistic)
-                if case.way == THINNED:  # a share of the units has their null law, not their power
-                    case = setting.whole_case_for(statistic)
-                power, se = power_against(case, statistic, outcome, law)
-                whole = _on_every_row(fitted, setting)
-                return Rival(whole.null.family.name, whole.named, whole.aic, power, se)
-    return None
+        if (fitted := _best_other_fit(setting)) is None:
+            return None
+        power, se = power_of(setting, statistic, outcome, _law_of(fitted))
+        whole = _on_every_row(fitted, setting)
+        return Rival(whole.null.family.name, whole.named, whole.aic, power, se)
+
+
+def power_of(
+    setting: Setting, statistic: Statistic, outcome: Outcome, law: Law
+) -> tuple[float, float]:
+    """With its standard error."""
+    case = setting.case_for(statistic)
+    if case.way == THINNED:  # a share of the units has their null law, not their power
+        case = setting.whole_case_for(statistic)
+        if isinstance(case.plan, LateEntry):
+            table = Exposures(setting.units.columns, case.law)
+            case = replace(case, plan=LateEntry(case.plan.n, table))
+    if setting.fitted.null.family.positive:
+        law = _above_zero(law)
+    return power_against(case, statistic, outcome, law)
+
+
+def _law_of(fitted: Fitted) -> Law:
+    return fitted.null.family.law(fitted.parameters[:, 0])
 
 
 def _on_every_row(fitted: Fitted, setting: Setting) -> Fitted:
@@ -54,7 +68,7 @@ def _on_every_row(fitted: Fitted, setting: Setting) -> Fitted:
     return fitted if fitted.batch is batch else Fitted(batch, fitted.null)
 
 
-def _other_fits(setting: Setting) -> list[Fitted]:
+def _best_other_fit(setting: Setting) -> Fitted | None:
     """A vast sample's groups rank the families as its rows would."""
     units, null, quick = setting.units, setting.fitted.null, setting.shortcut
     batch = (quick.coarse if isinstance(quick, Grouped) else setting.fitted).batch
@@ -67,14 +81,14 @@ def _other_fits(setting: Setting) -> list[Fitted]:
         and not (family is null.family and null.free == family.parameter_names)
     ]
 
-    def fit(family: Family) -> Fitted | None:
+    def admit(fitted: Fitted) -> bool:
         try:
-            fitted = require_fit(Fitted(batch, Null.of(family)), units)
+            require_fit(fitted, units)
         except InputError:
-            return None
-        return fitted if math.isfinite(fitted.aic) else None
+            return False
+        return not _includes(null, _law_of(fitted), units.times.max())
 
-    return list(filter(None, in_order(fit, families, threads_for(len(batch.times)))))
+    return best_fit(batch, families, admit, setting.cases[0].request.seed)
 
 
 def _includes(null: Null, law: Law, last: float) -> bool:

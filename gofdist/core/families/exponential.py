@@ -58,7 +58,10 @@ class ExponentiatedGamma(Family):
 
     def fit_rows(self, rows: Rows) -> Floats:
         time, hazard, _ = weibull_guide(rows)
-        return maximise(self, rows, (log_one_minus_exp(-hazard) / log_v(time))[None])
+        # A greater shape makes the first failure all but impossible, and is slow to climb from.
+        failed = rows.count * (rows.upper < np.inf)
+        most = -failed.sum(axis=0) / log_v(np.where(failed > 0, rows.upper, np.inf).min(axis=0))
+        return maximise(self, rows, np.fmin(log_one_minus_exp(-hazard) / log_v(time), most)[None])
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         log_cdf = parameters[0] * log_v(times)

@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import gofdist
 from gofdist.core.families import FAMILIES, Null
@@ -248,3 +248,21 @@ def test_a_far_fetched_exponentiated_gamma_is_tested_only_when_asked_for_alone()
     assert name == null and "it has no scale" in reason
     alone = gofdist.test(times, null=null, replications=99)
     assert alone.rejected and "cannot suit these data" in " ".join(repr(alone).split())
+
+
+def test_an_exponentiated_gamma_is_fitted_to_late_entrants_far_beyond_its_usual_times():
+    rng = np.random.default_rng(1)
+    entry = rng.uniform(0, 100, 400)
+    times = entry + rng.uniform(5, 60, 400)
+
+    def log_v(x):
+        return np.log1p(-stats.gamma(2).sf(x))
+
+    def loss(log_shape):
+        shape = np.exp(log_shape)
+        density = log_shape + (shape - 1) * log_v(times) + stats.gamma(2).logpdf(times)
+        return -(density - np.log(-np.expm1(shape * log_v(entry)))).sum()
+
+    wanted = np.exp(optimize.minimize_scalar(loss, bounds=(0, 22), method="bounded").x)
+    found = gofdist.test(times, entry=entry, null="exponentiated-gamma", replications=19)
+    assert found.parameters["shape"] == pytest.approx(wanted, rel=1e-4)

@@ -1,0 +1,62 @@
+"""The family that fits a sample best, without fitting the hopeless ones to every row."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+from gofdist.core.batch import Batch
+from gofdist.core.families import Family, Null
+from gofdist.core.fitted import Fitted
+from gofdist.core.numerics.streams import generator
+from gofdist.core.rows import RowBatch
+from gofdist.inference.shortcuts import VAST_ROWS
+from gofdist.inference.threads import in_order, threads_for
+
+_SHARES = (1 / 64, 1 / 8)
+_LEAST_FAILURES = 2_000
+_HOPELESS = 30.0
+"""In AIC. On a random share, the true law falls so far behind another with a chance below e^−15."""
+_FIT_TIMES = 4
+"""A fit holds as much memory as so many simulated samples."""
+
+
+def best_fit(
+    batch: Batch, families: Sequence[Family], admit: Callable[[Fitted], bool], seed: int
+) -> Fitted | None:
+    """Of lowest AIC, among the fits that are admitted."""
+    trials = [cache(partial(_aic, share)) for share in _shares(batch, seed)]
+    threads = threads_for(_FIT_TIMES * len(batch.times))
+
+    def fit(family: Family) -> Fitted | None:
+        fitted = Fitted(batch, Null.of(family))
+        return fitted if admit(fitted) and math.isfinite(fitted.aic) else None
+
+    best, waiting = list[Fitted](), list(families)
+    while True:
+        hopeful = waiting + [fitted.null.family for fitted in best]
+        for trial in trials:
+            least = min(map(trial, hopeful), default=math.inf)
+            hopeful = [family for family in hopeful if trial(family) < least + _HOPELESS]
+        if not (due := [family for family in waiting if family in hopeful]):
+            return next(iter(best), None)
+        best += filter(None, in_order(fit, due, threads))
+        best = sorted(best, key=lambda fitted: fitted.aic)[:1]
+        waiting = [family for family in waiting if family not in due]
+
+
+def _shares(batch: Batch, seed: int) -> list[Batch]:
+    if not isinstance(batch, RowBatch) or len(batch.times) < VAST_ROWS:
+        return []
+    *times, count = (column[:, 0] for column in batch.held)
+    rng, shares = generator(f"{seed}|contenders"), list[Batch]()
+    for share in _SHARES:
+        if share * batch.failures[0] >= _LEAST_FAILURES:
+            kept = rng.binomial(count.astype(int), share).astype(float)
+            columns = (column[kept > 0] for column in (*times, kept))
+            shares.append(batch.of(int(kept.sum()), *columns))
+    return shares
+
+
+def _aic(batch: Batch, family: Family) -> float:
+    aic = Fitted(batch, Null.of(family)).aic
+    return aic if math.isfinite(aic) else math.inf

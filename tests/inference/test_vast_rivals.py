@@ -1,0 +1,78 @@
+"""The rival of a vast field sample: found on shares of its units, and tested on cells."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import gofdist
+from benchmarks.field_designs import DESIGNS
+from gofdist.core.families import FAMILIES, Null
+from gofdist.core.field.exposures import Exposures
+from gofdist.core.fitted import Fitted
+from gofdist.core.laws import parse_law
+from gofdist.inference.contenders import best_fit
+from gofdist.inference.rival import power_of
+
+
+def assessed(law, n, design="late-entry", **options):
+    law = parse_law(law)
+    sample = DESIGNS[design](lambda rng, n: law.draw(rng, n, 1)[:, 0], np.random.default_rng(1), n)
+    return gofdist.test(**sample, **options)._assessment
+
+
+def test_cells_expect_the_failures_that_the_units_do():
+    """A unit expects the hazard between its entry and its exit."""
+    units = assessed("weibull(1.5)", 5000, null="weibull", replications=19).setting.units
+    table = Exposures(units.columns, parse_law("weibull(1.5)"))
+    batch = table.draw(parse_law("weibull(1.7)"), np.random.default_rng(1), 400)
+    for age in (0.1, 0.5, 3):
+        wanted = (np.minimum(units.times, age) ** 1.7 - np.minimum(units.entry, age) ** 1.7).sum()
+        failures = (batch.held.count * (batch.held.upper <= age)).sum(axis=0)
+        assert failures.mean() == pytest.approx(wanted, abs=0.5 + 4 * math.sqrt(wanted / 400))
+        assert failures.var() == pytest.approx(wanted, rel=4 * math.sqrt(2 / 400))
+
+
+def test_the_power_is_that_of_a_noncentral_chi_square():
+    """Against the exponential, a spline's ratio is χ² on 2 degrees. Its noncentrality is twice the
+    gain that a Weibull expects: for a shape near 1, the failures' squared step times a variance."""
+    shape, n = 1.009, 100_000
+    found = assessed(f"weibull({shape})", n, null="exponential", replications=600)
+    assert found.outcomes[0].method == "thinned bootstrap"
+    units = found.setting.units
+    variance = np.log(units.upper[units.failed]).var()
+    shift = units.failures * (shape - 1) ** 2 * variance
+    wanted = stats.ncx2(2, shift).sf(stats.chi2(2).isf(0.05))
+    rival = parse_law(f"weibull({shape})")
+    power, se = power_of(found.setting, found.deciding, found.outcomes[0], rival)
+    assert wanted > 0.05 + 4 * se
+    assert power == pytest.approx(wanted, abs=3.5 * se)
+
+
+def test_a_distant_rival_is_always_seen():
+    found = assessed("weibull(1.5)", 100_000, null="weibull", replications=100)
+    rival = parse_law("lognormal(1.5)")
+    assert power_of(found.setting, found.deciding, found.outcomes[0], rival)[0] == 1
+
+
+@pytest.mark.parametrize("barred", [0, 3, 9])
+@pytest.mark.parametrize(
+    ("law", "design"), [("gamma(3, scale=0.3)", "late-entry"), ("lognormal(1)", "visits")]
+)
+def test_shares_find_the_family_that_every_row_would(law, design, barred):
+    """Also when the best few are not admitted, which shows only on every row."""
+    batch = assessed(
+        law, 50_000 if design == "late-entry" else 30_000, design, replications=19
+    ).fitted.batch
+    aics = {name: Fitted(batch, Null.of(family)).aic for name, family in FAMILIES.items()}
+    ranked = sorted((name for name in aics if math.isfinite(aics[name])), key=aics.get)
+    asked = []
+
+    def admit(fitted):
+        asked.append(fitted.null.family.name)
+        return asked[-1] not in ranked[:barred]
+
+    with np.errstate(all="ignore"):
+        assert best_fit(batch, list(FAMILIES.values()), admit, 1).null.family.name == ranked[barred]
+    assert barred or len(asked) < len(ranked)
