@@ -11,6 +11,7 @@ from benchmarks.field_designs import DESIGNS
 from benchmarks.measure import print_table
 from benchmarks.size import LIFETIMES
 from gofdist.core.laws import parse_law
+from gofdist.inference.outcome import BOOTSTRAP
 from gofdist.inference.power import power_against
 from gofdist.inference.rival import power_of
 
@@ -18,7 +19,7 @@ N, SAMPLES, REPLICATIONS = 25_000, 20, 1000
 STATISTICS = ("residual-ad", "ad", "cvm", "ks")
 RIVALS = (
     (100_000, "weibull(1.5)", "spline-lr"),
-    (1_000_000, "weibull(1.5)", "residual-ad"),
+    (100_000, "weibull(1.5)", "residual-ad"),
     (100_000, "generalised-gamma(0.68, 0.93)", "spline-lr"),
     (100_000, "generalised-gamma(0.68, 0.93)", "residual-ad"),
     (100_000, "weibull3(1.5, threshold=0.015)", "spline-lr"),
@@ -48,7 +49,8 @@ def _powers(n: int, rival: str, statistic: str) -> list[str]:
     setting, deciding = found._assessment.setting, found._assessment.deciding
     (outcome,) = found._assessment.outcomes
     stated = power_of(setting, deciding, outcome, law)[0]
-    fewer = replace(outcome, replications=2000 if n < 10**6 else 600)  # twice the samples
+    # A power takes half as many samples as its test took.
+    fewer = replace(outcome, method=BOOTSTRAP, replications=2000 if n < 10**6 else 600)
     whole = power_against(setting.cases[0], deciding, fewer, law)[0]
     return [
         f"{n:,}",

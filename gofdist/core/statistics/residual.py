@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.batch import LeftBatch
+from gofdist.core.batch import Batch, LeftBatch
 from gofdist.core.families.location_scale import Weibull
 from gofdist.core.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats, Ints, transposed
@@ -32,20 +32,13 @@ _TRAITS: dict[str, Any] = {
 def _expected(fitted: Fitted) -> tuple[Floats, Floats]:
     """The failures in each row, and the failures expected between it and the row before."""
     batch, family = fitted.batch, fitted.null.family
-    if isinstance(batch, TalliedBatch):
-        at_ends = family.log_sf(batch.own_ends, fitted.compared)
-        failed, exposures = np.zeros((2, len(batch.times) + 1, batch.size))
-        tally = batch.on_test, batch.survived, batch.before
-        _fill_tallied(fitted.at_times.log_sf, at_ends, *tally, failed, exposures)
-        return failed, exposures
+    if type(batch) in (Batch, TalliedBatch):
+        return _expected_by_tally(fitted)
     times, failed, right, left = batch.terms()
     if isinstance(batch, LeftBatch | LimitBatch):
         log_cdf, failed, left = (x[::-1].copy() for x in (fitted.at_times.log_cdf, failed, left))
         return failed, _exposures(log_cdf, failed, left)
-    if isinstance(family, Weibull):  # far cheaper than its whole transform, which others may share
-        log_sf = family.log_sf(times, fitted.compared)
-    elif len(times) > len(log_sf := fitted.at_times.log_sf):
-        log_sf = np.vstack([log_sf, fitted.at_stop.log_sf])
+    log_sf = _log_sf(fitted)
     if not (isinstance(batch, RowBatch) and batch.late):
         return failed, _exposures(log_sf, failed, right)
     entry = batch.held.entry
@@ -54,6 +47,33 @@ def _expected(fitted: Fitted) -> tuple[Floats, Floats]:
     entered = transposed(np.where(late, -at_entry, 0.0))
     order, units = np.argsort(entered, axis=1), transposed(failed + right)
     return failed, transposed(_late_exposures(transposed(-log_sf), units, entered, order))
+
+
+def _log_sf(fitted: Fitted) -> Floats:
+    """The Weibull's is far cheaper than its whole transform, which others may share."""
+    if isinstance(family := fitted.null.family, Weibull):
+        return family.log_sf(fitted.batch.times, fitted.compared)
+    return fitted.at_times.log_sf
+
+
+def _expected_by_tally(fitted: Fitted) -> tuple[Floats, Floats]:
+    """Where `times` are the failures alone."""
+    batch = fitted.batch
+    if isinstance(batch, TalliedBatch):
+        on_test, ends, survived, before = (
+            batch.on_test,
+            batch.own_ends,
+            batch.survived,
+            batch.before,
+        )
+    else:
+        on_test, ends, before = batch.at_risk[:, None], batch.stop[None], batch.failures[None]
+        survived = batch.n - before.astype(float)
+    at_ends = fitted.null.family.log_sf(ends, fitted.compared)
+    failed, exposures = np.empty((2, len(batch.times) + 1, batch.size))
+    tally = batch.failures, on_test, survived, before
+    _fill_tallied(_log_sf(fitted), at_ends, *tally, failed, exposures)
+    return failed, exposures
 
 
 def _exposures(log_sf: Floats, failed: Floats, censored: Floats) -> Floats:
@@ -79,6 +99,7 @@ def _fill_exposures(
 def _fill_tallied(
     log_sf: Floats,
     at_ends: Floats,
+    failures: Ints,
     on_test: Floats,
     survived: Floats,
     before: Ints,
@@ -87,11 +108,15 @@ def _fill_tallied(
 ) -> None:
     """A row for each failure, and one more. A survivor's last stretch goes to the next of them."""
     rows, size = log_sf.shape
+    shared = on_test.shape[1] == 1
     for i in range(rows):
         for b in range(size):
-            failed[i, b] = min(on_test[i, b], 1.0)
             earlier = log_sf[i - 1, b] if i else 0.0
-            exposures[i, b] = on_test[i, b] * max(earlier - log_sf[i, b], 0.0)
+            units = on_test[i, 0] if shared else on_test[i, b]
+            failed[i, b] = i < failures[b]
+            exposures[i, b] = failed[i, b] * units * max(earlier - log_sf[i, b], 0.0)
+    for b in range(size):
+        failed[rows, b] = exposures[rows, b] = 0.0
     for k in range(len(survived)):
         for b in range(size):
             row = before[k, b]
