@@ -46,7 +46,10 @@ class Rows(NamedTuple):
         out = np.empty((last.shape[1], 3, len(last)))
         for i, times in enumerate(self[:3]):
             finite, moved = np.isfinite(times), at_last
-            if (finite & (times != last)).any():
+            if not finite.any():
+                out[:, i] = np.inf if i == 2 else -np.inf
+                continue
+            if i < 2 and (finite & (times != last)).any():
                 moved = rising(np.where(finite, times, last))
             out[:, i] = np.where(finite, moved, times).T
         return out

@@ -32,7 +32,7 @@ _MOST_STEPS = 300
 # `work` starts with the parts of `unit_terms`, and goes on with these, each with a lane a sample.
 _A, _C, _STEP_A, _STEP_C, _BEST, _MOVING = range(5 * LANES, 11 * LANES, LANES)
 _FAILURES, _UNITS, _LOW, _HIGH, _MEAN, _SQUARE = range(11 * LANES, 17 * LANES, LANES)
-_KEPT, _VALUE, _BY_A, _BY_C, _AA, _AC, _CC, _END = range(17 * LANES, 25 * LANES, LANES)
+_KEPT, _TO, _VALUE, _BY_A, _BY_C, _AA, _AC, _CC, _END = range(17 * LANES, 26 * LANES, LANES)
 
 
 def fit(law: int, values: Floats, failed: Floats, right: Floats, left: Floats) -> Floats:
@@ -61,23 +61,27 @@ def _fit(
         lanes = LANES if first + LANES < size else size - first
         for i in range(rows):
             # Failures share a term with the survivors of lanes that have none in this row.
-            for part in range(3):
-                filled = 0
-                for b in range(lanes):
-                    at = np.uint64(first + b)
-                    seen, count, kind = failed[i, at], right[i, at], RIGHT
-                    if part == 2:
-                        count, kind = left[i, at], LEFT
-                    elif part == 1:
-                        count = count if seen > 0 else 0.0
-                    elif seen > 0 or not count > 0:
-                        count, kind = seen, FAILED
-                    terms[used, 1, b], terms[used, 2, b] = count, kind
-                    filled += count > 0
-                if filled:
-                    for b in range(lanes):
-                        terms[used, 0, b] = values[i, np.uint64(first + b)]
-                    used += 1
+            filled = both = lefts = 0
+            for b in range(lanes):
+                at = np.uint64(first + b)
+                seen, outlived = failed[i, at], right[i, at]
+                alone = (outlived > 0) & (not seen > 0)
+                terms[used, 0, b], terms[used, 1, b] = values[i, at], outlived if alone else seen
+                terms[used, 2, b] = RIGHT if alone else FAILED
+                filled += seen + outlived > 0
+                both += (seen > 0) & (outlived > 0)
+                lefts += left[i, at] > 0
+            used += filled > 0
+            for b in range(lanes if both else 0):
+                at = np.uint64(first + b)
+                terms[used, 0, b], terms[used, 2, b] = values[i, at], RIGHT
+                terms[used, 1, b] = right[i, at] if failed[i, at] > 0 else 0.0
+            used += both > 0
+            for b in range(lanes if lefts else 0):
+                at = np.uint64(first + b)
+                terms[used, 0, b], terms[used, 1, b] = values[i, at], left[i, at]
+                terms[used, 2, b] = LEFT
+            used += lefts > 0
         _start(law, terms, used, work, lanes)
         if law == NORMAL:
             used = _fold_failures(terms, used, work, lanes)
@@ -136,22 +140,26 @@ def _fold_failures(terms: Floats, used: int, work: Floats, lanes: int) -> int:
             work[_MEAN + b] += terms[i, 1, b] * terms[i, 0, b] if terms[i, 2, b] == FAILED else 0.0
     for b in range(lanes):
         work[_MEAN + b] /= work[_FAILURES + b]
+    sources = np.empty((used + 1, lanes), np.uint32)
     for i in range(used):
         others = 0
         for b in range(lanes):
             seen = terms[i, 1, b] if terms[i, 2, b] == FAILED else 0.0
             work[_SQUARE + b] += seen * (terms[i, 0, b] - work[_MEAN + b]) ** 2
-            terms[i, 1, b] -= seen
-            others += terms[i, 1, b] > 0
+            others += terms[i, 1, b] > seen
+            work[_TO + b] = work[_KEPT + b]
+            work[_KEPT + b] += 1.0 if terms[i, 1, b] > seen else 0.0
         for b in range(lanes if others else 0):
-            y, count, kind = terms[i, 0, b], terms[i, 1, b], terms[i, 2, b]
-            to = np.uint64(work[_KEPT + b])
-            terms[i, 1, b] = 0.0
-            terms[to, 0, b], terms[to, 1, b], terms[to, 2, b] = y, count, kind
-            work[_KEPT + b] += count > 0
+            sources[np.uint32(np.int32(work[_TO + b])), b] = i
     most = 0.0
     for b in range(lanes):
         most = max(most, work[_KEPT + b])
+    for to in range(int(most)):
+        for b in range(lanes):
+            kept = to < work[_KEPT + b]
+            source = sources[to, b] if kept else np.uint32(to)
+            terms[to, 0, b], terms[to, 2, b] = terms[source, 0, b], terms[source, 2, b]
+            terms[to, 1, b] = terms[source, 1, b] if kept else 0.0
     return int(most)
 
 

@@ -67,19 +67,20 @@ def remainders(u: float) -> tuple[float, float, float]:
 
 
 @kernel_part
-def suits_series(w: float, q: float, least: float) -> bool:
+def suits_series(growth: float, q: float, least: float) -> bool:
     """Whether |q| is above `least`, and `series` is short and leaves both tails their digits."""
     size = abs(q)
-    return size > least and math.exp(q * w) < 1.0 + size * (3.0 + 5.0 * size)
+    return size > least and growth < 1.0 + size * (3.0 + 5.0 * size)
 
 
 @kernel_part
-def series(w: float, q: float, close: float) -> tuple[float, float, float]:
-    """The logarithm of the gamma variable's CDF over w's density, with two derivatives in q.
+def series(w: float, q: float, growth: float, close: float) -> tuple[float, float, float]:
+    """The gamma variable's CDF over w's density, with two derivatives of its logarithm in q.
 
-    That ratio is |q| Σ e^(jqw) / ((1 + q²)(1 + 2q²) … (1 + jq²)), summed to within `close`.
+    With a `growth` of g = e^(qw), that is |q| Σ g^j / ((1 + q²)(1 + 2q²) … (1 + jq²)), summed to
+    within `close`.
     """
-    growth, twice, slope, bend = math.exp(q * w), 0.0, 0.0, 0.0
+    twice, slope, bend = 0.0, 0.0, 0.0
     term, total, first, second = 1.0, 1.0, 0.0, 0.0
     while term > close * total:
         twice += 2.0
@@ -91,7 +92,7 @@ def series(w: float, q: float, close: float) -> tuple[float, float, float]:
         first += term * slope
         second += term * (slope * slope + bend)
     first /= total
-    return math.log(total * abs(q)), first + 1 / q, second / total - first * first - 1 / (q * q)
+    return total * abs(q), first + 1 / q, second / total - first * first - 1 / (q * q)
 
 
 @kernel_part
@@ -128,8 +129,9 @@ def _logs_of(w: Floats, q: Floats) -> Floats:
         if i == 0 or q[i] != q[i - 1]:
             constant = log_constant(q[i])[0]
         logs[2, i] = constant - w[i] * w[i] * remainders(q[i] * w[i])[0]
-        if abs(w[i]) < 1e100 and suits_series(w[i], q[i], NEAR_NORMAL):
-            lower = logs[2, i] + series(w[i], q[i], 1e-16)[0]
+        growth = math.exp(q[i] * w[i])
+        if abs(w[i]) < 1e100 and suits_series(growth, q[i], NEAR_NORMAL):
+            lower = logs[2, i] + math.log(series(w[i], q[i], growth, 1e-16)[0])
             upper = math.log1p(-math.exp(lower))
             logs[0, i], logs[1, i] = (lower, upper) if q[i] > 0 else (upper, lower)
         else:

@@ -29,7 +29,7 @@ from gofdist.core.families.unit_terms import (
 from gofdist.core.laws import generalised_gamma, inverse_gaussian
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import kernel_part, loop_part, sum_part
-from gofdist.core.numerics.elementary import exp, log
+from gofdist.core.numerics.elementary import exp, log, log1p
 from gofdist.core.numerics.jets import (
     ZERO,
     Jet,
@@ -125,15 +125,20 @@ def _generalised_density(x: float, at: Point) -> Jet:
 @kernel_part
 def _generalised_tail(kind: int, x: float, at: Point) -> Jet:
     w, q = at[0] + at[1] * x, at[2]
-    if not generalised_gamma.suits_series(w, q, 0.05):
+    growth = exp(min(q * w, 700.0))
+    if not generalised_gamma.suits_series(growth, q, 0.05):
         return _differenced_tail(kind, x, at)
     density = added(_generalised_density(x, at), 1.0, of_third(at[3], at[4], at[5]))
-    ratio, ratio_by_q, ratio_bend = generalised_gamma.series(w, q, 1e-12)
-    by_w = math.copysign(math.exp(-ratio), q)
+    ratio, ratio_by_q, ratio_bend = generalised_gamma.series(w, q, growth, 1e-12)
+    by_w = math.copysign(1.0 / ratio, q)
     ww, wq = by_w * (density[1] - by_w), -by_w * ratio_by_q
-    value, by_q, qq = density[0] + ratio, density[3] + ratio_by_q, density[9] + ratio_bend
-    lower = (value, by_w, by_w * x, by_q, ww, ww * x, wq, ww * x * x, wq * x, qq)
-    return lower if (kind == LEFT) == (q > 0) else log_complement(lower)
+    by_q, qq = density[3] + ratio_by_q, density[9] + ratio_bend
+    lower = (0.0, by_w, by_w * x, by_q, ww, ww * x, wq, ww * x * x, wq * x, qq)
+    if (kind == LEFT) == (q > 0):
+        return valued(lower, density[0] + math.log(ratio))
+    cdf = exp(density[0]) * ratio
+    odds = cdf / (1.0 - cdf)
+    return through(lower, log1p(-cdf), -odds, -odds * (1.0 + odds)) if cdf else ZERO
 
 
 @kernel_part
