@@ -3,6 +3,7 @@
 import atexit
 import gc
 
+from gofdist.core.numerics.allocator import keep_freed_memory
 from gofdist.runner.clusters.processes import allow_forking
 
 
@@ -11,6 +12,7 @@ def program() -> None:
     # times on the way, and once more as it ends: a second in all.
     gc.set_threshold(10_000)
     atexit.register(gc.freeze)
+    keep_freed_memory()
     allow_forking()
     from gofdist.cli import main
 

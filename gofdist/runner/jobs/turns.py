@@ -4,13 +4,11 @@ The cost model can be far out, as for a plugin or on a slow machine, and one blo
 take minutes. So a task watches the clock, and hands back what it has not done.
 """
 
-import ctypes
 import math
 import operator
-import sys
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cache
@@ -19,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from gofdist.core.numerics.allocator import keep_freed_memory
 from gofdist.core.numerics.streams import TILE, Generators, batch_size
 from gofdist.core.numerics.summaries import Summary, Values
 from gofdist.store import Work, Writer
@@ -194,17 +193,6 @@ class _Turn:
 
 def _tiles(replications: float) -> int:
     return TILE * max(1, int(replications / TILE))
-
-
-@cache
-def keep_freed_memory() -> None:
-    """Stops glibc handing each batch's arrays back to the system, only to fault them in again."""
-    trim_threshold, mmap_threshold = -1, -3
-    if sys.platform == "linux":
-        with suppress(OSError, AttributeError):
-            mallopt = ctypes.CDLL(None).mallopt
-            mallopt(mmap_threshold, 32 << 20)
-            mallopt(trim_threshold, 128 << 20)
 
 
 @cache
