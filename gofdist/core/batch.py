@@ -102,10 +102,12 @@ class Batch:
     def rows(self) -> Rows:
         """The same samples in the general form."""
         times, *counts = self.terms()
-        never = np.full_like(times, np.inf)
-        kinds = zip(((times, times), (times, never), (-never, times)), counts, strict=True)
-        parts = [np.array([*bounds, count])[:, count.any(axis=1)] for bounds, count in kinds]
-        lower, upper, count = np.concatenate(parts, axis=1)
+        failed, right, left = used = [np.flatnonzero(np.einsum("ib->i", c)) for c in counts]
+        lower = times.take(np.concatenate(used), axis=0)
+        upper = lower.copy()
+        upper[len(failed) : len(failed) + len(right)] = np.inf
+        lower[len(lower) - len(left) :] = -np.inf
+        count = np.concatenate([c.take(at, axis=0) for c, at in zip(counts, used, strict=True)])
         return Rows(np.full_like(lower, -np.inf), lower, upper, count)
 
 

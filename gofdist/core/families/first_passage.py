@@ -35,7 +35,7 @@ class _Wear(GeneralFit):
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         precision, sketch = self._precision(held[0]), Sketch.of(rows)
-        unit, failures = sketch.times.max(axis=0), sketch.failed.sum(axis=0)
+        unit, failures = sketch.last, sketch.failures
         x, scale = sketch.times / unit, held[1] / unit
         # The estimates for a complete sample, in which the survivors' time goes to the failures.
         mean = np.einsum("ib,ib->b", sketch.failed + sketch.survived, x) / failures
@@ -57,7 +57,7 @@ class _Wear(GeneralFit):
         return np.where(c > 0, [self._shape(c * z), unit * c / z], np.nan)
 
     def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
-        last = Sketch.of(rows).times.max(axis=0)
+        last = Sketch.of(rows).last
         return np.asarray((parameters[1] > _FARTHEST * last) & (len(free) == 2))
 
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:

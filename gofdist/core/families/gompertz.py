@@ -24,9 +24,9 @@ class Gompertz(GeneralFit):
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         (shape, scale), sketch = held, Sketch.of(rows)
-        unit = sketch.times.max(axis=0)
+        unit = sketch.last
         x, units = sketch.times / unit, sketch.failed + sketch.survived
-        failures, low, high = sketch.failed.sum(axis=0), _LEAST_GROWTH, np.inf
+        failures, low, high = sketch.failures, _LEAST_GROWTH, np.inf
         if not np.isnan(scale[0]):
             z = low = high = unit / scale
         elif not np.isnan(shape[0]):
@@ -45,7 +45,7 @@ class Gompertz(GeneralFit):
         return from_hazard(parameters[0] * np.expm1(times / parameters[1]))
 
     def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
-        last = Sketch.of(rows).times.max(axis=0)
+        last = Sketch.of(rows).last
         return np.asarray((parameters[1] * _LEAST_GROWTH > 0.99 * last) & (len(free) == 2))
 
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:

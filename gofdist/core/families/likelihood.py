@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gofdist.core.batch import Rows
-from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.core.numerics.arrays import Flags, Floats, Ints, down_columns
 
 if TYPE_CHECKING:
     from gofdist.core.families.family import Family, Probabilities
@@ -69,7 +69,7 @@ class Likelihood:
 def may_have_maximum(rows: Rows, parameters: int) -> Flags:
     """A law of several parameters can close in on one time, unless a unit outlives a failure."""
     used = rows.count > 0
-    first_failed = np.where(used, rows.upper, np.inf).min(axis=0)
+    first_failed = down_columns(np.minimum, np.where(used, rows.upper, np.inf))
     if parameters == 1:
         return np.asarray((first_failed < np.inf) & (used & (rows.lower > rows.entry)).any(axis=0))
-    return np.asarray(first_failed < np.where(used, rows.lower, -np.inf).max(axis=0))
+    return first_failed < down_columns(np.maximum, np.where(used, rows.lower, -np.inf))

@@ -14,7 +14,7 @@ from gofdist.core.families.newton.driver import AS_IS, Problem, Solution, solve
 from gofdist.core.families.newton.models import THRESHOLD
 from gofdist.core.families.newton.starts import Sketch, fit_line
 from gofdist.core.families.unit_terms import EXTREME
-from gofdist.core.numerics.arrays import Flags, Floats
+from gofdist.core.numerics.arrays import Flags, Floats, down_columns
 
 _FARTHEST = 1e-3
 """The bound on z: the threshold then lies 1,000 times as far below the first failure as the mean
@@ -24,7 +24,7 @@ _START = 1.5
 
 def _first_failure(rows: Rows) -> Floats:
     """The time by which some unit is known to have failed."""
-    return np.asarray(np.where(rows.count > 0, rows.upper, np.inf).min(axis=0))
+    return down_columns(np.minimum, np.where(rows.count > 0, rows.upper, np.inf))
 
 
 def _start(sketch: Sketch, shape: Floats, scale: Floats, again: bool) -> tuple[Floats, ...]:
@@ -32,7 +32,7 @@ def _start(sketch: Sketch, shape: Floats, scale: Floats, again: bool) -> tuple[F
     free_shape, free_scale = np.isnan(shape[0]), np.isnan(scale[0])
     z = np.full_like(shape, _START + again * 2.0)
     if not free_shape:
-        z = np.clip(np.log(sketch.failed.sum(axis=0) + 1) / shape, _FARTHEST, 5.0)
+        z = np.clip(np.log(sketch.failures + 1) / shape, _FARTHEST, 5.0)
     if not free_scale:
         z = np.clip(np.minimum(z, -np.log1p(-np.minimum(1 / scale, 0.9))), _FARTHEST, 5.0)
     r = -np.expm1(-z)
@@ -44,7 +44,7 @@ def _start(sketch: Sketch, shape: Floats, scale: Floats, again: bool) -> tuple[F
     else:
         slope, top = shape, y.max(axis=0)
         exposure = ((sketch.failed + sketch.survived) * np.exp(shape * (y - top))).sum(axis=0)
-        c = np.log(sketch.failed.sum(axis=0) / exposure) - shape * top
+        c = np.log(sketch.failures / exposure) - shape * top
     return c, slope * r, z
 
 

@@ -162,17 +162,16 @@ def _differenced_tail(kind: int, x: float, at: Point) -> Jet:
     return (value, by_w, by_w * x, by_q, ww, ww * x, wq, ww * x * x, wq * x, qq)
 
 
-@kernel_part
-def _gompertz(kind: int, x: float, at: Point) -> Jet:
+@loop_part
+def _gompertz(x: float, failed: float, at: Point) -> Jet:
+    """Of a failure (1) or a survivor (0)."""
     c, _, z, rate, _, _ = at
     second, third, _ = generalised_gamma.remainders(z * x)
     growth, lost = 1.0 + z * x * second, -rate * x
     value, by_z = lost * growth, lost * x * (growth - second)
     zz = lost * x * x * (growth - 2.0 * (second - third))
     log_sf = (value, value, 0.0, by_z, value, 0.0, by_z, 0.0, 0.0, zz)
-    if kind == LEFT:
-        return log_complement(log_sf)
-    return added(log_sf, 1.0 if kind == FAILED else 0.0, linear(c + z * x, 1.0, 0.0, x))
+    return added(log_sf, failed, linear(c + z * x, 1.0, 0.0, x))
 
 
 @kernel_part
@@ -191,33 +190,56 @@ def _passage_tail(kind: int, x: float, at: Point) -> Jet:
     return through((0.0, by_c, 0.0, by_z, cc, 0.0, cz, 0.0, 0.0, zz), value, 1.0, -1.0)
 
 
+@loop_part
+def _wear_density(x: float, fatigue: float, at: Point) -> Jet:
+    """Of FATIGUE (1) or PASSAGE (0)."""
+    c, z, inverse = at[0], at[2], 1.0 / x
+    eta, slope = z * x - c * inverse, z * x + c * inverse
+    normal = through(linear(eta, -inverse, 0.0, x), -0.5 * eta * eta, -eta, -1.0)
+    value = log(slope) if 1e-307 < slope < np.inf else np.nan
+    rising = through(linear(slope, inverse, 0.0, x), value, 1.0 / slope, -1.0 / (slope * slope))
+    return added(normal, 1.0, rising) if fatigue else normal
+
+
 @kernel_part
 def is_plain(model: int, kind: int) -> bool:
     """Whether such a term is for `plain_sum`."""
-    return (model == THRESHOLD and kind <= RIGHT) or (model == GENERALISED and kind == FAILED)
+    if model in (THRESHOLD, GOMPERTZ):
+        return kind <= RIGHT
+    return model in (GENERALISED, FATIGUE, PASSAGE) and kind == FAILED
+
+
+@sum_part
+def _summed(f: Jet, w: float, g: Jet) -> Jet:
+    """`added`, in sums that may be reordered."""
+    low = f[0] + w * g[0], f[1] + w * g[1], f[2] + w * g[2], f[3] + w * g[3], f[4] + w * g[4]
+    high = f[5] + w * g[5], f[6] + w * g[6], f[7] + w * g[7], f[8] + w * g[8], f[9] + w * g[9]
+    return low + high
 
 
 @sum_part
 def plain_sum(model: int, plain: Floats, count: int, at: Point) -> Jet:
     """Of terms that need only arithmetic, in vectors. `plain` has rows of kinds, weights and x."""
-    f = c = a = z = cc = ca = cz = aa = az = zz = 0.0
-    for i in range(count):
-        if model == THRESHOLD:
-            own = _threshold_term(plain[2, i], 1.0 if plain[0, i] == FAILED else 0.0, at)
-        else:
-            own = _generalised_density(plain[2, i], at)
-        w = plain[1, i]
-        f, c, a, z = f + w * own[0], c + w * own[1], a + w * own[2], z + w * own[3]
-        cc, ca, cz = cc + w * own[4], ca + w * own[5], cz + w * own[6]
-        aa, az, zz = aa + w * own[7], az + w * own[8], zz + w * own[9]
-    return f, c, a, z, cc, ca, cz, aa, az, zz
+    total = ZERO
+    for i in range(count if model == THRESHOLD else 0):
+        own = _threshold_term(plain[2, i], 1.0 if plain[0, i] == FAILED else 0.0, at)
+        total = _summed(total, plain[1, i], own)
+    for i in range(count if model == GENERALISED else 0):
+        total = _summed(total, plain[1, i], _generalised_density(plain[2, i], at))
+    for i in range(count if model == GOMPERTZ else 0):
+        own = _gompertz(plain[2, i], 1.0 if plain[0, i] == FAILED else 0.0, at)
+        total = _summed(total, plain[1, i], own)
+    for i in range(count if model >= FATIGUE else 0):
+        own = _wear_density(plain[2, i], 1.0 if model == FATIGUE else 0.0, at)
+        total = _summed(total, plain[1, i], own)
+    return total
 
 
 @kernel_part
 def term(model: int, kind: int, x: float, at: Point) -> Jet:
     """ln f, less `density_factor`; ln(1 − F); or ln F. A cure's ln f and ln F lack its share.
 
-    Failures under THRESHOLD and GENERALISED are left to `plain_sum`.
+    It takes no failure that `is_plain`.
     """
     c, a, z = at[:3]
     if model == THRESHOLD:
@@ -227,22 +249,20 @@ def term(model: int, kind: int, x: float, at: Point) -> Jet:
     if model == GENERALISED:
         return _generalised_tail(kind, x, at)
     if model == GOMPERTZ:
-        return _gompertz(kind, x, at)
+        log_sf = _gompertz(x, 0.0, at)
+        return log_complement(log_sf) if kind == LEFT else log_sf
     if model == CURE and kind == RIGHT:
         return _cured_survivor(x, at)
-    if model == PASSAGE and kind != FAILED:
+    if model == PASSAGE:
         return _passage_tail(kind, x, at)
     law, eta = EXTREME if model == CURE else model, linear(c + a * x, 1.0, x, 0.0)
     if model == LARGEST:
         law, eta = EXTREME, linear(-eta[0], -1.0, -x, 0.0)
         kind = kind if kind == FAILED else LEFT + RIGHT - kind
-    elif model >= FATIGUE:
+    elif model == FATIGUE:
         law, eta = NORMAL, linear(z * x - c / x, -1.0 / x, 0.0, x)
     value, slope, curvature = unit_term(law, kind, eta[0])
-    logs = through(eta, value, slope, curvature)
-    if model == FATIGUE and kind == FAILED:
-        return added(logs, 1.0, log_of(linear(z * x + c / x, 1.0 / x, 0.0, x)))
-    return logs
+    return through(eta, value, slope, curvature)
 
 
 @kernel_part

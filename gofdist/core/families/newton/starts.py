@@ -9,7 +9,7 @@ from gofdist.core.families import weibull_fit
 from gofdist.core.families.newton.driver import AS_IS, LOGARITHM, Problem, Solution, solve
 from gofdist.core.families.newton.models import GENERALISED, LARGEST
 from gofdist.core.families.unit_terms import EXTREME, LOGISTIC, NORMAL
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, down_columns
 
 
 class Sketch(NamedTuple):
@@ -28,19 +28,27 @@ class Sketch(NamedTuple):
             times = np.where(lower == -np.inf, upper, times)
         return cls(times, count - survived, survived)
 
+    @property
+    def failures(self) -> Floats:
+        return down_columns(np.add, self.failed)
+
+    @property
+    def last(self) -> Floats:
+        return down_columns(np.maximum, self.times)
+
     def mean(self, values: Floats) -> Floats:
         """Over the failures."""
-        return np.asarray(np.einsum("ib,ib->b", self.failed, values) / self.failed.sum(axis=0))
+        return np.asarray(np.einsum("ib,ib->b", self.failed, values) / self.failures)
 
     def extreme_line(self, y: Floats) -> tuple[Floats, Floats, Floats]:
         """With the times at y: the mean failure, ln Λ there, and the slope of ln Λ."""
-        top, centre = y.max(axis=0), self.mean(y)
-        span = top - y.min(axis=0)
+        top, centre = down_columns(np.maximum, y), self.mean(y)
+        span = top - down_columns(np.minimum, y)
         span[~(span > 0)] = 1.0
         slope, scale = weibull_fit.fit(np.exp((y - top) / span), self.failed, self.survived)
         level = slope * ((centre - top) / span - np.log(scale))
         if (lost := np.isnan(level)).any():
-            share = self.failed.sum(axis=0) / (self.failed + self.survived).sum(axis=0)
+            share = self.failures / (self.failed + self.survived).sum(axis=0)
             slope[lost], level[lost] = 2.0, np.log(share[lost])
         return centre, level, slope / span
 
@@ -78,11 +86,11 @@ def fit_line(
         slope = slope * (share + (1 - share) * 2.1 / (2.0 - normal)) * np.maximum(abs(skew), 1)
     free_location, free_spread = np.isnan(location[0]), np.isnan(spread[0])
     origin = centre if free_location else location
-    edge = np.where(skew > 0, y.max(axis=0), y.min(axis=0)) - origin
+    edge = np.where(skew > 0, down_columns(np.maximum, y), down_columns(np.minimum, y)) - origin
     unit = 1 / slope if free_spread else spread
     c = level if free_location else 0 * level
     # From a large exp(skew · η), Newton's method would come down only one step at a time.
-    excess = np.maximum(skew * (c + edge / unit) - np.log(20 * sketch.failed.sum(axis=0)), 0)
+    excess = np.maximum(skew * (c + edge / unit) - np.log(20 * sketch.failures), 0)
     if free_location:
         c = c - np.where(excess > 0, excess / skew, 0)
     elif free_spread:
