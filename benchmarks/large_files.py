@@ -1,12 +1,15 @@
 """`gofdist test` on large files against a small one: the whole command, with warm kernels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
+from benchmarks.field_designs import visits
 from benchmarks.measure import Usage, command, one_core, print_table
+from benchmarks.size import LIFETIMES
 
+ROUNDS = 3
 _WEIBULL = ("--null", "weibull")
 _ALL = ("--null", "all")
 _test = partial(command, "test")
@@ -35,6 +38,27 @@ def _watched(rows: int, *, late: bool) -> str:
     return name
 
 
+def _visited(rows: int) -> str:
+    name, rng = f"{rows}-visits.csv", np.random.default_rng(2)
+    bounds = visits(LIFETIMES["weibull"], rng, rows)
+    table = 100 * np.column_stack([bounds["lower"], bounds["upper"]])
+    np.savetxt(name, table, "%.10g", ",", header="lower,upper", comments="")
+    return name
+
+
+_FIELD_FILES = {
+    "random": partial(_watched, late=False),
+    "late entry": partial(_watched, late=True),
+    "visits": _visited,
+}
+
+
+def _in_turns(files: Sequence[str], options: Sequence[str]) -> list[Usage]:
+    """The median of each, which also leaves out a first compilation."""
+    rounds = [[_test(file, *options) for file in files] for _ in range(ROUNDS)]
+    return [Usage(*usage) for usage in np.median(rounds, axis=0)]
+
+
 def _row(name: str, usage: Usage, base: Usage, target: str) -> list[str]:
     pairs = (usage.seconds, base.seconds), (usage.cpu_seconds, base.cpu_seconds)
     ratios = (f"{own:.1f} s / {other:.1f} s = {own / other:.1f}×" for own, other in pairs)
@@ -43,24 +67,18 @@ def _row(name: str, usage: Usage, base: Usage, target: str) -> list[str]:
 
 def _rows() -> Iterator[list[str]]:
     small, large = _file(100), _file(10**5)
-    for file in (small, large):  # compiles
-        _test(file, *_ALL)
-    base, untied = _test(small, *_WEIBULL), _test(large, *_WEIBULL)
-    yield _row("10⁵ rows against 100", untied, base, "3×")
-    tied = _test(_file(10**5, decimals=5), *_WEIBULL)
-    yield _row("10⁵ rows with a few ties, against none", tied, untied, "")
-    usages = (_test(file, *_ALL) for file in (_file(10**4), small))
-    yield _row("`--null all`, 10⁴ rows against 100", *usages, "2×")
-    yield _row("10⁶ rows against 100", _test(_file(10**6), *_WEIBULL), base, "20×, 1,000 MB")
-    for late, design, targets in (
-        (False, "random", ("3×", "20×, 1,000 MB")),
-        (True, "late", ("", "")),
+    for name, files, null, target in (
+        ("10⁵ rows against 100", (large, small), _WEIBULL, "3×"),
+        ("10⁶ rows against 100", (_file(10**6), small), _WEIBULL, "20×, 1,000 MB"),
+        ("10⁵ rows with a few ties, against none", (_file(10**5, decimals=5), large), _WEIBULL, ""),
+        ("`--null all`, 10⁴ rows against 100", (_file(10**4), small), _ALL, "2×"),
     ):
-        few = _watched(100, late=late)
-        _, base = _test(few, *_WEIBULL), _test(few, *_WEIBULL)
-        for rows, spelt, target in zip((10**5, 10**6), ("10⁵", "10⁶"), targets, strict=True):
-            usage = _test(_watched(rows, late=late), *_WEIBULL)
-            yield _row(f"{design}: {spelt} rows against 100", usage, base, target)
+        yield _row(name, *_in_turns(files, null), target)
+    for design in ("random", "late entry", "visits"):
+        few = _FIELD_FILES[design](100)
+        for rows, spelt, target in ((10**5, "10⁵", "3×"), (10**6, "10⁶", "20×, 1,000 MB")):
+            usages = _in_turns((_FIELD_FILES[design](rows), few), _WEIBULL)
+            yield _row(f"{design}: {spelt} rows against 100", *usages, target)
     long = (_watched(10**4, late=True), *_WEIBULL, "--replications", 3000)
     with one_core():
         alone = _test(*long)
@@ -71,4 +89,4 @@ def _rows() -> Iterator[list[str]]:
 
 def main() -> None:
     header = ["File", "Wall time", "CPU time", "Memory", "Target"]
-    print_table("Weibull samples, one run each", header, _rows())
+    print_table(f"Weibull samples: medians of {ROUNDS} turns", header, _rows())

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from gofdist.core.numerics.allocator import keep_freed_memory
 from gofdist.core.numerics.streams import batch_size
 from gofdist.errors import InputError
 from gofdist.runner.jobs.tasks import TASK_SECONDS, work_seconds
-from gofdist.runner.jobs.turns import keep_freed_memory
 from gofdist.store import Store, Work
 from gofdist.store.ledger import NESTED_BLOCK
 from gofdist.store.locations import is_bucket
