@@ -1,8 +1,8 @@
-"""How far the shortcuts' p-values and powers lie from those of the whole bootstrap."""
+"""How far the shortcuts' p-values and powers lie from those that simulate every unit."""
 
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,21 +10,26 @@ import gofdist
 from benchmarks.field_designs import DESIGNS
 from benchmarks.measure import print_table
 from benchmarks.size import LIFETIMES
+from gofdist.core.fitted import Fitted
 from gofdist.core.laws import parse_law
-from gofdist.inference.outcome import BOOTSTRAP
-from gofdist.inference.power import power_against
+from gofdist.core.rows import RowBatch
+from gofdist.core.statistics import evaluate
 from gofdist.inference.rival import power_of
 
 N, SAMPLES, REPLICATIONS = 25_000, 20, 1000
 STATISTICS = ("residual-ad", "ad", "cvm", "ks")
 RIVALS = (
-    (100_000, "weibull(1.5)", "spline-lr"),
-    (100_000, "weibull(1.5)", "residual-ad"),
-    (100_000, "generalised-gamma(0.68, 0.93)", "spline-lr"),
-    (100_000, "generalised-gamma(0.68, 0.93)", "residual-ad"),
-    (100_000, "weibull3(1.5, threshold=0.015)", "spline-lr"),
-    (100_000, "weibull-cure(1.5, 0.98)", "spline-lr"),
-    (1_000_000, "weibull3(1.5, threshold=0.005)", "spline-lr"),
+    ("late-entry", 50_000, "weibull(1.5)", "spline-lr"),
+    ("late-entry", 50_000, "generalised-gamma(0.68, 0.9)", "spline-lr"),
+    ("late-entry", 50_000, "generalised-gamma(0.68, 0.9)", "residual-ad"),
+    ("late-entry", 50_000, "weibull3(1.5, threshold=0.02)", "spline-lr"),
+    ("late-entry", 50_000, "weibull-cure(1.5, 0.98)", "spline-lr"),
+    ("late-entry", 1_000_000, "weibull3(1.5, threshold=0.005)", "spline-lr"),
+    ("visits", 50_000, "weibull(1.5)", "spline-lr"),
+    ("visits", 50_000, "generalised-gamma(0.68, 0.94)", "spline-lr"),
+    ("visits", 50_000, "weibull3(1.5, threshold=0.012)", "spline-lr"),
+    ("one-inspection", 50_000, "weibull-cure(1.5, 0.98)", "spline-lr"),
+    ("one-inspection", 50_000, "weibull3(1.5, threshold=0.03)", "spline-lr"),
 )
 
 
@@ -39,33 +44,35 @@ def _differences(design: str) -> Iterator[np.ndarray]:
         yield np.subtract(*([each.p_value for each in r.statistics.values()] for r in results))
 
 
-def _powers(n: int, rival: str, statistic: str) -> list[str]:
-    """Against a Weibull null. Both ways use one critical value."""
-    law = parse_law(rival)
-    sample = DESIGNS["late-entry"](
-        lambda rng, n: law.draw(rng, n, 1)[:, 0], np.random.default_rng(0), n
-    )
-    found = gofdist.test(**sample, null="weibull", statistics=[statistic], replications=4000)
+def _powers(design: str, n: int, rival: str, statistic: str) -> list[str]:
+    """Against a Weibull null. Fresh samples of the design meet the same critical value."""
+    law, rng, count = parse_law(rival), np.random.default_rng(0), 1000 if n < 10**6 else 200
+
+    def sample() -> dict[str, Any]:
+        return DESIGNS[design](lambda rng, n: law.draw(rng, n, 1)[:, 0], rng, n)
+
+    found = gofdist.test(**sample(), null="weibull", statistics=[statistic], replications=4000)
     setting, deciding = found._assessment.setting, found._assessment.deciding
     (outcome,) = found._assessment.outcomes
     stated = power_of(setting, deciding, outcome, law)[0]
-    # A power takes half as many samples as its test took.
-    fewer = replace(outcome, method=BOOTSTRAP, replications=2000 if n < 10**6 else 600)
-    whole = power_against(setting.cases[0], deciding, fewer, law)[0]
-    return [
-        f"{n:,}",
-        f"`{rival}`",
-        f"`{statistic}`",
-        f"{stated:.0%}",
-        f"{whole:.0%}",
-    ]
+    fits = (Fitted(_batch(n, **sample()), setting.fitted.null) for _ in range(count))
+    values = np.array([evaluate([deciding], fitted)[0, 0] for fitted in fits])
+    looped = np.mean(values > np.quantile(np.asarray(outcome.null_law), 0.95))
+    names = (f"`{name}`" for name in (design, rival, statistic))
+    return [*names, f"{n:,}", f"{100 * stated:.0f}", f"{100 * looped:.0f}"]
+
+
+def _batch(n: int, **given: Any) -> RowBatch:
+    if "data" in given:
+        bounds = given["data"], np.where(given["status"], given["data"], np.inf)
+    else:
+        bounds = np.where(given["lower"] > 0, given["lower"], -np.inf), given["upper"]
+    return RowBatch.of(n, given.get("entry", np.array(-np.inf)), *bounds, np.ones(n))
 
 
 def powers() -> None:
-    header = ["n", "Rival", "Statistic", "In cells", "Unit by unit"]
-    print_table(
-        "Power against a rival, under late entry", header, (_powers(*case) for case in RIVALS)
-    )
+    header = ["Design", "Rival", "Statistic", "n", "Stated", "Looped"]
+    print_table("Power against a rival", header, (_powers(*case) for case in RIVALS))
 
 
 def p_values() -> None:

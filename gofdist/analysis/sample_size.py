@@ -11,13 +11,14 @@ import numpy as np
 from dask.system import CPU_COUNT
 
 from gofdist.analysis.analyses import Analyses, levels
+from gofdist.core.numerics.allocator import keep_freed_memory
 from gofdist.core.numerics.streams import TILE
 from gofdist.core.numerics.summaries import Values
 from gofdist.errors import InputError
 from gofdist.measures.critical import replications_needed
 from gofdist.measures.power import rate_variance
 from gofdist.runner.jobs.tasks import divide
-from gofdist.runner.jobs.turns import Task, keep_freed_memory, use_one_thread
+from gofdist.runner.jobs.turns import Task, use_one_thread
 from gofdist.store import Store
 from gofdist.study.design import NULL, Design
 from gofdist.study.plugins import Plugin

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gofdist.core.families import FAMILIES, Null
+from gofdist.core.field.episodes import Episodes
 from gofdist.core.field.exposures import Exposures
-from gofdist.core.field.plans import LateEntry
+from gofdist.core.field.plans import LateEntry, Visits
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import Law, LawKind
 from gofdist.core.rows import RowBatch
@@ -50,10 +51,11 @@ def power_of(
     """With its standard error."""
     case = setting.case_for(statistic)
     if case.way == THINNED:  # a share of the units has their null law, not their power
-        case = setting.whole_case_for(statistic)
+        case, rows = setting.whole_case_for(statistic), setting.units.columns
         if isinstance(case.plan, LateEntry):
-            table = Exposures(setting.units.columns, case.law)
-            case = replace(case, plan=LateEntry(case.plan.n, table))
+            case = replace(case, plan=LateEntry(case.plan.n, Exposures(rows, case.law)))
+        elif not setting.units.exact.any():
+            case = replace(case, plan=Visits(case.plan.n, Episodes(rows, case.law)))
     if setting.fitted.null.family.positive:
         law = _above_zero(law)
     return power_against(case, statistic, outcome, law)

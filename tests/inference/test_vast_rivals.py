@@ -1,6 +1,7 @@
 """The rival of a vast field sample: found on shares of its units, and tested on cells."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -9,17 +10,22 @@ from scipy import stats
 import gofdist
 from benchmarks.field_designs import DESIGNS
 from gofdist.core.families import FAMILIES, Null
+from gofdist.core.field.episodes import Episodes
 from gofdist.core.field.exposures import Exposures
 from gofdist.core.fitted import Fitted
 from gofdist.core.laws import parse_law
+from gofdist.core.statistics import evaluate
 from gofdist.inference.contenders import best_fit
 from gofdist.inference.rival import power_of
 
 
-def assessed(law, n, design="late-entry", **options):
+def assessed(law, n, design="late-entry", seed=1, **options):
     law = parse_law(law)
-    sample = DESIGNS[design](lambda rng, n: law.draw(rng, n, 1)[:, 0], np.random.default_rng(1), n)
-    return gofdist.test(**sample, **options)._assessment
+    sample = DESIGNS[design](
+        lambda rng, n: law.draw(rng, n, 1)[:, 0], np.random.default_rng(seed), n
+    )
+    with warnings.catch_warnings(action="ignore"):  # of too few replications
+        return gofdist.test(**sample, **options)._assessment
 
 
 def test_cells_expect_the_failures_that_the_units_do():
@@ -50,8 +56,27 @@ def test_the_power_is_that_of_a_noncentral_chi_square():
     assert power == pytest.approx(wanted, abs=3.5 * se)
 
 
-def test_a_distant_rival_is_always_seen():
-    found = assessed("weibull(1.5)", 100_000, null="weibull", replications=100)
+@pytest.mark.parametrize("design", ["visits", "one-inspection"])
+def test_spans_give_the_ratios_of_fresh_samples_of_the_design(design):
+    rival, n, samples = "generalised-gamma(0.68, 0.85)", 20_000, 40
+    found = assessed(rival, n, design, null="weibull", replications=1)
+    assert found.outcomes[0].method == "thinned bootstrap"
+    fresh = (
+        assessed(rival, n, design, seed, null="weibull", replications=1) for seed in range(samples)
+    )
+    ratios = np.array([each.outcomes[0].value for each in fresh])
+    table = Episodes(found.setting.units.columns, found.setting.law)
+    batch = table.draw(parse_law(rival), np.random.default_rng(1), 200)
+    (ours,) = evaluate([found.deciding], Fitted(batch, found.fitted.null))
+    assert ratios.mean() > 5
+    assert ours.mean() == pytest.approx(
+        ratios.mean(), abs=3.5 * ratios.std() * math.sqrt(1 / samples + 1 / 200)
+    )
+
+
+@pytest.mark.parametrize("design", ["late-entry", "visits", "one-inspection"])
+def test_a_distant_rival_is_always_seen(design):
+    found = assessed("weibull(1.5)", 30_000, design, null="weibull", replications=100)
     rival = parse_law("lognormal(1.5)")
     assert power_of(found.setting, found.deciding, found.outcomes[0], rival)[0] == 1
 
