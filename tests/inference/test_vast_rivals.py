@@ -58,7 +58,7 @@ def test_the_power_is_that_of_a_noncentral_chi_square():
 
 @pytest.mark.parametrize("design", ["visits", "one-inspection"])
 def test_spans_give_the_ratios_of_fresh_samples_of_the_design(design):
-    rival, n, samples = "generalised-gamma(0.68, 0.85)", 20_000, 40
+    rival, n, samples = "generalised-gamma(0.68, 0.8)", 20_000, 40
     found = assessed(rival, n, design, null="weibull", replications=1)
     assert found.outcomes[0].method == "thinned bootstrap"
     fresh = (
