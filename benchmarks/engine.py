@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -80,13 +80,14 @@ def _in_turns(
     return lengths.sum(), replications / (lengths @ alone), together.sum() / alone.sum()
 
 
-def _column(replications: int, pair: Executor, checkout: str | None) -> list[str]:
+def _round(replications: int, pair: Executor, checkout: str | None) -> tuple[float, ...]:
     _in_turns(1000, 1, pair, checkout)  # compiles
-    rounds = []
-    for _ in range(ROUNDS):
-        seconds, one, _ = _in_turns(replications, 1, pair, checkout)
-        _, two, ceiling = _in_turns(replications, 2, pair, checkout)
-        rounds.append((seconds, one, two / one, ceiling))
+    seconds, one, _ = _in_turns(replications, 1, pair, checkout)
+    _, two, ceiling = _in_turns(replications, 2, pair, checkout)
+    return seconds, one, two / one, ceiling
+
+
+def _column(rounds: Sequence[tuple[float, ...]]) -> list[str]:
     forms = ("{:.0f}", "{:.0%}", "{:.2f}×", "{:.2f}×")
     return [
         f"{form.format(median(found))} ({form.format(min(found))} to {form.format(max(found))})"
@@ -98,7 +99,10 @@ def _efficiency() -> None:
     replications = round(JOB_SECONDS * median(map(_kernel_rate, range(9))))
     checkouts = {"Value": None} | ({"Earlier": EARLIER} if EARLIER else {})
     with ProcessPoolExecutor(2) as pair:
-        columns = [_column(replications, pair, checkout) for checkout in checkouts.values()]
+        rounds = [
+            [_round(replications, pair, c) for c in checkouts.values()] for _ in range(ROUNDS)
+        ]
+    columns = map(_column, zip(*rounds, strict=True))
     measures = (
         "one worker, seconds",
         "share of the kernels' own rate",
