@@ -51,7 +51,7 @@ class Rows(NamedTuple):
                 continue
             if i < 2 and (finite & (times != last)).any():
                 moved = rising(np.where(finite, times, last))
-            out[:, i] = np.where(finite, moved, times).T
+            _place(np.ascontiguousarray(times), np.ascontiguousarray(moved), out, i)
         return out
 
 
@@ -160,6 +160,18 @@ class FlaggedBatch(Batch):
     def rows(self) -> Rows:
         upper = np.where(self.failed == 1, self.times, np.inf)
         return Rows(np.full_like(upper, -np.inf), self.times, upper, np.ones_like(upper))
+
+
+@compiled
+def _place(times: Floats, moved: Floats, out: Floats, part: int) -> None:
+    """Transposes a few samples at a time: rows a power of two apart would thrash the cache."""
+    rows, size = times.shape
+    for first in range(0, size, 8):
+        for i in range(rows):
+            for lane in range(first, min(first + 8, size)):
+                b = np.uint64(lane)
+                time, other = times[i, b], moved[i, b]
+                out[b, part, i] = other if abs(time) < np.inf else time
 
 
 def units_at_risk(removals: Floats) -> Floats:

@@ -32,6 +32,8 @@ class RowBatch(Batch):
         flat = (order + times.shape[1] * np.arange(len(times))[:, None]).T.copy()
         entry, lower, upper, count, times = (
             np.ravel(column).take(flat).astype(float, copy=False)
+            if any(column.strides)
+            else np.full(flat.shape, column[0, 0], float)
             for column in (entry, lower, upper, count, times)
         )
         unused = count == 0

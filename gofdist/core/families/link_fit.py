@@ -13,6 +13,7 @@ from gofdist.core.families.link_terms import BARRIER, PADDING, WORK, evaluate, l
 from gofdist.core.families.unit_terms import EXTREME, NORMAL
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled, kernel_part
+from gofdist.core.numerics.elementary import exp
 
 _MOST_TRIALS = 150
 
@@ -96,7 +97,7 @@ def _climb_each(
             for k in range(free):
                 promised += 0.5 * step[k] * sums[-1, k]
                 longest = max(longest, abs(step[k]) / (1.0 + abs(beta[k])))
-            done = promised < 1e-7 if spline else promised < 1e-9 and not longest > 1e-4
+            done = promised < 1e-7 and (spline or not longest > 2e-4)
             for k in range(free):
                 step[k] *= 10.0 / longest if longest > 10.0 and not done else 1.0
                 beta[k] += step[k]
@@ -148,11 +149,13 @@ def _start(
 ) -> None:
     """A centre and a spread of x, and η at that centre when its slope is 1 over the spread."""
     size, rows = count.shape
+    spans = np.empty(rows)
     for b in range(size):
-        failures = mean = square = exposure = 0.0
+        units = failures = mean = square = exposure = 0.0
         top = -np.inf
         for i in range(rows):
             if count[b, i] > 0:
+                units += count[b, i]
                 top = max(top, x[b, 1, i] if x[b, 2, i] == np.inf else x[b, 2, i])
         for i in range(rows):
             if count[b, i] > 0 and x[b, 2, i] < np.inf:
@@ -163,12 +166,13 @@ def _start(
                 square += count[b, i] * (middle * middle + width * width / 12)
         mean /= failures
         spread = max(math.sqrt(max(square / failures - mean * mean, 0.0)), -mean / 10)
+        spread *= min(units / failures, 1.4)  # censoring hides some of it
         spread = 1.0 if unit_slope or not spread > 0 else spread
         for i in range(rows):
-            if count[b, i] > 0:
-                last = x[b, 1, i] if x[b, 2, i] == np.inf else x[b, 2, i]
-                entered = math.exp((x[b, 0, i] - top) / spread) if x[b, 0, i] > -np.inf else 0.0
-                exposure += count[b, i] * (math.exp((last - top) / spread) - entered)
+            last = x[b, 1, i] if x[b, 2, i] == np.inf else x[b, 2, i]
+            spans[i] = exp(min(last - top, 0.0) / spread) - exp(min(x[b, 0, i] - top, 0.0) / spread)
+        for i in range(rows):
+            exposure += count[b, i] * spans[i] if count[b, i] > 0 else 0.0
         eta = math.log(failures / exposure) + mean / spread
         if law != EXTREME:
             eta = min(eta, 1.0) + 0.5 * math.exp(min(eta, 1.0))  # about the logit of that hazard

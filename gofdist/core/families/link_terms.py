@@ -113,24 +113,34 @@ def evaluate(law: int, terms: Floats, used: int, beta: Floats, work: Floats, sum
             overflows = (law == EXTREME) & (eta > 709.0) & (kind != LEFT) & (not timeless)
             faults += falls | overflows | (rises & (not rise > 0))
             intervals += kind == _INTERVAL
-            work[KIND + b], work[AT + b] = RIGHT, eta + rise
+            work[KIND + b], work[AT + b] = RIGHT, eta if kind == LEFT else eta + rise
         if faults:
             return -np.inf
+        # This law's ln F is dear, so among intervals such a term passes for one more.
+        opened = LEFT if intervals > 0 and law == EXTREME else _INTERVAL
         for end in range(0 if intervals else 1, 2):  # an interval's upper end comes first
             for b in range(lanes if end else 0):
                 kind = terms[0, np.uint64(first + b)]
-                work[KIND + b], work[AT + b] = RIGHT if kind > LEFT else kind, work[_ETA + b]
+                work[KIND + b], work[AT + b] = (
+                    RIGHT if (kind > LEFT) | (kind == opened) else kind,
+                    work[_ETA + b],
+                )
                 work[_HIGH_TERM + b], work[_HIGH_SLOPE + b] = work[TERM + b], work[SLOPE + b]
                 work[_HIGH_BEND + b] = work[BEND + b]
             unit_terms(law, work, lanes)
-        _add_rises(terms, first, work, lanes, intervals)
+        _add_rises(terms, first, work, lanes, intervals, opened)
         value += _add_up(terms, first, work, lanes, sums)
     return value
 
 
 @kernel_part
-def _add_rises(terms: Floats, first: int, work: Floats, lanes: int, intervals: int) -> None:
-    """Completes each term, with its slope in the rise and the curvatures that involve that."""
+def _add_rises(
+    terms: Floats, first: int, work: Floats, lanes: int, intervals: int, opened: int
+) -> None:
+    """Completes each term, with its slope in the rise and the curvatures that involve that.
+
+    Terms of the kind `opened` have been evaluated as intervals too.
+    """
     for b in range(lanes):
         kind, rise = terms[0, np.uint64(first + b)], work[_RISE + b]
         barrier = kind == _RISING
@@ -142,9 +152,12 @@ def _add_rises(terms: Floats, first: int, work: Floats, lanes: int, intervals: i
         work[_BY_RISE + b] = inverse - 1.0 if barrier else inverse
         work[_CROSS + b], work[_RISE_BEND + b] = 0.0, -inverse * inverse
     for b in range(lanes if intervals else 0):  # ln[G(η) − G(η + rise)]
-        term, low, bend = work[TERM + b], work[SLOPE + b], work[BEND + b]
+        kind = terms[0, np.uint64(first + b)]
+        closed = not ((kind == LEFT) & (opened == LEFT))
+        term, low = work[TERM + b] if closed else 0.0, work[SLOPE + b] if closed else 0.0
+        bend = work[BEND + b] if closed else 0.0
         high, gap = work[_HIGH_SLOPE + b], work[_HIGH_TERM + b] - term
-        wanted = (terms[0, np.uint64(first + b)] == _INTERVAL) & (not gap < -700.0)
+        wanted = ((kind == _INTERVAL) | (not closed)) & (not gap < -700.0)
         lost = -expm1(gap)
         inverse = 1.0 / lost
         odds = exp(gap) * inverse
@@ -153,6 +166,7 @@ def _add_rises(terms: Floats, first: int, work: Floats, lanes: int, intervals: i
         work[TERM + b] = (term + log(lost) if lost > 1e-307 else -np.inf) if wanted else term
         work[SLOPE + b] = by_eta if wanted else low
         work[BEND + b] = top + bottom - by_eta * by_eta if wanted else bend
+        wanted &= closed
         work[_BY_RISE + b] = by_rise if wanted else work[_BY_RISE + b]
         work[_CROSS + b] = top - by_eta * by_rise if wanted else 0.0
         work[_RISE_BEND + b] = top - by_rise * by_rise if wanted else work[_RISE_BEND + b]

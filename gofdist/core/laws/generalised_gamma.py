@@ -19,6 +19,9 @@ from gofdist.core.numerics.mills import LOG_ROOT_TWO_PI, mills_ratio
 
 NEAR_NORMAL = 0.25
 """Up to this |q|, the middle of the law comes from Temme's (1979) expansion."""
+LANES = 16
+W, GROWTH, _TERM, _TOTAL, _FIRST, _SECOND, LANES_END = range(0, 7 * LANES, LANES)
+"""Where each part of the array of `sum_lanes` starts."""
 _REMAINDER_SERIES = tuple(1 / math.factorial(j) for j in range(13, 3, -1))
 
 
@@ -91,8 +94,42 @@ def series(w: float, q: float, growth: float, close: float) -> tuple[float, floa
         total += term
         first += term * slope
         second += term * (slope * slope + bend)
+    return _from_sums(q, total, first, second)
+
+
+@kernel_part
+def _from_sums(q: float, total: float, first: float, second: float) -> tuple[float, float, float]:
     first /= total
     return total * abs(q), first + 1 / q, second / total - first * first - 1 / (q * q)
+
+
+@kernel_part
+def sum_lanes(lanes: Floats, q: float, close: float) -> None:
+    """`series` of LANES values together, from their W and GROWTH. `lane_series` reads the result."""
+    greatest = 0.0
+    for b in range(LANES):
+        greatest = max(greatest, lanes[GROWTH + b])
+        lanes[_TERM + b] = lanes[_TOTAL + b] = 1.0
+        lanes[_FIRST + b] = lanes[_SECOND + b] = 0.0
+    j, shift, bend, term, total = 0.0, 0.0, 0.0, 1.0, 1.0
+    while term > close * total:  # the greatest growth has the longest series
+        j += 1.0
+        inverse = 1.0 / (1.0 + j * q * q)
+        shift += 2.0 * j * q * inverse
+        bend -= 2.0 * j * inverse * (2.0 * inverse - 1.0)
+        term *= greatest * inverse
+        total += term
+        for b in range(LANES):
+            own, slope = lanes[_TERM + b] * (lanes[GROWTH + b] * inverse), j * lanes[W + b] - shift
+            lanes[_TERM + b] = own
+            lanes[_TOTAL + b] += own
+            lanes[_FIRST + b] += own * slope
+            lanes[_SECOND + b] += own * (slope * slope + bend)
+
+
+@kernel_part
+def lane_series(lanes: Floats, b: int, q: float) -> tuple[float, float, float]:
+    return _from_sums(q, lanes[_TOTAL + b], lanes[_FIRST + b], lanes[_SECOND + b])
 
 
 @kernel_part

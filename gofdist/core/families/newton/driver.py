@@ -12,6 +12,7 @@ from gofdist.core.families.newton.models import (
     THRESHOLD,
     Point,
     density_factor,
+    generalised_tails,
     is_plain,
     plain_sum,
     point,
@@ -19,6 +20,7 @@ from gofdist.core.families.newton.models import (
     tied,
 )
 from gofdist.core.families.unit_terms import EXTREME, FAILED, LEFT, RIGHT
+from gofdist.core.laws.generalised_gamma import LANES_END
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled, kernel_part
 from gofdist.core.numerics.jets import ZERO, Jet, added, composed, log_complement, of_third
@@ -160,6 +162,7 @@ def _solve(
     rows, size = count.shape
     found, terms = np.empty((5, size)), np.empty((2 * rows, 4))
     plain = np.empty((3, 2 * rows + _VECTOR))
+    lanes = np.empty(LANES_END)
     for b in range(size):
         problem, used, seen, failures = problems[b], 0, 0.0, 0.0
         for i in range(rows):
@@ -179,6 +182,9 @@ def _solve(
                 terms[used, 2] = _standard(transform, entry[i, b], problem)
                 used += 1
         used, many = _set_aside(model, terms, used, plain)
+        in_step = model == GENERALISED
+        for i in range(used):
+            in_step &= terms[i, 0] != _INTERVAL
         c, a, z = problem.c, problem.a, problem.z
         is_tied = not (np.isnan(problem.shape) and np.isnan(problem.scale))
         best, slope, step_c, step_a, step_z, converged = -np.inf, 0.0, 0.0, 0.0, 0.0, False
@@ -190,7 +196,9 @@ def _solve(
             if converged:
                 break
             at = point(model, c, a, z)
-            logs = _log_likelihood(model, terms, used, seen, at)
+            logs = _log_likelihood(model, terms, 0 if in_step else used, seen, at)
+            if in_step:
+                logs = added(logs, 1.0, generalised_tails(terms[:used], at, lanes))
             if many:
                 logs = added(logs, 1.0, plain_sum(model, plain, many, at))
             if is_tied:

@@ -27,6 +27,7 @@ from gofdist.core.families.unit_terms import (
     unit_term,
 )
 from gofdist.core.laws import generalised_gamma, inverse_gaussian
+from gofdist.core.laws.generalised_gamma import GROWTH, LANES, W
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import kernel_part, loop_part, sum_part
 from gofdist.core.numerics.elementary import exp, log, log1p
@@ -45,6 +46,8 @@ from gofdist.core.numerics.jets import (
 from gofdist.core.numerics.mills import LOG_ROOT_TWO_PI
 
 LARGEST, THRESHOLD, CURE, GENERALISED, GOMPERTZ, FATIGUE, PASSAGE = range(3, 10)
+_LEAST_Q, _CLOSE = 0.05, 1e-12
+"""Of the generalised gamma's series."""
 
 Point: TypeAlias = tuple[float, float, float, float, float, float]
 """c, a, z, and up to three numbers that all rows need there."""
@@ -126,10 +129,37 @@ def _generalised_density(x: float, at: Point) -> Jet:
 def _generalised_tail(kind: int, x: float, at: Point) -> Jet:
     w, q = at[0] + at[1] * x, at[2]
     growth = exp(min(q * w, 700.0))
-    if not generalised_gamma.suits_series(growth, q, 0.05):
+    if not generalised_gamma.suits_series(growth, q, _LEAST_Q):
         return _differenced_tail(kind, x, at)
+    return _tail_from_series(kind, x, at, generalised_gamma.series(w, q, growth, _CLOSE))
+
+
+@kernel_part
+def generalised_tails(terms: Floats, at: Point, lanes: Floats) -> Jet:
+    """Sums rows of a kind (RIGHT or LEFT), a weight and x. Their series go in step."""
+    total, q = ZERO, at[2]
+    for first in range(0, len(terms), LANES):
+        count = min(LANES, len(terms) - first)
+        for b in range(LANES):
+            lanes[W + b] = at[0] + at[1] * terms[first + min(b, count - 1), 2]
+        for b in range(LANES):
+            growth = exp(min(q * lanes[W + b], 700.0))
+            lanes[GROWTH + b] = growth if generalised_gamma.suits_series(growth, q, _LEAST_Q) else 0
+        generalised_gamma.sum_lanes(lanes, q, _CLOSE)
+        for b in range(count):
+            kind, x = int(terms[first + b, 0]), terms[first + b, 2]
+            if lanes[GROWTH + b] > 0:
+                own = _tail_from_series(kind, x, at, generalised_gamma.lane_series(lanes, b, q))
+            else:
+                own = _generalised_tail(kind, x, at)
+            total = added(total, terms[first + b, 1], own)
+    return total
+
+
+@kernel_part
+def _tail_from_series(kind: int, x: float, at: Point, series: tuple[float, float, float]) -> Jet:
+    q, (ratio, ratio_by_q, ratio_bend) = at[2], series
     density = added(_generalised_density(x, at), 1.0, of_third(at[3], at[4], at[5]))
-    ratio, ratio_by_q, ratio_bend = generalised_gamma.series(w, q, growth, 1e-12)
     by_w = math.copysign(1.0 / ratio, q)
     ww, wq = by_w * (density[1] - by_w), -by_w * ratio_by_q
     by_q, qq = density[3] + ratio_by_q, density[9] + ratio_bend
