@@ -105,7 +105,7 @@ def _from_sums(q: float, total: float, first: float, second: float) -> tuple[flo
 
 @kernel_part
 def sum_lanes(lanes: Floats, q: float, close: float) -> None:
-    """`series` of LANES values together, from their W and GROWTH. `lane_series` reads the result."""
+    """`series` of LANES values together, from their W and GROWTH. `lane_series` reads it."""
     greatest = 0.0
     for b in range(LANES):
         greatest = max(greatest, lanes[GROWTH + b])
