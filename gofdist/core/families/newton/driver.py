@@ -182,7 +182,7 @@ def _solve(
                 terms[used, 2] = _standard(transform, entry[i, b], problem)
                 used += 1
         used, many = _set_aside(model, terms, used, plain)
-        in_step = model == GENERALISED
+        in_step = model == GENERALISED and used > 2  # fewer would leave the lanes idle
         for i in range(used):
             in_step &= terms[i, 0] != _INTERVAL
         c, a, z = problem.c, problem.a, problem.z
