@@ -231,3 +231,13 @@ def test_a_third_fitted_parameter_takes_a_second_knot(null, fix, deciding):
     given = DESIGNS["visits"](lambda rng, n: 0.2 + rng.weibull(2, n), np.random.default_rng(1), 150)
     result = gofdist.test(**given, null=null, fix=fix, replications=39)
     assert result.statistic == deciding and "named in advance" in result.conclusion
+
+
+def test_a_left_bound_whose_chance_underflows_still_counts_against_the_null():
+    lower = np.floor(4 * np.random.default_rng(1).weibull(4, 200)) / 4
+    upper = lower + 0.25
+    lower[0], upper[0] = 0, 1e-90
+    result = gofdist.test(
+        lower=lower, upper=upper, null="weibull(shape=4, scale=1)", replications=99
+    )
+    assert result.p_value == 0.01

@@ -96,7 +96,7 @@ def evaluate(law: int, terms: Floats, used: int, beta: Floats, work: Floats, sum
         for j in range(width):
             sums[k, j] = 0.0
     for block in range((used + LANES - 1) // LANES):
-        first, intervals, faults = block * LANES, 0, 0
+        first, intervals, faults, remote = block * LANES, 0, 0, 0
         lanes = LANES if first + LANES < used else used - first
         work[_ETA - 1] = work[_ETA + LANES - 1]
         for k in range(width):
@@ -113,11 +113,13 @@ def evaluate(law: int, terms: Floats, used: int, beta: Floats, work: Floats, sum
             overflows = (law == EXTREME) & (eta > 709.0) & (kind != LEFT) & (not timeless)
             faults += falls | overflows | (rises & (not rise > 0))
             intervals += kind == _INTERVAL
+            remote += (kind == LEFT) & (eta < -700.0)
             work[KIND + b], work[AT + b] = RIGHT, eta if kind == LEFT else eta + rise
         if faults:
             return -np.inf
-        # This law's ln F is dear, so among intervals such a term passes for one more.
-        opened = LEFT if intervals > 0 and law == EXTREME else _INTERVAL
+        # This law's ln F is dear, so among intervals such a term passes for one more, unless its
+        # F would underflow.
+        opened = LEFT if intervals > 0 and law == EXTREME and not remote else _INTERVAL
         for end in range(0 if intervals else 1, 2):  # an interval's upper end comes first
             for b in range(lanes if end else 0):
                 kind = terms[0, np.uint64(first + b)]
