@@ -29,6 +29,7 @@ TABLES = {
     "table": ("table", "store"),
     "power": ("power", "store"),
     "moments": ("moments", "store"),
+    "estimates": ("estimates", "store"),
     "converge": ("converge", "store", "--sel", "statistic=ad"),
     "status": ("status", "store"),
     "asymptotic": ("asymptotic",),
@@ -44,16 +45,22 @@ TABLES = {
 
 def surface():
     """Writes stores in the working folder."""
-    results = simulate("store", replications=200)
+    results = simulate("store", replications=200, estimates=True)
     return sorted({*_python(results), *_commands(), *_columns(), *_names()})
 
 
 def _python(results):
     tested = gofdist.test("ball-bearings", replications=19)
+    job = gofdist.job("store")
     objects = {
         "TestResult": tested,
         "TestResults": gofdist.test("ball-bearings", null="all", replications=19),
         "TestResult.statistics[]": tested.statistics["ad"],
+        "TestResult.estimates[]": tested.estimates["scale"],
+        "TestResult.rival": tested.rival,
+        "TestResult.misfit": tested.misfit,
+        "Job": job,
+        "Job.status()": job.status(),
         "Results": results,
         "Results.tabulate()": results.tabulate("table"),
         "Samples": gofdist.Samples,
@@ -68,6 +75,8 @@ def _python(results):
         fields = (
             [f.name for f in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
         )
+        for position, name in enumerate(getattr(item, "_fields", ())):  # it can be unpacked
+            yield f"position {label} {name} {position}"
         for name in {*dir(item), *fields}:
             if not name.startswith("_") or name in ("__len__", "__iter__", "__getitem__"):
                 yield f"attribute {label}.{name}"
@@ -76,6 +85,7 @@ def _python(results):
     for query in ("table", "power", "moments", "converge"):
         dataset = getattr(results, query)(statistic="ad")
         yield from (f"variable Results.{query}() {name}" for name in dataset.variables)
+    yield from (f"variable Results.estimates() {name}" for name in results.estimates().variables)
 
 
 def _parameters(label, function):

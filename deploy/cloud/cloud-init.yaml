@@ -2,7 +2,7 @@
 # User data for each Debian 12 machine of a cluster, with its store in a bucket. Give the machines
 # a role that can read and write the bucket, and a private network. Then, on each:
 #
-#   1. Copy in the gofdist wheel: sudo /opt/gofdist/bin/pip install "gofdist-0.2.0-py3-none-any.whl[cloud]"
+#   1. Copy in the gofdist wheel: sudo /opt/gofdist/bin/pip install "gofdist-0.3.0-py3-none-any.whl[cloud]"
 #   2. Copy the files of `gofdist certificates` to /etc/gofdist/tls, owned by the user gofdist.
 #      A worker needs only ca.pem and worker.*.
 #   3. Fill in /etc/gofdist/environment.

@@ -1,6 +1,6 @@
 # From the root of the repository:
 #
-#   docker build --file deploy/docker/Dockerfile --tag gofdist:0.2.0 .
+#   docker build --file deploy/docker/Dockerfile --tag gofdist:0.3.0 .
 FROM python:3.11-slim
 
 WORKDIR /src

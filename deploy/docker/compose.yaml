@@ -8,7 +8,7 @@
 name: gofdist
 
 x-node: &node
-  image: gofdist:0.2.0
+  image: gofdist:0.3.0
   pull_policy: never
   init: true
   volumes:
@@ -20,7 +20,7 @@ x-node: &node
 
 services:
   certificates:
-    image: gofdist:0.2.0
+    image: gofdist:0.3.0
     build:
       context: ../..
       dockerfile: deploy/docker/Dockerfile

@@ -31,7 +31,7 @@ spec:
             defaultMode: 288 # 0440
       containers:
         - name: scheduler
-          image: &image gofdist:0.2.0
+          image: &image gofdist:0.3.0
           args:
             - dask
             - scheduler

@@ -1,7 +1,10 @@
-"""A store that 0.1.0 wrote goes on growing, with the values that a fresh run gives."""
+"""A store that a release wrote goes on growing, with the values that a fresh run gives."""
 
 import io
+import json
 import shutil
+import tarfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -25,6 +28,10 @@ LARGER = {
     "alternatives": ["weibull(2)", "gamma(2)"],
     "replications": 500,
 }
+# By 0.2.0, for each scheme: a spec, its store, and the power that was printed of that.
+FORMAT_2 = FORMAT_1.with_name("format-2-schemes.tar.xz")
+with tarfile.open(FORMAT_2) as archive:
+    SCHEMES_2 = [Path(name).stem for name in archive.getnames() if name.endswith(".csv")]
 
 
 def extend(store, *options, code=0, **changes):
@@ -109,3 +116,25 @@ def test_it_is_left_alone_by_a_version_whose_values_differ(monkeypatch):
     before = snapshot("values.zarr")
     assert "made with gofdist 0.1.0" in extend("values.zarr", code=2).stderr
     assert snapshot("values.zarr") == before
+
+
+@pytest.mark.parametrize("scheme", SCHEMES_2)
+def test_a_store_of_format_2_gives_what_it_gave_and_extends_with_the_same_values(scheme):
+    with tarfile.open(FORMAT_2) as archive:
+        own = [member for member in archive if member.name.startswith(f"{scheme}.")]
+        archive.extractall(members=own, filter="data")
+    store, keys = f"{scheme}.zarr", json.loads(Path(f"{scheme}.json").read_text())
+    printed = cli("power", store, "--alpha", 0.1, "--format", "csv").stdout
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(printed)), pd.read_csv(f"{scheme}.csv"))
+    groups = [None, "nested"] if Store.open(store).design.nested else [None]
+    old = {group: arrays(store, group) for group in groups}
+    larger = {"observed": None} | keys | {"replications": 60, "nested_replications": 9}
+    extend(store, **larger | {"statistics": [*keys["statistics"], "spline-lr(knots=3)"]})
+    for group, before in old.items():
+        after = arrays(store, group).sel({name: before[name] for name in before.coords})
+        after = after.isel(replication=slice(before.sizes["replication"]))
+        if group == "nested":
+            xr.testing.assert_equal(after, before)
+        else:  # the fixture may come from another processor, which can change a last digit
+            xr.testing.assert_allclose(after, before, rtol=1e-4, atol=1e-6)
+    assert "all are sound" in cli("verify", store).stdout

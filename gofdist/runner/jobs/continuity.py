@@ -30,7 +30,8 @@ def check_continuity(store: Store) -> None:
         )
         return
     ledger, simulator = store.ledger(), Simulator.of(store.design)
-    cells = [cell for cell in store.design.cells() if ledger.begun(cell)]
+    # Nested p-values that are added later may come from other resamples.
+    cells = [cell for cell in store.design.cells() if ledger.begun(cell) and not cell.nested]
     for cell in cells[:: max(1, len(cells) // _CELLS)]:
         for column in store.design.columns_of(cell):
             series = store.series(ledger, cell, column)
