@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gofdist.core.asymptotics import limit_law
+from gofdist.core.designs.registry import SCHEMES
 from gofdist.core.families import FAMILIES, parse_null
-from gofdist.core.fitted import Fitted
-from gofdist.core.schemes import SCHEMES
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.statistics import evaluate, parse_statistic
 
 REPLICATIONS = 20_000

@@ -10,11 +10,12 @@ import gofdist
 from benchmarks.field_designs import DESIGNS
 from benchmarks.measure import print_table
 from benchmarks.size import LIFETIMES
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import parse_law
-from gofdist.core.rows import RowBatch
+from gofdist.core.samples.row_batch import RowBatch
+from gofdist.core.samples.rows import Rows
 from gofdist.core.statistics import evaluate
-from gofdist.inference.rival import power_of
+from gofdist.inference.rival.search import power_of
 
 N, SAMPLES, REPLICATIONS = 25_000, 20, 1000
 STATISTICS = ("residual-ad", "ad", "cvm", "ks")
@@ -67,7 +68,7 @@ def _batch(n: int, **given: Any) -> RowBatch:
         bounds = given["data"], np.where(given["status"], given["data"], np.inf)
     else:
         bounds = np.where(given["lower"] > 0, given["lower"], -np.inf), given["upper"]
-    return RowBatch.of(n, given.get("entry", np.array(-np.inf)), *bounds, np.ones(n))
+    return RowBatch.of(n, Rows(given.get("entry", np.array(-np.inf)), *bounds, np.ones(n)))
 
 
 def powers() -> None:

@@ -29,6 +29,11 @@ def abridged(items: Sequence[Any], most: int, spell: Callable[[Any], str] = str)
     return ", ".join(map(spell, items[:most])) + more
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 failure`, `2 failures`."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def spell_seconds(seconds: float) -> str:
     for limit, size, unit in ((100, 1, "s"), (6000, 60, "min"), (172_800, 3600, "h")):
         if seconds < limit:

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import optimize, stats
 
 from gofdist.core.families import FAMILIES, Null
-from gofdist.core.fitted import Fitted
-from gofdist.core.rows import RowBatch
+from gofdist.core.families.fitted import Fitted
+from gofdist.core.samples.row_batch import RowBatch
+from gofdist.core.samples.rows import Rows
 
 
 class _ExponentiatedGamma(stats.rv_continuous):
@@ -65,7 +66,7 @@ def any_rows(rng, size=40, kinds=("exact", "right", "left", "interval"), late=0.
 
 
 def fitted(name, rows):
-    return Fitted(RowBatch.of(int(rows[3].sum()), *rows), Null.of(FAMILIES[name]))
+    return Fitted(RowBatch.of(int(rows[3].sum()), Rows(*rows)), Null.of(FAMILIES[name]))
 
 
 def residual_uniforms(sf, entry, times, failed, count):

@@ -9,11 +9,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 import gofdist
 from gofdist.cli import main
+from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.runner.jobs.rounds import Rounds
 from gofdist.store import Store
 from gofdist.study.validation import load_design
@@ -65,6 +67,15 @@ def simulate(folder, plugins=(), **changes):
         for task in tasks:
             task.run()
     return gofdist.open(folder)
+
+
+def observe(plan, times, failed):
+    """One sample gathered under that plan, as a batch."""
+    return plan.observe(Lifetimes.of_times(np.asarray(times, float), np.asarray(failed, bool)))
+
+
+def columns(rows):
+    return rows.entry, rows.lower, rows.upper, rows.count
 
 
 def require(present, reason):

@@ -7,9 +7,9 @@ import xarray as xr
 
 from gofdist.analysis.query import Query
 from gofdist.core.asymptotics import Limit, limit_law
-from gofdist.core.failures import failures_of
+from gofdist.core.designs.failures import failures_of
+from gofdist.core.designs.registry import FIELD_SCHEMES, STUDY_SCHEMES
 from gofdist.core.families import parse_null
-from gofdist.core.field.schemes import FIELD_SCHEMES, STUDY_SCHEMES
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.statistics import parse_statistic
 from gofdist.errors import InputError

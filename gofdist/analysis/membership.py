@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
+from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.errors import InputError
 from gofdist.study.design import NULL, Design
 
@@ -59,7 +60,7 @@ def _as_member(
 
 
 def _nearest_member(null: "Null", law: "Law") -> tuple[Floats, bool]:
-    from gofdist.core.schemes import Complete
+    from gofdist.core.designs.life_tests.complete import Complete
 
     family = null.family
     times = law.quantile(_PROBABILITIES)
@@ -85,7 +86,7 @@ def _nearest_member(null: "Null", law: "Law") -> tuple[Floats, bool]:
     if null.fit:
         # A fit to evenly spread quantiles comes near; if it does, least squares then comes exact.
         even = law.quantile((np.arange(_FITTED) + 0.5) / _FITTED)
-        sample = Complete(_FITTED, _FITTED).observe(even, np.ones(_FITTED, bool))
+        sample = Complete(_FITTED, _FITTED).observe(Lifetimes.of(even, even))
         found = null.estimate(sample)[:, 0]
         if np.abs(gaps(found))[1:-1].max() < _NEAR:
             from scipy.optimize import least_squares

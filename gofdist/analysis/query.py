@@ -10,7 +10,7 @@ import xarray as xr
 
 from gofdist.analysis.lazy import lazy_dataset
 from gofdist.analysis.selection import select
-from gofdist.core.failures import failures_of
+from gofdist.core.designs.failures import failures_of
 from gofdist.errors import GofdistWarning, UnfinishedWarning
 from gofdist.measures.critical import FEWEST_BEYOND, replications_needed
 from gofdist.measures.points import Labels, Point, Snapshot, Step, Tail

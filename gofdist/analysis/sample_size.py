@@ -103,7 +103,7 @@ def smallest_n(
         return found is not None and found.power + errors * found.se >= power
 
     # While a fixed share of n rounds to the same number of failures, power can fall as n grows.
-    counted = spec.scheme in ("type2", "type2-left", "progressive") and spec.observed
+    counted = whole.counts_failures and spec.observed
     tooth = math.ceil(1 / spec.observed[0]) if counted else 1
     grain = _NESTED_GRAIN * nested
     n, low, high = (

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.failures import failures_of
+from gofdist.core.designs.failures import failures_of
 from gofdist.errors import InputError, unknown
 from gofdist.study.design import Design, Label
 from gofdist.study.joint import STUDY

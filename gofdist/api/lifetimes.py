@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from gofdist.api.calls import spell_test
 from gofdist.api.scipy_laws import null_text
+from gofdist.core.designs.scheme import Stated
 from gofdist.inference.assessment import Assessment, Untested, assess_all
-from gofdist.inference.estimates import Estimate
-from gofdist.inference.misfit import Misfit
+from gofdist.inference.diagnostics.estimates import Estimate
+from gofdist.inference.diagnostics.misfit import Misfit
 from gofdist.inference.outcome import Outcome
-from gofdist.inference.recognition import Stated
 from gofdist.inference.request import (
     Held,
     Numbers,
@@ -22,7 +22,7 @@ from gofdist.inference.request import (
     checked_shares,
     make_request,
 )
-from gofdist.inference.rival import Rival
+from gofdist.inference.rival.search import Rival
 from gofdist.reading.questions import Question
 from gofdist.reading.sources import Reading, load
 from gofdist.report.lifetimes import tables

@@ -32,7 +32,7 @@ def families(ctx: click.Context, param: click.Parameter, typed: str) -> list[Com
 
 
 def schemes(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
-    from gofdist.core.field.schemes import STUDY_SCHEMES
+    from gofdist.core.designs.registry import STUDY_SCHEMES
 
     return _names(STUDY_SCHEMES, typed)
 

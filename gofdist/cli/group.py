@@ -10,6 +10,7 @@ import click
 
 from gofdist.cli.stage_line import line_cleared, showing_stages
 from gofdist.errors import GofdistError, GofdistWarning
+from gofdist.options import spelt_as
 
 
 def tell(message: str) -> None:
@@ -43,7 +44,7 @@ class Group(click.Group):
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings(), showing_stages():
+        with warnings.catch_warnings(), showing_stages(), spelt_as(_as_flag):
             warnings.simplefilter("default", GofdistWarning)
             warnings.showwarning = _show_warning
             try:
@@ -53,10 +54,18 @@ class Group(click.Group):
                 ctx.exit(error.exit_code)
             except KeyboardInterrupt:
                 resumes = ctx.invoked_subcommand in ("run", "reproduce", "verify")
-                tell(
-                    "Interrupted." + " Finished blocks are kept: run it again to resume." * resumes
-                )
+                advice = " Finished blocks are kept: run it again to resume." if resumes else ""
+                tell(f"Interrupted.{advice}")
                 ctx.exit(130)
+
+
+def _as_flag(name: str, value: Any) -> str:
+    flag = {"statistics": "statistic", "plugins": "plugin"}.get(name, name).replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{flag}" if value else f"--no-{flag}"
+    if value is None:
+        return f"--{flag}"
+    return f"--{flag} {value:.12g}" if isinstance(value, float) else f"--{flag} {value}"
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -98,14 +98,14 @@ def asymptotic(
       gofdist asymptotic --statistic ebul --n 39 --value 0.0095
     """
     from gofdist.core.asymptotics import limit_law
+    from gofdist.core.designs.registry import LIFE_TESTS, find_scheme
     from gofdist.core.families import parse_null
     from gofdist.core.names import read_number
-    from gofdist.core.schemes import find_scheme
     from gofdist.core.statistics import parse_statistic
     from gofdist.report.theory.limit_tables import limit_table, p_value_table
 
     null = parse_null(null_name, fit=fit, fix=fix)
-    scheme = find_scheme(scheme_name or ("type2" if observed else "complete"))
+    scheme = find_scheme(scheme_name or ("type2" if observed else "complete"), LIFE_TESTS)
     if not observed and scheme.observed_is != "one":
         raise InputError(f"{scheme.name} needs --observed: the share of units seen to fail.")
     if (scheme.extra_axis == "r") != (r is not None) or (r and not (n and r <= n)):

@@ -6,27 +6,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from gofdist.core.designs.life_tests.life_test import LifeTest
+from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.compile_stage import report_compiling
-from gofdist.core.rounding import Direction
-from gofdist.core.schemes import Plan, Scheme, TypeI
+from gofdist.core.samples.rounding import Direction
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
-from gofdist.inference.band import Band, simultaneous_band
+from gofdist.inference.calibrate.case import Case
+from gofdist.inference.calibrate.p_values import outcomes
 from gofdist.inference.defaults import default_names
-from gofdist.inference.doubts import survivors_would_acquit, verdicts_by_direction
-from gofdist.inference.estimates import Estimates, estimate
-from gofdist.inference.misfit import Misfit, worst_span
+from gofdist.inference.diagnostics.band import Band, simultaneous_band
+from gofdist.inference.diagnostics.estimates import Estimates, estimate
+from gofdist.inference.diagnostics.misfit import Misfit, worst_span
+from gofdist.inference.diagnostics.rounding_sensitivity import (
+    survivors_would_acquit,
+    verdicts_by_direction,
+)
+from gofdist.inference.diagnostics.ties import Ties, harmful_ties
 from gofdist.inference.outcome import APPROXIMATE, CONDITIONAL, EXACT, STORED, UNDEFINED, Outcome
-from gofdist.inference.p_values import Case, outcomes
+from gofdist.inference.prepare.setting import Setting, arrange, by_case
 from gofdist.inference.request import Request
-from gofdist.inference.rival import Rival, strongest_rival
-from gofdist.inference.setting import Setting, arrange, by_case
-from gofdist.inference.ties import Ties, harmful_ties
+from gofdist.inference.rival.search import Rival, strongest_rival
 from gofdist.inference.user_data import UserData
+from gofdist.options import option
 from gofdist.stages import stage
 
 _HOPELESS = 10
@@ -52,7 +58,7 @@ class Assessment:
     rounded_survivors_acquit: bool = False
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> Scheme:
         return self.setting.plan
 
     @property
@@ -71,7 +77,7 @@ class Assessment:
     @property
     def by_default(self) -> bool:
         """Whether the deciding statistic is the one that gofdist fixes before seeing any data."""
-        return self.outcomes[0].statistic == default_names(self.plan.name, self.fitted.null)[0]
+        return self.outcomes[0].statistic == default_names(type(self.plan), self.fitted.null)[0]
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -130,7 +136,8 @@ def assess_all(samples: Sequence[UserData], request: Request) -> list[Assessment
         tested, untested = [], []
         for number, null in enumerate(request.nulls, len(results) + 1):
             try:
-                with stage(f"testing {null.label}" + f" ({number} of {tests})" * (tests > 1)):
+                place = f" ({number} of {tests})" if tests > 1 else ""
+                with stage(f"testing {null.label}{place}"):
                     tested.append(assess(sample, null, request))
             except InputError as error:
                 untested.append(Untested(sample, null, str(error)))
@@ -156,7 +163,7 @@ def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
         text = best.warnings[kind]
         if len(best.request.nulls) > 1:
             alike = ", ".join(other.fitted.null.label for other in others)
-            text = f"{best.fitted.null.label}: {text}" + f" Likewise {alike}." * bool(alike)
+            text = f"{best.fitted.null.label}: {text}" + (f" Likewise {alike}." if alike else "")
         texts.append(_placed(sample, text))
     return texts
 
@@ -166,7 +173,9 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     statistics = request.statistics or default_statistics(setting.plan, null, request)
     found = _outcomes(setting, statistics)
     if math.isnan(found[0].p_value):
-        raise InputError(f"{found[0].note} Name another statistic first, with --statistic.")
+        raise InputError(
+            f"{found[0].note} Name another statistic first, with {option('statistics')}."
+        )
     defined = [s for s, outcome in zip(statistics, found, strict=True) if outcome.p_value >= 0]
     warned = _calibration_warnings(found, request)
     if ties := harmful_ties(setting, defined):
@@ -176,8 +185,8 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     return _with_doubts(Assessment(sample, setting, request, statistics[0], found, warned, ties))
 
 
-def default_statistics(plan: Plan, null: Null, request: Request) -> tuple[Statistic, ...]:
-    names = default_names(plan.name, null)
+def default_statistics(plan: Scheme, null: Null, request: Request) -> tuple[Statistic, ...]:
+    names = default_names(type(plan), null)
     if request.method == "asymptotic":  # with fitted parameters, ks has no known limit
         names = tuple(name for name in names if name != "ks")
     return tuple(map(parse_statistic, names))
@@ -210,7 +219,7 @@ def _with_doubts(assessment: Assessment) -> Assessment:
         return replace(assessment, directions=verdicts)
     if step is None:
         return assessment
-    # First by the default for intervals, which is what --rounded would go on to report.
+    # First by the default for intervals, which is what stating the direction would go on to report.
     verdicts = verdicts_by_direction(*given, step)
     if set(verdicts.values()) == {not assessment.rejected}:
         verdicts = verdicts_by_direction(*given, step, assessment.deciding)
@@ -224,16 +233,14 @@ def _placed(sample: UserData, text: str) -> str:
 
 def _require_suited(statistic: Statistic, case: Case) -> None:
     declaration, plan, null = statistic.declaration, case.plan, case.fitted.null
+    if not isinstance(plan, LifeTest):
+        return
     # Under a stop time, simulated samples may hold more failures than this one.
-    most = plan.rows_needed(case.law) if isinstance(plan, TypeI) else case.failures
+    most = case.failures if plan.fixed_stop is None else plan.rows_needed(case.law)
     if declaration.quadratic and most > MAX_QUADRATIC_FAILURES:
         statistic.check(null, plan)
     if declaration.code_hash is not None and case.failures >= statistic.least_failures:
-        assert isinstance(plan, Scheme)
-        if isinstance(plan, TypeI):
-            share = min(case.failures / plan.n, 0.99)
-            plan = replace(plan, stop_time=float(null.law.quantile(share)))
-        try_out(statistic, null, plan)
+        try_out(statistic, null, plan, min(case.failures / plan.n, 0.99))
 
 
 def _calibration_warnings(found: Sequence[Outcome], request: Request) -> dict[str, str]:
@@ -248,6 +255,6 @@ def _calibration_warnings(found: Sequence[Outcome], request: Request) -> dict[st
     if deciding.replications and least > request.alpha:
         warned["replications"] = (
             f"with {deciding.replications:,} replications no p-value is below {least:.2g}, so "
-            "this test cannot reject: raise --replications."
+            f"this test cannot reject: raise {option('replications')}."
         )
     return warned

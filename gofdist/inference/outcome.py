@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.statistics import Statistic
 
 if TYPE_CHECKING:
@@ -18,14 +18,46 @@ GROUPED, THINNED = "grouped bootstrap", "thinned bootstrap"
 APPROXIMATE = "approximate"
 """A test that would be exact, were the times not tied."""
 _TIED = 1e-9
-_TYPICAL_OF = 10_000
+_TYPICAL_OF = 33
 
 
-def tie_margin(value: float, defined: Floats) -> float:
-    """Simulated values this close to a sample's differ from it only by rounding."""
-    sizes = np.abs(defined[:_TYPICAL_OF])
-    typical = np.partition(sizes, sizes.size // 2)[sizes.size // 2] if sizes.size else 0
-    return _TIED * max(abs(value), float(typical))
+class Standing(NamedTuple):
+    """Where values stand among null values. Those that differ only by rounding are as extreme."""
+
+    extreme: Ints
+    """Of a two-sided statistic, in the nearer tail."""
+    defined: Ints
+    tails: int
+
+    @classmethod
+    def of(cls, tail: str, below: Any, above: Any, defined: Any) -> Self:
+        milder = {"upper": below, "lower": above, "two-sided": np.maximum(below, above)}[tail]
+        return cls(defined - milder, defined, 2 if tail == "two-sided" else 1)
+
+    @classmethod
+    def among(cls, tail: str, values: Floats, null: Floats) -> Self:
+        """Each value has its own row of `null`."""
+        margin = _margin(values, null)
+        below, above = null < (values - margin)[:, None], null > (values + margin)[:, None]
+        counts = (np.count_nonzero(which, axis=1) for which in (below, above, ~np.isnan(null)))
+        return cls.of(tail, *counts)
+
+    @classmethod
+    def in_one_law(cls, tail: str, values: Floats, null: Floats) -> Self:
+        ordered, margin = np.sort(null[~np.isnan(null)]), _margin(values, null[None])
+        above = len(ordered) - np.searchsorted(ordered, values + margin, "right")
+        return cls.of(tail, np.searchsorted(ordered, values - margin), above, len(ordered))
+
+    @property
+    def p_value(self) -> Floats:
+        """(b + 1)/(B + 1); if two-sided, twice that, and at most 1."""
+        p_value = np.minimum(1.0, self.tails * (self.extreme + 1) / (self.defined + 1))
+        return np.where(self.defined > 0, p_value, np.nan)
+
+
+def _margin(values: Floats, null: Floats) -> Floats:
+    sizes = np.sort(np.nan_to_num(abs(null[:, :_TYPICAL_OF])), axis=1)
+    return _TIED * np.maximum(abs(values), sizes[:, sizes.shape[1] // 2])
 
 
 @dataclass(frozen=True)
@@ -58,11 +90,9 @@ class Outcome:
 
     @classmethod
     def simulated(cls, statistic: Statistic, value: float, values: Floats, method: str) -> Self:
-        defined = values[~np.isnan(values)]
-        margin = tie_margin(value, defined)
-        below, above = int((defined < value - margin).sum()), int((defined > value + margin).sum())
+        standing = Standing.among(statistic.tail, np.array([value]), values[None])
         return cls.counted(
-            statistic, value, (below, above, defined.size, values.size), method, defined
+            statistic, value, standing, values.size, method, values[~np.isnan(values)]
         )
 
     @classmethod
@@ -70,28 +100,23 @@ class Outcome:
         cls,
         statistic: Statistic,
         value: float,
-        counts: tuple[float, float, int, int],
+        standing: Standing,
+        simulated: int,
         method: str,
         null_law: Floats,
     ) -> Self:
-        """p = (b + 1)/(B + 1), with ties counted as extreme; two-sided, twice the smaller tail.
-
-        `counts` are of the null values below `value`, above it, defined, and simulated.
-        """
-        below, above, defined, simulated = counts
-        if not defined:
+        """`standing` is of this one value."""
+        if not (defined := int(np.sum(standing.defined))):
             return cls.undefined(statistic, "it is undefined on every simulated sample.", value)
-        milder = {"upper": below, "lower": above, "two-sided": max(below, above)}[statistic.tail]
-        tails = 2 if statistic.tail == "two-sided" else 1
-        share = (defined - milder + 1) / (defined + 1)
-        se = tails * math.sqrt(max(share * (1 - share), 1 / (defined + 1)) / (defined + 1))
+        share = (float(np.sum(standing.extreme)) + 1) / (defined + 1)
+        se = standing.tails * math.sqrt(max(share * (1 - share), 1 / (defined + 1)) / (defined + 1))
         note = ""
         if defined < 0.99 * simulated:
             note = (
                 f"{1 - defined / simulated:.0%} of the simulated samples have no fit or no value, "
                 "and are left out."
             )
-        p_value = min(1.0, tails * share)
+        p_value = standing.p_value.item()
         return cls(
             statistic.name, value, p_value, se, method, defined, statistic.tail, note, null_law
         )

@@ -2,24 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
+from gofdist.core.designs.registry import SCHEMES, find_scheme
+from gofdist.core.designs.scheme import Scheme, Stated
 from gofdist.core.families import FAMILIES, Null, find_family, parse_null
 from gofdist.core.families.family import LOCATIONS
-from gofdist.core.field.plans import FIELD_PLANS
 from gofdist.core.laws import LawKind
 from gofdist.core.laws.notation import bind_law
-from gofdist.core.names import hyphenated, parse_call, read_number, split_list
-from gofdist.core.rounding import STEPS_BELOW, Direction
-from gofdist.core.schemes import Scheme, find_scheme
+from gofdist.core.names import parse_call, read_number, split_list
+from gofdist.core.samples.lifetimes import MAX_UNITS
+from gofdist.core.samples.rounding import STEPS_BELOW, Direction
 from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
 from gofdist.errors import InputError, unknown
-from gofdist.inference.lifetimes import MAX_UNITS
 from gofdist.inference.outcome import Outcome
-from gofdist.inference.recognition import Stated
+from gofdist.options import option
 
 StoredNulls: TypeAlias = Callable[[Scheme, Null, Statistic, float], Outcome | None]
 """The outcome of a value against a null law that is already simulated, if there is one."""
@@ -46,14 +46,23 @@ class Request:
     replications: int | None
     seed: int
     alpha: float
-    resolution: float | None
-    rounded: Direction | None
     store: StoredNulls | None
     shares: tuple[float, ...] = DEFAULT_SHARES
     """Those whose quantiles are estimated."""
     times: tuple[float, ...] = ()
     """Those at which survival is estimated."""
     confidence: float = 0.95
+
+    @property
+    def resolution(self) -> float | None:
+        return self.stated.resolution
+
+    @property
+    def rounded(self) -> Direction | None:
+        return self.stated.rounded
+
+    def stating(self, **more: Any) -> Self:
+        return replace(self, stated=self.stated._replace(**more))
 
 
 def make_request(
@@ -82,32 +91,33 @@ def make_request(
     if not 0 < _finite("alpha", alpha) < 1:
         raise InputError(f"alpha lies between 0 and 1, such as 0.05 for 5%; {alpha:g} does not.")
     if resolution is not None:
-        if _finite("--resolution", resolution) <= 0:
-            raise InputError(f"--resolution must be positive, not {resolution:g}.")
+        if _finite(option("resolution"), resolution) <= 0:
+            raise InputError(f"{option('resolution')} must be positive, not {resolution:g}.")
         if method in ("exact", "asymptotic"):
-            raise InputError(f"rounded times have no {method} test: leave out --method.")
+            raise InputError(f"rounded times have no {method} test: leave out {option('method')}.")
     if store is not None and (method in ("bootstrap", "asymptotic") or resolution is not None):
         raise InputError(
-            "--store gives exact p-values for unrounded times: leave out --method and --resolution."
+            f"{option('store')} gives exact p-values for unrounded times: leave out "
+            f"{option('method')} and {option('resolution')}."
         )
     return Request(
         _all_nulls(null, fit, held_values(fix), own),
         _statistics(statistics, known),
         Stated(
-            None if stated.scheme is None else _scheme(str(stated.scheme)),
-            _count("--n", stated.n, MAX_UNITS),
-            None if stated.stop_time is None else _finite("--stop-time", stated.stop_time),
-            _count("--r", stated.r, MAX_UNITS),
+            None if stated.scheme is None else find_scheme(str(stated.scheme), SCHEMES).name,
+            _count(option("n"), stated.n, MAX_UNITS),
+            None if stated.stop_time is None else _finite(option("stop_time"), stated.stop_time),
+            _count(option("r"), stated.r, MAX_UNITS),
+            None if resolution is None else float(resolution),
+            _direction(rounded, resolution),
         ),
         method,
-        _count("--replications", replications, MAX_REPLICATIONS),
-        _count("--seed", seed, 2**63 - 1, least=0) or 0,
+        _count(option("replications"), replications, MAX_REPLICATIONS),
+        _count(option("seed"), seed, 2**63 - 1, least=0) or 0,
         float(alpha),
-        None if resolution is None else float(resolution),
-        _direction(rounded, resolution),
         store,
         checked_shares(quantile) or DEFAULT_SHARES,
-        checked_numbers("--at", at),
+        checked_numbers(option("at"), at),
         _confidence(confidence),
     )
 
@@ -124,32 +134,31 @@ def checked_numbers(name: str, given: Numbers) -> tuple[float, ...]:
 
 
 def checked_shares(given: Numbers) -> tuple[float, ...]:
-    for share in (shares := checked_numbers("--quantile", given)):
+    for share in (shares := checked_numbers(option("quantile"), given)):
         if not 0 < share < 1:
             raise InputError(
-                f"--quantile is the share that has failed, between 0 and 1, such as 0.1 for the "
-                f"B10 life; {share:g} is not."
+                f"{option('quantile')} is the share that has failed, between 0 and 1, such as 0.1 "
+                f"for the B10 life; {share:g} is not."
             )
     return shares
 
 
 def _confidence(level: float) -> float:
-    if not 0.5 <= _finite("--confidence", level) <= 0.9999:
+    if not 0.5 <= _finite(option("confidence"), level) <= 0.9999:
         raise InputError(
-            f"--confidence lies from 0.5 to 0.9999, such as 0.9 for 90%; {level:g} does not."
+            f"{option('confidence')} lies from 0.5 to 0.9999, such as 0.9 for 90%; {level:g} does "
+            "not."
         )
     return float(level)
-
-
-def _scheme(name: str) -> str:
-    return hyphenated(name) if hyphenated(name) in FIELD_PLANS else find_scheme(name).name
 
 
 def _direction(name: str | None, resolution: float | None) -> Direction | None:
     if name is None:
         return None
     if resolution is None:
-        raise InputError("--rounded needs the step too: give it with --resolution.")
+        raise InputError(
+            f"{option('rounded')} needs the step too: give it with {option('resolution')}."
+        )
     for direction in STEPS_BELOW:
         if direction == str(name).strip().lower():
             return direction
@@ -164,7 +173,9 @@ def _pairs(fix: Held) -> Iterator[tuple[Any, Any]]:
         for part in split_list(text):
             name, equals, value = part.partition("=")
             if not equals:
-                raise InputError(f"--fix takes NAME=VALUE, such as shape=2; not {part!r}.")
+                raise InputError(
+                    f"{option('fix')} takes NAME=VALUE, such as shape=2; not {part!r}."
+                )
             yield name, value.strip()
 
 
@@ -178,11 +189,11 @@ def held_values(fix: Held) -> dict[str, float]:
     for written, value in _pairs(fix):
         name = str(written).strip().lower()
         if name in held:
-            raise InputError(f"--fix gives {name} twice.")
+            raise InputError(f"{option('fix')} gives {name} twice.")
         held[name] = (
-            read_number(value, f"--fix {name}")
+            read_number(value, f"{option('fix')} {name}")
             if isinstance(value, str)
-            else _finite(f"--fix {name}", value)
+            else _finite(f"{option('fix')} {name}", value)
         )
     return held
 
@@ -194,15 +205,16 @@ def _all_nulls(
         raise InputError("name a null to test, such as weibull.")
     if held and any(parse_call(text).name == "all" for text in texts):
         raise InputError(
-            "--fix holds parameters of a family: name it with --null, in place of all."
+            f"{option('fix')} holds parameters of a family: name it with {option('null')}, in "
+            "place of all."
         )
     nulls = tuple(
         dict.fromkeys(null for text in texts for null in _nulls(text, fit, own, "loc" in held))
     )
     if held and (stated := [null for null in nulls if not null.fit]):
         raise InputError(
-            f"{stated[0].name} has nothing to fit, and so nothing for --fix to hold: "
-            f"give --null {stated[0].family.name} to fit the other parameters."
+            f"{stated[0].name} has nothing to fit, and so nothing for {option('fix')} to hold: "
+            f"give {option('null', stated[0].family.name)} to fit the other parameters."
         )
     return tuple(null.holding(held) for null in nulls) if held else nulls
 
@@ -212,7 +224,10 @@ def _nulls(text: str, fit: bool, own: tuple[LawKind, ...], shifted: bool) -> tup
     call = parse_call(text)
     if not fit:
         if call.name == "all":
-            raise InputError("--null all compares fitted families: leave out --no-fit.")
+            raise InputError(
+                f"{option('null', 'all')} compares fitted families: leave out "
+                f"{option('fit', False)}."
+            )
         return (parse_null(text, fit=False, own=own),)
     if not (call.positional or call.named):
         families = (
@@ -228,8 +243,8 @@ def _nulls(text: str, fit: bool, own: tuple[LawKind, ...], shifted: bool) -> tup
         spelt = ", ".join(f"{name}=..." for name in names)
         raise InputError(
             f"{text!r} states only some parameters. Write {null.family.name} to fit them all, "
-            f"or {null.family.name}({spelt}) to fit none. --fix NAME=VALUE holds some and fits "
-            "the rest; --no-fit takes the rest as standard."
+            f"or {null.family.name}({spelt}) to fit none. {option('fix', 'NAME=VALUE')} holds "
+            f"some and fits the rest; {option('fit', False)} takes the rest as standard."
         )
     return (null,)
 

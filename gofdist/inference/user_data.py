@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gofdist.inference.lifetimes import Lifetimes
+from gofdist.core.samples.lifetimes import Lifetimes
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from gofdist.core.samples.lifetimes import MAX_ROWS, Lifetimes
 from gofdist.errors import GofdistWarning, InputError
-from gofdist.inference.lifetimes import MAX_ROWS, Lifetimes
 from gofdist.inference.user_data import UserData
 from gofdist.reading.formats.frames import fields_of, frame_of
 from gofdist.reading.formats.grid import Frame, too_large
@@ -34,7 +34,7 @@ def plain_sample(times: Any, how: Reading) -> UserData | None:
         return None
     if status.shape != times.shape or not ((status == 0) | (status == 1)).all():
         return None
-    units = Lifetimes.right_censored(times, status == 1)
+    units = Lifetimes.of_times(times, status == 1)
     return UserData(units, SOURCE, ("In the status, 1 = failed; 0 = censored.",))
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gofdist.core.numerics.arrays import Ints
+from gofdist.core.samples.lifetimes import MAX_ROWS, Lifetimes
 from gofdist.errors import InputError
-from gofdist.inference.lifetimes import MAX_ROWS, Lifetimes
 from gofdist.inference.user_data import UserData
 from gofdist.reading.formats.grid import too_large
 from gofdist.reading.leftovers import check_leftovers, refuse_formulas

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence, Sized
 
+from gofdist.core.designs.registry import FIELD_SCHEMES, LIFE_TESTS, STUDY_SCHEMES
 from gofdist.core.families import FAMILIES, Null
-from gofdist.core.field.schemes import FIELD_SCHEMES, STUDY_SCHEMES
 from gofdist.core.laws import LAWS, LawKind
 from gofdist.core.laws.compound import COMPOUNDS
 from gofdist.core.names import spell_call
-from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import Declaration, parse_statistic
 from gofdist.reading.examples import EXAMPLES
 from gofdist.report.formats.table import Entry, Panel, Record, Table, grouped, plain_table
@@ -50,7 +49,7 @@ def _by_suitability(records: list[Record]) -> dict[str, list[Record]]:
     def spell(names: str, every: Sized, kind: str) -> str:
         if len(names.split()) == len(every):
             return f"any {kind}"
-        return ", ".join(names.split()).replace(", ".join(SCHEMES), "any life test")
+        return ", ".join(names.split()).replace(", ".join(LIFE_TESTS), "any life test")
 
     return {
         f"{spell(families, FAMILIES, 'null')} under {spell(schemes, STUDY_SCHEMES, 'scheme')}": rs
@@ -69,7 +68,7 @@ def schemes() -> Table:
         {"scheme": name, "observed": meaning[scheme.observed_is], "summary": scheme.summary}
         for name, scheme in STUDY_SCHEMES.items()
     ]
-    note = f"The first {len(SCHEMES)} are life tests, and the rest are designs of field data."
+    note = f"The first {len(LIFE_TESTS)} are life tests, and the rest are designs of field data."
     return plain_table("Censoring schemes", records, [note])
 
 
@@ -109,7 +108,9 @@ def matrix(known: Mapping[str, Declaration]) -> Table:
         for name, declared in known.items()
         for scheme in STUDY_SCHEMES.values()
     ]
-    panels = [panel for group in (SCHEMES, FIELD_SCHEMES) for panel in _suited(records, [*group])]
+    panels = [
+        panel for group in (LIFE_TESTS, FIELD_SCHEMES) for panel in _suited(records, [*group])
+    ]
     return Table("Statistics for each null family and scheme", list(records[0]), records, panels)
 
 

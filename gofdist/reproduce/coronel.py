@@ -6,9 +6,11 @@ from dataclasses import replace
 from scipy.special import digamma, polygamma
 
 from gofdist.core.asymptotics import limit_law
+from gofdist.core.designs.life_tests.type2 import TypeII
+from gofdist.core.designs.life_tests.type2_left import TypeIILeft
+from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import parse_null
 from gofdist.core.families.exponential import ExponentiatedGamma
-from gofdist.core.schemes import Scheme, TypeII, TypeIILeft
 from gofdist.core.statistics import parse_statistic
 from gofdist.reproduce.figures import Estimate, Figure, Section, agreeing, printed_table
 from gofdist.reproduce.studies import Lookup, Studies, rate_outside

@@ -9,8 +9,8 @@ from gofdist.analysis.analyses import Analyses
 from gofdist.api.lifetimes import test
 from gofdist.core.asymptotics import limit_law
 from gofdist.core.asymptotics.distributions import Normal
+from gofdist.core.designs.life_tests.type1 import TypeI
 from gofdist.core.families import parse_null
-from gofdist.core.schemes import TypeI
 from gofdist.core.statistics import parse_statistic
 from gofdist.reading.examples import example_path
 from gofdist.report.studies.comparison import CALIBRATION_NOTES

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from gofdist.core.field.schemes import FIELD_SCHEMES
+from gofdist.core.designs.registry import FIELD_SCHEMES
 from gofdist.core.numerics.streams import TILE
 from gofdist.study.design import NULL, Cell, Column, Design
 from gofdist.study.settings import null_of

@@ -241,7 +241,7 @@ class Design(_Frozen):
     @property
     def most_replications(self) -> int:
         """Over all cells."""
-        nested = self.nested_replications * len(self.panel) * bool(self.nested)
+        nested = self.nested_replications * len(self.panel) if self.nested else 0
         return self.spec.replications * (len(self.panel) + self.grid_size) + nested
 
     @property

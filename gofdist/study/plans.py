@@ -4,9 +4,9 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from gofdist.core.field.schemes import FieldScheme, Rounded
-from gofdist.core.schemes import Scheme, TypeI
-from gofdist.core.schemes.progressive import PATTERNS, read_removals, spell_removals
+from gofdist.core.designs.life_tests.life_test import LifeTest
+from gofdist.core.designs.life_tests.progressive import PATTERNS, read_removals, spell_removals
+from gofdist.core.designs.scheme import Scheme
 from gofdist.errors import InputError, unknown
 from gofdist.study.design import Label
 from gofdist.study.spec import MAX_N, Spec
@@ -58,13 +58,13 @@ def refuse_unused_keys(spec: Spec, scheme: type[Scheme]) -> None:
         raise InputError(f"cut does not apply to {scheme.name}, which censors at no set time.")
     if spec.cut == "own" and not spec.fit:
         raise InputError('cut = "own" needs a fitted null: a fully specified one fixes the times.')
-    if spec.stop_time and not issubclass(scheme, TypeI | Rounded):
+    if spec.stop_time and "stop_time" not in scheme.takes:
         raise InputError(f"stop_time does not apply to {scheme.name}, which has no fixed stop.")
     if spec.stop_time and spec.observed:
         raise InputError("observed and stop_time both say when the test stops: give only one.")
     if spec.cut == "own" and not spec.observed:
         raise InputError('cut = "own" sets the times from observed, so it needs that key.')
-    if "warp" in spec.calibration and issubclass(scheme, FieldScheme):
+    if "warp" in spec.calibration and not issubclass(scheme, LifeTest):
         raise InputError(f"{scheme.name} has no warp speed: leave out calibration, for nested.")
     if spec.estimates and not spec.fit:
         raise InputError("a fully specified null has no estimates: remove estimates, or fit it.")

@@ -1,25 +1,15 @@
 """The keys of a spec that say when units are watched, and the plan that they make of a cell."""
 
-from dataclasses import replace
 from typing import Any
 
+from gofdist.core.designs.registry import STUDY_SCHEMES
+from gofdist.core.designs.scheme import Scheme
+from gofdist.core.designs.timetable import Timetabled
 from gofdist.core.families import Null, parse_null
-from gofdist.core.field.schemes import STUDY_SCHEMES, Rounded
 from gofdist.core.laws import Law, LawKind, parse_law
-from gofdist.core.schemes import Scheme
-from gofdist.core.schemes.censoring import CensoredBy, Timetabled
 from gofdist.errors import InputError
 from gofdist.study.spec import LAW_KEYS, SETTING_KEYS, Spec
 
-SETTINGS: dict[str, tuple[str, ...]] = {
-    "random": ("censoring",),
-    "readouts": ("readouts",),
-    "visits": ("censoring", "gaps"),
-    "one-inspection": ("censoring",),
-    "late-entry": ("entry", "censoring"),
-    "detection-limit": ("limits",),
-    "rounded": ("resolution", "rounded"),
-}
 _SHARE_DIGITS = 9
 
 
@@ -29,19 +19,17 @@ def null_of(spec: Spec, own: tuple[LawKind, ...] = ()) -> Null:
 
 def canonical_settings(spec: Spec, own: tuple[LawKind, ...]) -> dict[str, Any]:
     """With the scheme's defaults written out. `spec` must name its scheme canonically."""
-    taken = SETTINGS.get(spec.scheme, ())
+    scheme = STUDY_SCHEMES[spec.scheme]
+    taken = scheme.settings
     for key in SETTING_KEYS:
         if getattr(spec, key) and key not in taken:
-            schemes = ", ".join(name for name, keys in SETTINGS.items() if key in keys)
+            schemes = ", ".join(
+                name for name, other in STUDY_SCHEMES.items() if key in other.settings
+            )
             raise InputError(f"{key} does not apply to {spec.scheme}: it belongs to {schemes}.")
-    if spec.scheme == Rounded.name:
-        if spec.resolution is None:
-            raise InputError("rounded needs resolution, the step to which times are recorded.")
-        whole = {} if spec.observed or spec.stop_time else {"observed": 1}
-        return {"rounded": spec.rounded or "nearest", **whole}
     plan = timetable(spec, 1, own)
     if plan is None:
-        return {}
+        return scheme.implied_keys(spec.model_dump())
     if not spec.observed and (lacking := [key for key in taken if not getattr(spec, key)]):
         raise InputError(
             f"{spec.scheme} needs observed, the share of units seen to fail; or else "
@@ -58,14 +46,14 @@ def canonical_settings(spec: Spec, own: tuple[LawKind, ...]) -> dict[str, Any]:
 
 def timetable(spec: Spec, n: int, own: tuple[LawKind, ...]) -> Timetabled | None:
     """The plan with its times as written, if the spec has such times."""
-    scheme = (
-        CensoredBy if spec.scheme == "random" and spec.censoring else STUDY_SCHEMES[spec.scheme]
-    )
-    if not issubclass(scheme, Timetabled):
-        return None
-    given = {key: getattr(spec, key) for key in SETTINGS[spec.scheme] if getattr(spec, key)}
-    laws = {key: parse_law(text, own) for key, text in given.items() if key in LAW_KEYS}
-    return scheme(n, **given | laws)
+    given = _settings(spec, own)
+    scheme = STUDY_SCHEMES[spec.scheme].drawn_as(given)
+    return scheme(n, **given) if issubclass(scheme, Timetabled) else None
+
+
+def _settings(spec: Spec, own: tuple[LawKind, ...]) -> dict[str, Any]:
+    given = {key: getattr(spec, key) for key in STUDY_SCHEMES[spec.scheme].settings}
+    return {k: parse_law(v, own) if k in LAW_KEYS else v for k, v in given.items() if v}
 
 
 def implied_shares(spec: Spec, own: tuple[LawKind, ...]) -> list[float]:
@@ -96,10 +84,7 @@ def plan_of(
     if written := timetable(spec, n, own):
         return written.scaled_to(reference, observed) if spec.observed else written
     plan = STUDY_SCHEMES[spec.scheme].planned(n, observed, reference, extra)
-    if isinstance(plan, Rounded):
-        assert spec.resolution and spec.rounded
-        positive = null_of(spec, own).family.positive
-        plan = replace(plan, resolution=spec.resolution, rounded=spec.rounded, positive=positive)
     # The very time that was given, and not the quantile at its rounded share.
     times = dict(zip(implied_shares(spec, own), spec.stop_time, strict=True))
-    return replace(plan, stop_time=times[observed]) if observed in times else plan  # type: ignore[call-arg]
+    settings = _settings(spec, own) | ({"stop_time": times[observed]} if observed in times else {})
+    return plan.configured(settings, positive=null_of(spec, own).family.positive)

@@ -6,19 +6,20 @@ from typing import Self, get_args
 
 import numpy as np
 
-from gofdist.core.field.schemes import Rounded
-from gofdist.core.fitted import Fitted
+from gofdist.core.designs.life_tests.life_test import LifeTest
+from gofdist.core.designs.scheme import Scheme
+from gofdist.core.families import Null
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import parse_law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.streams import Generators, batch_size, batches
 from gofdist.core.numerics.summaries import Values
-from gofdist.core.rows import RowBatch
-from gofdist.core.schemes import Scheme
 from gofdist.core.statistics import Statistic, evaluate, parse_statistic
-from gofdist.inference.calibration import estimate_nuisance
+from gofdist.inference.calibrate.dependence import estimate_nuisance
+from gofdist.inference.nested import nested_p_values
+from gofdist.inference.request import Request
 from gofdist.study.design import NULL, Cell, Column, Design, Variable
-from gofdist.study.nesting import nested_replication, request_for
 from gofdist.study.plugins import Plugin, declarations, own_laws
 from gofdist.study.settings import null_of, plan_of
 from gofdist.study.spec import Spec
@@ -72,11 +73,10 @@ class Simulator:
         parts = (spec.seed, spec.null, spec.scheme, cell.grid, cell.dist, cell.n, share, cell.extra)
         key = "|".join(map(str, parts))
         if cell.nested:
-            request = request_for(plan, null, tested, spec.resamples, self.least_alpha)
-            keys = (f"{key}|nested|{number}" for number in range(start, stop))
+            keys = [f"{key}|nested|{number}" for number in range(start, stop)]
+            request = self._request(plan, null, tested)
             with np.errstate(all="ignore"):
-                p_values = [nested_replication(plan, law, request, each) for each in keys]
-            return np.array(p_values, np.float32).T
+                return nested_p_values(plan, law, request, keys).astype(np.float32)
         # A stream of its own: a sample must not depend on whether it is also resampled.
         resampling = batches(f"{key}|bootstrap", cell.n, start, stop, carried)
         size = batch_size(cell.n)
@@ -88,7 +88,8 @@ class Simulator:
                 found += [(row, estimate_nuisance(fitted, plan)) for row in rows["nuisance"]]
                 found += [(i, _estimates(fitted, columns[i].statistic)) for i in rows["estimate"]]
                 if warped:
-                    again = plan.resample(fitted.batch, fitted.law, next(resampling)[0], size)
+                    assert isinstance(plan, LifeTest)
+                    again = plan.warp(fitted.batch, fitted.law, next(resampling)[0])
                     redrawn = evaluate(warped, Fitted(again, null))
                     redrawn[:, fitted.unfitted] = np.nan
                     found += zip(rows["bootstrap"], redrawn, strict=True)
@@ -96,13 +97,25 @@ class Simulator:
                     _narrow(exact, values[row, place])
         return values
 
+    def _request(self, plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> Request:
+        """That of a user who states the plan of a life test, and lets field data be recognised."""
+        return Request(
+            nulls=(null,),
+            statistics=tuple(statistics),
+            stated=plan.stated(),
+            method="auto",
+            replications=self.spec.resamples,
+            seed=0,
+            alpha=self.least_alpha,
+            store=None,
+        )
+
 
 def _evaluate(statistics: Sequence[Statistic], fitted: Fitted, plan: Scheme) -> Floats:
     """As in a test, rounded failures stand at their middles for a statistic that needs times."""
-    if not isinstance(plan, Rounded):
+    if (timed := plan.with_times(fitted.batch)) is fitted.batch:
         return evaluate(statistics, fitted)
-    assert isinstance(fitted.batch, RowBatch)
-    middles = Fitted(plan.cells.at_middles(fitted.batch), fitted.null)
+    middles = Fitted(timed, fitted.null)
     forms = (fitted if "bounds" in s.declaration.records else middles for s in statistics)
     rows = [evaluate([s], form)[0] for s, form in zip(statistics, forms, strict=True)]
     return np.reshape(rows, (len(statistics), fitted.batch.size))

@@ -124,7 +124,7 @@ class Spec(BaseModel):
 
     @property
     def held_in_words(self) -> str:
-        return f" with its {' and '.join(self.fix)} held" * bool(self.fix)
+        return f" with its {' and '.join(self.fix)} held" if self.fix else ""
 
     def stated(self) -> dict[str, Any]:
         """As JSON: the keys of the first release, and any later one that is not at its default."""

@@ -3,17 +3,18 @@
 import os
 from collections.abc import Iterable, Sequence
 
+from gofdist.core.designs.life_tests.life_test import LifeTest
+from gofdist.core.designs.registry import find_scheme
+from gofdist.core.designs.scheme import Scheme
+from gofdist.core.designs.timetable import Timetabled
 from gofdist.core.families import Null
-from gofdist.core.field.schemes import Readouts, find_study_scheme
 from gofdist.core.laws import LawKind, expand_sweep, parse_law
 from gofdist.core.laws.notation import law_names
 from gofdist.core.names import spell_number
-from gofdist.core.schemes import Scheme
-from gofdist.core.schemes.censoring import Timetabled
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
 from gofdist.errors import InputError
-from gofdist.inference.calibration import dependence
+from gofdist.inference.calibrate.dependence import dependence
 from gofdist.study.cures import require_an_end
 from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
 from gofdist.study.files import SpecSource, load_spec
@@ -47,7 +48,7 @@ def load_design(
 
 def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     known, own = declarations(plugins), own_laws(plugins)
-    null, scheme = null_of(spec, own), find_study_scheme(spec.scheme)
+    null, scheme = null_of(spec, own), find_scheme(spec.scheme)
     parsed = (parse_statistic(text, known) for text in spec.statistics)
     statistics = list({statistic.name: statistic for statistic in parsed}.values())
     spec = spec.changed(
@@ -70,8 +71,8 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     if isinstance(plan, Timetabled):
         _check_timetables(spec, implied or spec.observed, own)
     for statistic in statistics:
-        if statistic.declaration.code_hash:
-            try_out(statistic, null, plan)
+        if statistic.declaration.code_hash and isinstance(plan, LifeTest):
+            try_out(statistic, null, plan, float(observed))
     infos = tuple(
         StatisticInfo(
             name=statistic.name,
@@ -97,7 +98,7 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
         law_hashes={kind.name: str(kind.code_hash) for kind in own if kind.name in used},
         plugins=plugins,
     )
-    if len(design.panel) * (1 + bool(design.nested)) + design.grid_size > MAX_CELLS:
+    if len(design.panel) * (2 if design.nested else 1) + design.grid_size > MAX_CELLS:
         raise InputError(f"a study is limited to {MAX_CELLS:,} cells: split this one.")
     return design
 
@@ -124,17 +125,7 @@ def _alternatives(written: Iterable[str], null: Null, own: tuple[LawKind, ...]) 
 def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> None:
     for statistic in statistics:
         statistic.check(null, plan)
-    parameters = len(null.free)
-    if isinstance(plan, Readouts) and len(plan.readouts) <= parameters:
-        raise InputError(
-            f"a fitted {null.family.name} null needs at least {parameters + 1} readouts to leave "
-            "anything to test."
-        )
-    if plan.most_failures <= parameters:
-        raise InputError(
-            f"a fitted {null.family.name} null needs at least {parameters + 1} failures to leave "
-            f"anything to test, but n = {plan.n} gives at most {plan.most_failures} here."
-        )
+    plan.check_fit(null.family.name, len(null.free))
 
 
 def _check_timetables(spec: Spec, shares: Sequence[float], own: tuple[LawKind, ...]) -> None:

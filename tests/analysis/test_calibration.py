@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from gofdist.core.designs.registry import SCHEMES
 from gofdist.core.families import parse_null
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import parse_law
-from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import evaluate, parse_statistic
 from tests.support import simulate
 
@@ -37,7 +37,9 @@ def test_power_is_that_of_the_full_bootstrap(null, scheme, n, statistic, dist, m
     plan, rejected = SCHEMES[scheme].planned(n, 0.75, hypothesis.law, r), 0
     for _ in range(SAMPLES):
         fitted = Fitted(plan.draw(parse_law(dist), rng, 1), hypothesis)
-        again = Fitted(plan.resample(fitted.batch, fitted.law, rng, RESAMPLES), hypothesis)
+        again = Fitted(
+            plan.resampler_of(fitted.batch, fitted.law).draw(fitted.law, rng, RESAMPLES), hypothesis
+        )
         as_extreme = np.sum(evaluate(tested, again) >= evaluate(tested, fitted))
         rejected += (as_extreme + 1) / (RESAMPLES + 1) <= ALPHA
     power = rejected / SAMPLES

@@ -6,24 +6,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from gofdist.core.designs.life_tests.complete import Complete
+from gofdist.core.designs.life_tests.hybrid import HybridI, HybridII
+from gofdist.core.designs.life_tests.progressive import Progressive
+from gofdist.core.designs.life_tests.random import Random
+from gofdist.core.designs.life_tests.type1 import TypeI
+from gofdist.core.designs.life_tests.type2 import TypeII
+from gofdist.core.designs.life_tests.type2_left import TypeIILeft
 from gofdist.core.families import parse_null
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import parse_law
-from gofdist.core.schemes import (
-    Complete,
-    HybridI,
-    HybridII,
-    Progressive,
-    Random,
-    TypeI,
-    TypeII,
-    TypeIILeft,
-)
 from gofdist.core.statistics import STATISTICS, evaluate, parse_statistic
 from gofdist.core.statistics.entropy import default_window
 from gofdist.errors import InputError
 from tests import plain
-from tests.support import REPOSITORY
+from tests.support import REPOSITORY, observe
 
 EXPONENTIAL = parse_null("exponential")
 seeds = st.integers(0, 2**32)
@@ -39,7 +36,7 @@ def values(names, batch, null=EXPONENTIAL):
 
 def assert_equal(expected, plan, times, failed=None, null=EXPONENTIAL, rel=1e-9):
     failed = np.ones(len(times), bool) if failed is None else failed
-    found = values(list(expected), plan.observe(times, failed), null)
+    found = values(list(expected), observe(plan, times, failed), null)
     assert {k: v[0] for k, v in found.items()} == pytest.approx(expected, rel=rel, abs=1e-11)
 
 
@@ -154,7 +151,7 @@ def test_ebul_equals_the_papers_double_sum(seed, n, s, scale):
 
 def test_under_heavy_censoring_a_last_failure_does_not_extend_the_range_to_one():
     times, failed = np.arange(1.0, 41), np.isin(np.arange(40), [5, 15, 25, 39])
-    found = values(["cvm"], Random(40).observe(times, failed))["cvm"][0]
+    found = values(["cvm"], observe(Random(40), times, failed))["cvm"][0]
     ending_just_before = plain.edf_by_quadrature(
         -np.expm1(-times[failed][:3] / 205),
         plain.kaplan_meier(times, failed)[1][:3],
@@ -167,7 +164,7 @@ def test_under_heavy_censoring_a_last_failure_does_not_extend_the_range_to_one()
 @pytest.mark.parametrize("family", plain.SCIPY_LAWS)
 def test_complete_samples_agree_with_scipy_goodness_of_fit(family):
     x, null = sample(11, 25, 1.7) * 40, parse_null("gamma(2)" if family == "gamma" else family)
-    batch = Complete(25, 25).observe(x, np.ones(25, bool))
+    batch = observe(Complete(25, 25), x, np.ones(25, bool))
     law = plain.SCIPY_LAWS[family](*Fitted(batch, null).parameters[:, 0])
     known = {} if family == "normal" else {"loc": 0}
     if family == "normal":  # scipy's estimate is not the maximum-likelihood one
@@ -200,7 +197,7 @@ def test_published_examples(row):
     times, status = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
     n = len(times)
     plans = {"insulating-fluid": TypeI(n, 15.0), "melanoma": Random(n)}
-    batch = plans.get(row["data"], TypeII(n, int(status.sum()))).observe(times, status == 1)
+    batch = observe(plans.get(row["data"], TypeII(n, int(status.sum()))), times, status == 1)
     (found,) = values([row["statistic"]], batch, parse_null(row["null"])).values()
     assert found[0] == pytest.approx(float(row["recomputed"]), rel=1e-8)
 
@@ -208,15 +205,15 @@ def test_published_examples(row):
 @pytest.mark.parametrize("null", ["exponential", "weibull", "lognormal", "gamma(1)", "normal"])
 def test_an_outlier_leaves_ad_finite(null):
     x = np.append(1 + sample(1, 1999, 1.0) / 100, 1e12)
-    found = values(["ad"], Complete(2000, 2000).observe(x, x > 0), parse_null(null))
+    found = values(["ad"], observe(Complete(2000, 2000), x, x > 0), parse_null(null))
     assert 100 < found["ad"][0] < np.inf
 
 
 def test_no_failures_and_zero_spacings_are_undefined():
     suited = [name for name, d in STATISTICS.items() if not d.unsuited(EXPONENTIAL, TypeI)]
-    none = TypeI(5, 1.0).observe(np.ones(5), np.zeros(5, bool))
+    none = observe(TypeI(5, 1.0), np.ones(5), np.zeros(5, bool))
     assert np.isnan(list(values(suited, none).values())).all()
-    tied = Complete(6, 6).observe(np.array([1.0, 1, 1, 2, 3, 4]), np.ones(6, bool))
+    tied = observe(Complete(6, 6), np.array([1.0, 1, 1, 2, 3, 4]), np.ones(6, bool))
     found = values(["park", "moran", "gini"], tied)
     assert np.isnan(list(found.values())).ravel().tolist() == [True, True, False]
 

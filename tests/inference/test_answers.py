@@ -10,7 +10,7 @@ import gofdist
 from benchmarks import answers
 from gofdist.core.laws import parse_law
 from gofdist.inference import assessment
-from gofdist.inference.power import power_against
+from gofdist.inference.rival.power import power_against
 
 QUICK = {"replications": 199}
 pytestmark = pytest.mark.filterwarnings("ignore::gofdist.GofdistWarning")

@@ -8,9 +8,13 @@ import gofdist
 from benchmarks import size
 from benchmarks.field_designs import DESIGNS, units_for
 from gofdist import InputError
+from gofdist.core.designs.life_tests.hybrid import HybridI, HybridII
+from gofdist.core.designs.life_tests.type1 import TypeI
+from gofdist.core.designs.life_tests.type2 import TypeII
+from gofdist.core.designs.life_tests.type2_left import TypeIILeft
 from gofdist.core.laws import parse_law
-from gofdist.core.schemes import HybridI, HybridII, TypeI, TypeII, TypeIILeft
 from tests import plain_rows as plain
+from tests.support import columns
 
 QUICK = {"replications": 99}
 WEIBULL = size.LIFETIMES["weibull"]
@@ -63,7 +67,7 @@ def test_resamples_hold_every_unit_and_about_as_many_failures(design):
     keywords, n = sample(design, failures=400)
     found = gofdist.test(**keywords, null="weibull", **QUICK)._results[0]
     case = found.setting.cases[0]
-    entry, lower, upper, count = next(case.samples("bootstrap", 30)).rows()
+    entry, lower, upper, count = columns(case.draw(np.arange(1), 0, 30).rows())
     assert (count.sum(axis=0) == n).all() and (entry <= lower).all() and (lower <= upper).all()
     units = found.setting.units
     for kind, seen in (

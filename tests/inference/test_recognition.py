@@ -1,26 +1,24 @@
 import numpy as np
 import pytest
 
-from gofdist.core.schemes import (
-    Complete,
-    HybridI,
-    HybridII,
-    Progressive,
-    Random,
-    TypeI,
-    TypeII,
-    TypeIILeft,
-)
+from gofdist.core.designs.life_tests.complete import Complete
+from gofdist.core.designs.life_tests.hybrid import HybridI, HybridII
+from gofdist.core.designs.life_tests.progressive import Progressive
+from gofdist.core.designs.life_tests.random import Random
+from gofdist.core.designs.life_tests.type1 import TypeI
+from gofdist.core.designs.life_tests.type2 import TypeII
+from gofdist.core.designs.life_tests.type2_left import TypeIILeft
+from gofdist.core.designs.scheme import Stated
+from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.errors import InputError
-from gofdist.inference.lifetimes import Lifetimes
-from gofdist.inference.recognition import Stated, recognise
+from gofdist.inference.prepare.recognition import recognise
 
 
 def plan_of(text, **stated):
     words = text.split()
     times = np.array([float(word.rstrip("+")) for word in words])
     failed = np.array([not word.endswith("+") for word in words])
-    return recognise(Lifetimes.right_censored(times, failed), Stated(**stated)).plan
+    return recognise(Lifetimes.of_times(times, failed), Stated(**stated)).plan
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,12 @@ from scipy import stats
 import gofdist
 from benchmarks.field_designs import DESIGNS
 from benchmarks.size import LIFETIMES, censor
-from gofdist.core.field.groups import Groups
 from gofdist.core.laws import parse_law
-from gofdist.core.rounding import apparent_resolution
-from gofdist.inference import shortcuts, threads
-from gofdist.inference.lifetimes import Lifetimes
+from gofdist.core.resampling.large.groups import Groups
+from gofdist.core.samples.lifetimes import Lifetimes
+from gofdist.core.samples.rounding import apparent_resolution
+from gofdist.inference.calibrate import threads
+from gofdist.inference.prepare import shortcuts
 
 N = shortcuts.VAST_ROWS
 
@@ -53,8 +54,8 @@ def test_grouping_keeps_every_unit_and_no_failure_passes_the_last_survivor(seed)
     rng = np.random.default_rng(seed)
     lives, stop = 7 * rng.weibull(1.5, 3000), rng.integers(1000, 2900)
     end = np.sort(lives)[stop]
-    units = Lifetimes.right_censored(np.minimum(lives, end), lives <= end).merged()
-    batch = Groups(units.columns, parse_law(f"weibull(1.5, scale={rng.uniform(6, 8)})")).batch
+    units = Lifetimes.of_times(np.minimum(lives, end), lives <= end).merged()
+    batch = Groups(units, parse_law(f"weibull(1.5, scale={rng.uniform(6, 8)})")).batch
     assert (batch.held.count.sum(), batch.failures[0]) == (3000, stop + 1)
     assert batch.edf[-1, 0] == pytest.approx((stop + 1) / 3000)
 

@@ -9,13 +9,14 @@ import pytest
 from scipy import stats
 
 import gofdist
-from gofdist.core.fitted import Fitted
-from gofdist.core.statistics import parse_statistic
+from gofdist.core.families import FAMILIES
+from gofdist.core.families.fitted import Fitted
 from gofdist.errors import GofdistWarning
-from gofdist.inference import p_values, threads
-from gofdist.inference.outcome import EXACT, Outcome
-from gofdist.inference.stopping import DOUBT, beyond_doubt
-from gofdist.inference.threads import in_order, usable_cores
+from gofdist.inference.calibrate import threads
+from gofdist.inference.calibrate.case import Case
+from gofdist.inference.calibrate.stopping import DOUBT, Stopping
+from gofdist.inference.calibrate.threads import in_order, usable_cores
+from gofdist.inference.outcome import Standing
 from gofdist.stages import listening
 
 
@@ -53,19 +54,40 @@ def test_another_pools_thread_takes_one_core():
         assert pool.submit(usable_cores).result() == 1
 
 
-@pytest.mark.parametrize("count", [200, 400, 1600])
-@pytest.mark.parametrize(("name", "mass"), [("ad", 0.05), ("ebul", None)])
-def test_a_p_value_at_the_level_is_hardly_ever_beyond_doubt(count, name, mass):
-    statistic = parse_statistic(name)
-    mass = mass or 0.05 / (1 + (statistic.tail == "two-sided"))
-    chances = {True: 0.0, False: 0.0}
-    for extreme in range(count // 2):
-        counts = (count - extreme, extreme)[:: -1 if statistic.tail == "lower" else 1]
-        outcome = Outcome.counted(statistic, 0.0, (*counts, count, count), EXACT, np.empty(0))
-        if beyond_doubt(outcome, 0.05):
-            chances[outcome.p_value <= 0.05] += stats.binom.pmf(extreme, count, mass)
-    assert chances[True] < DOUBT
-    assert DOUBT / 10 < chances[False] < DOUBT
+@pytest.mark.parametrize("count", [200, 450, 1600])
+@pytest.mark.parametrize("tails", [1, 2])
+def test_a_p_value_at_the_level_is_hardly_ever_rejected_early(count, tails):
+    extreme = np.arange(count // 20)
+    stops = Stopping.for_a_verdict(10**6, 0.05).stops(Standing(extreme, count, tails))
+    chance = stats.binom.pmf(extreme[stops], count, 0.05 / tails).sum()
+    assert chance < DOUBT
+    assert chance + stats.binom.pmf(stops.sum(), count, 0.05 / tails) > DOUBT
+
+
+@pytest.mark.parametrize("alpha", [0.01, 0.05, 0.1])
+def test_stopping_at_enough_extremes_keeps_the_level(alpha):
+    """Under the null the chance of an extreme resample is uniform, as in Pólya's urn."""
+    rule, going, done, size = Stopping.for_many(999, 0), np.ones(1), 0, 0.0
+    for look in rule.looks():
+        for drawn in range(done, look):
+            extreme = going * np.arange(1, drawn + 2) / (drawn + 2)
+            going = np.append(going - extreme, 0) + np.append(0, extreme)
+        done, standing = look, Standing(np.arange(look + 1), look, 1)
+        ended = rule.stops(standing) | (look == rule.most)
+        size += going[ended & (standing.p_value <= alpha)].sum()
+        going = going * ~ended
+    assert 0.97 * alpha < size < 1.01 * alpha
+
+
+def test_a_familys_cost_changes_no_result(monkeypatch):
+    def answers():
+        result = gofdist.test(lifetimes(600), np.arange(600) % 3 > 0, null="weibull")
+        return dict(result.statistics), result.rival, result._assessment.band.low.tolist()
+
+    before = answers()
+    for family in FAMILIES.values():
+        monkeypatch.setattr(type(family), "cost", 100 * family.cost)
+    assert answers() == before
 
 
 def test_a_plain_verdict_on_a_large_sample_stops_at_the_first_look():
@@ -86,10 +108,8 @@ def test_a_close_verdict_takes_every_replication_and_agrees_with_the_early_one()
 
 
 def test_fine_ties_in_a_large_sample_take_few_samples_and_coarse_ones_still_warn(monkeypatch):
-    drawn, draw = [], p_values.Case.draw
-    monkeypatch.setattr(
-        p_values.Case, "draw", lambda *given: (drawn.append(given[-1]), draw(*given))[1]
-    )
+    drawn, draw = [], Case.draw
+    monkeypatch.setattr(Case, "draw", lambda *given: (drawn.append(given[-1]), draw(*given))[1])
     times = lifetimes(6000)
     gofdist.test(np.ceil(times * 1e5), replications=40)
     assert sum(drawn) == 40

@@ -10,13 +10,13 @@ from scipy import stats
 import gofdist
 from benchmarks.field_designs import DESIGNS
 from gofdist.core.families import FAMILIES, Null
-from gofdist.core.field.episodes import Episodes
-from gofdist.core.field.exposures import Exposures
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import parse_law
+from gofdist.core.resampling.large.episodes import Episodes
+from gofdist.core.resampling.large.exposures import Exposures
 from gofdist.core.statistics import evaluate
-from gofdist.inference.contenders import best_fit
-from gofdist.inference.rival import power_of
+from gofdist.inference.rival.contenders import best_fit
+from gofdist.inference.rival.search import power_of
 
 
 def assessed(law, n, design="late-entry", seed=1, **options):
@@ -31,7 +31,7 @@ def assessed(law, n, design="late-entry", seed=1, **options):
 def test_cells_expect_the_failures_that_the_units_do():
     """A unit expects the hazard between its entry and its exit."""
     units = assessed("weibull(1.5)", 5000, null="weibull", replications=19).setting.units
-    table = Exposures(units.columns, parse_law("weibull(1.5)"))
+    table = Exposures(units, parse_law("weibull(1.5)"))
     batch = table.draw(parse_law("weibull(1.7)"), np.random.default_rng(1), 400)
     for age in (0.1, 0.5, 3):
         wanted = (np.minimum(units.times, age) ** 1.7 - np.minimum(units.entry, age) ** 1.7).sum()
@@ -65,7 +65,7 @@ def test_spans_give_the_ratios_of_fresh_samples_of_the_design(design):
         assessed(rival, n, design, seed, null="weibull", replications=1) for seed in range(samples)
     )
     ratios = np.array([each.outcomes[0].value for each in fresh])
-    table = Episodes(found.setting.units.columns, found.setting.law)
+    table = Episodes(found.setting.units, found.setting.law)
     batch = table.draw(parse_law(rival), np.random.default_rng(1), 200)
     (ours,) = evaluate([found.deciding], Fitted(batch, found.fitted.null))
     assert ratios.mean() > 5

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from gofdist.core.designs.registry import LIFE_TESTS
 from gofdist.core.families import FAMILIES, Null
-from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import STATISTICS
 from tests.support import simulate
 
@@ -30,7 +30,7 @@ CONSERVATIVE = ["t1", "t2", "t3", "tp", "tb"]
 BOOTSTRAP_BIAS = 0.02
 
 
-@pytest.mark.parametrize("scheme", SCHEMES.values(), ids=SCHEMES)
+@pytest.mark.parametrize("scheme", LIFE_TESTS.values(), ids=LIFE_TESTS)
 @pytest.mark.parametrize("family", [FAMILIES[name] for name in OTHER_MEMBER], ids=OTHER_MEMBER)
 def test_size(family, scheme):
     suited = [name for name, d in STATISTICS.items() if not d.unsuited(Null.of(family), scheme)]

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import gofdist
-from gofdist.core.field.schemes import STUDY_SCHEMES
+from gofdist.core.designs.registry import STUDY_SCHEMES
 from gofdist.errors import GofdistWarning
 from tests.support import cli, cli_rows, simulate
 

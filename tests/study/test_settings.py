@@ -7,8 +7,8 @@ import pytest
 from scipy import integrate, stats
 
 import gofdist
+from gofdist.core.designs.life_tests.random import CensoredBy
 from gofdist.core.laws import parse_law
-from gofdist.core.schemes.censoring import CensoredBy
 from tests.support import cli, cli_rows, simulate
 
 COUNTING = """

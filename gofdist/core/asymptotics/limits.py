@@ -19,9 +19,9 @@ from gofdist.core.asymptotics.distributions import (
 )
 from gofdist.core.asymptotics.influence import ebul_sd
 from gofdist.core.asymptotics.process import Functional, quadratic_law, variance_at_end
-from gofdist.core.failures import failures_of
+from gofdist.core.designs.failures import failures_of
+from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
-from gofdist.core.schemes import HybridI, HybridII, Progressive, Random, Scheme, TypeIILeft
 from gofdist.core.statistics import Statistic, Tail
 from gofdist.errors import InputError
 
@@ -119,11 +119,7 @@ def _share_seen(scheme: type[Scheme], observed: float, r_share: float | None) ->
         )
     if scheme.observed_is == "one" and observed != 1:
         raise InputError("a complete sample is wholly observed: leave observed out, or use type2.")
-    if scheme in (HybridI, HybridII):
-        if r_share is None or not 0 < r_share <= 1:
-            raise InputError(f"the limit under {scheme.name} needs r/n, above 0 and at most 1.")
-        return (min if scheme is HybridI else max)(observed, r_share)
-    return observed
+    return scheme.limit_share(observed, r_share)
 
 
 def _unknown(statistic: Statistic, reason: str) -> InputError:
@@ -131,8 +127,7 @@ def _unknown(statistic: Statistic, reason: str) -> InputError:
 
 
 def _require_one_cut(case: _Case) -> None:
-    if case.scheme in (Random, Progressive) and case.p < 1:
-        cause = "the law of the censoring times" if case.scheme is Random else "the removals"
+    if (cause := case.scheme.no_limit) and case.p < 1:
         raise _unknown(case.statistic, f"under {case.scheme.name} censoring it depends on {cause}")
     if case.p < LEAST_OBSERVED:
         raise InputError(
@@ -144,7 +139,7 @@ def _require_one_cut(case: _Case) -> None:
 def _quadratic(case: _Case) -> Limit:
     _require_one_cut(case)
     name = cast(Functional, case.statistic.name)
-    law = quadratic_law(name, case.null, case.p, case.scheme is TypeIILeft)
+    law = quadratic_law(name, case.null, case.p, case.scheme.mirrored)
     return Limit(case.statistic, name, "a weighted sum of χ²(1) variables", law)
 
 

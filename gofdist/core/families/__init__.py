@@ -25,6 +25,7 @@ from gofdist.core.laws import LawKind, parse_law
 from gofdist.core.laws.notation import find_kind
 from gofdist.core.names import hyphenated, parse_call, spell_call
 from gofdist.errors import InputError, unknown
+from gofdist.options import option
 
 __all__ = ["FAMILIES", "Family", "Null", "Probabilities", "find_family", "parse_null"]
 
@@ -61,7 +62,7 @@ def find_family(name: str, own: tuple[LawKind, ...] = (), *, shifted: bool = Fal
     except InputError:
         raise InputError(
             f"{unknown('null family', hyphenated(name), FAMILIES)} A continuous scipy.stats law "
-            "also serves, or your own with --plugin."
+            f"also serves, or your own with {option('plugins')}."
         ) from None
     return FAMILIES.get(kind.name) or family_of(kind, shifted)
 
@@ -87,7 +88,7 @@ def parse_null(
     family = find_family(call.name, own)
     law = family.standard_law if bare else parse_law(text, own)
     if isinstance(family, AnyFamily) and family.positive and (law.loc != 0 or "loc" in fix):
-        family, fix = family_of(family.kind, True), [*fix, "loc"] * fit
+        family, fix = family_of(family.kind, True), [*fix, "loc"] if fit else []
     stated = dict(zip(family.parameter_names, family.parameters_of(law).tolist(), strict=True))
     if family.law(family.parameters_of(law)) != law:
         raise InputError(

@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gofdist.core.batch import Rows
 from gofdist.core.families.family import GeneralFit, Probabilities, from_hazard
-from gofdist.core.families.newton.models import CURE
-from gofdist.core.families.newton.starts import Sketch, fit_line
+from gofdist.core.fitting.solvers.model_terms import CURE
+from gofdist.core.fitting.solvers.starts import Sketch, fit_line
 from gofdist.core.laws.catalogue import POSITIVE
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Flags, Floats
+from gofdist.core.samples.rows import Rows
 
 
 class WeibullCure(GeneralFit):
@@ -62,7 +62,7 @@ class WeibullCure(GeneralFit):
         return Probabilities(cdf, own.log_cdf + np.log(share), log_sf)
 
     def irregularity(self, free: Collection[str]) -> str:
-        return "its share is fitted, and can land on its bound" * ("share" in free)
+        return "its share is fitted, and can land on its bound" if "share" in free else ""
 
     def boundary(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
         if "share" not in free or parameters[2, 0] != 1:
@@ -72,7 +72,10 @@ class WeibullCure(GeneralFit):
             "and the fit is the plain weibull's."
         )
 
+    def refuses(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
+        return np.asarray(~((rows.count > 0) & ~rows.failed).any(axis=0) & bool(free))
+
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
-        if (rows.count * (rows.upper == np.inf)).any():
+        if not self.refuses(rows, parameters, free)[0]:
             return ""
         return "every unit failed, so none can be cured: test weibull"

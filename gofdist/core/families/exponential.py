@@ -5,14 +5,16 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gofdist.core.batch import Batch, LeftBatch, Rows
 from gofdist.core.families.family import Family, Probabilities, from_hazard
-from gofdist.core.families.location_scale import fit_linear, weibull_guide
-from gofdist.core.families.optimiser import maximise
+from gofdist.core.families.location_scale import weibull_guide
+from gofdist.core.fitting.solvers import link_fit
+from gofdist.core.fitting.solvers.general import maximise
 from gofdist.core.laws.catalogue import log_one_minus_exp
 from gofdist.core.laws.erlang import log_v
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
+from gofdist.core.samples.batch import Batch
+from gofdist.core.samples.rows import Rows
 
 _VAST_SHAPE = 1e6
 """Its median is then 17, and the law a Gumbel whose spread is fixed at about 1."""
@@ -25,13 +27,14 @@ class Exponential(Family):
     cost = 4.0
 
     def fit(self, batch: Batch) -> Floats:
-        if isinstance(batch, LeftBatch):
-            return 1 / _fit_rate(*batch.terms())[None]
+        if batch.left_censored:
+            terms = batch.terms
+            return 1 / _fit_rate(terms.times, terms.failed, terms.right, terms.left)[None]
         scale = batch.total_time() / batch.failures
         return np.where((scale > 0) & (scale < np.inf), scale, np.nan)[None]
 
     def fit_rows(self, rows: Rows) -> Floats:
-        return np.exp(fit_linear(self.link, rows, np.log, unit_slope=True)[:1])
+        return np.exp(link_fit.fit(self.link, rows.transformed(np.log), unit_slope=True)[:1])
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return from_hazard(times, 1 / parameters[0])
@@ -53,13 +56,13 @@ class ExponentiatedGamma(Family):
 
     def fit(self, batch: Batch) -> Floats:
         # −ln V falls as x rises, so the two kinds of censoring change places.
-        times, failed, right, left = batch.terms()
-        return _fit_rate(-log_v(times), failed, left, right)[None]
+        terms = batch.terms
+        return _fit_rate(-log_v(terms.times), terms.failed, terms.left, terms.right)[None]
 
     def fit_rows(self, rows: Rows) -> Floats:
         time, hazard, _ = weibull_guide(rows)
         # A greater shape makes the first failure all but impossible, and is slow to climb from.
-        failed = rows.count * (rows.upper < np.inf)
+        failed = rows.count * rows.failed
         most = -failed.sum(axis=0) / log_v(np.where(failed > 0, rows.upper, np.inf).min(axis=0))
         return maximise(self, rows, np.fmin(log_one_minus_exp(-hazard) / log_v(time), most)[None])
 

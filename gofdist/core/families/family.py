@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gofdist.core.batch import Batch, Rows
-from gofdist.core.families.likelihood import Likelihood, may_have_maximum
-from gofdist.core.families.unit_terms import EXTREME
+from gofdist.core.fitting.likelihood import Likelihood, may_have_maximum
+from gofdist.core.fitting.solvers.unit_terms import EXTREME
 from gofdist.core.laws import LAWS, Law, LawKind
 from gofdist.core.laws.catalogue import POSITIVE, REAL
 from gofdist.core.laws.notation import require_within
 from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import expm1, log
+from gofdist.core.samples.batch import Batch
+from gofdist.core.samples.rows import Rows
 from gofdist.errors import unknown
 
 LOCATIONS = ("loc", "threshold")
@@ -42,7 +43,9 @@ class Family(ABC):
     others stay. A fit of some of one set leaves a null law that depends on none of them.
     None is one set of all."""
     cost: float = 50.0
-    """Rough nanoseconds to fit and transform one unit, for sizing tasks."""
+    """Rough nanoseconds to fit and transform a unit. It sizes tasks, and changes no result."""
+    tuned: bool = True
+    """Whether it has a solver of its own."""
     has_limits: bool = False
     """Whether `runs_off` can be true."""
     link: int = EXTREME
@@ -145,6 +148,10 @@ class Family(ABC):
     def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
         """Which fits stand at a limit of the family, toward which the likelihood kept rising."""
         return np.zeros(parameters.shape[1], bool)
+
+    def refuses(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
+        """Which samples a test would refuse, though they have a fit."""
+        return self.runs_off(rows, parameters, free)
 
     # The next three speak of one sample and its fit, which may be NaN. Empty is nothing to say.
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:

@@ -8,15 +8,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gofdist.core.batch import Rows
 from gofdist.core.families.family import GeneralFit, Probabilities
 from gofdist.core.families.location_scale import normal_probabilities
-from gofdist.core.families.newton.driver import ROOT, Problem, solve
-from gofdist.core.families.newton.models import FATIGUE, PASSAGE
-from gofdist.core.families.newton.starts import Sketch
-from gofdist.core.families.unit_terms import NORMAL
+from gofdist.core.fitting.solvers.model_fit import ROOT, Problem, solve
+from gofdist.core.fitting.solvers.model_terms import FATIGUE, PASSAGE
+from gofdist.core.fitting.solvers.starts import Sketch
+from gofdist.core.fitting.solvers.unit_terms import NORMAL
 from gofdist.core.laws import inverse_gaussian
 from gofdist.core.numerics.arrays import Flags, Floats
+from gofdist.core.samples.rows import Rows
 
 _FARTHEST = 1e9
 """A scale this many times the largest time stands for the limit of no drift."""

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from gofdist.core.batch import Batch, Rows
-from gofdist.core.families import gamma_fit
 from gofdist.core.families.family import Family, Probabilities
-from gofdist.core.families.gamma_fit import MAX_SHAPE
 from gofdist.core.families.generalised_gamma import GeneralisedGamma
-from gofdist.core.families.likelihood import may_have_maximum
 from gofdist.core.families.location_scale import weibull_guide
-from gofdist.core.families.optimiser import maximise
+from gofdist.core.fitting.likelihood import may_have_maximum
+from gofdist.core.fitting.solvers import gamma_fit
+from gofdist.core.fitting.solvers.gamma_fit import MAX_SHAPE
+from gofdist.core.fitting.solvers.general import maximise
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.gamma_tails import log_tails_of
+from gofdist.core.samples.batch import Batch
+from gofdist.core.samples.rows import Rows
 
 _VAST = 10_000
 """Units to a failure. Beyond, the mean lies so far from the data that a fit may need a guide."""
@@ -25,12 +26,12 @@ class Gamma(Family):
 
     def fit(self, batch: Batch) -> Floats:
         with np.errstate(all="ignore"):
-            estimates = gamma_fit.fit(batch.terms())
+            estimates = gamma_fit.fit(batch.terms)
             if batch.n > _VAST * max(batch.failures.max(), 10):
                 rows = batch.rows()
                 lost = np.flatnonzero(np.isnan(estimates[0]) & may_have_maximum(rows, 2))
                 if lost.size:
-                    estimates[:, lost] = self.fit_rows(rows.of(lost))
+                    estimates[:, lost] = self.fit_rows(rows.samples(lost))
         return estimates
 
     def fit_rows(self, rows: Rows) -> Floats:
@@ -42,7 +43,7 @@ class Gamma(Family):
         estimates = gamma_fit.fit_rows(rows, start)
         lost = np.flatnonzero(np.isnan(estimates[0]) & np.isfinite(start).all(axis=0))
         if lost.size:  # the general optimiser is slow, but follows a curved ridge better
-            estimates[:, lost] = maximise(self, rows.of(lost), start[:, lost])
+            estimates[:, lost] = maximise(self, rows.samples(lost), start[:, lost])
         # If all units entered late, the likelihood can level off as the shape falls to 0.
         least = np.where(rows.first_entry > -np.inf, 1e-3, 0)
         return np.where((least < estimates[0]) & (estimates[0] <= MAX_SHAPE), estimates, np.nan)

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.batch import Rows
 from gofdist.core.families.family import GeneralFit, Probabilities
-from gofdist.core.families.likelihood import Likelihood
-from gofdist.core.families.newton.starts import Sketch
-from gofdist.core.families.optimiser import maximise, moved
+from gofdist.core.fitting.likelihood import Likelihood
+from gofdist.core.fitting.solvers.general import maximise, moved
+from gofdist.core.fitting.solvers.starts import Sketch
 from gofdist.core.laws import Law, LawKind
 from gofdist.core.laws.catalogue import POSITIVE, REAL, log_one_minus_exp
 from gofdist.core.laws.custom import try_out_law
 from gofdist.core.numerics.arrays import Floats
+from gofdist.core.samples.rows import Rows
 from gofdist.errors import InputError
+from gofdist.options import option
 
 MAX_SHAPES = 5
 EVALUATION_COST = 50.0
@@ -30,6 +31,7 @@ class AnyFamily(GeneralFit):
     """A law of positive times starts at 0, unless it is `shifted` to a loc that is held."""
 
     groups = (("loc", "scale"),)
+    tuned = False
 
     def __init__(self, kind: LawKind, *, shifted: bool) -> None:
         if len(kind.shapes) > MAX_SHAPES:
@@ -45,7 +47,8 @@ class AnyFamily(GeneralFit):
         self._bounded = bool(
             (np.isfinite(ends) & (ends != 0) | (ends == 0) & (not self.starts_at_loc)).any()
         )
-        self.parameter_names = (*kind.shapes, *("loc",) * (not self.positive), "scale")
+        location = () if self.positive else ("loc",)
+        self.parameter_names = (*kind.shapes, *location, "scale")
         width = len(self.parameter_names)
         self.cost = EVALUATION_COST * (len(self._trials) + 3 * width**2 * (2 + width + width**2))
 
@@ -55,7 +58,8 @@ class AnyFamily(GeneralFit):
 
     @property
     def domains(self) -> tuple[tuple[float, float], ...]:
-        return (*self._domains, *(REAL,) * (not self.positive), POSITIVE)
+        location = () if self.positive else (REAL,)
+        return (*self._domains, *location, POSITIVE)
 
     @property
     def standard_law(self) -> Law:
@@ -96,15 +100,15 @@ class AnyFamily(GeneralFit):
         return Probabilities(np.exp(log_cdf), log_cdf, log_sf)
 
     def irregularity(self, free: Collection[str]) -> str:
-        return "it is not a built-in family, so its fit is not known to be regular" * bool(free)
+        return "it is not a built-in family, so its fit is not known to be regular" if free else ""
 
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
         if np.isfinite(parameters).all():
             return ""
-        edge = ", or until an end of its range meets a time" * self._bounded
+        edge = ", or until an end of its range meets a time" if self._bounded else ""
         return (
             f"no maximum of its likelihood was found, as when that keeps rising toward a limit of "
-            f"the family{edge}: hold a parameter, with --fix"
+            f"the family{edge}: hold a parameter, with {option('fix')}"
         )
 
     def _shapes_to_try(self) -> list[tuple[float, ...]]:

@@ -4,14 +4,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gofdist.core.batch import Rows
 from gofdist.core.families.family import GeneralFit, Probabilities
-from gofdist.core.families.likelihood import Likelihood
-from gofdist.core.families.newton.models import GENERALISED
-from gofdist.core.families.newton.starts import fit_line
+from gofdist.core.fitting.likelihood import Likelihood
+from gofdist.core.fitting.solvers.model_terms import GENERALISED
+from gofdist.core.fitting.solvers.starts import fit_line
 from gofdist.core.laws import generalised_gamma
 from gofdist.core.laws.catalogue import POSITIVE, REAL
 from gofdist.core.numerics.arrays import Flags, Floats
+from gofdist.core.samples.rows import Rows
+from gofdist.options import option
 
 MAX_Q = 12.0
 """By then the law has all but a sharp end, at the last time or the first."""
@@ -57,7 +58,7 @@ class GeneralisedGamma(GeneralFit):
         q = parameters[2]
         off = (abs(q) > 2) & ("q" in free)
         if (at := np.flatnonzero(off)).size:
-            rows, found = rows.of(at), parameters[:, at]
+            rows, found = rows.samples(at), parameters[:, at]
             further = np.where(np.isin(self.parameter_names, list(free))[:, None], np.nan, found)
             further[2] = np.clip(1.2 * found[2], -MAX_Q, MAX_Q)
             likelihood = Likelihood(self, rows)
@@ -70,5 +71,5 @@ class GeneralisedGamma(GeneralFit):
         q = parameters[2, 0]
         return (
             f"its likelihood never falls as q {'grows' if q > 0 else 'sinks'}, toward a law that "
-            f"{'ends' if q > 0 else 'begins'} sharply: hold q, with --fix"
+            f"{'ends' if q > 0 else 'begins'} sharply: hold q, with {option('fix')}"
         )

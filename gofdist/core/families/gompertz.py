@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gofdist.core.batch import Rows
 from gofdist.core.families.family import GeneralFit, Probabilities, from_hazard
-from gofdist.core.families.newton.driver import AS_IS, Problem, solve
-from gofdist.core.families.newton.models import GOMPERTZ
-from gofdist.core.families.newton.starts import Sketch
+from gofdist.core.fitting.solvers.model_fit import AS_IS, Problem, solve
+from gofdist.core.fitting.solvers.model_terms import GOMPERTZ
+from gofdist.core.fitting.solvers.starts import Sketch
 from gofdist.core.numerics.arrays import Flags, Floats
+from gofdist.core.samples.rows import Rows
 
 _LEAST_GROWTH = 1e-6
 """Of the hazard's logarithm, over all the times. There the law is the exponential."""

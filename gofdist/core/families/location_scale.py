@@ -2,33 +2,33 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from gofdist.core.batch import Batch, LeftBatch, Rows
-from gofdist.core.families import link_fit, weibull_fit
-from gofdist.core.families import location_scale_fit as solver
 from gofdist.core.families.family import Family, Probabilities, from_hazard
-from gofdist.core.families.newton.models import LARGEST
-from gofdist.core.families.newton.starts import fit_line
-from gofdist.core.families.unit_terms import EXTREME, LOGISTIC, NORMAL
-from gofdist.core.numerics.arrays import Floats, transposed
+from gofdist.core.fitting.solvers import link_fit, location_scale_fit, weibull_fit
+from gofdist.core.fitting.solvers.model_terms import LARGEST
+from gofdist.core.fitting.solvers.starts import fit_line
+from gofdist.core.fitting.solvers.unit_terms import EXTREME, LOGISTIC, NORMAL
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import exp, log1p
 from gofdist.core.numerics.normal import fill_probabilities
-from gofdist.core.tallied import TalliedBatch
+from gofdist.core.samples.batch import Batch
+from gofdist.core.samples.rows import Rows
 
 
 class _LogLocationScale(Family):
     """w = slope · ln(x / scale) has a fixed law."""
 
     def fit(self, batch: Batch) -> Floats:
-        times, failed, right, left = batch.terms()
-        location, spread = solver.fit(self.link, np.log(times), failed, right, left)
+        terms = replace(batch.terms, times=np.log(batch.terms.times))
+        location, spread = location_scale_fit.fit(self.link, terms)
         return np.array([self._shape(spread), np.exp(location)])
 
     def fit_rows(self, rows: Rows) -> Floats:
-        location, spread = fit_linear(self.link, rows, np.log)
+        location, spread = link_fit.fit(self.link, rows.transformed(np.log))
         return np.array([self._shape(spread), np.exp(location)])
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
@@ -62,11 +62,9 @@ class Weibull(_LogLocationScale):
     cost = 25.0
 
     def fit(self, batch: Batch) -> Floats:
-        if isinstance(batch, LeftBatch):
+        if batch.left_censored:
             return super().fit(batch)
-        if isinstance(batch, TalliedBatch):
-            return weibull_fit.fit_tallied(batch)
-        return weibull_fit.fit(*batch.terms()[:3])
+        return weibull_fit.fit(batch.terms.times, batch.terms.failed, batch.terms.right)
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:
         return extreme_probabilities(self.on_link_scale(times, parameters))
@@ -124,10 +122,10 @@ class _LocationScale(Family):
     model: int
 
     def fit(self, batch: Batch) -> Floats:
-        return solver.fit(self.model, *batch.terms())
+        return location_scale_fit.fit(self.model, batch.terms)
 
     def fit_rows(self, rows: Rows) -> Floats:
-        return fit_linear(self.model, rows, np.asarray)
+        return link_fit.fit(self.model, rows)
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         return np.array(fit_line(self.model, rows, held[0], held[1], logarithmic=False)[:2])
@@ -176,8 +174,9 @@ class Gumbel(_LocationScale):
     model = LARGEST
 
     def fit(self, batch: Batch) -> Floats:
-        times, failed, right, left = batch.terms()
-        location, spread = solver.fit(EXTREME, -times, failed, left, right)
+        terms = batch.terms
+        mirrored = replace(terms, times=-terms.times, right=terms.left, left=terms.right)
+        location, spread = location_scale_fit.fit(EXTREME, mirrored)
         return np.array([-location, spread])
 
     def fit_rows(self, rows: Rows) -> Floats:
@@ -192,19 +191,12 @@ def _standard(times: Floats, parameters: Floats) -> Floats:
     return np.asarray((times - parameters[0]) / parameters[1])
 
 
-def fit_linear(
-    link: int, rows: Rows, scale: Callable[[Floats], Floats], *, unit_slope: bool = False
-) -> Floats:
-    """Rows of locations and spreads of the times on that `scale`."""
-    return link_fit.fit(link, rows.transformed(scale), transposed(rows.count), unit_slope)
-
-
 def weibull_guide(rows: Rows) -> tuple[Floats, Floats, Floats]:
     """Where another family's fit may start: a typical failure time, its hazard, and a shape."""
-    fit = fit_linear(EXTREME, rows, np.log)
+    fit = link_fit.fit(EXTREME, logs := rows.transformed(np.log))
     if np.isnan(fit).any():
-        fit = np.where(np.isnan(fit), fit_linear(EXTREME, rows, np.log, unit_slope=True), fit)
-    failed = rows.count * (rows.upper < np.inf)
+        fit = np.where(np.isnan(fit), link_fit.fit(EXTREME, logs, unit_slope=True), fit)
+    failed = rows.count * rows.failed
     log_time = (failed * np.log(np.where(failed > 0, rows.upper, 1))).sum(0) / failed.sum(0)
     return np.exp(log_time), np.exp((log_time - fit[0]) / fit[1]), 1 / fit[1]
 

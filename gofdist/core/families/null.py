@@ -6,13 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from gofdist.core.batch import Batch
 from gofdist.core.families.family import Family
-from gofdist.core.families.likelihood import may_have_maximum
+from gofdist.core.fitting.likelihood import may_have_maximum
 from gofdist.core.laws import Law
 from gofdist.core.names import spell_call, spell_number
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.rows import RowBatch
+from gofdist.core.samples.batch import Batch
 from gofdist.errors import InputError
 
 
@@ -69,14 +68,14 @@ class Null:
     def label(self) -> str:
         """What is hypothesised, whichever member is simulated: `weibull(shape=2 held)`."""
         held = ", ".join(f"{name}={spell_number(value)}" for name, value in self.held.items())
-        fitted = spell_call(self.family.name, [f"{held} held"] * bool(held))
+        fitted = spell_call(self.family.name, [f"{held} held"] if held else [])
         return fitted if self.fit else self.law.name
 
     def estimate(self, batch: Batch) -> Floats:
         family = self.family
         if not self.fit:
             return np.repeat(family.parameters_of(self.law)[:, None], batch.size, axis=1)
-        if not self.fixed and (not isinstance(batch, RowBatch) or batch.right_censored):
+        if not self.fixed and not batch.needs_rows:
             return family.fit(batch)
         rows = batch.rows()
         if self.fixed:

@@ -5,16 +5,19 @@ the exponential to a finite maximum, and for the Weibull without bound.
 """
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
-from gofdist.core.batch import Batch, Rows
 from gofdist.core.families.family import GeneralFit, Probabilities, from_hazard
-from gofdist.core.families.newton.driver import AS_IS, Problem, Solution, solve
-from gofdist.core.families.newton.models import THRESHOLD
-from gofdist.core.families.newton.starts import Sketch, fit_line
-from gofdist.core.families.unit_terms import EXTREME
+from gofdist.core.fitting.solvers.model_fit import AS_IS, Problem, Solution, solve
+from gofdist.core.fitting.solvers.model_terms import THRESHOLD
+from gofdist.core.fitting.solvers.starts import Sketch, fit_line
+from gofdist.core.fitting.solvers.unit_terms import EXTREME
 from gofdist.core.numerics.arrays import Flags, Floats, down_columns
+from gofdist.core.samples.batch import Batch
+from gofdist.core.samples.rows import Rows
+from gofdist.options import option
 
 _FARTHEST = 1e-3
 """The bound on z: the threshold then lies 1,000 times as far below the first failure as the mean
@@ -25,6 +28,11 @@ _START = 1.5
 def _first_failure(rows: Rows) -> Floats:
     """The time by which some unit is known to have failed."""
     return down_columns(np.minimum, np.where(rows.count > 0, rows.upper, np.inf))
+
+
+def _total(rows: Rows, values: Floats | Flags) -> Floats:
+    """Over the units of each sample."""
+    return np.asarray(np.einsum("ib,ib->b", rows.count, values))
 
 
 def _start(sketch: Sketch, shape: Floats, scale: Floats, again: bool) -> tuple[Floats, ...]:
@@ -75,7 +83,7 @@ def _climb(
     found = np.array(solve(THRESHOLD, AS_IS, rows, problem))
     if (lost := np.flatnonzero(np.isnan(found[0]) & (unit > 0))).size:
         rest = Problem(*(np.broadcast_to(each, unit.shape)[lost] for each in problem))
-        found[:, lost] = _bisect(rows.of(lost), rest._replace(least_shape=0))
+        found[:, lost] = _bisect(rows.samples(lost), rest._replace(least_shape=0))
     c, a, z = found[:3]
     r = -np.expm1(-z)
     gap = np.where(seen & (z > np.minimum(high, 25) - 1e-3), 0, unit * np.exp(-z) / r)
@@ -99,10 +107,13 @@ def _bisect(rows: Rows, problem: Problem) -> Solution:
 
 def _above(rows: Rows, threshold: Floats) -> Rows:
     """On a clock that starts at the threshold. A unit that left before then tells nothing."""
-    entry, lower, upper = (np.where(t > threshold, t - threshold, -np.inf) for t in rows[:3])
+    entry, lower, upper = (
+        np.where(times > threshold, times - threshold, -np.inf)
+        for times in (rows.entry, rows.lower, rows.upper)
+    )
     idle = (lower == -np.inf) & (upper == np.inf)
-    stand_in = np.where(upper < np.inf, upper, lower).max(axis=0)
-    return Rows(entry, np.where(idle, stand_in, lower), upper, rows.count * ~idle)
+    lower = np.where(idle, np.where(upper < np.inf, upper, lower).max(axis=0), lower)
+    return replace(rows, entry=entry, lower=lower, upper=upper, count=rows.count * ~idle)
 
 
 def _fit_from(rows: Rows, shape: Floats, scale: Floats, threshold: Floats) -> Floats:
@@ -121,7 +132,7 @@ class _Threshold(GeneralFit):
         return (*self.domains[:-1], (-np.inf, float(_first_failure(rows)[0])))
 
     def irregularity(self, free: Collection[str]) -> str:
-        return "its threshold is fitted" * ("threshold" in free)
+        return "its threshold is fitted" if "threshold" in free else ""
 
     def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
         *shape, scale, threshold = parameters
@@ -136,7 +147,7 @@ class _Threshold(GeneralFit):
             return ""
         return (
             f"The threshold is negative, so the fit has {100 * early:.2g}% of units fail before "
-            "time 0; --fix threshold=0 rules that out."
+            f"time 0; {option('fix', 'threshold=0')} rules that out."
         )
 
 
@@ -150,21 +161,20 @@ class Exponential2(_Threshold):
         (scale, threshold), shape = held, np.ones_like(held[0])
         if not np.isnan(threshold[0]):
             return _fit_from(rows, shape, scale, threshold)[1:]
-        entry, lower, upper, count = rows
-        if not ((lower == upper) | (upper == np.inf)).all():
+        if rows.bounded.any():
             return _climb(rows, shape, scale)[1:]
         first = _first_failure(rows)
-        exposure = np.einsum("ib,ib->b", count, np.maximum(lower - np.maximum(entry, first), 0))
-        mean = exposure / np.einsum("ib,ib->b", count, upper < np.inf)
+        at_risk = np.maximum(rows.lower - np.maximum(rows.entry, first), 0)
+        mean = _total(rows, at_risk) / _total(rows, rows.failed)
         return np.array([np.where(np.isnan(scale), np.where(mean > 0, mean, np.nan), scale), first])
 
     def for_statistics(self, batch: Batch, parameters: Floats, free: Collection[str]) -> Floats:
         """At the first failure F is 0, where `ad` is infinite. These estimates are unbiased."""
-        (scale, threshold), (entry, lower, upper, count) = parameters, batch.rows()
-        on_edge = ((lower == threshold) & (upper == threshold)).any(axis=0) & ("threshold" in free)
-        failures = np.einsum("ib,ib->b", count, upper < np.inf)
+        (scale, threshold), rows = parameters, batch.rows()
+        on_edge = (rows.exact & (rows.upper == threshold)).any(axis=0) & ("threshold" in free)
+        failures = _total(rows, rows.failed)
         scale = np.where(on_edge & ("scale" in free), scale * failures / (failures - 1), scale)
-        at_risk = np.einsum("ib,ib->b", count, (entry <= threshold) & (lower >= threshold))
+        at_risk = _total(rows, (rows.entry <= threshold) & (rows.lower >= threshold))
         return np.array([scale, np.where(on_edge, threshold - scale / at_risk, threshold)])
 
     def boundary(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
@@ -191,8 +201,8 @@ class Weibull3(_Threshold):
             return _fit_from(rows, shape, scale, threshold)
         found = _climb(rows, shape, scale, least_shape=1.0)
         if (at := np.flatnonzero(found[2] == _first_failure(rows))).size:
-            entry, lower, upper, count = rows.of(at)
-            blurred = Rows(entry, np.where(upper == found[2, at], entry, lower), upper, count)
+            own = rows.samples(at)
+            blurred = replace(own, lower=np.where(own.upper == found[2, at], own.entry, own.lower))
             found[:, at] = _climb(blurred, shape[at], scale[at], again=True)
         return found
 
@@ -223,4 +233,6 @@ class Weibull3(_Threshold):
         if not self.runs_off(rows, parameters, free)[0]:
             return ""
         limit = " and the shape grows, toward the smallest-extreme family: test that"
-        return "its likelihood keeps rising as the threshold falls" + limit * (len(free) == 3)
+        return (
+            f"its likelihood keeps rising as the threshold falls{limit if len(free) == 3 else ''}"
+        )

@@ -10,6 +10,7 @@ from gofdist.core.names import spell_call, spell_number
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.sorting import sort_columns
+from gofdist.core.numerics.streams import Shape, Source, side_by_side
 from gofdist.core.numerics.uniforms import log_uniforms
 
 
@@ -83,19 +84,23 @@ class Law:
             density = self.kind.log_pdf(standard, *self.shapes) - np.log(self.scale)
         return np.where((standard < least) | (standard > greatest), -np.inf, density)
 
-    def draw(self, rng: np.random.Generator, n: int, size: int) -> Floats:
+    def draw(self, rng: Source, n: int, size: int) -> Floats:
         """`size` unsorted samples of n, as columns."""
-        if self.kind.draw is None:
+        if (draw := self.kind.draw) is None:
             return self.from_hazard(-log_uniforms(rng, (n, size)))
-        return self._place(self.kind.draw(rng, (n, size), *self.shapes))
 
-    def smallest(self, rng: np.random.Generator, n: int, count: int, size: int) -> Floats:
+        def standard(own: np.random.Generator, shape: Shape, columns: slice) -> Floats:
+            return draw(own, shape, *(s[columns] if np.ndim(s) else s for s in self.shapes))
+
+        return self._place(side_by_side(rng, (n, size), standard))
+
+    def smallest(self, rng: Source, n: int, count: int, size: int) -> Floats:
         """The first `count` order statistics of `size` samples of n, as columns."""
         if self.kind.draw is None:
             return self.failures(rng, np.arange(n, n - count, -1.0), size)
         return sort_columns(self.draw(rng, n, size))[:count]
 
-    def failures(self, rng: np.random.Generator, at_risk: Floats, size: int) -> Floats:
+    def failures(self, rng: Source, at_risk: Floats, size: int) -> Floats:
         """Successive failure times, with at_risk[i] units on test before the i-th.
 
         Exponential spacings are independent (Rényi 1953), so nothing is sorted.

@@ -15,6 +15,7 @@ from gofdist.core.laws.from_scipy import scipy_kind, scipy_names
 from gofdist.core.laws.law import Law, LawKind
 from gofdist.core.names import Call, hyphenated, parse_call, read_number, spell_call, spell_number
 from gofdist.errors import InputError, unknown
+from gofdist.options import option
 
 MAX_COMPOUND_LENGTH = 500
 _ROUNDING = Decimal("1e-9")
@@ -119,7 +120,7 @@ def find_kind(name: str, own: Sequence[LawKind] = ()) -> LawKind:
     hint = str(error).partition(" Choose from")[0]
     raise InputError(
         f"{hint} Choose from {', '.join([*known, *COMPOUNDS])}, or a continuous scipy.stats law. "
-        "Load your own with --plugin."
+        f"Load your own with {option('plugins')}."
     )
 
 

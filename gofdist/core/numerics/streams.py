@@ -1,9 +1,13 @@
 """Random streams keyed by content, so that results do not depend on how work is divided."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
+
+from gofdist.core.numerics.arrays import Floats, Ints
 
 # These two decide which random number goes to which sample. Changing either changes every result.
 TILE = 4096
@@ -20,6 +24,51 @@ def batch_size(n: int) -> int:
 def generator(key: str) -> np.random.Generator:
     digest = hashlib.blake2b(key.encode(), digest_size=16).digest()
     return np.random.Generator(np.random.SFC64(int.from_bytes(digest, "little")))
+
+
+class _Digest(ISeedSequence):
+    """A seed that skips NumPy's mixing, which takes ten times as long as the hash."""
+
+    def __init__(self, key: str) -> None:
+        self._key = key.encode()
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        size = n_words * np.dtype(dtype).itemsize
+        words = np.dtype(dtype).newbyteorder("<")
+        return np.frombuffer(hashlib.blake2b(self._key, digest_size=size).digest(), words)
+
+
+def quick_generator(key: str) -> np.random.Generator:
+    """For resamples, which take thousands of streams. Stored values need `generator`."""
+    return np.random.Generator(np.random.SFC64(cast(Any, _Digest(key))))
+
+
+class Streams(NamedTuple):
+    """Generators side by side, each for as many columns.
+
+    Samples are then drawn together, yet the numbers of one do not depend on the others.
+    """
+
+    generators: Sequence[np.random.Generator]
+    owners: Ints
+    """For each column, the sample that it resamples."""
+
+
+Source: TypeAlias = np.random.Generator | Streams
+Shape: TypeAlias = tuple[int, int]
+
+
+def side_by_side(
+    rng: Source, shape: Shape, draw: Callable[[np.random.Generator, Shape, slice], Floats]
+) -> Floats:
+    """`draw` is given each generator, with the shape and the columns that are its own."""
+    if not isinstance(rng, Streams):
+        return draw(rng, shape, slice(None))
+    out, width = np.empty(shape), shape[1] // len(rng.generators)
+    for i, own in enumerate(rng.generators):
+        columns = slice(i * width, (i + 1) * width)
+        out[:, columns] = draw(own, (shape[0], width), columns)
+    return out
 
 
 def batches(

@@ -12,12 +12,17 @@ from numpy.typing import NDArray
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import log
+from gofdist.core.numerics.streams import Shape, Source, side_by_side
 
 LANES = 64
 
 
-def log_uniforms(rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+def log_uniforms(rng: Source, shape: Shape) -> Floats:
     """Standard exponentials, negated."""
+    return side_by_side(rng, shape, _log_uniforms)
+
+
+def _log_uniforms(rng: np.random.Generator, shape: Shape, _: slice) -> Floats:
     count = math.prod(shape)
     draws = log_lanes(rng.bit_generator.random_raw((3, LANES)), -(-count // LANES))
     return draws.ravel()[:count].reshape(shape)

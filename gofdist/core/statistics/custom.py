@@ -3,17 +3,17 @@
 import inspect
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any, TypeVar, get_args, overload
 
 import numpy as np
 
-from gofdist.core.batch import FlaggedBatch
+from gofdist.core.designs.life_tests.life_test import LifeTest
+from gofdist.core.designs.life_tests.random import Random
+from gofdist.core.designs.registry import LIFE_TESTS, find_scheme
 from gofdist.core.families import Null, find_family
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.names import hyphenated
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
-from gofdist.core.schemes import Random, Scheme, TypeI, find_scheme
 from gofdist.core.statistics.declaration import Declaration, Option, Statistic, Tail, evaluate
 from gofdist.errors import InputError, unknown
 
@@ -40,9 +40,7 @@ class Samples:
 
     @property
     def failed(self) -> Flags:
-        if isinstance(self._batch, FlaggedBatch):
-            return np.asarray(self._batch.failed.T == 1)
-        return np.arange(len(self._batch.times)) < self._batch.failures[:, None]
+        return np.asarray(self._batch.terms.failed[: len(self._batch.times)].T > 0)
 
     @property
     def failures(self) -> Ints:
@@ -129,7 +127,9 @@ def statistic(
             _adapt(spelt, function),
             summary=(inspect.getdoc(function) or "").partition("\n")[0],
             reference="plugin",
-            schemes=None if schemes is None else tuple(find_scheme(s).name for s in _many(schemes)),
+            schemes=None
+            if schemes is None
+            else tuple(find_scheme(s, LIFE_TESTS).name for s in _many(schemes)),
             families=None
             if families is None
             else tuple(find_family(f).name for f in _many(families)),
@@ -145,7 +145,7 @@ def statistic(
     return mark if function is None else mark(function)
 
 
-def try_out(statistic: Statistic, null: Null, plan: Scheme) -> None:
+def try_out(statistic: Statistic, null: Null, plan: LifeTest, observed: float) -> None:
     """Runs a plugin's statistic on a few samples, so that its faults show before any work."""
     family, unit = null.family, null.family.parameters_of(null.law)
     sets = (family.parameter_names,) if family.groups is None else family.groups
@@ -154,9 +154,11 @@ def try_out(statistic: Statistic, null: Null, plan: Scheme) -> None:
     values = []
     for law in (null.law, family.law(moved)):
         # The same quantiles of another member of the family, censored at the same quantile.
-        same = Random.planned(plan.n, 0.7, law, None) if isinstance(plan, Random) else plan
-        if isinstance(plan, TypeI):
-            same = replace(plan, stop_time=float(law.quantile(null.law.cdf(plan.stop_time))))
+        same = plan
+        if plan.observed_is == "chance":
+            same = Random.planned(plan.n, 0.7, law, None)
+        elif plan.fixed_stop is not None:
+            same = plan.configured({"stop_time": float(law.quantile(observed))}, positive=True)
         batch = same.draw_failures(law, np.random.default_rng(0), 5)
         values.append(evaluate([statistic], Fitted(batch, null)))
     if statistic.invariant and null.fit and not np.allclose(values[0], values[1], equal_nan=True):

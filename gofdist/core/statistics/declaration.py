@@ -7,13 +7,15 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
+from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.names import hyphenated, parse_call, read_number, spell_call, spell_number
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.numerics.compiled import compiled
-from gofdist.core.schemes import Plan, Records
+from gofdist.core.samples.rows import Records
 from gofdist.errors import InputError, unknown
+from gofdist.options import option
 
 Tail: TypeAlias = Literal["upper", "lower", "two-sided"]
 Trait = TypeVar("Trait")
@@ -73,12 +75,18 @@ class Declaration:
     code_hash: str | None = None
     """For a plugin: identifies its source, so that a store never mixes two versions."""
 
-    def unsuited(self, null: Null, scheme: type[Plan]) -> str | None:
-        """Why this statistic cannot test that null under that scheme, if it cannot."""
+    def unsuited(
+        self, null: Null, scheme: type[Scheme], records: Records | None = None
+    ) -> str | None:
+        """Why this statistic cannot test that null under that scheme, if it cannot.
+
+        `records` are what the samples hold, if that is not what the scheme usually gives.
+        """
+        records = records or scheme.records
         if self.schemes is not None and scheme.name not in self.schemes:
             return f"{self.name} does not suit {scheme.name}: it is for {', '.join(self.schemes)}."
-        if scheme.records not in self.records:
-            able = [name for name, other in STATISTICS.items() if scheme.records in other.records]
+        if records not in self.records:
+            able = [name for name, other in STATISTICS.items() if records in other.records]
             return f"{self.name} does not suit {scheme.name}: use {' or '.join(able)}."
         if self.families is None:
             return None
@@ -133,7 +141,7 @@ class Statistic:
     def invariant(self) -> bool:
         return self._trait(self.declaration.invariant)
 
-    def check(self, null: Null, plan: Plan) -> None:
+    def check(self, null: Null, plan: Scheme) -> None:
         """Refuses a null or a plan that this statistic cannot serve."""
         if reason := self.declaration.unsuited(null, type(plan)):
             raise InputError(reason)
@@ -157,12 +165,14 @@ def parse_statistic(text: str, known: Mapping[str, Declaration] = STATISTICS) ->
     call = parse_call(text)
     name = hyphenated(call.name)
     if name not in known:
-        raise InputError(f"{unknown('statistic', name, known)} Load your own with --plugin.")
+        raise InputError(
+            f"{unknown('statistic', name, known)} Load your own with {option('plugins')}."
+        )
     declaration = known[name]
     given = call.bind(list(declaration.options))
     options = {
-        key: option.read(given[key], f"{key} in {text!r}") if key in given else option.default
-        for key, option in declaration.options.items()
+        key: each.read(given[key], f"{key} in {text!r}") if key in given else each.default
+        for key, each in declaration.options.items()
     }
     return Statistic(declaration, options)
 

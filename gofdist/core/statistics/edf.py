@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.batch import LeftBatch
 from gofdist.core.families import Probabilities
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.statistics.declaration import declare
@@ -26,12 +25,11 @@ class _Range(NamedTuple):
 
 def _observed_range(fitted: Fitted) -> _Range:
     batch = fitted.batch
-    mirrored = isinstance(batch, LeftBatch)
-    times = _mirror(fitted.at_times) if mirrored else fitted.at_times
+    times = _mirror(fitted.at_times) if batch.mirrored else fitted.at_times
     if batch.exhausted.all():
         zeros = np.zeros(batch.size)
         return _Range(times, Probabilities(zeros + 1, zeros, zeros))
-    end = _mirror(fitted.at_stop) if mirrored else fitted.at_stop
+    end = _mirror(fitted.at_stop) if batch.mirrored else fitted.at_stop
     if batch.exhausted.any():
         # p = 1 there; ln(1 − p) has weight zero, so any finite value will do.
         end = Probabilities(*np.where(batch.exhausted, np.array([[1.0], [0.0], [0.0]]), end))

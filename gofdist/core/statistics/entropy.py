@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.statistics.declaration import Option, declare
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.statistics.declaration import Option, declare

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats, transposed
 from gofdist.core.numerics.compiled import compiled, compiled_sum
 from gofdist.core.numerics.elementary import log

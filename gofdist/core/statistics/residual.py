@@ -9,15 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.batch import Batch, LeftBatch
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.families.location_scale import Weibull
-from gofdist.core.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats, Ints, transposed
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import log
-from gofdist.core.rows import LimitBatch, RowBatch
 from gofdist.core.statistics.declaration import declare
-from gofdist.core.tallied import TalliedBatch
 
 _LANES = 256
 # Where each sum starts in their array. Constant offsets let the loops vectorise.
@@ -31,49 +28,33 @@ _TRAITS: dict[str, Any] = {
 
 def _expected(fitted: Fitted) -> tuple[Floats, Floats]:
     """The failures in each row, and the failures expected between it and the row before."""
-    batch, family = fitted.batch, fitted.null.family
-    if type(batch) in (Batch, TalliedBatch):
-        return _expected_by_tally(fitted)
-    times, failed, right, left = batch.terms()
-    if isinstance(batch, LeftBatch | LimitBatch):
-        log_cdf, failed, left = (x[::-1].copy() for x in (fitted.at_times.log_cdf, failed, left))
+    batch, terms = fitted.batch, fitted.batch.terms
+    if batch.mirrored:
+        log_cdf, failed, left = (
+            array[::-1].copy() for array in (fitted.at_times.log_cdf, terms.failed, terms.left)
+        )
         return failed, _exposures(log_cdf, failed, left)
     log_sf = _log_sf(fitted)
-    if not (isinstance(batch, RowBatch) and batch.late):
-        return failed, _exposures(log_sf, failed, right)
-    entry = batch.held.entry
-    late = entry > -np.inf
-    at_entry = family.log_sf(np.where(late, entry, times), fitted.compared)
-    entered = transposed(np.where(late, -at_entry, 0.0))
-    order, units = np.argsort(entered, axis=1), transposed(failed + right)
-    return failed, transposed(_late_exposures(transposed(-log_sf), units, entered, order))
+    if not batch.late:
+        return terms.failed, _exposures(log_sf, terms.failed, terms.right)
+    rows = batch.rows()
+    at_entry = fitted.null.family.log_sf(
+        np.where(rows.late, rows.entry, batch.times), fitted.compared
+    )
+    entered = transposed(np.where(rows.late, -at_entry, 0.0))
+    order, units = np.argsort(entered, axis=1), transposed(terms.failed + terms.right)
+    return terms.failed, transposed(_late_exposures(transposed(-log_sf), units, entered, order))
 
 
 def _log_sf(fitted: Fitted) -> Floats:
-    """The Weibull's is far cheaper than its whole transform, which others may share."""
-    if isinstance(family := fitted.null.family, Weibull):
-        return family.log_sf(fitted.batch.times, fitted.compared)
-    return fitted.at_times.log_sf
-
-
-def _expected_by_tally(fitted: Fitted) -> tuple[Floats, Floats]:
-    """Where `times` are the failures alone."""
-    batch = fitted.batch
-    if isinstance(batch, TalliedBatch):
-        on_test, ends, survived, before = (
-            batch.on_test,
-            batch.own_ends,
-            batch.survived,
-            batch.before,
-        )
-    else:
-        on_test, ends, before = batch.at_risk[:, None], batch.stop[None], batch.failures[None]
-        survived = batch.n - before.astype(float)
-    at_ends = fitted.null.family.log_sf(ends, fitted.compared)
-    failed, exposures = np.empty((2, len(batch.times) + 1, batch.size))
-    tally = batch.failures, on_test, survived, before
-    _fill_tallied(_log_sf(fitted), at_ends, *tally, failed, exposures)
-    return failed, exposures
+    """At each term. The Weibull's is far cheaper than its whole transform, which others share."""
+    family, times = fitted.null.family, fitted.batch.terms.times
+    if isinstance(family, Weibull):
+        return family.log_sf(times, fitted.compared)
+    listed = fitted.at_times.log_sf
+    if len(listed) == len(times):
+        return listed
+    return np.vstack([listed, family.log_sf(times[len(listed) :], fitted.compared)])
 
 
 def _exposures(log_sf: Floats, failed: Floats, censored: Floats) -> Floats:
@@ -93,35 +74,6 @@ def _fill_exposures(
             at_risk[b] += failed[i, b] + censored[i, b]
             before = log_sf[i - 1, b] if i else 0.0
             exposures[i, b] = at_risk[b] * max(before - log_sf[i, b], 0.0)
-
-
-@compiled
-def _fill_tallied(
-    log_sf: Floats,
-    at_ends: Floats,
-    failures: Ints,
-    on_test: Floats,
-    survived: Floats,
-    before: Ints,
-    failed: Floats,
-    exposures: Floats,
-) -> None:
-    """A row for each failure, and one more. A survivor's last stretch goes to the next of them."""
-    rows, size = log_sf.shape
-    shared = on_test.shape[1] == 1
-    for i in range(rows):
-        for b in range(size):
-            earlier = log_sf[i - 1, b] if i else 0.0
-            units = on_test[i, 0] if shared else on_test[i, b]
-            failed[i, b] = i < failures[b]
-            exposures[i, b] = failed[i, b] * units * max(earlier - log_sf[i, b], 0.0)
-    for b in range(size):
-        failed[rows, b] = exposures[rows, b] = 0.0
-    for k in range(len(survived)):
-        for b in range(size):
-            row = before[k, b]
-            earlier = log_sf[np.uint64(max(row - 1, 0)), b] * (row > 0)
-            exposures[np.uint64(row), b] += survived[k, b] * max(earlier - at_ends[k, b], 0.0)
 
 
 @compiled

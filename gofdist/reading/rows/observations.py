@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.core.samples.lifetimes import MAX_UNITS
 from gofdist.errors import InputError
-from gofdist.inference.lifetimes import MAX_UNITS
 from gofdist.reading.formats.grid import row_list
 from gofdist.reading.language import vocabulary as known
 from gofdist.reading.language.phrases import Fate

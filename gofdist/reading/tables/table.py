@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Ints
+from gofdist.core.samples.lifetimes import MAX_ROWS
 from gofdist.errors import InputError
-from gofdist.inference.lifetimes import MAX_ROWS
 from gofdist.reading.formats.cells import Cells, quoted
 from gofdist.reading.formats.grid import Frame, Grid, require_size, row_list, too_large
 from gofdist.reading.formats.numbers import is_number

@@ -9,10 +9,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from scipy.special import logit, ndtri
 
 from gofdist.core.families import Family
-from gofdist.core.families.unit_terms import LOGISTIC, NORMAL
+from gofdist.core.fitting.solvers.unit_terms import LOGISTIC, NORMAL
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats, thinned
-from gofdist.inference.band import LEVEL, Band
+from gofdist.inference.diagnostics.band import LEVEL, Band
 from gofdist.report.formats.style import COLOURS
 from gofdist.report.lifetimes.steps import Steps
 

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from gofdist.core.numerics.arrays import thinned
 from gofdist.inference.assessment import Assessment
-from gofdist.inference.misfit import counting, cuts_of, is_coarse
+from gofdist.inference.diagnostics.band import refitted
+from gofdist.inference.diagnostics.misfit import counting, cuts_of, stands_for_surroundings
 from gofdist.inference.outcome import Outcome
-from gofdist.inference.resamples import refitted
 from gofdist.report.formats.style import GUIDE, literal
 from gofdist.report.lifetimes.curves import DATA, FIT, Curve, log_time
 from gofdist.report.lifetimes.steps import Steps
@@ -23,7 +23,7 @@ def excess_failures(axes: Axes, assessment: Assessment, steps: Steps) -> None:
     setting, units, span = assessment.setting, assessment.setting.units, steps.span()
     count, times = counting(setting), cuts_of(setting)
     seen = thinned(np.unique(units.upper[units.exact]), _MOST_TIMES)
-    if seen.size and not (is_coarse(setting) and units.failures > 2 * len(seen)):
+    if seen.size and not (stands_for_surroundings(setting) and units.failures > 2 * len(seen)):
         times = np.concatenate([seen, np.nextafter(seen, -np.inf), span[:: len(span) // 100]])
     start = min(steps.start, units.upper.min())
     times = np.union1d(times[(times > start) & (times < steps.end)], [start, steps.end])
@@ -31,7 +31,7 @@ def excess_failures(axes: Axes, assessment: Assessment, steps: Steps) -> None:
     for i, path in enumerate(paths):
         label = None if i else f"{len(paths)} samples of the fit"
         axes.plot(times, path, color=GUIDE, alpha=0.3, linewidth=0.6, label=label)
-    own = np.subtract(*count(units.columns, setting.law, times))
+    own = np.subtract(*count(units, setting.law, times))
     axes.plot(times, own, color=DATA, linewidth=1.8, label="these data")
     if assessment.rejected and (misfit := assessment.misfit):
         ends = np.clip([misfit.start, misfit.end], times[0], times[-1])
@@ -91,7 +91,7 @@ def null_law(axes: Axes, outcome: Outcome) -> None:
     axes.stairs(
         density, edges, fill=True, color=GUIDE, alpha=0.35, label=f"null ({outcome.method})"
     )
-    off = ", off the scale" * (shown != value)
+    off = "" if shown == value else ", off the scale"
     observed = f"observed {value:.4g}{off}\n{p_phrase(outcome)}"
     top = 1.5 * density.max() or 1.0
     marker = "o" if shown == value else ">" if value > shown else "<"

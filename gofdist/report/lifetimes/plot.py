@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from gofdist.core.field.expected import watched_alike
+from gofdist.core.nonparametric.expected import watched_alike
 from gofdist.errors import InputError
 from gofdist.inference.assessment import Assessment
 from gofdist.report.formats.style import COLOURS, Figure, literal, new_figure, styled
@@ -97,7 +97,7 @@ def _histogram_serves(assessment: Assessment, steps: Steps) -> bool:
     setting, units = assessment.setting, assessment.setting.units
     timed = units.failures if setting.direction else units.count[units.exact].sum()
     bounded = not setting.direction and (units.failed & ~units.exact).any()
-    return watched_alike(units.columns) and timed >= units.n / 2 and not (bounded or steps.bunched)
+    return watched_alike(units) and timed >= units.n / 2 and not (bounded or steps.bunched)
 
 
 def _styles(labels: Sequence[str]) -> dict[str, dict[str, Any]]:

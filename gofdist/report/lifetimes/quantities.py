@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from gofdist.inference.assessment import Assessment
-from gofdist.inference.estimates import Estimate, quantile_name, watched_span
+from gofdist.inference.diagnostics.estimates import Estimate, quantile_name, watched_span
 from gofdist.inference.user_data import UserData
 from gofdist.reading.formats.units import UNITS
 

@@ -2,9 +2,8 @@
 
 import math
 
-from gofdist.core.field.plans import OneInspection
 from gofdist.inference.assessment import Assessment
-from gofdist.inference.misfit import Misfit
+from gofdist.inference.diagnostics.misfit import Misfit
 from gofdist.report.lifetimes.quantities import in_unit, number
 
 
@@ -44,7 +43,7 @@ def _count(assessment: Assessment, misfit: Misfit) -> str:
     expected = f"{misfit.expected:,.0f}" if misfit.expected >= 10 else number(misfit.expected, 2)
     if misfit.expected < 0.01:
         expected = "under 0.01" if misfit.expected else "none"
-    if isinstance(assessment.plan, OneInspection):
+    if assessment.plan.seen_once:
         failures += " among the units inspected"
     # Those that outlast the model add more than one expected failure each.
     why = " in so much running time" * (misfit.expected > misfit.units)
@@ -53,7 +52,7 @@ def _count(assessment: Assessment, misfit: Misfit) -> str:
 
 def _span(assessment: Assessment, misfit: Misfit) -> str:
     sample, start, end = assessment.sample, f"{misfit.start:.12g}", f"{misfit.end:.12g}"
-    inspected = isinstance(assessment.plan, OneInspection)
+    inspected = assessment.plan.seen_once
     closed = inspected or (assessment.setting.units.upper == misfit.end).any()
     if misfit.end == math.inf:
         return f"after {in_unit(sample, start)}"

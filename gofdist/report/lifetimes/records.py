@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from gofdist.inference.assessment import Assessment
-from gofdist.inference.estimates import Estimate
+from gofdist.inference.diagnostics.estimates import Estimate
 from gofdist.report.formats.table import Record
 
 _FIRST_PARAMETERS = ("shape", "sigma", "loc", "scale")

@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.batch import FlaggedBatch, LeftBatch
-from gofdist.core.field.turnbull import turnbull
+from gofdist.core.nonparametric.turnbull import turnbull
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.rows import RowBatch
 from gofdist.inference.assessment import Assessment
 
 
@@ -48,7 +46,8 @@ class Steps(NamedTuple):
 
 
 def steps_of(assessment: Assessment) -> Steps:
-    general = isinstance(assessment.fitted.batch, RowBatch)
+    case = assessment.setting.cases[0]
+    general = (case.records or case.plan.records) != "times"
     steps = _of_rows(assessment) if general else _of_times(assessment)
     # Where all is far from time 0, a view from there would be mostly empty.
     first, end = float(steps.lows[0]), steps.end
@@ -59,12 +58,10 @@ def steps_of(assessment: Assessment) -> Steps:
 
 def _of_times(assessment: Assessment) -> Steps:
     batch = assessment.fitted.batch
-    terms, edf = batch.terms(), batch.edf[:, 0]
-    if isinstance(batch, LeftBatch):
+    terms, edf = batch.terms, batch.edf[:, 0]
+    if batch.mirrored:
         edf = 1 - edf[::-1]
-    rows = np.arange(batch.failures[0])
-    if isinstance(batch, FlaggedBatch):
-        rows = np.flatnonzero(batch.failed[:, 0])
+    rows = np.flatnonzero(terms.failed[:, 0])
     times, censored = batch.times[rows, 0], np.unique(terms.times[terms.right > 0])
     start = min(0.0, float(terms.times.min()))
     if edf[0] > 1e-12:  # nothing is known before the first time that was seen
@@ -75,7 +72,7 @@ def _of_times(assessment: Assessment) -> Steps:
 
 def _of_rows(assessment: Assessment) -> Steps:
     units = assessment.setting.units
-    lows, times, cdf, entered = turnbull(units.columns)
+    lows, times, cdf, entered = turnbull(units)
     name = "Turnbull" if (units.exact != units.failed).any() else "Kaplan–Meier"
     if units.late.any() and name != "Turnbull":
         name = "product-limit"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from gofdist.inference.assessment import Assessment, Untested
-from gofdist.inference.estimates import quantile_name
+from gofdist.inference.diagnostics.estimates import quantile_name
 from gofdist.inference.outcome import (
     APPROXIMATE,
     ASYMPTOTIC,
@@ -17,7 +17,6 @@ from gofdist.inference.outcome import (
     THINNED,
     Outcome,
 )
-from gofdist.inference.recognition import describe
 from gofdist.inference.user_data import UserData
 from gofdist.report.formats.table import MISSING, SE_NOTE, Entry, Panel, Table, spell, with_error
 from gofdist.report.lifetimes.quantities import (
@@ -141,7 +140,7 @@ def account(results: Findings) -> list[str]:
         because = "" if reason == "as stated" else "because "
         facts = [
             f"Sample: {_sample(own[0])}.",
-            f"Scheme: {describe(own[0].plan)}, {because}{reason}.",
+            f"Scheme: {own[0].plan.describe()}, {because}{reason}.",
         ]
         for each in own if len(own) <= _MOST_DETAILED else own[:1]:
             opening = f"Fit, {each.fitted.null.label}" if several else "Fit"

@@ -6,15 +6,12 @@ from typing import Any
 
 import xarray as xr
 
+from gofdist.core.designs.registry import STUDY_SCHEMES
 from gofdist.report.formats.table import MISSING, Record, grouped, spell
 from gofdist.study.design import Design
 from gofdist.study.joint import STUDY
 from gofdist.study.spec import SETTING_KEYS, Spec
 from gofdist.text import abridged
-
-_NOUNS = {"complete": " samples", "rounded": " times"} | dict.fromkeys(
-    ("readouts", "visits", "one-inspection", "late-entry", "detection-limit"), ""
-)
 
 
 def tidy(dataset: xr.Dataset) -> list[Record]:
@@ -89,7 +86,7 @@ def _traits(design: Design) -> list[str]:
         count = f"precision {spec.precision:g} within {count}"
     elif design.nested:
         count += f" ({design.nested_replications:,} nested)"
-    noun = _NOUNS.get(spec.scheme, " censoring")
+    noun = STUDY_SCHEMES[spec.scheme].noun
     return [null, scheme_in_words(spec, noun), count]
 
 

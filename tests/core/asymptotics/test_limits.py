@@ -12,8 +12,8 @@ from benchmarks.limit_laws import CASES, sizes
 from gofdist.core.asymptotics import limit_law
 from gofdist.core.asymptotics.influence import ebul_sd, pitman_efficiency
 from gofdist.core.asymptotics.process import NODES, quadratic_law
+from gofdist.core.designs.registry import SCHEMES
 from gofdist.core.families import parse_null
-from gofdist.core.schemes import SCHEMES
 from gofdist.core.statistics import STATISTICS, parse_statistic
 from gofdist.errors import InputError
 from tests.support import REPOSITORY

@@ -6,18 +6,22 @@ import warnings
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from tests.core.test_families import AWKWARD
 
 import gofdist
+from gofdist.core.designs.life_tests.complete import Complete
+from gofdist.core.designs.life_tests.random import Random
+from gofdist.core.designs.life_tests.type1 import TypeI
 from gofdist.core.families import FAMILIES, Null
-from gofdist.core.fitted import Fitted
+from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import parse_law
 from gofdist.core.laws.from_scipy import scipy_kind
-from gofdist.core.rows import RowBatch
-from gofdist.core.schemes import Complete, Random, TypeI
+from gofdist.core.samples.row_batch import RowBatch
+from gofdist.core.samples.rows import Rows
 from gofdist.core.statistics import evaluate, parse_statistic
 from gofdist.errors import InputError
-from tests.core.test_families import AWKWARD
 from tests.plain_families import LAWS, MEMBERS, log_likelihood
+from tests.support import observe
 
 STATISTICS = [parse_statistic(s) for s in ("ad", "cvm", "residual-ad", "spline-lr")]
 QUICK = {"replications": 99}
@@ -43,7 +47,9 @@ def rows_from(name, rng, kinds, late, size=120):
 
 
 def fit(name, rows, **held):
-    return Fitted(RowBatch.of(int(rows[3].sum()), *rows), Null.of(FAMILIES[name]).holding(held))
+    return Fitted(
+        RowBatch.of(int(rows[3].sum()), Rows(*rows)), Null.of(FAMILIES[name]).holding(held)
+    )
 
 
 def assert_is_a_maximum(fitted, rows):
@@ -87,7 +93,7 @@ def test_fits_are_no_worse_than_scipys_on_random_samples(name, seed):
     rng = np.random.default_rng(seed)
     times = member(name).draw(rng, 60, 1)[:, 0] * 10 ** rng.uniform(-2, 3)
     failed = rng.random(60) < (0.7 if seed else 1)
-    fitted = Fitted(Random(60).observe(times, failed), Null.of(FAMILIES[name]))
+    fitted = Fitted(observe(Random(60), times, failed), Null.of(FAMILIES[name]))
     assert fitted.log_likelihood >= scipys_best(name, times, failed) - 1e-7
 
 
@@ -96,7 +102,7 @@ def test_fits_are_no_worse_than_scipys_on_random_samples(name, seed):
 def test_fits_are_no_worse_than_scipys_on_awkward_samples(name, case):
     times, failures = AWKWARD[case]
     times, failed = np.array(times, float), np.arange(len(times)) < failures
-    fitted = Fitted(Random(len(times)).observe(times, failed), Null.of(FAMILIES[name]))
+    fitted = Fitted(observe(Random(len(times)), times, failed), Null.of(FAMILIES[name]))
     # At a limit of the family, scipy may go a little further toward it.
     slack = 1e-4 if fitted.objection else 1e-7
     assert fitted.log_likelihood >= scipys_best(name, times, failed) - slack
@@ -162,7 +168,7 @@ def test_the_exponential_threshold_is_the_first_failure_and_ad_is_that_of_unbias
 
 def test_a_weibull_threshold_without_a_maximum_takes_the_first_failure_for_left_censored():
     times = np.sort(5 + np.random.default_rng(2).weibull(0.6, 40))
-    fitted = Fitted(Complete(40, 40).observe(times, times > 0), Null.of(FAMILIES["weibull3"]))
+    fitted = Fitted(observe(Complete(40, 40), times, times > 0), Null.of(FAMILIES["weibull3"]))
     found, lower = fitted.parameters[:, 0], np.append(-np.inf, times[1:])
     rows = (np.full(40, -np.inf), lower, times, np.ones(40))
     assert found[2] < times[0]

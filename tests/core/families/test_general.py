@@ -8,13 +8,14 @@ import pytest
 from scipy import stats
 
 import gofdist
+from gofdist.core.designs.life_tests.random import Random
 from gofdist.core.families import Null, find_family, parse_null
-from gofdist.core.fitted import Fitted
-from gofdist.core.rows import RowBatch
-from gofdist.core.schemes import Random
+from gofdist.core.families.fitted import Fitted
+from gofdist.core.samples.row_batch import RowBatch
+from gofdist.core.samples.rows import Rows
 from gofdist.errors import GofdistWarning, InputError
 from tests import plain_rows
-from tests.support import cli, write_spec
+from tests.support import cli, observe, write_spec
 
 QUICK = {"replications": 99}
 TIMES = 30 * np.random.default_rng(1).weibull(1.7, 40)
@@ -63,7 +64,7 @@ def test_fits_are_no_worse_than_scipys(law, censored):
     rng, family = np.random.default_rng(3), find_family(law.dist.name)
     times, ends = law.rvs(80, random_state=rng), law.isf(rng.uniform(0, 2 * censored, 80))
     times, failed = np.minimum(times, ends), times <= ends
-    fitted = Fitted(Random(80).observe(times, failed), Null.of(family))
+    fitted = Fitted(observe(Random(80), times, failed), Null.of(family))
     data = stats.CensoredData(times[failed], right=times[~failed])
     with warnings.catch_warnings(action="ignore"):
         theirs = law.dist(*law.dist.fit(data, **({"floc": 0} if family.positive else {})))
@@ -74,7 +75,7 @@ def test_fits_are_no_worse_than_scipys(law, censored):
 @pytest.mark.parametrize(("name", "same"), [("fisk(1)", "loglogistic"), ("norm", "normal")])
 def test_general_rows_get_the_fit_of_the_built_in_family(name, same):
     rows = plain_rows.any_rows(np.random.default_rng(2))
-    batch = RowBatch.of(int(rows[3].sum()), *rows)
+    batch = RowBatch.of(int(rows[3].sum()), Rows(*rows))
     found, expected = (Fitted(batch, parse_null(null)).parameters for null in (name, same))
     assert found == pytest.approx(expected, rel=1e-5)
 

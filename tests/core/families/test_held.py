@@ -8,13 +8,16 @@ import pytest
 import gofdist
 from gofdist.analysis.membership import satisfies_null
 from gofdist.core.asymptotics import limit_law
+from gofdist.core.designs.life_tests.complete import Complete
+from gofdist.core.designs.life_tests.progressive import Progressive
+from gofdist.core.designs.life_tests.type2 import TypeII
 from gofdist.core.families import FAMILIES, Null, parse_null
-from gofdist.core.fitted import Fitted
-from gofdist.core.rows import RowBatch
-from gofdist.core.schemes import Complete, Progressive, TypeII
+from gofdist.core.families.fitted import Fitted
+from gofdist.core.samples.row_batch import RowBatch
+from gofdist.core.samples.rows import Rows
 from gofdist.core.statistics import evaluate, parse_statistic
 from gofdist.errors import GofdistWarning, InputError
-from gofdist.inference.calibration import dependence
+from gofdist.inference.calibrate.dependence import dependence
 from gofdist.store.formats import fits_format_1
 from gofdist.study.validation import load_design
 from tests import plain_families
@@ -29,7 +32,7 @@ AD = parse_statistic("ad")
 def test_the_free_parameter_maximises_a_plain_likelihood(name, at):
     rows, family = plain.any_rows(np.random.default_rng(at)), FAMILIES[name]
     null = Null.of(family).holding({family.parameter_names[at]: 1.3})
-    found = Fitted(RowBatch.of(int(rows[3].sum()), *rows), null).parameters[:, 0]
+    found = Fitted(RowBatch.of(int(rows[3].sum()), Rows(*rows)), null).parameters[:, 0]
 
     def height(free):
         return plain.log_likelihood(name, np.insert(np.exp(free), at, 1.3), rows)

@@ -5,12 +5,22 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from gofdist.core.batch import Batch, FlaggedBatch
-from gofdist.core.families import FAMILIES, gamma_fit, unit_terms
-from gofdist.core.families.likelihood import Likelihood
-from gofdist.core.families.unit_terms import AT, EXTREME, KIND, LANES, LOGISTIC, NORMAL, TERM
-from gofdist.core.field.schemes import LateEntry
+from gofdist.core.designs.field.late_entry import LateEntry
+from gofdist.core.families import FAMILIES
+from gofdist.core.fitting.likelihood import Likelihood
+from gofdist.core.fitting.solvers import gamma_fit
+from gofdist.core.fitting.solvers.unit_terms import (
+    AT,
+    EXTREME,
+    KIND,
+    LANES,
+    LOGISTIC,
+    NORMAL,
+    TERM,
+    unit_terms,
+)
 from gofdist.core.laws import parse_law
+from gofdist.core.samples.batch import FlaggedBatch, StoppedBatch
 from tests import plain_rows as plain
 
 
@@ -61,7 +71,7 @@ def test_unit_terms_are_the_logarithms_and_their_derivatives(law, known):
 @pytest.mark.parametrize("n", [10**5, 10**9])
 def test_a_few_failures_among_a_vast_number(name, n):
     times = np.sort(np.random.default_rng(4).weibull(2, (8, 10)), axis=0)
-    batch = Batch(n, times, np.full(10, 8), times[-1], np.zeros(10, bool))
+    batch = StoppedBatch(n, times, np.full(10, 8), times[-1], np.zeros(10, bool))
     family = FAMILIES[name]
     with np.errstate(all="ignore"):
         found = family.fit(batch)

@@ -10,8 +10,8 @@ from tests.support import REPOSITORY
 
 USE_A_KERNEL = """
 import numpy as np
-from gofdist.core.batch import kaplan_meier
-assert kaplan_meier(np.ones((2, 1))).ravel().tolist() == [0, 0.5, 1]
+from gofdist.core.nonparametric.kaplan_meier import kaplan_meier
+assert kaplan_meier(np.ones((2, 1)), np.zeros((2, 1))).ravel().tolist() == [0, 0.5, 1]
 print(sum(kaplan_meier.stats.cache_hits.values()))
 """
 
@@ -19,7 +19,7 @@ print(sum(kaplan_meier.stats.cache_hits.values()))
 def test_code_is_cached_when_nothing_but_tmp_is_writable_and_workers_start_together():
     shutil.copytree(REPOSITORY / "gofdist", "gofdist", ignore=shutil.ignore_patterns("__pycache__"))
     # Files where the folders would go: permissions would not stop root.
-    for blocked in ("gofdist/core/__pycache__", "home"):
+    for blocked in ("gofdist/core/nonparametric/__pycache__", "home"):
         Path(blocked).touch()
     Path("tmp").mkdir()
     places = {"HOME": "home", "XDG_CACHE_HOME": "home/cache", "TMPDIR": "tmp"}

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
-from gofdist.core.field.schemes import STUDY_SCHEMES
+from gofdist.core.designs.registry import STUDY_SCHEMES
 from gofdist.core.laws import Law, parse_law
 from gofdist.core.laws.notation import law_names
 from gofdist.core.numerics.arrays import Floats

@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from gofdist.core.field.schemes import STUDY_SCHEMES
+from gofdist.core.designs.registry import STUDY_SCHEMES
 from gofdist.core.numerics.arrays import Floats
 from gofdist.report.formats.style import Figure, line_style, literal, new_figure
 from gofdist.report.formats.table import Record, grouped, spell

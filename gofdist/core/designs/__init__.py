@@ -1,0 +1,1 @@
+"""Censoring schemes, one to a file. `registry` lists them."""

@@ -1,0 +1,1 @@
+"""Schemes of field data, with bounds or late entry."""

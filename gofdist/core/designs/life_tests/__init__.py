@@ -1,0 +1,1 @@
+"""Schemes that a laboratory plans, in which every failure's time is seen."""

@@ -1,0 +1,1 @@
+"""The likelihood, its maximum, and intervals from its profile."""

@@ -1,0 +1,1 @@
+"""Fresh samples that are censored as a user's was."""

@@ -1,0 +1,1 @@
+"""Stand-ins for a vast sample, which are quick to resample."""

@@ -1,0 +1,20 @@
+"""What every way of resampling provides."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+from gofdist.core.laws import Law
+from gofdist.core.samples.batch import Batch
+
+
+class Resampler(ABC):
+    rows: int
+    """About how long each sample is."""
+
+    @abstractmethod
+    def draw(self, law: Law, rng: Any, size: int) -> Batch:
+        """`rng` is a generator. The resamplers of life tests also take `Streams`."""
+
+    def like(self, batch: Batch) -> Self:
+        """The same for other samples of the same life test."""
+        return self

@@ -1,0 +1,1 @@
+"""Censored samples: their rows, batches of them, and rounding."""

@@ -1,0 +1,67 @@
+"""How many resamples a test takes by default.
+
+That is part of the test, and moves its p-value within its error. So it is a fixed formula, which
+is the same on every machine, and does not follow the costs by which a study's tasks are sized.
+"""
+
+import math
+import warnings
+from collections.abc import Sequence
+
+from gofdist.core.statistics import Statistic
+from gofdist.errors import GofdistWarning
+from gofdist.inference.calibrate.case import Case
+from gofdist.inference.calibrate.stopping import Stopping
+from gofdist.inference.outcome import BOOTSTRAP, CONDITIONAL, GROUPED
+from gofdist.options import option
+
+DEFAULT_REPLICATIONS = (10_000, 5_000, 2_000, 1_000)
+"""The default is the first that is expected to take no more than _PATIENCE seconds."""
+LARGE_ROWS = 5_000
+"""From here on a test counts as slow, whatever its family: often many are tested in turn."""
+_PATIENCE = 1.5
+_LONG = 20.0
+_FIT_NANOSECONDS = (5, 40, 200)
+"""For each row, by the number of a built-in family's parameters."""
+
+
+def seconds(case: Case, statistics: Sequence[Statistic], method: str = BOOTSTRAP) -> float:
+    """Roughly, for one resample."""
+    family, batch = case.fitted.null.family, case.fitted.batch
+    width = len(family.parameter_names)
+    unit = _FIT_NANOSECONDS[width - 1] if family.tuned else 150 * width**2 * (2 + width + width**2)
+    if case.way == GROUPED:
+        unit = 400 + 3 * unit
+    elif (case.records or case.plan.records) != "times":
+        unit = 100 + unit * (6 if batch.needs_rows else 3)
+    elif case.plan.observed_is == "chance":
+        unit = 40 + 3 * unit
+    unit += 150 * sum(statistic.declaration.name == "spline-lr" for statistic in statistics)
+    nanoseconds = case.rows * (15.0 + unit + len(statistics))
+    if method == CONDITIONAL:
+        nanoseconds += 8 * case.failures**1.5
+    if any(statistic.declaration.quadratic for statistic in statistics):
+        nanoseconds += 6 * case.failures**2
+    return 1e-9 * nanoseconds
+
+
+def stopping_for(
+    case: Case, statistics: Sequence[Statistic], method: str, *, verdict_only: bool
+) -> Stopping:
+    """A slow test may stop early, unless its user wants a p-value from so many resamples."""
+    each, request = seconds(case, statistics, method), case.request
+    quick = (count for count in DEFAULT_REPLICATIONS if count * each <= _PATIENCE)
+    enough = min(math.ceil(20 / request.alpha), 1_000_000)  # so that p can fall well below alpha
+    most = request.replications or max(next(quick, DEFAULT_REPLICATIONS[-1]), enough)
+    slow = most * each > _PATIENCE or case.rows >= LARGE_ROWS or case.way is not None
+    rule = Stopping.never(most)
+    if verdict_only or (slow and request.replications is None):
+        rule = Stopping.for_a_verdict(most, request.alpha)
+    if rule.first * each > _LONG:
+        warnings.warn(
+            f"{rule.first:,} replications of this test take roughly {rule.first * each:,.0f} s on "
+            f"one core; {option('replications')} sets their number.",
+            GofdistWarning,
+            stacklevel=2,
+        )
+    return rule

@@ -1,0 +1,101 @@
+"""The one loop that draws resamples, for p-values, nested studies, powers, ties and bands."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.core.numerics.streams import batch_size
+from gofdist.core.samples.batch import Batch
+from gofdist.core.statistics import Statistic
+from gofdist.inference.calibrate.case import Case
+from gofdist.inference.calibrate.stopping import Stopping
+from gofdist.inference.calibrate.threads import in_order, threads_for
+from gofdist.inference.outcome import Standing
+
+Found = TypeVar("Found")
+
+_TIMES_AT_ONCE = 1_000_000
+_FIRST_SAMPLE = np.zeros(1, np.int64)
+
+
+class Piece(NamedTuple):
+    """`size` resamples of each of some samples, from number `first` on."""
+
+    owners: Ints
+    first: int
+    size: int
+
+
+def simulate(
+    case: Case,
+    read: Callable[[Batch, Piece], Found],
+    numbers: range,
+    statistics: Sequence[Statistic] = (),
+    owners: Ints = _FIRST_SAMPLE,
+) -> Iterator[tuple[Piece, Found]]:
+    """What `read` finds in the resamples of those numbers, a batch at a time, on every core.
+
+    `statistics` are those that it evaluates. Each piece has streams of its own, so the answers do
+    not depend on the cores.
+    """
+    width = max(1, min(batch_size(case.rows), _TIMES_AT_ONCE // case.rows))
+
+    def pieces() -> Iterator[Piece]:
+        for first in numbers[::width]:
+            size = min(width, numbers.stop - first)
+            for at in range(0, len(owners), width // size):
+                yield Piece(owners[at : at + width // size], first, size)
+
+    def work(piece: Piece) -> tuple[Piece, Found]:
+        with np.errstate(all="ignore"):
+            return piece, read(case.draw(piece.owners, piece.first, piece.size), piece)
+
+    # A plugin's code need not be safe in threads.
+    hashes = [
+        case.fitted.null.family.kind.code_hash,
+        *(s.declaration.code_hash for s in statistics),
+    ]
+    alone = any(hashes) or case.together or len(numbers) <= width
+    yield from in_order(work, pieces(), 1 if alone else threads_for(case.rows * width))
+
+
+class Calibrated(NamedTuple):
+    p_values: Floats
+    """By statistic and sample."""
+    null: Floats
+    """By statistic, sample and resample. A sample's row means nothing beyond where it stopped."""
+
+
+def calibrate(
+    case: Case,
+    statistics: Sequence[Statistic],
+    values: Floats,
+    rule: Stopping,
+    watched: Flags,
+    report: Callable[[float], None] = lambda share: None,
+) -> Calibrated:
+    """Resamples each sample until the rule has stopped all its statistics that are `watched`.
+
+    Those keep the p-value at which they stopped, so none depends on the others.
+    """
+    going, done = watched.copy(), 0
+    p_values, null = np.full(values.shape, np.nan), np.empty((*values.shape, rule.most))
+
+    def read(batch: Batch, _: Piece) -> Floats:
+        return case.values(statistics, case.refit(batch))
+
+    for look in rule.looks():
+        if not (owners := np.flatnonzero(going.any(axis=0))).size:
+            break
+        for piece, found in simulate(case, read, range(done, look), statistics, owners):
+            place = slice(piece.first, piece.first + piece.size)
+            null[:, piece.owners, place] = found.reshape(len(found), -1, piece.size)
+            report(place.stop / rule.most)
+        done = look
+        for i, statistic in enumerate(statistics):
+            own = np.flatnonzero(going[i])
+            standing = Standing.among(statistic.tail, values[i, own], null[i, own, :done])
+            p_values[i, own], going[i, own] = standing.p_value, ~rule.stops(standing)
+    return Calibrated(p_values, null[..., :done])

@@ -1,0 +1,100 @@
+"""The p-values of a user's sample, and those of many simulated ones."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.statistics import Statistic, evaluate
+from gofdist.errors import InputError
+from gofdist.inference.calibrate.case import Case
+from gofdist.inference.calibrate.costs import stopping_for
+from gofdist.inference.calibrate.dependence import estimate_nuisance
+from gofdist.inference.calibrate.loop import calibrate
+from gofdist.inference.calibrate.methods import by_method
+from gofdist.inference.calibrate.stopping import Stopping
+from gofdist.inference.outcome import ASYMPTOTIC, EXACT, Outcome
+from gofdist.options import option
+from gofdist.stages import stage
+
+
+def outcomes(
+    case: Case, statistics: Sequence[Statistic], *, verdict_only: bool = False
+) -> list[Outcome]:
+    values = dict(zip(statistics, evaluate(statistics, case.fitted)[:, 0].tolist(), strict=True))
+    found: dict[Statistic, Outcome] = {}
+    for method, group in by_method(case, statistics).items():
+        store = case.request.store if method == EXACT else None
+        for statistic in group:
+            if math.isnan(value := values[statistic]):
+                found[statistic] = Outcome.undefined(statistic, _why_undefined(case, statistic))
+            elif method == ASYMPTOTIC:
+                found[statistic] = _asymptotic(case, statistic, value)
+            elif store and (stored := store(case.plan, case.fitted.null, statistic, value)):
+                found[statistic] = stored
+        if waiting := {s: values[s] for s in group if s not in found}:
+            found |= _simulated(case, waiting, method, verdict_only)
+    return [found[statistic] for statistic in statistics]
+
+
+def own_p_values(case: Case, statistics: Sequence[Statistic], rule: Stopping) -> Floats:
+    """By statistic and sample, each from resamples of its own. NaN where a test would refuse it."""
+    values = evaluate(statistics, case.fitted)
+    if case.together:
+        values[:, ~case.fitted.testable] = np.nan
+    p_values = np.empty_like(values)
+    for method, group in by_method(case, statistics).items():
+        at = [statistics.index(statistic) for statistic in group]
+        p_values[at] = calibrate(
+            case.by(method), group, values[at], rule, ~np.isnan(values[at])
+        ).p_values
+    return p_values
+
+
+def _simulated(
+    case: Case, values: Mapping[Statistic, float], method: str, verdict_only: bool
+) -> dict[Statistic, Outcome]:
+    """The first decides when to stop."""
+    statistics, column = list(values), np.array([*values.values()]).reshape(-1, 1)
+    rule = stopping_for(case, statistics, method, verdict_only=verdict_only)
+    first = np.arange(len(statistics)).reshape(-1, 1) == 0
+    with stage("simulating") as report:
+        null = calibrate(case.by(method), statistics, column, rule, first, report).null[:, 0]
+    early = null.shape[1] < rule.most
+    return {
+        s: replace(Outcome.simulated(s, values[s], row, method), stopped_early=early)
+        for s, row in zip(statistics, null, strict=True)
+    }
+
+
+def _why_undefined(case: Case, statistic: Statistic) -> str:
+    if case.failures < statistic.least_failures:
+        return f"it needs at least {statistic.least_failures} failures."
+    times = case.fitted.batch.times
+    cause = statistic.declaration.undefined_when
+    if not cause or (cause == "a time is zero" and times.all()):
+        cause = "it has no finite value on these times"
+    return f"{cause}."
+
+
+def _asymptotic(case: Case, statistic: Statistic, value: float) -> Outcome:
+    from gofdist.core.asymptotics import limit_law
+
+    plan, fitted, null = case.plan, case.fitted, case.fitted.null
+    instead = f"Leave out {option('method', 'asymptotic')}."
+    if (case.records or plan.records) != "times":
+        raise InputError(f"{statistic.name} has no limit law under {plan.name}. {instead}")
+    observed = case.failures / plan.n
+    if plan.fixed_stop is not None:
+        observed = float(estimate_nuisance(fitted, plan)[0])
+    if null.fit and (null.family.shape_matters or not statistic.invariant):
+        null = replace(null, law=fitted.first_law)
+    r = plan.stated().r
+    try:
+        limit = limit_law(statistic, null, type(plan), observed, r_share=r and r / plan.n)
+    except InputError as error:
+        raise InputError(f"{error} {instead}") from None
+    p_value, law = limit.p_value(value, plan.n), limit.law_at(plan.n)
+    return Outcome(statistic.name, value, p_value, math.nan, ASYMPTOTIC, 0, limit.tail, "", law)

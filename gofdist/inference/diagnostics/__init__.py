@@ -1,0 +1,1 @@
+"""What stands around a verdict: ties, rounding, where a model misses, its band and estimates."""

@@ -1,0 +1,119 @@
+"""What a test could have seen: its power against the family that fits next best."""
+
+import warnings
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gofdist.core.families import FAMILIES, Null
+from gofdist.core.families.fitted import Fitted
+from gofdist.core.laws import Law, LawKind
+from gofdist.core.samples.row_batch import RowBatch
+from gofdist.core.samples.rows import FROM_NEW, Rows
+from gofdist.core.statistics import Statistic
+from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.outcome import THINNED, Outcome
+from gofdist.inference.prepare.preconditions import require_fit
+from gofdist.inference.prepare.setting import Setting
+from gofdist.inference.rival.contenders import best_fit
+from gofdist.inference.rival.power import power_against
+
+
+class Rival(NamedTuple):
+    family: str
+    parameters: dict[str, float]
+    aic: float
+    power: float
+    """The share of its samples, of this n and censoring, on which the test rejects the null."""
+    se: float
+
+
+def strongest_rival(setting: Setting, statistic: Statistic, outcome: Outcome) -> Rival | None:
+    """None if no other family can be fitted. A law that the null includes is no rival."""
+    with (
+        np.errstate(all="ignore"),
+        warnings.catch_warnings(action="ignore", category=GofdistWarning),
+    ):
+        if (fitted := _best_other_fit(setting)) is None:
+            return None
+        power, se = power_of(setting, statistic, outcome, fitted.first_law)
+        whole = _on_every_row(fitted, setting)
+        return Rival(whole.null.family.name, whole.named, whole.aic, power, se)
+
+
+def power_of(
+    setting: Setting, statistic: Statistic, outcome: Outcome, law: Law
+) -> tuple[float, float]:
+    """With its standard error."""
+    case = setting.case_for(statistic)
+    if case.way == THINNED:  # a share of the units has their null law, not their power
+        case = setting.whole_case_for(statistic)
+        case = replace(
+            case, resampler=case.plan.stand_in(setting.units, case.law) or case.resampler
+        )
+    if setting.fitted.null.family.positive:
+        law = _above_zero(law)
+    return power_against(case, statistic, outcome, law)
+
+
+def _on_every_row(fitted: Fitted, setting: Setting) -> Fitted:
+    batch = setting.fitted.batch
+    return fitted if fitted.batch is batch else Fitted(batch, fitted.null)
+
+
+def _best_other_fit(setting: Setting) -> Fitted | None:
+    """A vast sample's groups rank the families as its rows would."""
+    units, null, quick = setting.units, setting.fitted.null, setting.shortcut
+    batch = ((quick and quick.coarse) or setting.fitted).batch
+    bounds = np.concatenate([units.entry, units.lower])
+    positive = units.upper.min() > 0 and not (bounds[np.isfinite(bounds)] < 0).any()
+    families = [
+        family
+        for family in FAMILIES.values()
+        if (positive or not family.positive)
+        and not (family is null.family and null.free == family.parameter_names)
+    ]
+
+    def admit(fitted: Fitted) -> bool:
+        try:
+            require_fit(fitted, units)
+        except InputError:
+            return False
+        return not _includes(null, fitted.first_law, units.times.max())
+
+    return best_fit(batch, families, admit, setting.cases[0].request.seed)
+
+
+def _includes(null: Null, law: Law, last: float) -> bool:
+    """Whether the null fits, without fault, a table of just the failures that `law` expects."""
+    shares = np.array([0.001, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99])
+    if not np.isfinite(law.quantile(shares)).all():  # some units never fail
+        shares *= law.cdf(last)
+    edges = law.quantile(shares)
+    if null.family.positive and not edges[0] > 0:
+        return False
+    counts = 1e6 * np.diff(shares, prepend=0, append=1)
+    table = RowBatch.of(
+        10**6, Rows(FROM_NEW, np.append(-np.inf, edges), np.append(edges, np.inf), counts)
+    )
+    fitted = Fitted(table, null)
+    if fitted.unfitted[0]:
+        return False
+    return bool(np.allclose(fitted.first_law.cdf(edges), shares, rtol=2e-3))
+
+
+def _above_zero(law: Law) -> Law:
+    """A test of a positive null would refuse a sample with a negative time."""
+    if not (hazard := -float(law.log_sf(0.0))) > 0:
+        return law
+    return Law(
+        LawKind(
+            law.name,
+            (),
+            "given a positive time",
+            lambda level: np.maximum(law.from_hazard(level + hazard), 1e-100),
+            lambda times: np.minimum(law.log_sf(times) + hazard, 0),
+            lambda times: law.log_pdf(times) + hazard,
+        )
+    )
