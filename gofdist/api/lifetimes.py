@@ -1,6 +1,7 @@
 """`gofdist.test`, and what it returns."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from functools import partial
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from gofdist.api.calls import spell_test
 from gofdist.api.scipy_laws import null_text
+from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.assessment import Assessment, Untested, assess_all
 from gofdist.inference.estimates import Estimate
 from gofdist.inference.misfit import Misfit
@@ -17,14 +19,17 @@ from gofdist.inference.recognition import Stated
 from gofdist.inference.request import (
     Held,
     Numbers,
+    Request,
     StoredNulls,
     checked_numbers,
     checked_shares,
     make_request,
 )
 from gofdist.inference.rival import Rival
+from gofdist.inference.user_data import UserData, doubts_of
 from gofdist.reading.questions import Question
 from gofdist.reading.sources import Reading, load
+from gofdist.reading.zeros import question_about_zeros
 from gofdist.report.lifetimes import tables
 from gofdist.report.lifetimes.conclusions import conclusion
 from gofdist.report.lifetimes.records import records_of
@@ -200,18 +205,25 @@ def test(  # type: ignore[misc]
     removed: Any = None,
     at_risk: Any = None,
     inspected: Any = None,
+    shipped: Any = None,
+    limit: Any = None,
     id: Any = None,
+    recurrent: str | None = None,
+    where: Any = None,
     by: Any = None,
     mode: Any = None,
     ignore: Any = None,
     failure_code: Any = (),
     censored_code: Any = (),
     left_code: Any = (),
+    missing: Any = (),
     skip_rows: Any = None,
     date_order: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    separator: str | None = None,
+    strict: bool = False,
     method: str = "auto",
     resolution: float | None = None,
     rounded: str | None = None,
@@ -229,7 +241,8 @@ def test(  # type: ignore[misc]
     and the other columns are arrays beside an array, and otherwise names. Bounds and dates need no
     `data`: `test(lower=..., upper=...)`. `null` may be a law of scipy.stats. The first of
     `statistics` decides. `covariates` and `right_truncation` are not supported, and say so.
-    `fix={"shape": 2}` holds a parameter, and fits the others.
+    `fix={"shape": 2}` holds a parameter, and fits the others. `where={"arm": "A"}` keeps only
+    those rows. Where the reading has to assume something, it warns; `strict=True` raises instead.
 
     The keywords are the options of `gofdist test`. With groups, failure modes or `null="all"`, the
     result is a sequence of results.
@@ -259,9 +272,14 @@ def test(  # type: ignore[misc]
     try:
         with stage("reading the data"):
             samples = load(data, how)
+        for doubt in doubts_of(samples):
+            warnings.warn(doubt.warning, GofdistWarning, stacklevel=2)
+        try:
+            results = assess_all(samples, request)
+        except InputError as error:
+            raise _with_remedies(error, samples, request, how) from None
     except Question as question:
         raise question.spelt(partial(spell_test, given, test.__kwdefaults__ or {})) from None
-    results = assess_all(samples, request)
     if len(request.nulls) > 1 or isinstance(null, list | tuple) or results[0].sample.group:
         return TestResults(results)
     assert isinstance(results[0], Assessment)
@@ -269,6 +287,15 @@ def test(  # type: ignore[misc]
 
 
 test.__test__ = False  # type: ignore[attr-defined]
+
+
+def _with_remedies(
+    error: InputError, samples: list[UserData], request: Request, how: Reading
+) -> InputError:
+    """Failures at time 0 are refused only once the null is known, and options can mend them."""
+    if request.resolution is None and all(null.family.positive for null in request.nulls):
+        return question_about_zeros(str(error), samples, how) or error
+    return error
 
 
 def _stored_nulls(location: PathLike) -> StoredNulls:

@@ -84,10 +84,11 @@ from gofdist.stages import stage
 def test(file: str, plot: str | None, output: str | None, form: str, **options: Any) -> None:
     """Test whether a model fits your lifetimes.
 
-    FILE is CSV, a workbook, Parquet, Stata, SPSS, SAS or a bare list such as `12.5 14 20+`; `-` is
-    standard input. These examples also serve: ball-bearings, customer-arrivals, insulating-fluid,
-    jute-fibre, liver-cancer, melanoma. The exit code is 0 whether or not the model is rejected. A
-    file that could mean several things stops with a command for each.
+    FILE is CSV, a workbook, JSON, Parquet, Stata, SPSS, SAS or a bare list such as `12.5 14 20+`;
+    `-` is standard input. These examples also serve: ball-bearings, customer-arrivals,
+    insulating-fluid, jute-fibre, liver-cancer, melanoma. The exit code is 0 whether or not the
+    model is rejected. Where a file leaves something open, a warning says what was assumed; where
+    there is no usual answer, the command stops and asks.
 
     \b
     Example:

@@ -39,7 +39,7 @@ def plain_sample(times: Any, how: Reading) -> UserData | None:
 
 
 def _is_unsaid(value: Any) -> bool:
-    return value is None or (isinstance(value, tuple) and not value)
+    return value is None or value is False or (isinstance(value, tuple) and not value)
 
 
 def _columns(how: Reading) -> dict[str, Any]:
@@ -65,7 +65,8 @@ def as_frame(times: Any, how: Reading) -> tuple[Frame, Reading]:
         given["as_of"] = how.as_of
     frame = frame_of({("group" if key == "by" else key): value for key, value in given.items()})
     _warn_of_name(how)
-    return frame, replace(how, **options | {key: "group" if key == "by" else key for key in given})
+    options |= {key: "group" if key == "by" else key for key in given}
+    return frame, replace(how, **options)
 
 
 def as_keywords(answer: Offer, how: Reading) -> Offer:

@@ -53,6 +53,13 @@ class Reading:
     decimal: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    separator: str | None = None
+    shipped: Any = None
+    limit: Any = None
+    recurrent: str | None = None
+    where: Any = None
+    missing: Any = ()
+    strict: bool = False
     covariates: Any = None
     right_truncation: Any = None
 

@@ -1,8 +1,9 @@
 """The verdict of a test in words, with whatever would change it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from gofdist.inference.assessment import Assessment
+from gofdist.inference.user_data import UserData, doubts_of
 from gofdist.report.lifetimes.quantities import percent
 from gofdist.report.lifetimes.reasons import reason
 from gofdist.report.lifetimes.tables import Findings, by_sample, p_phrase, tested_of
@@ -23,12 +24,18 @@ def conclusions(results: Findings) -> list[str]:
             f"Each group is tested on its own, so by chance a true model is rejected in about "
             f"{_level(tested_of(results)[0])} of groups."
         )
-    return lines
+    return [*lines, *_assumed(samples)]
 
 
 def conclusion(assessment: Assessment) -> str:
-    text = " ".join(_single(assessment))
+    text = " ".join([*_single(assessment), *_assumed([assessment.sample])])
     return f"{text[0].upper()}{text[1:]}"
+
+
+def _assumed(samples: Iterable[UserData]) -> list[str]:
+    """A warning is easily lost, so the conclusion repeats what the reader had to assume."""
+    assumptions = [doubt.assumption for doubt in doubts_of(samples)]
+    return [f"This assumes that {', and that '.join(assumptions)}."] if assumptions else []
 
 
 def _single(assessment: Assessment) -> list[str]:

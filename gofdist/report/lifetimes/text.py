@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gofdist.inference.assessment import cautions
+from gofdist.inference.user_data import doubts_of
 from gofdist.report.formats.html import as_html
 from gofdist.report.formats.page import Block, Caution, Folded, page_destination, write_page
 from gofdist.report.formats.plain import FORMATS
@@ -43,11 +44,15 @@ def as_prose(results: Findings) -> str:
     return "\n".join(map(FORMATS["text"], parts(results, "text")))
 
 
+def _warnings(results: Findings) -> list[str]:
+    return [*(doubt.warning for doubt in doubts_of(by_sample(results))), *cautions(results)]
+
+
 def as_fragment(results: Findings) -> str:
     """A notebook keeps this, but not the warnings that were shown beside it."""
     *opening, closing = parts(results, "html")
     closing = replace(
-        closing, notes=[*closing.notes, *(f"Warning: {t}" for t in cautions(results))]
+        closing, notes=[*closing.notes, *(f"Warning: {t}" for t in _warnings(results))]
     )
     return "\n".join(as_html(part, with_css=not i) for i, part in enumerate([*opening, closing]))
 
@@ -58,7 +63,7 @@ def write_report(path: str | os.PathLike[str], results: Findings) -> Path:
     target, table = page_destination(path), assessment_table(results)
     tested = tested_of(results)
     blocks: list[Block] = [*account(results)]
-    blocks += map(Caution, cautions(results))
+    blocks += map(Caution, _warnings(results))
     blocks += [replace(table, title=""), *conclusions(results)]
     if len(tested) > 1 and len(by_sample(tested)) <= MAX_PLOTTED:
         blocks.append(assessment_figure(results))
