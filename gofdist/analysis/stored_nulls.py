@@ -8,7 +8,7 @@ from gofdist.core.designs.registry import find_scheme
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.statistics import Statistic
-from gofdist.inference.outcome import STORED, Outcome, Standing
+from gofdist.inference.outcome import STORED, Outcome
 from gofdist.measures.distribution import distribution_of
 from gofdist.store import Store
 from gofdist.study.design import NULL, Column
@@ -51,9 +51,9 @@ def stored_outcome(
             np.array([value - margin]), np.array([value + margin])
         )
         if distribution.count:
-            standing = Standing.of(statistic.tail, below, above, distribution.count)
+            counts = (float(below[0]), float(above[0]), distribution.count, series.replications)
             law = distribution.quantiles((np.arange(_DRAWN_QUANTILES) + 0.5) / _DRAWN_QUANTILES)
-            return Outcome.counted(statistic, value, standing, series.replications, STORED, law)
+            return Outcome.counted(statistic, value, counts, STORED, law)
     return None
 
 

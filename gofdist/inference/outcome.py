@@ -31,15 +31,18 @@ class Standing(NamedTuple):
 
     @classmethod
     def of(cls, tail: str, below: Any, above: Any, defined: Any) -> Self:
-        milder = {"upper": below, "lower": above, "two-sided": np.maximum(below, above)}[tail]
-        return cls(defined - milder, defined, 2 if tail == "two-sided" else 1)
+        if tail == "two-sided":
+            return cls(defined - np.maximum(below, above), defined, 2)
+        return cls(defined - (below if tail == "upper" else above), defined, 1)
 
     @classmethod
-    def among(cls, tail: str, values: Floats, null: Floats) -> Self:
-        """Each value has its own row of `null`."""
+    def running(cls, tail: str, values: Floats, null: Floats) -> Self:
+        """Each value has its own row of `null`. This gives its standing after each of those."""
         margin = _margin(values, null)
         below, above = null < (values - margin)[:, None], null > (values + margin)[:, None]
-        counts = (np.count_nonzero(which, axis=1) for which in (below, above, ~np.isnan(null)))
+        counts = (
+            np.cumsum(which, axis=1, dtype=np.int32) for which in (below, above, ~np.isnan(null))
+        )
         return cls.of(tail, *counts)
 
     @classmethod
@@ -51,8 +54,7 @@ class Standing(NamedTuple):
     @property
     def p_value(self) -> Floats:
         """(b + 1)/(B + 1); if two-sided, twice that, and at most 1."""
-        p_value = np.minimum(1.0, self.tails * (self.extreme + 1) / (self.defined + 1))
-        return np.where(self.defined > 0, p_value, np.nan)
+        return np.asarray(np.minimum(1.0, self.tails * (self.extreme + 1) / (self.defined + 1)))
 
 
 def _margin(values: Floats, null: Floats) -> Floats:
@@ -90,9 +92,10 @@ class Outcome:
 
     @classmethod
     def simulated(cls, statistic: Statistic, value: float, values: Floats, method: str) -> Self:
-        standing = Standing.among(statistic.tail, np.array([value]), values[None])
+        defined, margin = values[~np.isnan(values)], _margin(np.array([value]), values[None])
+        below, above = int((defined < value - margin).sum()), int((defined > value + margin).sum())
         return cls.counted(
-            statistic, value, standing, values.size, method, values[~np.isnan(values)]
+            statistic, value, (below, above, defined.size, values.size), method, defined
         )
 
     @classmethod
@@ -100,15 +103,16 @@ class Outcome:
         cls,
         statistic: Statistic,
         value: float,
-        standing: Standing,
-        simulated: int,
+        counts: tuple[float, float, int, int],
         method: str,
         null_law: Floats,
     ) -> Self:
-        """`standing` is of this one value."""
-        if not (defined := int(np.sum(standing.defined))):
+        """`counts` are of the null values below `value`, above it, defined, and simulated."""
+        below, above, defined, simulated = counts
+        if not defined:
             return cls.undefined(statistic, "it is undefined on every simulated sample.", value)
-        share = (float(np.sum(standing.extreme)) + 1) / (defined + 1)
+        standing = Standing.of(statistic.tail, below, above, defined)
+        share = (float(standing.extreme) + 1) / (defined + 1)
         se = standing.tails * math.sqrt(max(share * (1 - share), 1 / (defined + 1)) / (defined + 1))
         note = ""
         if defined < 0.99 * simulated:

@@ -204,7 +204,7 @@ def test_the_standard_error_is_the_spread_over_seeds():
     ("times", "options", "message"),
     [
         ("5 -1 7", {}, "row 2.*negative"),
-        ("5 7 0", {}, "row 3.*--resolution"),
+        ("5 7 0", {}, "row 3.*`resolution`"),
         ("5 7 1e200", {}, "row 3.*limits"),
         ("5+ 6+", {}, "every unit is censored"),
         ("5 9+ 9+", {}, "one failure.*no information"),
@@ -220,8 +220,8 @@ def test_the_standard_error_is_the_spread_over_seeds():
         ("1 2 3", {"null": "weibull(2)"}, "only some parameters"),
         ("1 2 3", {"null": "weibul"}, "Did you mean 'weibull'"),
         ("1 2 3", {"alpha": 5}, "alpha"),
-        ("1 2 3", {"seed": -1}, "--seed"),
-        ("1 2 3", {"n": 4.5}, "--n"),
+        ("1 2 3", {"seed": -1}, "`seed`"),
+        ("1 2 3", {"n": 4.5}, "`n`"),
         ("1 2 3", {"replications": 10**9}, "10,000,000"),
         ("1 2 3", {"stop_time": math.nan}, "finite"),
         ("1 " * 1001, {"statistics": "ratio-ad"}, "quadratic"),
@@ -256,7 +256,7 @@ def test_coarse_times_are_warned_of_and_resolution_restores_the_size():
             options = {"statistics": "ks", "seed": seed, "replications": 99}
             allowed.append(gofdist.test(times, resolution=1, **options).rejected)
             plain.append(seed < 8 and gofdist.test(np.maximum(times, 1), **options).rejected)
-    assert sum(plain) == 8 == sum("--resolution 1 " in str(warning.message) for warning in caught)
+    assert sum(plain) == 8 == sum("resolution=1 " in str(warning.message) for warning in caught)
     assert sum(allowed) <= stats.binom.ppf(0.999, 60, 0.05)
 
 

@@ -201,7 +201,7 @@ def test_rows_that_cannot_test_the_model_are_refused_with_the_cause(columns, mes
         ({"method": "exact"}, "no exact test"),
         ({"method": "asymptotic"}, "no limit law"),
         ({"scheme": "random"}, "these rows are readouts"),
-        ({"stop_time": 2}, "describe designed tests"),
+        ({"stop_time": 2}, "does not apply to readouts"),
         ({"resolution": 1}, "no failure has a time"),
     ],
 )

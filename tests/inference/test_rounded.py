@@ -43,7 +43,7 @@ def test_a_true_model_passes_once_the_direction_is_given():
 
 
 def test_ignored_ties_are_in_the_conclusion_and_the_method_is_not_exact():
-    with pytest.warns(GofdistWarning, match="--resolution 1 with --rounded up.*down.*nearest"):
+    with pytest.warns(GofdistWarning, match="resolution=1 with rounded='up'.*down.*nearest"):
         result = gofdist.test(**table(), **QUICK)
     assert (result.scheme, result.method) == ("type1", "approximate")
     assert "Tied times distort this test" in result.conclusion
@@ -88,7 +88,7 @@ def test_a_tie_far_from_the_end_leaves_a_type_2_test_as_it_is():
 @pytest.mark.parametrize(
     ("times", "options", "message"),
     [
-        ([1, 2, 3], {"rounded": "up"}, "--resolution"),
+        ([1, 2, 3], {"rounded": "up"}, "`resolution`"),
         ([1, 2, 3], {"rounded": "sideways", "resolution": 1}, "unknown direction"),
         ([0, 1, 2, 3], {"rounded": "up", "resolution": 1}, "row 1.*impossible"),
         ([1, 2, 3], {"rounded": "up", "resolution": 1, "statistics": "gini"}, "needs a time"),

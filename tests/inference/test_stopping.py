@@ -58,25 +58,25 @@ def test_another_pools_thread_takes_one_core():
 @pytest.mark.parametrize("tails", [1, 2])
 def test_a_p_value_at_the_level_is_hardly_ever_rejected_early(count, tails):
     extreme = np.arange(count // 20)
-    stops = Stopping.for_a_verdict(10**6, 0.05).stops(Standing(extreme, count, tails))
+    standing = Standing(extreme[:, None], np.full((len(extreme), 1), count), tails)
+    stops = Stopping.for_a_verdict(10**6, 0.05).settle(standing)[1]
     chance = stats.binom.pmf(extreme[stops], count, 0.05 / tails).sum()
     assert chance < DOUBT
     assert chance + stats.binom.pmf(stops.sum(), count, 0.05 / tails) > DOUBT
 
 
-@pytest.mark.parametrize("alpha", [0.01, 0.05, 0.1])
-def test_stopping_at_enough_extremes_keeps_the_level(alpha):
-    """Under the null the chance of an extreme resample is uniform, as in Pólya's urn."""
-    rule, going, done, size = Stopping.for_many(999, 0), np.ones(1), 0, 0.0
-    for look in rule.looks():
-        for drawn in range(done, look):
-            extreme = going * np.arange(1, drawn + 2) / (drawn + 2)
-            going = np.append(going - extreme, 0) + np.append(0, extreme)
-        done, standing = look, Standing(np.arange(look + 1), look, 1)
-        ended = rule.stops(standing) | (look == rule.most)
-        size += going[ended & (standing.p_value <= alpha)].sum()
-        going = going * ~ended
-    assert 0.97 * alpha < size < 1.01 * alpha
+@pytest.mark.parametrize("tail", ["upper", "lower", "two-sided"])
+def test_stopping_early_gives_the_verdict_of_a_test_of_fixed_length(tail):
+    """With 20 enough, that of 20/alpha − 1 resamples (Besag and Clifford 1991)."""
+    rng = np.random.default_rng(1)
+    values, null = 1.5 * rng.normal(size=300), rng.normal(size=(300, 999))
+    found, _ = Stopping.for_many(999, 0).settle(Standing.running(tail, values, null))
+    for alpha in (0.05, 0.1, 0.4):
+        mass = alpha / 2 if tail == "two-sided" else alpha
+        fixed = null[:, : round(20 / mass) - 1]
+        above, below = ((sign * fixed >= sign * values[:, None]).sum(axis=1) for sign in (1, -1))
+        extreme = {"upper": above, "lower": below}.get(tail, np.minimum(above, below))
+        assert ((found <= alpha) == (extreme < 20)).all()
 
 
 def test_a_familys_cost_changes_no_result(monkeypatch):

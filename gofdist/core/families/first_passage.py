@@ -50,8 +50,8 @@ class _Wear(GeneralFit):
             *(0.0, np.sqrt(unit), z * centre, 1.0, z, low, np.inf),
             free_c=free,
             free_a=False,
-            shape=precision,
-            scale=scale,
+            held_shape=precision,
+            held_scale=scale,
         )
         c, _, z, *_ = solve(self.model, ROOT, rows, problem)
         return np.where(c > 0, [self._shape(c * z), unit * c / z], np.nan)

@@ -37,7 +37,7 @@ class Gompertz(GeneralFit):
             z = np.clip(1.4 / np.maximum(spread, (1 - mean) / 5) - 2.0 / mean, 0.1, 600.0)
         exposure = np.einsum("ib,ib->b", units, np.expm1(z * x)) / z
         start = (np.log(failures / exposure), 1.0, z, low, high)
-        problem = Problem(0.0, unit, *start, free_c=np.isnan(shape), free_a=False, shape=shape)
+        problem = Problem(0.0, unit, *start, free_c=np.isnan(shape), free_a=False, held_shape=shape)
         found = solve(GOMPERTZ, AS_IS, rows, problem)
         return np.array([np.exp(found.c) / found.z, unit / found.z])
 

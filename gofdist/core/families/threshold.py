@@ -76,8 +76,8 @@ def _climb(
     problem = Problem(first, unit, c, a, z, _FARTHEST, high, stride=1.0 + again)._replace(
         free_c=np.isnan(scale),
         free_a=np.isnan(shape),
-        shape=shape,
-        scale=scale / unit,
+        held_shape=shape,
+        held_scale=scale / unit,
         least_shape=~unseen * least_shape * (1 + 1e-9),
     )
     found = np.array(solve(THRESHOLD, AS_IS, rows, problem))

@@ -19,8 +19,8 @@ def log_tails(eta: float, zeta: float) -> tuple[float, float, float]:
     """ln F, ln(1 − F) and M(ζ)."""
     mirrored, own = mills_ratio(zeta), mills_ratio(abs(eta))
     ratio = own + mirrored if eta < 0 else max(own - mirrored, 0.0)
-    near = min(math.log(ratio) - 0.5 * eta * eta - LOG_ROOT_TWO_PI, 0.0)
-    far = math.log1p(-math.exp(near))
+    near = min(np.log(ratio) - 0.5 * eta * eta - LOG_ROOT_TWO_PI, 0.0)
+    far = np.log1p(-np.exp(near))
     return (near, far, mirrored) if eta < 0 else (far, near, mirrored)
 
 

@@ -3,6 +3,9 @@
 Numba's own cache looks only at a kernel's own file, though the code contains every kernel that it
 calls. It also numbers its files through an index, so that two machines which share a folder can
 each take the same number, and then run the other's code.
+
+This leans on Numba's private classes. So pyproject.toml bounds its version, and any error from them
+is left to show.
 """
 
 import getpass
@@ -27,6 +30,7 @@ from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 
 _ROOT = Path(__file__).parents[3]
+_DIGITS = 16
 _IMPORT = re.compile(
     rb"^ *(?:from (gofdist[\w.]*) import (\([^)]*|.*)|import (gofdist[\w.]*))", re.MULTILINE
 )
@@ -59,10 +63,11 @@ class _Cache(_NumbaCache):  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Numba would first import its whole compiler, which takes a third of a second."""
-        with suppress(Exception):  # absent, unreadable, or cut short by a crash
-            start_runtime()
-            return self._load_overload(sig, target_context)
-        return None
+        start_runtime()
+        return self._load_overload(sig, target_context)
+
+    def holds_code(self) -> bool:
+        return bool(self._cache_file.holds_code())
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
@@ -80,14 +85,25 @@ class _Files:
         self._source = _source_digest(Path(code.co_filename))
 
     def load(self, key: Any) -> Any:
-        held_key, data = pickle.loads(self._path(key).read_bytes())
+        try:
+            content = self._path(key).read_bytes()
+        except OSError:
+            return None
+        check, pickled = content[:_DIGITS], content[_DIGITS:]
+        if check != _digest(pickled).encode():  # cut short by a crash, or otherwise damaged
+            return None
+        held_key, data = pickle.loads(pickled)
         return data if held_key == key else None
+
+    def holds_code(self) -> bool:
+        return any(self._folder.glob(f"{self._kernel}-{self._source}-*.nbc"))
 
     def save(self, key: Any, data: Any) -> None:
         self.flush(keep=self._source)
         staged = self._folder / f"{uuid.uuid4().hex}.partial"
         try:
-            staged.write_bytes(dumps((key, data)))
+            pickled = dumps((key, data))
+            staged.write_bytes(_digest(pickled).encode() + pickled)
             staged.replace(self._path(key))
         finally:
             staged.unlink(missing_ok=True)
@@ -130,7 +146,7 @@ def _file_of(module: bytes) -> Path | None:
 
 
 def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+    return hashlib.sha256(content).hexdigest()[:_DIGITS]
 
 
 @cache

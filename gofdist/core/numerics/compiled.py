@@ -1,12 +1,14 @@
 """The one way in which kernels are compiled."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import register_jitable
 
 from gofdist.core.numerics.code_cache import code_cache
+from gofdist.core.numerics.uncompiled import allow_uncompiled
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -48,5 +50,6 @@ def sum_part(function: Kernel) -> Kernel:
 
 def _compile(function: Kernel, options: dict[str, Any]) -> Kernel:
     kernel = numba.njit(**options)(function)
-    vars(kernel)["_cache"] = code_cache(function)
+    vars(kernel)["_cache"] = files = code_cache(function)
+    allow_uncompiled(kernel, cache(getattr(files, "holds_code", bool)))
     return cast(Kernel, kernel)

@@ -3,8 +3,9 @@
 A jet is (f, f₀, f₁, f₂, f₀₀, f₀₁, f₀₂, f₁₁, f₁₂, f₂₂). As a tuple, it stays in registers.
 """
 
-import math
 from typing import TypeAlias
+
+import numpy as np
 
 from gofdist.core.numerics.compiled import kernel_part
 
@@ -82,7 +83,7 @@ def through(f: Jet, value: float, slope: float, curvature: float) -> Jet:
 @kernel_part
 def log_of(f: Jet) -> Jet:
     inverse = 1.0 / f[0]
-    return through(f, math.log(f[0]), inverse, -inverse * inverse)
+    return through(f, np.log(f[0]), inverse, -inverse * inverse)
 
 
 @kernel_part
@@ -90,12 +91,12 @@ def log_complement(f: Jet) -> Jet:
     """ln(1 − e^f)."""
     if f[0] < -700.0:
         return ZERO
-    rest = -math.expm1(f[0])
+    rest = -np.expm1(f[0])
     if rest > 0.9:  # near 0, a vast count of units would multiply the rounding
-        small = math.exp(f[0])
-        return through(f, math.log1p(-small), -small / rest, -small / (rest * rest))
+        small = np.exp(f[0])
+        return through(f, np.log1p(-small), -small / rest, -small / (rest * rest))
     odds = (1.0 - rest) / rest
-    return through(f, math.log(rest), -odds, -odds / rest)
+    return through(f, np.log(rest), -odds, -odds / rest)
 
 
 @kernel_part

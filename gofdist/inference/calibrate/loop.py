@@ -96,6 +96,10 @@ def calibrate(
         done = look
         for i, statistic in enumerate(statistics):
             own = np.flatnonzero(going[i])
-            standing = Standing.among(statistic.tail, values[i, own], null[i, own, :done])
-            p_values[i, own], going[i, own] = standing.p_value, ~rule.stops(standing)
+            running = Standing.running(statistic.tail, values[i, own], null[i, own, :done])
+            found, stops = rule.settle(running)
+            p_values[i, own], going[i, own] = (
+                np.where(running.defined[:, -1], found, np.nan),
+                ~stops,
+            )
     return Calibrated(p_values, null[..., :done])

@@ -1,8 +1,8 @@
 """The one rule by which resampling stops early.
 
-It looks at fixed numbers of resamples, and stops once enough have been as extreme as the sample
-(after Besag and Clifford 1991). With h enough, the verdict at a level alpha is that of a Monte
-Carlo test of about h/alpha resamples, or of all that are allowed if those are fewer.
+A sample stops once h resamples have been as extreme as it is; after l resamples, its p-value is then
+h/l (Besag and Clifford 1991). At any level alpha, the verdict is just that of a Monte Carlo test of
+h/alpha − 1 resamples, or of all that are allowed if those are fewer.
 """
 
 import math
@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from gofdist.core.numerics.arrays import Flags
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.inference.outcome import Standing
 
 DOUBT = 1e-4
@@ -54,10 +54,16 @@ class Stopping:
             look = math.ceil(_GROWTH * look)
         yield self.most
 
-    def stops(self, standing: Standing) -> Flags:
-        stops = standing.extreme >= self.enough
+    def settle(self, running: Standing) -> tuple[Floats, Flags]:
+        """Each sample's p-value, and whether it stops, from its standing after each resample."""
+        extreme, defined = running.extreme[:, -1], running.defined[:, -1]
+        stops = extreme >= self.enough
+        # Without the resample that was the last straw, (b + 1)/(B + 1) is h/l.
+        straws = np.flatnonzero(stops), (running.extreme[stops] >= self.enough).argmax(axis=1)
+        extreme, defined = extreme.copy(), defined.copy()
+        extreme[stops], defined[stops] = running.extreme[straws] - 1, running.defined[straws] - 1
         if self.alpha:
             from scipy.special import bdtr  # slow to import, and most tests never look
 
-            stops |= bdtr(standing.extreme, standing.defined, self.alpha / standing.tails) < DOUBT
-        return np.asarray(stops)
+            stops |= bdtr(extreme, defined, self.alpha / running.tails) < DOUBT
+        return Standing(extreme, defined, running.tails).p_value, stops

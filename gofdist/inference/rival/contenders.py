@@ -8,6 +8,7 @@ from functools import cache, partial
 from gofdist.core.families import Family, Null
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.streams import generator
+from gofdist.core.numerics.uncompiled import without_compiling
 from gofdist.core.samples.batch import Batch
 from gofdist.core.samples.row_batch import RowBatch
 from gofdist.inference.calibrate.threads import in_order, threads_for
@@ -17,6 +18,8 @@ _SHARES = (1 / 64, 1 / 8)
 _LEAST_FAILURES = 2_000
 _HOPELESS = 30.0
 """In AIC. On a random share, the true law falls so far behind another with a chance below e^−15."""
+_UNCOMPILED_ROWS = 100
+"""So few are fitted in under a second as plain Python, and the solvers take 30 s to compile."""
 _FIT_TIMES = 4
 """A fit holds as much memory as so many simulated samples."""
 
@@ -28,9 +31,13 @@ def best_fit(
     trials = [cache(partial(_aic, share)) for share in _shares(batch, seed)]
     threads = threads_for(_FIT_TIMES * len(batch.times))
 
-    def fit(family: Family) -> Fitted | None:
+    def admitted(family: Family) -> Fitted | None:
         fitted = Fitted(batch, Null.of(family))
         return fitted if admit(fitted) and math.isfinite(fitted.aic) else None
+
+    def fit(family: Family) -> Fitted | None:
+        few = len(batch.times) <= _UNCOMPILED_ROWS
+        return without_compiling(partial(admitted, family)) if few else admitted(family)
 
     best, waiting = list[Fitted](), list(families)
     while True:

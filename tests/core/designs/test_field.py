@@ -95,7 +95,7 @@ def test_the_share_that_is_asked_for_is_seen(scheme, observed):
 def test_rounded_failures_are_written_as_a_user_has_them(direction, record):
     plan = Rounded(200, 1.3, 0.25, direction)
     lifetimes = LAW.draw(np.random.default_rng(5), 1, 200).ravel()
-    _, lower, upper, _ = plan.as_written(plan.draw(LAW, np.random.default_rng(5), 1))
+    _, lower, upper, _ = columns(plan.as_written(plan.draw(LAW, np.random.default_rng(5), 1)))
     expected = 0.25 * record(np.sort(lifetimes[lifetimes <= 1.3]) / 0.25)
     np.testing.assert_array_equal(np.sort(upper[upper < NEVER]), expected)
     assert set(lower[upper == NEVER]) == {1.3}

@@ -6,7 +6,6 @@ import warnings
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from tests.core.test_families import AWKWARD
 
 import gofdist
 from gofdist.core.designs.life_tests.complete import Complete
@@ -20,6 +19,7 @@ from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import Rows
 from gofdist.core.statistics import evaluate, parse_statistic
 from gofdist.errors import InputError
+from tests.core.families.test_families import AWKWARD
 from tests.plain_families import LAWS, MEMBERS, log_likelihood
 from tests.support import observe
 

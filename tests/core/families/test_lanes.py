@@ -17,6 +17,7 @@ from gofdist.core.fitting.solvers.unit_terms import (
     LOGISTIC,
     NORMAL,
     TERM,
+    unit_term,
     unit_terms,
 )
 from gofdist.core.laws import parse_law
@@ -53,9 +54,9 @@ def test_unit_terms_are_the_logarithms_and_their_derivatives(law, known):
     w, kinds = np.tile(np.linspace(-36, 6, 21), 3), np.repeat(np.arange(3), 21)
     units = np.zeros(5 * LANES)
     units[KIND : KIND + 63], units[AT : AT + 63] = kinds, w
-    unit_terms.unit_terms(law, units, 63)
+    unit_terms(law, units, 63)
     found = units[TERM:].reshape(3, LANES)[:, :63]
-    scalar = [unit_terms.unit_term(law, kind, at) for kind, at in zip(kinds, w, strict=True)]
+    scalar = [unit_term(law, kind, at) for kind, at in zip(kinds, w, strict=True)]
     assert_allclose(found, np.transpose(scalar), rtol=1e-12, atol=1e-15)
     below, at, above = (
         np.choose(kinds, [f(w + h) for f in (known.logpdf, known.logsf, known.logcdf)])
@@ -95,5 +96,5 @@ def test_a_likelihood_that_levels_off_toward_shape_zero_has_no_clear_maximum():
         found = gamma_fit.fit_rows(rows, np.ones((2, 100)))
     kept = np.flatnonzero(np.isfinite(found[0]))
     assert 20 < len(kept) < 80
-    height = Likelihood(FAMILIES["gamma"], rows.of(kept))
+    height = Likelihood(FAMILIES["gamma"], rows.samples(kept))
     assert (height(found[:, kept] * [[0.5], [1]]) < height(found[:, kept]) - 1e-9).all()

@@ -5,6 +5,7 @@ from scipy import optimize, stats
 from gofdist.core.nonparametric.turnbull import turnbull
 from gofdist.core.samples.rows import Rows
 from tests import plain_rows as plain
+from tests.support import columns
 
 
 def cdf_of(estimate):
@@ -47,7 +48,7 @@ def test_no_small_change_raises_the_likelihood_of_any_rows(late):
     masses = np.diff(cdf_of(found)(support[:-1]), prepend=0, append=1)
 
     def likelihood(masses):
-        return plain.of_law(lambda t: (support > t[:, None]) @ masses, np.ones_like, rows)
+        return plain.of_law(lambda t: (support > t[:, None]) @ masses, np.ones_like, columns(rows))
 
     assert found.start == -np.inf
     for moved in np.eye(len(support)):

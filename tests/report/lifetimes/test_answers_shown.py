@@ -65,7 +65,7 @@ def test_a_stated_law_has_lives_but_no_intervals():
         ({"quantile": 10}, "such as 0.1 for the B10"),
         ({"quantile": [0.1, 1]}, "between 0 and 1"),
         ({"quantile": "0.1"}, "finite number"),
-        ({"at": np.nan}, "--at must be a finite"),
+        ({"at": np.nan}, "`at` must be a finite"),
         ({"at": range(10**12)}, "limited to 100"),
         ({"confidence": 95}, "such as 0.9"),
     ],

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gofdist.core.fitting.profile.climbing import climb, derivatives, stencil
+from gofdist.core.fitting.solvers.newton import Goal, Height, climb, derivatives, stencil
 from gofdist.core.numerics.arrays import Floats, Ints
 
 _PULL = 5e-4
@@ -21,6 +21,9 @@ _STIFFNESS = 30.0
 _CLOSE = 2e-3
 _FAR, _FARTHEST = 5.0, 300.0
 _MOST_GOALS = 40
+_AXIS_ERRORS = 50.0
+"""Standard errors to a climber's axis, which makes its differences a hundredth of one."""
+_SUMMIT = Goal(60, gain=1e-4 / _AXIS_ERRORS**2, strict=False)
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,9 @@ def extremes(surface: Surface, start: Floats, summit: float, error: float, roots
 
     `start` is at or near the maximum, and `error` a guess at the coordinates' standard error.
     """
-    top, axes = start[None].copy(), error * np.eye(len(start))[None]
+    top, axes = start[None].copy(), _AXIS_ERRORS * error * np.eye(len(start))[None]
     for _ in range(2):
-        climb(lambda points, _: surface.pulled(points), top, axes, np.arange(1))
+        _climb(lambda points, _: surface.pulled(points), top, axes, np.arange(1))
     summit = max(summit, float(np.nan_to_num(surface.log_likelihood(top)[0], nan=-np.inf)))
     ends, roots = np.arange(2 * len(roots)), np.repeat(roots, 2)
     search = _Search(surface, summit, axes[0])
@@ -71,6 +74,10 @@ def extremes(surface: Surface, start: Floats, summit: float, error: float, roots
     return np.asarray(reached.reshape(-1, 2) * [-1, 1])
 
 
+def _climb(height: Height, at: Floats, axes: Floats, going: Ints) -> None:
+    climb(height, at, axes, np.full(len(at), _AXIS_ERRORS**2), going, _SUMMIT)
+
+
 class _Search:
     def __init__(self, surface: Surface, summit: float, axes: Floats) -> None:
         self._surface, self._summit, self._axes = surface, summit, axes
@@ -80,10 +87,10 @@ class _Search:
     def run(self, ends: Ints, at: Floats, roots: Floats) -> tuple[Floats, Floats]:
         """Each end, times −1 if it is a low one, and the last point on the way to it."""
         surface, axes = self._surface, np.repeat(self._axes[None], len(ends), axis=0)
-        values = surface.outward(stencil(at, axes), ends)
-        slope, origin = derivatives(values, at.shape[1])[0], values[:, 0]
+        origin = surface.outward(at[:, None], ends)[:, 0]
+        slope = derivatives(origin, surface.outward(stencil(at, axes), ends), at.shape[1])[0]
         spread = np.sqrt((slope**2).sum(axis=1))
-        self.errors = errors = np.clip(np.nan_to_num(spread, nan=1.0), 1e-12, 1.0)
+        self.errors = errors = np.clip(np.nan_to_num(spread / _AXIS_ERRORS, nan=1.0), 1e-12, 1.0)
         heading = np.nan_to_num(np.einsum("bij,bj->bi", axes, slope) / spread[:, None] ** 2)
         paths = [
             _Path(_Point(origin[i], origin[i], root, at[i].copy()), roots[i], errors[i], heading[i])
@@ -101,7 +108,7 @@ class _Search:
             goals[going], guesses = zip(*(paths[i].next_goal() for i in going), strict=True)
             tried = np.array(guesses)
             at[going] = tried[np.arange(len(going)), height(tried, going).argmax(axis=1)]
-            climb(height, at, axes, going)
+            _climb(height, at, axes, going)
             found = surface.outward(at[going, None], ends[going])[:, 0], self._roots(at[going])
             for i, value, root in zip(going, *found, strict=True):
                 paths[i].add(_Point(goals[i], value, root, at[i].copy()))

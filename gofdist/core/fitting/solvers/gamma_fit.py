@@ -28,7 +28,7 @@ _FLAT = 1e-5
 """A curvature in u, for each failure, that the rounding of the differences could produce."""
 _LEAST_SHAPE = 1e-3
 """With late entry a likelihood can level off as the shape falls to 0, where Q loses its digits."""
-_RECORD = np.dtype(
+_FIELDS = np.dtype(
     [(name, float) for name in ("seen", "total", "log_total", "failures")]
     + [(name, float) for name in ("least_curvature", "least_shape")]
     + [(name, float) for name in ("u", "m", "step_u", "step_m", "best", "k", "rate")]
@@ -36,6 +36,7 @@ _RECORD = np.dtype(
     + [("moving", bool), ("first", np.int64), ("last", np.int64)],
     align=True,
 )
+_RECORD = np.dtype((np.record, _FIELDS))
 
 
 def fit(terms: Terms) -> Floats:

@@ -1,21 +1,20 @@
-"""The maximum of any family's likelihood, by Newton's method with differences for derivatives."""
+"""The maximum of any family's likelihood, where it has no solver of its own."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from gofdist.core.fitting.likelihood import Likelihood
+from gofdist.core.fitting.solvers.newton import DIFFERENCE, Goal, climb
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.samples.rows import Rows
 
 if TYPE_CHECKING:
     from gofdist.core.families.family import Family
 
-_DIFFERENCE = 2e-4
-_LONGEST_STEP = 2.0
 _MOST_STEPS = 100
 _REACH = 9.0
 """Of a move from a fair start. One that goes further is on its way to a limit."""
@@ -66,41 +65,26 @@ def maximise(
 ) -> Floats:
     """For all samples at once; NaN where none is found. Only the parameters at `free` move.
 
-    Derivatives are differences along the axes of the last curvature, so that a narrow ridge
-    costs no accuracy. An `unfamiliar` likelihood may have corners, or rise toward a limit.
+    An `unfamiliar` likelihood may have corners, or rise toward a limit.
     """
     free = range(len(start)) if free is None else free
-    width, size = len(free), start.shape[1]
-    estimates, active = np.full(start.shape, np.nan), np.arange(size)
-    failures = np.where(rows.failed, rows.count, 0).sum(axis=0)
-    surface = _Surface(family, Likelihood(family, rows), start, free)
-    at, axes = np.zeros((size, width)), np.tile(np.eye(width), (size, 1, 1))
-    value = surface(at)
-    for _ in range(_MOST_STEPS // (2 if unfamiliar else 1)):
-        slope, curvature = _derivatives(surface, at, axes, value)
-        sound = np.isfinite(curvature.sum(axis=(1, 2)))
-        bends, turn = np.linalg.eigh(np.where(sound[:, None, None], -curvature, 0))
-        axes, slope = axes @ turn, np.einsum("bij,bi->bj", turn, slope)
-        stiffness = np.maximum(abs(bends), 1e-6 * failures[active, None])
-        step = np.einsum("bij,bj->bi", axes, slope / stiffness)
-        longest, promised = abs(step).max(axis=1), (slope**2 / stiffness).sum(axis=1)
-        done = sound & (promised < 1e-9 * failures[active]) & (longest < 1e-3) & (bends[:, 0] > 0)
-        estimates[:, active[done]] = surface.parameters(at + step)[:, done]
-        axes *= np.sqrt(failures[active, None] / stiffness)[:, None, :]
-        axes /= np.maximum(abs(axes).max(axis=1, keepdims=True) / 30, 1)
-        step *= np.minimum(1, _LONGEST_STEP / longest)[:, None]
-        if unfamiliar:
-            sound &= abs(at).max(axis=1) < _REACH
-        if not (going := np.flatnonzero(sound & ~done)).size:
-            return estimates
-        if going.size < active.size:
-            surface = surface.of(going)
-            active, value = active[going], value[going]
-            at, axes, step = at[going], axes[going], step[going]
-        at, value = _uphill(surface, at, step, value)
-    if unfamiliar:
-        estimates[:, active] = surface.parameters(_compass(surface, at))
-    return estimates
+    size, failures = start.shape[1], np.where(rows.failed, rows.count, 0).sum(axis=0)
+    whole = _Surface(family, Likelihood(family, rows), start, free)
+
+    @lru_cache(maxsize=2)
+    def surface_of(samples: bytes) -> _Surface:
+        chosen = np.frombuffer(samples, np.int64)
+        return whole if len(chosen) == size else whole.of(chosen)
+
+    def height(points: Floats, samples: Ints) -> Floats:
+        return np.column_stack([*map(surface_of(samples.tobytes()), points.swapaxes(0, 1))])
+
+    at, axes = np.zeros((size, len(free))), np.tile(np.eye(len(free)), (size, 1, 1))
+    goal = Goal(_MOST_STEPS // 2, reach=_REACH) if unfamiliar else Goal(_MOST_STEPS)
+    arrived, going = climb(height, at, axes, failures, np.arange(size, dtype=np.int64), goal)
+    if unfamiliar and going.size:
+        at[going], arrived[going] = _compass(whole.of(going), at[going]), True
+    return np.where(arrived & ~np.isnan(at).any(axis=1), whole.parameters(at), np.nan)
 
 
 def _compass(surface: _Surface, at: Floats) -> Floats:
@@ -117,37 +101,5 @@ def _compass(surface: _Surface, at: Floats) -> Floats:
         if length.max() < 1e-7:
             break
     # Beside a corner the likelihood falls gently, and beyond an end of the law's range it is 0.
-    near = np.array([surface(at + _DIFFERENCE * direction) for direction in directions])
+    near = np.array([surface(at + DIFFERENCE * direction) for direction in directions])
     return np.where(((length < 1e-7) & np.isfinite(near).all(axis=0))[:, None], at, np.nan)
-
-
-def _derivatives(
-    surface: _Surface, at: Floats, axes: Floats, value: Floats
-) -> tuple[Floats, Floats]:
-    def across(direction: Floats) -> tuple[Floats, Floats]:
-        above, below = (surface(at + h * direction) for h in (_DIFFERENCE, -_DIFFERENCE))
-        return (above - below) / (2 * _DIFFERENCE), (above - 2 * value + below) / _DIFFERENCE**2
-
-    slope, curvature = np.empty_like(at), np.empty_like(axes)
-    for i in range(at.shape[1]):
-        slope[:, i], curvature[:, i, i] = across(axes[:, :, i])
-    for i, j in itertools.combinations(range(at.shape[1]), 2):
-        both = across(axes[:, :, i] + axes[:, :, j])[1]
-        curvature[:, i, j] = curvature[:, j, i] = (
-            both - curvature[:, i, i] - curvature[:, j, j]
-        ) / 2
-    return slope, curvature
-
-
-def _uphill(surface: _Surface, at: Floats, step: Floats, value: Floats) -> tuple[Floats, Floats]:
-    """Halves each step until it loses nothing. The value is NaN where none does."""
-    reached, trying = np.full_like(value, np.nan), np.arange(len(at))
-    for _ in range(30):
-        tried = surface((at + step)[trying])
-        good = np.isfinite(tried) & (tried >= value[trying] - 1e-12 * abs(value[trying]))
-        reached[trying[good]] = tried[good]
-        if good.all():
-            break
-        surface, trying = surface.of(np.flatnonzero(~good)), trying[~good]
-        step[trying] /= 2
-    return at + step, reached

@@ -163,7 +163,7 @@ def _add_rises(
         high, gap = work[_HIGH_SLOPE + b], work[_HIGH_TERM + b] - term
         wanted = ((kind == _INTERVAL) | (not closed)) & (not gap < -700.0)
         lost = -expm1(gap)
-        inverse = 1.0 / lost
+        inverse = np.reciprocal(lost)
         odds = exp(gap) * inverse
         by_rise, top = -high * odds, -(work[_HIGH_BEND + b] + high * high) * odds
         by_eta, bottom = low * inverse + by_rise, (bend + low * low) * inverse

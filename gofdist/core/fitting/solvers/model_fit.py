@@ -49,15 +49,15 @@ class Problem(NamedTuple):
     """The longest step of z from 0."""
     free_c: Any = True
     free_a: Any = True
-    shape: Any = np.nan
-    scale: Any = np.nan
-    """Held values, by which `models.tied` sets c or a."""
+    held_shape: Any = np.nan
+    held_scale: Any = np.nan
+    """By these, `models.tied` sets c or a."""
     least_shape: Any = 0.0
     """If the shape is at most this as a threshold nears the first failure, stop: there is no
     interior maximum."""
 
 
-_RECORD = np.dtype([(name, float) for name in Problem._fields])
+_RECORD = np.dtype((np.record, [(name, float) for name in Problem._fields]))
 
 
 class Solution(NamedTuple):
@@ -187,12 +187,12 @@ def _solve(
         for i in range(used):
             in_step &= terms[i, 0] != _INTERVAL
         c, a, z = problem.c, problem.a, problem.z
-        is_tied = not (np.isnan(problem.shape) and np.isnan(problem.scale))
+        is_tied = not (np.isnan(problem.held_shape) and np.isnan(problem.held_scale))
         best, slope, step_c, step_a, step_z, converged = -np.inf, 0.0, 0.0, 0.0, 0.0, False
         first = second = ZERO
         for _ in range(_MOST_AT_A_THRESHOLD if model == THRESHOLD else _MOST_EVALUATIONS):
             if is_tied:
-                first, second = tied(model, c, a, z, problem.shape, problem.scale)
+                first, second = tied(model, c, a, z, problem.held_shape, problem.held_scale)
                 c, a = first[0], second[0]
             if converged:
                 break

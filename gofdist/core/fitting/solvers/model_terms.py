@@ -174,7 +174,7 @@ def _differenced_tail(kind: int, x: float, at: Point) -> Jet:
         log_cdf, log_sf = generalised_gamma.log_tails(w, q)
         value, second = log_sf if kind == RIGHT else log_cdf, generalised_gamma.remainders(q * w)[0]
         constant = at[3] + offset * (at[4] + 0.5 * offset * at[5])
-        slope = math.exp(constant - w * w * second - value)
+        slope = np.exp(constant - w * w * second - value)
         values, slopes = (
             (values[1], values[2], value),
             (slopes[1], slopes[2], -slope if kind == RIGHT else slope),

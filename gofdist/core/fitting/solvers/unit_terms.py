@@ -1,6 +1,6 @@
 """What one unit adds to a log-likelihood, where w has a standard law."""
 
-import math
+import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled, kernel_part
@@ -19,7 +19,7 @@ KIND, AT, TERM, SLOPE, BEND = range(0, 5 * LANES, LANES)
 def unit_term(law: int, kind: int, w: float) -> tuple[float, float, float]:
     """One unit's log-likelihood, and its first two derivatives in w."""
     if law == EXTREME:
-        e = math.exp(w)
+        e = np.exp(w)
         if kind == FAILED:
             return w - e, 1.0 - e, -e
         if kind == RIGHT:
@@ -28,13 +28,13 @@ def unit_term(law: int, kind: int, w: float) -> tuple[float, float, float]:
             return w, 1.0, -0.5 * e
         if e > 700.0:
             return 0.0, 0.0, 0.0
-        slope = e / math.expm1(e)
-        return math.log(-math.expm1(-e)), slope, slope * (1.0 - e - slope)
+        slope = e / np.expm1(e)
+        return np.log(-np.expm1(-e)), slope, slope * (1.0 - e - slope)
     sign = -1.0 if kind == LEFT else 1.0  # the other two laws are symmetric
     w *= sign
     if law == LOGISTIC:
-        e = math.exp(-abs(w))
-        log_sf = -max(w, 0.0) - (math.log(1.0 + e) if e > 0.01 else math.log1p(e))
+        e = np.exp(-abs(w))
+        log_sf = -max(w, 0.0) - (np.log(1.0 + e) if e > 0.01 else np.log1p(e))
         cdf, density = (1.0 if w > 0 else e) / (1.0 + e), e / (1.0 + e) ** 2
         if kind == FAILED:
             return w + 2.0 * log_sf, 1.0 - 2.0 * cdf, -2.0 * density
