@@ -16,6 +16,7 @@ _ROLE_VARIABLES = (
     *("AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI"),
     "AWS_CONTAINER_CREDENTIALS_FULL_URI",
 )
+_ENDPOINTS = ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT")
 _LEASE = timedelta(minutes=9)
 """botocore renews temporary credentials when they have ten minutes left."""
 
@@ -30,6 +31,8 @@ class Access(NamedTuple):
 def s3_access() -> Access:
     """In the order of AWS's own tools: variables, the profile, and then the machine's role."""
     options, profile = _from_profile()
+    if endpoint := next(filter(None, map(os.environ.get, _ENDPOINTS)), None):
+        options["endpoint"] = endpoint
     if os.environ.get("AWS_ACCESS_KEY_ID"):
         return Access(options, "AWS_ACCESS_KEY_ID")
     if "credential_provider" in options:
@@ -45,12 +48,14 @@ def _from_profile() -> tuple[dict[str, Any], str]:
     files = (Path(os.environ.get(name, usual)) for name, usual in _FILES.items())
     if not (os.environ.get("AWS_PROFILE") or any(map(_exists, files))):
         return {}, ""
+    from botocore.configprovider import ConfiguredEndpointProvider
     from botocore.exceptions import BotoCoreError
     from botocore.session import Session
 
     session, options = Session(), dict[str, Any]()
     try:
         settings = session.get_scoped_config()
+        endpoint = ConfiguredEndpointProvider(session.full_config, settings, "s3").provide()
         if not os.environ.get("AWS_ACCESS_KEY_ID"):
             finders = session.get_component("credential_provider")
             for role in ("iam-role", "container-role"):  # left to obstore
@@ -59,12 +64,10 @@ def _from_profile() -> tuple[dict[str, Any], str]:
                 options["credential_provider"] = lambda: _leased(found)
     except BotoCoreError as error:
         raise StorageError(f"cannot use the AWS profile: {error}.") from None
-    for option, key, variables in (
-        ("region", "region", ("AWS_REGION", "AWS_DEFAULT_REGION")),
-        ("endpoint", "endpoint_url", ("AWS_ENDPOINT_URL", "AWS_ENDPOINT", "AWS_ENDPOINT_URL_S3")),
-    ):
-        if key in settings and not any(map(os.environ.get, variables)):
-            options[option] = settings[key]
+    if endpoint:
+        options["endpoint"] = endpoint
+    if "region" in settings and not any(map(os.environ.get, ("AWS_REGION", "AWS_DEFAULT_REGION"))):
+        options["region"] = settings["region"]
     return options, session.profile or "default"
 
 

@@ -5,11 +5,13 @@ import io
 import os
 import re
 import shutil
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from gofdist.errors import GofdistError
 
@@ -18,6 +20,9 @@ _SERVER_AWAY = (errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EHOSTDOWN)
 """What a network file system says while its server is away."""
 _SECRET_NAME = re.compile("SECRET|TOKEN|PASSWORD|_KEY|_SAS", re.IGNORECASE)
 _SECRETS: set[str] = set()
+_HELD_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
+
+Answer = TypeVar("Answer")
 
 
 class StorageError(GofdistError):
@@ -67,7 +72,7 @@ class Folder:
 
     def get(self, key: str) -> bytes | None:
         try:  # without pathlib or a buffer, which cost more than reading a small chunk does
-            with io.FileIO(f"{self.root}/{key}") as file:
+            with _once_free(partial(io.FileIO, f"{self.root}/{key}")) as file:
                 return file.readall()
         except (FileNotFoundError, NotADirectoryError):
             return None
@@ -77,7 +82,7 @@ class Folder:
 
     def put(self, key: str, content: bytes) -> None:
         with self._staged(key, content) as staged:
-            staged.replace(self.root / key)
+            _once_free(partial(staged.replace, self.root / key))
 
     def put_new(self, key: str, content: bytes) -> bool:
         with self._staged(key, content) as staged:
@@ -90,12 +95,12 @@ class Folder:
             except OSError:  # a file system without hard links
                 if (self.root / key).exists():
                     return False
-                staged.replace(self.root / key)
+                _once_free(partial(staged.replace, self.root / key))
         return True
 
     def delete(self, key: str) -> None:
         with self._trying("delete", key):
-            (self.root / key).unlink(missing_ok=True)
+            _once_free(partial((self.root / key).unlink, missing_ok=True))
 
     def names(self, prefix: str) -> list[str]:
         with (
@@ -127,7 +132,7 @@ class Folder:
                     staged.write_bytes(content)
                 yield staged
             finally:
-                staged.unlink(missing_ok=True)
+                _once_free(partial(staged.unlink, missing_ok=True))
 
     @contextmanager
     def _trying(self, verb: str, key: str) -> Iterator[None]:
@@ -137,6 +142,16 @@ class Folder:
             path = self.root if key.endswith(PARTIAL) else self.root / key
             kind = OutageError if error.errno in _SERVER_AWAY else StorageError
             raise kind(f"cannot {verb} {path}: {error.strerror or error}.") from None
+
+
+def _once_free(action: Callable[[], Answer]) -> Answer:
+    """Windows, and a disk that it serves, deny access to a file for as long as another holds it."""
+    for pause in _HELD_PAUSES:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(pause)
+    return action()
 
 
 def nearest_folder(path: Path) -> Path:
