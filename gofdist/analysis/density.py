@@ -22,7 +22,9 @@ def densities(results: Analyses, **selection: Any) -> xr.Dataset:
     """The `density` at each `bin`'s middle `value`, among the replications that are defined."""
     query = results.query({"dist": NULL} | selection)
     bins = int(np.clip(1.6 * results.design.spec.replications ** (1 / 3), 8, 120))
-    return query.dataset({"bin": range(bins)}, _FIELDS, lambda point: point.step(_histogram, bins))
+    return query.dataset(
+        {"bin": range(bins)}, _FIELDS, lambda point: point.step(_histogram, bins, passes=3)
+    )
 
 
 def _histogram(series: Series, bins: int) -> dict[str, Floats | float]:

@@ -13,6 +13,7 @@ from gofdist.analysis.query import Query
 from gofdist.analysis.selection import match
 from gofdist.errors import InputError
 from gofdist.measures.moments import ESTIMATE_FIELDS, estimate_fields
+from gofdist.measures.passes import parts_of
 from gofdist.measures.points import Point, Step
 from gofdist.store import Series, Store
 from gofdist.study.design import Column, Design
@@ -41,7 +42,8 @@ def estimates(design: Design, stores: Sequence[Store], selection: Mapping[str, A
             if name in kept
             for true in [truth.get(name, math.nan)]
         }
-        return Step(point.cell, partial(_fields, len(names), series))
+        parts = max((parts_of(values) for values, _ in series.values()), default=1)
+        return Step(point.cell, partial(_fields, len(names), series), (), parts, len(series))
 
     dataset = query.dataset({"parameter": names}, ESTIMATE_FIELDS, step)
     merged = dataset.isel(statistic=0, drop=True)

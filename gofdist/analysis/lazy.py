@@ -16,6 +16,7 @@ import xarray as xr
 from dask.callbacks import Callback
 
 from gofdist.analysis.selection import Selection
+from gofdist.analysis.vast import SplitSteps, is_vast
 from gofdist.core.numerics.arrays import Floats
 from gofdist.measures.points import Step
 from gofdist.stages import stage
@@ -52,18 +53,12 @@ def lazy_dataset(
         for box in boxes
     ]
     tasks: dict[Any, Any] = {}
-    needs: list[list[Any]] = [[] for _ in groups]
-    numbers: dict[Step, int] = {}
-    for users, steps in _shared_inputs(groups, size):
-        key = (f"{name}-input", len(tasks))
-        numbered = {numbers.setdefault(step, len(numbers)): step for step in steps}
-        tasks[key] = (partial(_run_shared, numbered),)
-        for user in users:
-            needs[user].append(key)
-    positions = np.ndindex(*map(len, pieces))
-    for position, box, group, keys in zip(positions, boxes, groups, needs, strict=True):
-        known = {s: numbers[s] for step in group if step for s in step.inputs if s in numbers}
-        run = partial(_run_group, group, known, tuple(fields), tuple(map(len, box)), shape)
+    vast = any(is_vast(step) for group in groups for step in group)
+    computing = (_split if vast else _grouped)(groups, size, tasks, name)
+    for position, box, (find, *keys) in zip(
+        np.ndindex(*map(len, pieces)), boxes, computing, strict=True
+    ):
+        run = partial(_stack, find, tuple(fields), tuple(map(len, box)), shape)
         tasks[name, 0, *position, *(0 for _ in shape)] = (run, *keys)
     outer = (tuple(map(len, axis)) for axis in pieces)
     chunks = ((len(fields),), *outer, *((length,) for length in shape))
@@ -121,6 +116,31 @@ def _pieces(axes: Sequence[Sequence[Label]], size: int) -> list[list[Sequence[La
     return pieces[::-1]
 
 
+def _grouped(
+    groups: Sequence[Sequence[Step | None]], size: int, tasks: dict[Any, Any], name: str
+) -> Iterator[tuple[Any, ...]]:
+    """For each group, a function that gives its steps' results, and the keys of its arguments."""
+    needs: list[list[Any]] = [[] for _ in groups]
+    numbers: dict[Step, int] = {}
+    for users, steps in _shared_inputs(groups, size):
+        key = (f"{name}-input", len(tasks))
+        numbered = {numbers.setdefault(step, len(numbers)): step for step in steps}
+        tasks[key] = (partial(_run_shared, numbered),)
+        for user in users:
+            needs[user].append(key)
+    for group, keys in zip(groups, needs, strict=True):
+        known = {s: numbers[s] for step in group if step for s in step.inputs if s in numbers}
+        yield partial(_run_group, group, known), *keys
+
+
+def _split(
+    groups: Sequence[Sequence[Step | None]], size: int, tasks: dict[Any, Any], name: str
+) -> Iterator[tuple[Any, ...]]:
+    """The same, where each step has tasks of its own."""
+    steps = SplitSteps(tasks, name)
+    return ((list, [step and steps.key_of(step) for step in group]) for group in groups)
+
+
 def _shared_inputs(
     groups: Sequence[Sequence[Step | None]], size: int
 ) -> Iterator[tuple[tuple[int, ...], list[Step]]]:
@@ -150,19 +170,24 @@ def _run_shared(steps: Mapping[int, Step]) -> dict[int, Any]:
 
 
 def _run_group(
-    steps: Sequence[Step | None],
-    numbers: Mapping[Step, int],
+    steps: Sequence[Step | None], numbers: Mapping[Step, int], *shared: Mapping[int, Any]
+) -> list[Any]:
+    given = {number: result for results in shared for number, result in results.items()}
+    results = {step: given[number] for step, number in numbers.items()}
+    return [step and _run(step, results) for step in steps]
+
+
+def _stack(
+    find: Callable[..., list[Any]],
     fields: Sequence[str],
     outer: tuple[int, ...],
     inner: tuple[int, ...],
-    *shared: Mapping[int, Any],
+    *arguments: Any,
 ) -> Floats:
-    given = {number: result for results in shared for number, result in results.items()}
-    results = {step: given[number] for step, number in numbers.items()}
-    stacked = np.full((len(fields), len(steps), *inner), np.nan)
-    for place, step in enumerate(steps):
-        if step is not None:
-            found = _run(step, results)
+    results = find(*arguments)
+    stacked = np.full((len(fields), len(results), *inner), np.nan)
+    for place, found in enumerate(results):
+        if found is not None:
             for row, name in enumerate(fields):
                 stacked[row, place] = found[name]
     return stacked.reshape(len(fields), *outer, *inner)

@@ -61,7 +61,8 @@ class Query:
             dataset = dataset.assign_attrs(study=spec.name, null=spec.null, scheme=spec.scheme)
         for snapshot in self.snapshots:
             for tail in snapshot.thinnest.values():
-                _warn_if_thin(tail, f"in {snapshot.design.spec.name}, " * (len(self.snapshots) > 1))
+                several = len(self.snapshots) > 1
+                _warn_if_thin(tail, f"in {snapshot.design.spec.name}, " if several else "")
         return dataset.assign_attrs(finished=self.finished())
 
     def finished(self) -> float:

@@ -3,12 +3,13 @@
 import math
 import operator
 from abc import ABC, abstractmethod
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.numerics.summaries import Moments, Summary, defined, sort_keys, values_of
+from gofdist.measures.passes import total
 from gofdist.store import Series
 
 _SORTED_UP_TO = 1 << 17
@@ -37,7 +38,7 @@ class Distribution(ABC):
         """How many values lie strictly below each `lower`, and strictly above each `upper`."""
 
     def moments(self) -> Moments:
-        return reduce(operator.add, (Moments.of(defined(v)) for v in self.series.values()))
+        return total(_moments, self.series)
 
     def quantiles(self, levels: Floats) -> Floats:
         """As numpy.quantile gives them: linear between neighbouring order statistics."""
@@ -67,15 +68,7 @@ class _Raw(Distribution):
         return self._ordered[ranks] if self._small else self._select(ranks)
 
     def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        below, above, count = np.zeros(lower.shape), np.zeros(upper.shape), 0
-        for block in self.series.values():
-            values = block.astype(float)  # NaN lies beyond nothing
-            count += len(values) - int(np.count_nonzero(np.isnan(block)))
-            for counts, limits, beyond in ((below, lower, np.less), (above, upper, np.greater)):
-                for i, limit in enumerate(limits.ravel().tolist()):
-                    if not math.isnan(limit):
-                        counts.flat[i] += np.count_nonzero(beyond(values, limit))
-        self._count = count
+        below, above, self._count = total(partial(_beyond, lower, upper), self.series)
         return below, above
 
     @property
@@ -88,24 +81,13 @@ class _Raw(Distribution):
 
     @cached_property
     def _cumulative(self) -> Ints:
-        counts = np.zeros(_HALF_KEY, np.int64)
-        for values in self.series.values():
-            counts += np.bincount(sort_keys(defined(values)) >> 16, minlength=_HALF_KEY)
-        return np.cumsum(counts)
+        return np.cumsum(total(_heads, self.series))
 
     def _select(self, ranks: Ints) -> Floats:
         """Two passes in fixed memory: the first 16 bits of each value, then the last 16."""
         heads = np.searchsorted(self._cumulative, ranks, "right")
         wanted, row = np.unique(heads, return_inverse=True)
-        row_of = np.full(_HALF_KEY, -1)
-        row_of[wanted] = np.arange(len(wanted))
-        needed = row_of >= 0
-        tails = np.zeros((len(wanted), _HALF_KEY), np.int64)
-        for values in self.series.values():
-            keys = sort_keys(defined(values))
-            keys = keys[needed.take(keys >> 16)]
-            np.add.at(tails, (row_of[keys >> 16], keys & 0xFFFF), 1)
-        np.cumsum(tails, axis=1, out=tails)
+        tails = np.cumsum(total(partial(_tails, wanted), self.series), axis=1)
         within = ranks - np.append(0, self._cumulative)[heads]
         found = [
             np.searchsorted(tails[i], rank, "right") for i, rank in zip(row, within, strict=True)
@@ -113,12 +95,54 @@ class _Raw(Distribution):
         return values_of(heads * _HALF_KEY + np.array(found))
 
 
+def _moments(series: Series) -> Moments:
+    return reduce(operator.add, (Moments.of(defined(values)) for values in series.values()))
+
+
+def _beyond(lower: Floats, upper: Floats, series: Series) -> tuple[Floats, Floats, int]:
+    """The last is the count of defined values."""
+    below, above, count = np.zeros(lower.shape), np.zeros(upper.shape), 0
+    for block in series.values():
+        values = block.astype(float)  # NaN lies beyond nothing
+        count += len(values) - int(np.count_nonzero(np.isnan(block)))
+        for counts, limits, beyond in ((below, lower, np.less), (above, upper, np.greater)):
+            for i, limit in enumerate(limits.ravel().tolist()):
+                if not math.isnan(limit):
+                    counts.flat[i] += np.count_nonzero(beyond(values, limit))
+    return below, above, count
+
+
+def _heads(series: Series) -> Ints:
+    """How many values have each first 16 bits."""
+    counts = np.zeros(_HALF_KEY, np.int64)
+    for values in series.values():
+        counts += np.bincount(sort_keys(defined(values)) >> 16, minlength=_HALF_KEY)
+    return counts
+
+
+def _tails(heads: Ints, series: Series) -> Ints:
+    """For each of some first 16 bits, how many values go on with each last 16."""
+    row_of = np.full(_HALF_KEY, -1)
+    row_of[heads] = np.arange(len(heads))
+    needed = row_of >= 0
+    tails = np.zeros((len(heads), _HALF_KEY), np.int64)
+    for values in series.values():
+        keys = sort_keys(defined(values))
+        keys = keys[needed.take(keys >> 16)]
+        np.add.at(tails, (row_of[keys >> 16], keys & 0xFFFF), 1)
+    return tails
+
+
+def _summary(series: Series) -> Summary:
+    return reduce(operator.add, series.summaries())
+
+
 class _Binned(Distribution):
     """From summaries: values are taken to lie evenly within their bins."""
 
     @cached_property
     def _summary(self) -> Summary:
-        return reduce(operator.add, self.series.summaries())
+        return total(_summary, self.series)
 
     @property
     def replications(self) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from gofdist.core.names import parse_call
 from gofdist.errors import InputError, unknown
 from gofdist.measures.critical import critical_values, used_tails
+from gofdist.measures.passes import parts_of
 from gofdist.measures.power import power_at, power_of_p_values, power_on_grid
 from gofdist.store import Ledger, ReadAhead, Series, Store
 from gofdist.study.design import NULL, Cell, Column, Design, Label, StatisticInfo, Variable
@@ -25,6 +26,16 @@ class Step:
     cell: Cell
     work: Callable[..., Any]
     inputs: tuple["Step", ...] = ()
+    parts: int = 1
+    """How many tasks may share each of its first `passes` over the blocks."""
+    passes: int = 1
+
+
+def reading(
+    cell: Cell, work: Callable[..., Any], series: Series, inputs: Sequence[Step], passes: int = 1
+) -> Step:
+    """A step that makes so many passes over raw values. One reads all of a summary."""
+    return Step(cell, work, tuple(inputs), parts_of(series), 1 if series.summary else passes)
 
 
 class Tail(NamedTuple):
@@ -87,9 +98,16 @@ class Point:
         position = 0 if variable == "nuisance" else self.snapshot.positions[self.statistic]
         return self.snapshot.series(cell or self.cell, Column(variable, position))
 
-    def step(self, work: Callable[..., Any], *arguments: Any, inputs: Sequence[Step] = ()) -> Step:
+    def step(
+        self,
+        work: Callable[..., Any],
+        *arguments: Any,
+        inputs: Sequence[Step] = (),
+        passes: int = 1,
+    ) -> Step:
         """`work` gets this point's values, the arguments, and the results of the inputs."""
-        return Step(self.cell, partial(work, self.series(), *arguments), tuple(inputs))
+        series = self.series()
+        return reading(self.cell, partial(work, series, *arguments), series, inputs, passes)
 
     def critical(
         self, alphas: Sequence[float], variable: Variable = "value", cell: Cell | None = None
@@ -100,7 +118,8 @@ class Point:
         if label not in known:
             series, tail = self.series(variable, cell), self.info.tail
             self.snapshot.reach(alphas, tail, series.replications, nested=False)
-            known[label] = Step(cell, partial(critical_values, series, tail, alphas))
+            work = partial(critical_values, series, tail, alphas)
+            known[label] = reading(cell, work, series, (), passes=2)
         return known[label]
 
     def power(self, alphas: Sequence[float], method: str) -> Step:
@@ -108,7 +127,8 @@ class Point:
         if method == "nested":
             cell = self.design.cell(self.labels, nested=True)
             self.snapshot.reach(alphas, tail, self.design.spec.resamples + 1, nested=True)
-            return Step(cell, partial(power_of_p_values, self.series(cell=cell), alphas))
+            series = self.series(cell=cell)
+            return reading(cell, partial(power_of_p_values, series, alphas), series, ())
         if method == "plugin":
             by_shape = self.info.depends_on == "shape"
             nodes, cells = self._grid(by_shape)

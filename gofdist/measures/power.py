@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.measures.critical import BAND, Critical, used_tails
 from gofdist.measures.distribution import distribution_of
+from gofdist.measures.passes import total
 from gofdist.store import Series
 
 Count = TypeVar("Count", float, Floats)
@@ -60,10 +62,20 @@ def power_on_grid(
     series, nuisance = replace(series, filled=filled), replace(nuisance, filled=filled)
     nodes = np.log(nodes) if logarithmic else nodes
     sides = np.flatnonzero(used_tails(tail)).tolist()
-    curves = [
-        [_Curve(nodes, grid, level, side) for side in sides] for level in range(len(grid[0].value))
-    ]
-    count = 0
+    levels = range(len(grid[0].value))
+    curves = [_Curve(nodes, grid, level, side) for level in levels for side in sides]
+    count, rejected, near = total(partial(_tally, curves, nodes, logarithmic), series, nuisance)
+    variance = np.array([curve.variance(row) for curve, row in zip(curves, near, strict=True)])
+    rejected, variance = (x.reshape(len(levels), -1).sum(axis=1) for x in (rejected, variance))
+    return _fields(rejected, variance, count, series.replications)
+
+
+def _tally(
+    curves: Sequence["_Curve"], nodes: Floats, logarithmic: bool, series: Series, nuisance: Series
+) -> tuple[int, Floats, Floats]:
+    """The samples that can be judged; and for each curve, those beyond it and those near it."""
+    count, near = 0, np.zeros((len(curves), _LOOKUP_POINTS + 1))
+    rejected = np.array([0.0 if curve.known else np.nan for curve in curves])
     for values, estimates in zip(series.values(), nuisance.values(), strict=True):
         usable = ~(np.isnan(values) | np.isnan(estimates))
         count += int(usable.sum())
@@ -75,15 +87,16 @@ def power_on_grid(
         position = np.clip((at - nodes[0]) / (nodes[-1] - nodes[0]), 0, 1) * _LOOKUP_POINTS
         point = np.minimum(position.astype(np.int64), _LOOKUP_POINTS - 1)
         kept, past = values[usable].astype(float), position - point
-        for curve in (curve for pair in curves for curve in pair):
-            curve.tally(kept, point, past)
-    rejected = np.array([sum(curve.rejected for curve in pair) for pair in curves])
-    variance = np.array([sum(curve.variance() for curve in pair) for pair in curves])
-    return _fields(rejected, variance, count, series.replications)
+        for i, curve in enumerate(curves):
+            if curve.known:
+                beyond, close = curve.tally(kept, point, past)
+                rejected[i] += beyond
+                near[i] += close
+    return count, rejected, near
 
 
 class _Curve:
-    """One critical value as a function of the nuisance quantity, and the samples beyond it."""
+    """One critical value as a function of the nuisance quantity."""
 
     def __init__(self, nodes: Floats, grid: Sequence[Critical], level: int, side: int) -> None:
         from scipy.interpolate import PchipInterpolator
@@ -91,8 +104,8 @@ class _Curve:
         value, se = np.array([(c.value[level, side], c.se[level, side]) for c in grid]).T
         # A node at which hardly any sample has a failure gives no value, and is hardly ever needed.
         known = np.isfinite(value)
-        self.rejected = 0.0 if known.sum() >= 2 else np.nan
-        if np.isnan(self.rejected):
+        self.known = bool(known.sum() >= 2)
+        if not self.known:
             return
         self._sign = 1.0 if side else -1.0
         self._nodes, self._se = nodes[known], se[known]
@@ -101,21 +114,18 @@ class _Curve:
         self._value = PchipInterpolator(self._nodes, value[known])(inside)
         self._rise = np.diff(self._value)
         self._band = BAND * np.interp(self._points, self._nodes, self._se)
-        self._near = np.zeros(_LOOKUP_POINTS + 1)
 
-    def tally(self, values: Floats, point: Ints, past: Floats) -> None:
-        if np.isnan(self.rejected):
-            return
+    def tally(self, values: Floats, point: Ints, past: Floats) -> tuple[int, Ints]:
+        """How many values lie beyond it, and how many near it at each point."""
         excess = self._sign * (values - self._value[point] - past * self._rise[point])
-        self.rejected += np.count_nonzero(excess > 0)
         near = point[np.abs(excess) < self._band[point]]
-        self._near += np.bincount(near, minlength=len(self._near))
+        return int(np.count_nonzero(excess > 0)), np.bincount(near, minlength=len(self._points))
 
-    def variance(self) -> float:
+    def variance(self, near: Floats) -> float:
         """Of the number rejected, as each node moves, independently, by its standard error."""
-        if np.isnan(self.rejected):
+        if not self.known:
             return np.nan
-        density = self._near / np.maximum(2 * self._band, 1e-300)
+        density = near / np.maximum(2 * self._band, 1e-300)
         moves = [np.interp(self._points, self._nodes, one) for one in np.diag(self._se)]
         return float(((np.array(moves) * density).sum(axis=1) ** 2).sum())
 
