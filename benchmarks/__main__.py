@@ -9,7 +9,7 @@ from importlib import import_module
 
 PARTS = (
     *("speed", "families", "packages", "large_files", "engine", "scale", "queries"),
-    *("tasks", "buckets", "sharing", "outage", "disks"),
+    *("tasks", "buckets", "sharing", "crowd", "outage", "disks"),
 )
 
 if __name__ == "__main__":

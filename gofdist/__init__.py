@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gofdist.api.jobs import Job, job, submit
     from gofdist.api.lifetimes import TestResult, TestResults, test
     from gofdist.api.results import Results
-    from gofdist.api.studies import open, run
+    from gofdist.api.studies import open, resume, run
     from gofdist.core.laws.custom import law
     from gofdist.core.statistics.custom import Samples, statistic
 
@@ -27,6 +27,7 @@ __all__ = [
     "job",
     "law",
     "open",
+    "resume",
     "run",
     "statistic",
     "submit",
@@ -43,6 +44,7 @@ _HOMES = {
     "TestResults": "gofdist.api.lifetimes",
     "test": "gofdist.api.lifetimes",
     "open": "gofdist.api.studies",
+    "resume": "gofdist.api.studies",
     "run": "gofdist.api.studies",
     "Job": "gofdist.api.jobs",
     "job": "gofdist.api.jobs",

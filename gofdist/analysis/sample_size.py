@@ -18,7 +18,7 @@ from gofdist.errors import InputError
 from gofdist.measures.critical import replications_needed
 from gofdist.measures.power import rate_variance
 from gofdist.runner.jobs.tasks import divide
-from gofdist.runner.jobs.turns import Task, use_one_thread
+from gofdist.runner.jobs.turns import use_one_thread
 from gofdist.store import Store
 from gofdist.study.design import NULL, Design
 from gofdist.study.plugins import Plugin
@@ -134,10 +134,12 @@ def _first(holds: Callable[[int], bool], limit: int, tooth: int, grain: float = 
 
 
 def _simulate(design: Design, alpha: float) -> Trial:
+    use_one_thread()
     with tempfile.TemporaryDirectory(prefix="gofdist-plan-") as folder:
         store = Store.prepare(folder, design)
         with ThreadPoolExecutor(CPU_COUNT) as pool:
-            list(pool.map(Task.run, divide(store, store.ledger().missing(), 0.05)))
+            tasks = divide(store, store.ledger().missing(), 0.05)
+            list(pool.map(lambda task: task.run(), tasks))
         rates = Analyses(store).power(alpha).compute()
     null, other = (rates.sel(dist=dist).squeeze() for dist in (NULL, design.spec.alternatives[0]))
     return Trial(

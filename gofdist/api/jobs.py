@@ -67,6 +67,9 @@ def submit(
     tls: str | os.PathLike[str] | None = None,
     replications: int | None = None,
     plugins: Iterable[str | os.PathLike[str]] = (),
+    max_workers: int | None = None,
+    priority: int = 0,
+    task_seconds: float | None = None,
 ) -> Job:
     """Hands a study to a cluster, and returns at once. The job goes on without this process.
 
@@ -75,12 +78,15 @@ def submit(
     from gofdist.runner.clusters.connection import Connection
     from gofdist.runner.jobs.run import draft_job
     from gofdist.runner.jobs.submit import submit_job
+    from gofdist.runner.jobs.terms import Terms
     from gofdist.study.validation import load_design
 
     if scheduler is None and scheduler_file is None:
         raise InputError("give a scheduler or a scheduler_file; `gofdist.run` needs neither.")
+    terms = Terms(priority, max_workers, task_seconds)
     drafted = draft_job(load_design(spec, replications, plugins), store)
-    return Job(submit_job(drafted, Connection(scheduler, scheduler_file, tls)).store.location)
+    submission = submit_job(drafted, Connection(scheduler, scheduler_file, tls), terms)
+    return Job(submission.store.location)
 
 
 def job(store: str | os.PathLike[str]) -> Job:

@@ -1,13 +1,16 @@
-"""The functions behind `gofdist.run` and `gofdist.open`."""
+"""The functions behind `gofdist.run`, `gofdist.resume` and `gofdist.open`."""
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gofdist.api.results import Results
 from gofdist.errors import InputError
+from gofdist.runner.jobs.terms import Terms
 from gofdist.store import Store
+from gofdist.study.design import Design
 from gofdist.study.files import SpecSource
+from gofdist.study.plugins import read_plugins
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import SchedulerLike
@@ -25,6 +28,9 @@ def run(
     replications: int | None = None,
     plugins: Iterable[str | os.PathLike[str]] = (),
     progress: bool = True,
+    max_workers: int | None = None,
+    priority: int = 0,
+    task_seconds: float | None = None,
 ) -> Results:
     """Runs a study, or whatever its store still lacks of it.
 
@@ -36,16 +42,57 @@ def run(
 
     `scheduler` is a Dask Client, a Dask cluster or an address. In a notebook, a bar shows the
     `progress`.
+
+    The job uses at most `max_workers` at once. Each step of `priority`, from -10 to 10, doubles its
+    share of a cluster. `task_seconds` is the rough length of a task. No value depends on these.
     """
-    from gofdist.api.progress import notebook_progress
     from gofdist.runner.clusters.places import place_keywords
-    from gofdist.runner.jobs.run import draft_job, run_job
     from gofdist.study.validation import load_design
 
     place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
-    job = draft_job(load_design(spec, replications, plugins), store)
+    terms = Terms(priority, max_workers, task_seconds)
+    return _completed(load_design(spec, replications, plugins), store, place, terms, progress)
+
+
+def resume(
+    store: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: "SchedulerLike | None" = None,
+    scheduler_file: str | os.PathLike[str] | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    tls: str | os.PathLike[str] | None = None,
+    plugins: Iterable[str | os.PathLike[str]] = (),
+    progress: bool = True,
+    max_workers: int | None = None,
+    priority: int = 0,
+    task_seconds: float | None = None,
+) -> Results:
+    """Finishes the study in a store, without its spec. The keywords are those of `run`.
+
+    A store holds no code, so name any `plugins` again.
+    """
+    from gofdist.runner.clusters.places import place_keywords
+    from gofdist.runner.jobs.run import stored_design
+
+    place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
+    terms = Terms(priority, max_workers, task_seconds)
+    return _completed(stored_design(store, read_plugins(plugins)), store, place, terms, progress)
+
+
+def _completed(
+    design: Design,
+    store: str | os.PathLike[str] | None,
+    place: dict[str, Any],
+    terms: Terms,
+    progress: bool,
+) -> Results:
+    from gofdist.api.progress import notebook_progress
+    from gofdist.runner.jobs.run import draft_job, run_job
+
+    job = draft_job(design, store)
     with notebook_progress(progress) as show:
-        return Results(run_job(job, **place, on_progress=show))
+        return Results(run_job(job, **place, terms=terms, on_progress=show))
 
 
 def open(

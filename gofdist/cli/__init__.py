@@ -27,6 +27,7 @@ SECTIONS = {
     "Studies": [
         catalogue.init,
         run.run,
+        run.resume,
         sample_size.plan,
         verify.verify,
         reproduce.reproduce,

@@ -17,6 +17,7 @@ from gofdist.cli.options import format_option, show
 if TYPE_CHECKING:
     from gofdist.runner.clusters.cluster_file import ClusterFile
     from gofdist.runner.clusters.connection import Connection
+    from gofdist.runner.jobs.docket import Docket
 
 _REPEAT_SECONDS = 2.0
 
@@ -43,6 +44,8 @@ def cluster(
     FILE is a TOML file that describes a local, Slurm, PBS, SGE or LSF cluster. Without one, there
     is a worker for each core of this machine. The scheduler's address is printed when it is ready.
 
+    Started again from the same FILE or scheduler file, it resumes its unfinished jobs.
+
     \b
     Example:
       gofdist cluster --scheduler-file scheduler.json
@@ -51,6 +54,8 @@ def cluster(
     from gofdist.runner.clusters.cluster_file import ClusterFile
     from gofdist.runner.clusters.starting import dashboard_address, lasting_cluster
     from gofdist.runner.clusters.watching import Doorkeeper
+    from gofdist.runner.jobs.resident import keep_docket, leaving_jobs_unended
+    from gofdist.runner.jobs.resuming import resume_jobs
 
     described = ClusterFile() if file is None else ClusterFile.read(file)
     described = described.overridden(
@@ -61,7 +66,12 @@ def cluster(
         _describe(described)
         return
     interrupt_on_termination()
-    with suppress(KeyboardInterrupt), lasting_cluster(described, insecure=insecure) as started:
+    keep_docket(docket := _docket(file, described.scheduler_file))
+    with (
+        suppress(KeyboardInterrupt),
+        lasting_cluster(described, insecure=insecure) as started,
+        leaving_jobs_unended(),
+    ):
         joining = ["--scheduler", started.scheduler_address]
         if described.scheduler_file:
             joining = ["--scheduler-file", described.scheduler_file]
@@ -73,9 +83,23 @@ def cluster(
         if described.dashboard:
             tell(f"Dashboard: {dashboard_address(started.scheduler)}")
         started.sync(Doorkeeper(tell).attach, started.scheduler)
+        if docket:
+            resume_jobs(started.scheduler, docket, tell)
         while started.scheduler.status.name == "running":
             time.sleep(0.5)
-    tell("The cluster has stopped. Submit an unfinished job again to resume it.")
+    advice = "Start it again to resume its jobs" if docket else "`gofdist resume` takes up a job"
+    tell(f"The cluster has stopped. {advice}.")
+
+
+def _docket(*files: str | None) -> "Docket | None":
+    from gofdist.errors import InputError
+    from gofdist.runner.jobs.docket import Docket
+
+    try:
+        return Docket(filter(None, files)) if any(files) else None
+    except InputError as error:
+        tell(f"Warning: {error} Jobs will not outlive this cluster.")
+        return None
 
 
 def interrupt_on_termination() -> None:

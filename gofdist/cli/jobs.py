@@ -95,7 +95,7 @@ def jobs(connection: "Connection | None", form: str) -> None:
 def cancel(store: str) -> None:
     """Stop every job that is writing to a store.
 
-    Finished blocks are kept, and submitting again resumes.
+    Finished blocks are kept, and `gofdist resume` goes on from them.
 
     \b
     Example:
@@ -110,4 +110,4 @@ def cancel(store: str) -> None:
     elif waiting:
         tell(f"Asked to stop; {waiting} of {asked} will do so on next reading the store.")
     else:
-        tell("Cancelled. Finished blocks are kept: submit again to resume.")
+        tell("Cancelled. Finished blocks are kept: `gofdist resume` goes on from them.")

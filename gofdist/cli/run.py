@@ -1,8 +1,9 @@
-"""`gofdist run` and `gofdist submit`."""
+"""`gofdist run`, `submit` and `resume`."""
 
-import math
+import functools
 import shlex
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
@@ -11,19 +12,15 @@ from gofdist.cli.cluster import interrupt_on_termination
 from gofdist.cli.connection import place_options, scheduler_options
 from gofdist.cli.ending import load_ending, print_ending
 from gofdist.cli.group import tell
-from gofdist.cli.options import Command, Count, plugin_option
+from gofdist.cli.options import Command, Count, plugin_option, store_argument
 from gofdist.cli.progress import progress_display
 from gofdist.stages import stage
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import Connection
     from gofdist.runner.jobs.run import Job
-
-
-def _task_seconds(ctx: click.Context, param: click.Parameter, value: float | None) -> float | None:
-    if value is not None and not (value > 0 and math.isfinite(value)):
-        raise click.BadParameter("give a number of seconds above 0.")
-    return value
+    from gofdist.runner.jobs.terms import Terms
+    from gofdist.study.design import Design
 
 
 def _study_options(command: Command) -> Command:
@@ -36,36 +33,71 @@ def _study_options(command: Command) -> Command:
             help="A folder, or s3://, gs:// or az://.  [default: NAME.zarr]",
         ),
         click.option("--replications", type=Count(), help="In place of the spec's."),
-        plugin_option,
-        click.option(
-            "--task-seconds",
-            type=float,
-            callback=_task_seconds,
-            help="Rough length of a task. Results do not depend on it.",
-        ),
-        click.option(
-            "--dry-run", is_flag=True, help="Print the size, disk and time, and write nothing."
-        ),
     )
     for option in reversed(options):
         command = option(command)
     return command
 
 
-@click.command()
-@_study_options
-@place_options
-@click.option(
+def _job_options(command: Command) -> Command:
+    """Passes `terms`, `plugins` and `dry_run`."""
+
+    @functools.wraps(command)
+    def call(
+        priority: int, max_workers: int | None, task_seconds: float | None, **rest: Any
+    ) -> Any:
+        from gofdist.runner.jobs.terms import Terms
+
+        return command(terms=Terms(priority, max_workers, task_seconds), **rest)
+
+    options = (
+        plugin_option,
+        click.option(
+            "--max-workers",
+            type=click.IntRange(1),
+            metavar="N",
+            help="Use at most so many workers at once.",
+        ),
+        click.option(
+            "--priority",
+            type=int,
+            default=0,
+            metavar="N",
+            help="From -10 to 10. Each step up doubles the job's share of a cluster.  [default: 0]",
+        ),
+        click.option(
+            "--task-seconds",
+            type=float,
+            help="Rough length of a task. Results do not depend on it.",
+        ),
+        click.option(
+            "--dry-run", is_flag=True, help="Print the size, disk and time, and write nothing."
+        ),
+    )
+    wrapped = cast(Command, call)
+    for option in reversed(options):
+        wrapped = option(wrapped)
+    return wrapped
+
+
+_shard_option = click.option(
     "--shard",
     metavar="I/N",
     help="Do only part I of N, counting from 1, on one core and with no scheduler.",
 )
+
+
+@click.command()
+@_study_options
+@_job_options
+@place_options
+@_shard_option
 def run(
     spec: str,
     store: str | None,
     replications: int | None,
     plugins: tuple[str, ...],
-    task_seconds: float | None,
+    terms: "Terms",
     dry_run: bool,
     place: dict[str, Any],
     shard: str | None,
@@ -80,18 +112,97 @@ def run(
       gofdist run study.toml --store study.zarr --workers 8
       gofdist run study.toml --store study.zarr --shard 3/100
     """
+    from gofdist.study.validation import load_design
+
+    study = functools.partial(load_design, spec, replications, plugins)
+    _run(study, store, terms, dry_run, place, shard)
+
+
+@click.command()
+@_study_options
+@_job_options
+@scheduler_options
+def submit(
+    spec: str,
+    store: str | None,
+    replications: int | None,
+    plugins: tuple[str, ...],
+    terms: "Terms",
+    dry_run: bool,
+    connection: "Connection | None",
+) -> None:
+    """Hand a study to a cluster, and return at once.
+
+    The job goes on without this command. Submitting again resumes or extends the study, or gives
+    its running job another --priority or --max-workers.
+
+    \b
+    Example:
+      gofdist submit study.toml --store /shared/study.zarr --scheduler-file scheduler.json
+    """
+    from gofdist.study.validation import load_design
+
+    _submit(load_design(spec, replications, plugins), store, terms, dry_run, connection)
+
+
+@click.command()
+@store_argument
+@_job_options
+@place_options
+@_shard_option
+@click.option(
+    "--submit", "detached", is_flag=True, help="Hand it to the scheduler, and return at once."
+)
+def resume(
+    store: str,
+    plugins: tuple[str, ...],
+    terms: "Terms",
+    dry_run: bool,
+    place: dict[str, Any],
+    shard: str | None,
+    detached: bool,
+) -> None:
+    """Finish the study in a store, without its spec.
+
+    A store holds no code, so name any plugins again.
+
+    \b
+    Example:
+      gofdist resume quickstart.zarr
+      gofdist resume study.zarr --submit --scheduler-file scheduler.json
+    """
+    from gofdist.errors import InputError
+    from gofdist.runner.jobs.run import stored_design
+    from gofdist.study.plugins import read_plugins
+
+    study = functools.partial(stored_design, store, read_plugins(plugins))
+    if not detached:
+        _run(study, store, terms, dry_run, place, shard)
+    elif shard is not None:
+        raise InputError("a shard has no scheduler: leave out --shard or --submit.")
+    else:
+        _submit(study(), store, terms, dry_run, place.get("scheduler"))
+
+
+def _run(
+    study: "Callable[[], Design]",
+    store: str | None,
+    terms: "Terms",
+    dry_run: bool,
+    place: dict[str, Any],
+    shard: str | None,
+) -> None:
     from gofdist.core.numerics.compile_stage import report_compiling
     from gofdist.runner.jobs.run import default_location, draft_job, run_job
     from gofdist.runner.jobs.shards import Shard
-    from gofdist.study.validation import load_design
 
     part = None if shard is None else Shard.parse(shard)
     with stage("checking the study"):
         report_compiling()
-        design = load_design(spec, replications, plugins)
+        design = study()
         job = draft_job(design, store, part)
     if dry_run:
-        _print_estimate(job, _most_workers(place, sharded=part is not None))
+        _print_estimate(job, _most_workers(place, terms, sharded=part is not None), terms)
     job.estimate.check_disk(job.store.location)
     if dry_run:
         return
@@ -99,9 +210,7 @@ def run(
         _say_what_is_stored(job)
     interrupt_on_termination()
     with progress_display(shown=bool(job.missing)) as display:
-        finished = run_job(
-            job, **place, task_seconds=task_seconds, on_progress=display, meanwhile=load_ending
-        )
+        finished = run_job(job, **place, terms=terms, on_progress=display, meanwhile=load_ending)
     if part is None:
         print_ending(finished, store or default_location(design))
     else:
@@ -111,48 +220,37 @@ def run(
         )
 
 
-@click.command()
-@_study_options
-@scheduler_options
-def submit(
-    spec: str,
+def _submit(
+    design: "Design",
     store: str | None,
-    replications: int | None,
-    plugins: tuple[str, ...],
-    task_seconds: float | None,
+    terms: "Terms",
     dry_run: bool,
     connection: "Connection | None",
 ) -> None:
-    """Hand a study to a cluster, and return at once.
-
-    The job goes on without this command. Submitting again resumes or extends the study.
-
-    \b
-    Example:
-      gofdist submit study.toml --store /shared/study.zarr --scheduler-file scheduler.json
-    """
     from gofdist.errors import InputError
     from gofdist.report.formats.plain import printable
     from gofdist.runner.jobs.run import draft_job
     from gofdist.runner.jobs.submit import submit_job
-    from gofdist.study.validation import load_design
 
-    job = draft_job(load_design(spec, replications, plugins), store)
+    job = draft_job(design, store)
     if dry_run:
-        _print_estimate(job, 1)
+        _print_estimate(job, terms.max_workers or 1, terms)
         job.estimate.check_disk(job.store.location)
         return
     if connection is None:
         raise InputError(
             "name a scheduler with --scheduler or --scheduler-file; `gofdist cluster` starts one."
         )
-    submission = submit_job(job, connection, task_seconds)
+    submission = submit_job(job, connection, terms)
     _say_what_is_stored(job)
     if submission.record is None:
         return
     quoted = printable(shlex.quote(submission.store.location))
     click.echo("Submitted." if submission.new else "This scheduler is already running the study.")
     click.echo(f"  gofdist status {quoted} --watch\n  gofdist cancel {quoted}")
+    if not submission.new:
+        most = f"at most {terms.max_workers:,}" if terms.max_workers else "any number of"
+        tell(f"It goes on with priority {terms.priority}, and {most} workers.")
     if not submission.workers:
         tell("The cluster has no workers yet: the job starts when one joins.")
 
@@ -164,19 +262,25 @@ def _say_what_is_stored(job: "Job") -> None:
         tell(f"Resuming: {kept:,} of {job.estimate.replications:,} replications are stored.")
 
 
-def _most_workers(place: dict[str, Any], *, sharded: bool) -> int:
-    """A dry run asks no scheduler, so for one it gives the time of a single worker."""
+def _most_workers(place: dict[str, Any], terms: "Terms", *, sharded: bool) -> int:
+    """A dry run asks no scheduler, so for one it goes by --max-workers, or takes one worker."""
     from dask.system import CPU_COUNT
 
+    if "scheduler" in place:
+        return terms.max_workers or 1
     if "cluster" in place:
-        return max(1, int(place["cluster"].limits[1]))
-    return int(place.get("workers") or (1 if sharded or "scheduler" in place else CPU_COUNT))
+        most = max(1, int(place["cluster"].limits[1]))
+    else:
+        most = int(place.get("workers") or (1 if sharded else CPU_COUNT))
+    return min(most, terms.max_workers or most)
 
 
-def _print_estimate(job: "Job", workers: int) -> None:
+def _print_estimate(job: "Job", workers: int, terms: "Terms") -> None:
     from gofdist.report.formats.plain import printable
     from gofdist.report.studies.records import describe
-    from gofdist.runner.jobs.estimate import spell_bytes, timed_core_seconds
+    from gofdist.runner.jobs.estimate import bucket_requests, spell_bytes
+    from gofdist.runner.jobs.timing import time_study
+    from gofdist.store.locations import is_bucket
     from gofdist.text import spell_seconds
 
     estimate, design = job.estimate, job.store.design
@@ -184,8 +288,10 @@ def _print_estimate(job: "Job", workers: int) -> None:
     free = "" if estimate.free_bytes is None else f" ({spell_bytes(estimate.free_bytes)} free)"
     room = "" if estimate.free_files is None else f" (room for {estimate.free_files:,})"
     with stage("timing the study"):
-        seconds = timed_core_seconds(job.store, job.missing)
-    cores = f"{workers} worker{'s' * (workers > 1)}"
+        seconds = (job.timing or time_study(job.store, job.missing)).core_seconds
+    cores = f"{workers:,} workers" if workers > 1 else "1 worker"
+    hours = f"{seconds / 3600:,.0f}" if seconds >= 36_000 else f"{round(seconds / 3600, 4):.2g}"
+    timed = "timed on this machine" + (", with the plugins" if design.plugins else "")
     lines = {
         "study": f"{design.spec.name}: {describe(design)}",
         "store": job.store.location,
@@ -194,7 +300,11 @@ def _print_estimate(job: "Job", workers: int) -> None:
         "disk": spell_bytes(estimate.disk_bytes) + free,
         "files": f"about {estimate.files:,}{room}",
         "time": f"about {spell_seconds(seconds / workers)} on {cores}",
+        "core-hours": f"about {hours}, {timed}",
     }
+    if is_bucket(job.store.location):
+        asked = bucket_requests(job.store, job.missing, seconds, workers, terms.task_seconds)
+        lines["requests"] = f"about {asked.writes:,} writes (PUT) and {asked.reads:,} reads (GET)"
     if design.spec.precision:
         lines["precision"] = "cells stop early, so those figures are the most that it can take"
     for name, text in lines.items():

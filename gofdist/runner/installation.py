@@ -3,23 +3,25 @@
 import hashlib
 from collections.abc import Callable
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from gofdist.errors import GofdistError
 from gofdist.version import __version__
 
-_LAYERS = ("core", "inference", "study", "store", "runner", "analysis")
+_LIBRARIES = ("numpy", "scipy")
+"""Values depend on these. The scheduler compares the versions of Dask and Python."""
 
 
 @cache
 def build() -> str:
-    """The version, and a hash of the code that runs on a cluster: checkouts share a version."""
-    package, digest = Path(__file__).parent.parent, hashlib.sha256()
-    for layer in _LAYERS:
-        for path in sorted((package / layer).rglob("*.py"), key=Path.as_posix):
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{__version__} ({digest.hexdigest()[:8]})"
+    """The version, a hash of the code, since checkouts share a version, and the libraries."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.parent.rglob("*.py"), key=Path.as_posix):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    libraries = " and ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    return f"{__version__} ({digest.hexdigest()[:8]}) with {libraries}"
 
 
 def guarded_call() -> Callable[..., Any]:
@@ -27,6 +29,7 @@ def guarded_call() -> Callable[..., Any]:
 
     Being nested, it travels as code, and so runs even where gofdist is missing. It raises only
     built-in errors, which any process can unpickle: ValueError to refuse, else RuntimeError.
+    Either has the `address` of the process.
     """
     expected = build()
 
@@ -43,6 +46,11 @@ def guarded_call() -> Callable[..., Any]:
             named = "" if node.name == node.address else f"{node.name} at "
             who = f"the worker {named}{node.address}"
         who += f" on {socket.gethostname()}"
+
+        def located(error: Any) -> Any:
+            error.address = node.address
+            return error
+
         try:
             from gofdist.runner import installation
 
@@ -50,15 +58,16 @@ def guarded_call() -> Callable[..., Any]:
         except ImportError as error:
             found = f"no usable gofdist ({error})"
         if found != f"gofdist {expected}":
-            raise ValueError(
+            refusal = (
                 f"{who} has {found}, and this command has gofdist {expected}. Install the same "
-                f"one for {sys.executable} there, and restart it."
+                f"for {sys.executable} there, and restart it."
             )
+            raise located(ValueError(refusal))
         try:
             function, *arguments = pickle.loads(pickled)
             return function(*arguments)
         except (Exception, SystemExit) as error:
-            raise RuntimeError(f"{who}: {installation.spell_error(error)}") from None
+            raise located(RuntimeError(f"{who}: {installation.spell_error(error)}")) from None
 
     return call
 

@@ -14,14 +14,12 @@ from gofdist.study.design import Design, Label
 def array_metadata(design: Design, chunk_length: int) -> dict[str, bytes]:
     """Every group, array document and coordinate, by its key."""
     spec, summary = design.spec, design.spec.keep == "summary"
-    groups = ["ledger", *["summary"] * summary, *["grid"] * (design.grid is not None)]
-    groups += ["nested"] * bool(design.nested)
-    objects = {f"{g}/zarr.json": b'{"zarr_format": 3, "node_type": "group"}' for g in groups}
-    parts = [
-        {},
-        *[{"grid": True}] * (design.grid is not None),
-        *[{"nested": True}] * bool(design.nested),
+    present = {"grid": design.grid is not None, "nested": bool(design.nested)}
+    groups = [
+        name for name, is_so in ({"ledger": True, "summary": summary} | present).items() if is_so
     ]
+    objects = {f"{g}/zarr.json": b'{"zarr_format": 3, "node_type": "group"}' for g in groups}
+    parts = [{}, *({name: True} for name, is_so in present.items() if is_so)]
     for part in parts:
         grid, nested = "grid" in part, "nested" in part
         axes = design.panel_of(grid).axes

@@ -46,7 +46,8 @@ def array_path(variable: str, *, grid: bool = False, nested: bool = False) -> st
 def chunk_prefix(cell: Cell, column: Column, summary: bool) -> str:
     """A chunk's key is this followed by the number of its block."""
     index = cell.position if column.variable == "nuisance" else (*cell.position, column.statistic)
-    folder = "summary/" * summary + array_path(column.variable, grid=cell.grid, nested=cell.nested)
+    path = array_path(column.variable, grid=cell.grid, nested=cell.nested)
+    folder = f"summary/{path}" if summary else path
     return f"{folder}/c.{'.'.join(map(str, index))}."
 
 

@@ -33,6 +33,8 @@ class JobRecord(BaseModel):
     moved: float | None = None
     """When it last finished a task, or else began."""
     waiting: str | None = None
+    set_aside: str | None = None
+    """The workers that it does not use, and why."""
 
 
 def announce_job(objects: Objects, record: JobRecord) -> None:

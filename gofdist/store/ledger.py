@@ -70,7 +70,8 @@ def settled_name(revision: int, group: Group) -> str:
 
 
 def _cell_name(cell: Cell) -> str:
-    return "g" * cell.grid + "n" * cell.nested + "-".join(map(str, cell.position))
+    kind = "g" if cell.grid else "n" if cell.nested else ""
+    return kind + "-".join(map(str, cell.position))
 
 
 def _group_name(group: Group) -> str:

@@ -95,22 +95,26 @@ class Store:
             raise InputError(f"the description of the study in {location} is damaged.") from None
 
     @classmethod
-    def drafted(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
+    def drafted(
+        cls, location: str | os.PathLike[str], wanted: Design, block: int | None = None
+    ) -> Self:
         """The store as `prepare` would leave it. Nothing is written."""
         stored = cls.find(location)
-        return cls._new(location, wanted) if stored is None else stored._extended(wanted)
+        return cls._new(location, wanted, block) if stored is None else stored._extended(wanted)
 
     @classmethod
-    def prepare(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
+    def prepare(
+        cls, location: str | os.PathLike[str], wanted: Design, block: int | None = None
+    ) -> Self:
         """Creates the store, or extends it to hold `wanted`, or finishes an interrupted attempt.
 
-        Any number of processes may do so at once.
+        Any number of processes may do so at once. `block` is for a store that is new.
         """
         with refusing_bad_storage():
             while True:
                 stored = cls.find(location)
                 if stored is None:
-                    new = replace(cls._new(location, wanted), revision=1)
+                    new = replace(cls._new(location, wanted, block), revision=1)
                     new.objects.put_new(ROOT, new._root())
                     continue
                 drafted = stored._extended(wanted)
@@ -205,10 +209,10 @@ class Store:
         return Series(self.location, prefix, filled, form.summary, form.chunk_bytes, ahead)
 
     @classmethod
-    def _new(cls, location: str | os.PathLike[str], wanted: Design) -> Self:
+    def _new(cls, location: str | os.PathLike[str], wanted: Design, block: int | None) -> Self:
         from gofdist.study.cost import CostModel  # loads the compiler, which a query does without
 
-        block = CostModel(wanted).block_length()
+        block = block or CostModel(wanted).block_length()
         spec, identity = wanted.spec, uuid.uuid4().hex
         trimmed = spec.keep == "all" and spec.replications < (1 - _MOST_PADDING) * block
         return cls(absolute(location), wanted, block, 0, installed_versions(), identity, trimmed)

@@ -21,7 +21,8 @@ _MOST_PRECISION_BLOCKS = 10_000
 _NESTED_SECONDS = 6e-4
 _RESAMPLED_SHARE = {True: 0.15, False: 0.4}
 """Of the most resamples that a sample may take: under the null, and otherwise."""
-_SUMMARY_BLOCK_SECONDS = 300.0
+LONGEST_BLOCK_SECONDS = 20.0
+"""A worker has at most about two blocks begun, and they are what a restart loses."""
 
 
 class CostModel:
@@ -48,19 +49,24 @@ class CostModel:
             resamples = self._design.spec.resamples * _RESAMPLED_SHARE[cell.dist == NULL]
             return _NESTED_SECONDS + 1e-9 * nanoseconds * resamples
         resampled = any(column.variable == "bootstrap" for column in columns)
-        summarising = _SUMMARY_NANOSECONDS * len(columns) * (self._design.spec.keep == "summary")
+        summarised = self._design.spec.keep == "summary"
+        summarising = _SUMMARY_NANOSECONDS * len(columns) if summarised else 0
         return 1e-9 * (nanoseconds * (2 if resampled else 1) + summarising)
 
-    def block_length(self) -> int:
-        """Whole tiles: a chunk of 1 MB, or up to 16 in a vast study, if that is soon filled."""
+    def block_length(self, timed: float = 0.0) -> int:
+        """Whole tiles: a chunk of 1 MB, or up to 16 in a vast study, if that is soon filled.
+
+        `timed` is what a replication has been found to take, where the formula cannot know.
+        """
         design, replications = self._design, self._design.spec.replications
         columns = design.columns(False)
         dearest = max(self.seconds(design.cell((NULL, *p)), columns) for p in design.panel.plans)
+        dearest = max(dearest, timed)
         grown = design.series_count * replications / _MANY_CHUNKS
         grown = min(grown, _LARGEST_BLOCK, _VALUES_IN_MEMORY / len(columns))
         longest = min(max(_USUAL_BLOCK, grown), _BLOCK_SECONDS / dearest)
         if design.spec.keep == "summary":  # a summary's size hardly grows with its block
-            longer = min(replications / _SUMMARY_BLOCKS, _SUMMARY_BLOCK_SECONDS / dearest)
+            longer = min(replications / _SUMMARY_BLOCKS, LONGEST_BLOCK_SECONDS / dearest)
             longest = max(longest, longer)
         if precision := design.spec.precision:  # a cell stops only at the end of a block
             step = max(

@@ -58,9 +58,17 @@ def covers(design: Design, other: Design) -> bool:
     )
 
 
+def asks_for_all(wanted: Design, stored: Design) -> bool:
+    """Whether a spec asks for all of its store. One that names no calibration takes the store's."""
+    if wanted.spec.calibration == ("auto",):
+        spec = wanted.spec.changed(calibration=stored.spec.calibration)
+        wanted = Design.model_validate(dict(wanted) | {"spec": spec})
+    return covers(wanted, stored)
+
+
 def _calibrations(stored: Spec, wanted: Spec) -> tuple[str, ...]:
     """A spec that names none goes on with whatever its store has."""
-    return stored.calibration + wanted.calibration * (wanted.calibration != ("auto",))
+    return stored.calibration + (() if wanted.calibration == ("auto",) else wanted.calibration)
 
 
 def _risen(stored: Design, wanted: Design) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def design_table(store: Store) -> Table:
     design, (done, wanted) = store.design, store.ledger().progress()
     spec = design.spec
     state = "" if done == wanted else f"; {percent(done / wanted)} finished"
-    most = "at most " * bool(spec.precision)
+    most = "at most " if spec.precision else ""
     nested = f"{most}{design.nested_replications:,} samples a cell, {spec.resamples:,} resamples"
     cells = f"{len(design.panel):,} cells"
     facts = {
@@ -31,17 +31,17 @@ def design_table(store: Store) -> Table:
         + spec.held_in_words
         + (", fitted to each sample" if spec.fit else ", fully specified"),
         "scheme": scheme_in_words(spec)
-        + ", with each law cut at its own quantile" * (spec.cut == "own"),
+        + (", with each law cut at its own quantile" if spec.cut == "own" else ""),
         **{
             key: _listed(getattr(spec, key))
             for key in ("n", "observed", "stop_time", "r", "removals")
         },
         "alternatives": _listed(spec.alternatives),
-        "precision": f"{spec.precision or 0:g}" * bool(spec.precision),
-        "nested": nested * bool(design.nested),
+        "precision": f"{spec.precision:g}" if spec.precision else "",
+        "nested": nested if design.nested else "",
         "replications": f"{most}{spec.replications:,} in each of {cells}{state}",
         "seed": str(spec.seed),
-        "keep": "histograms and moments" * store.summary,
+        "keep": "histograms and moments" if store.summary else "",
     }
     records = [{"key": key, "value": text} for key, text in facts.items() if text]
     table = plain_table("", records)
@@ -58,7 +58,7 @@ def rerun_blocks(store: Store) -> list[Block]:
         Code(spec_as_toml(store.design)),
         "Then run:",
         Code(
-            f"gofdist run study.toml --store study.zarr{' --plugin FILE' * bool(plugged)}\n"
+            f"gofdist run study.toml --store study.zarr{' --plugin FILE' if plugged else ''}\n"
             "gofdist report study.zarr -o report.html"
         ),
     ]
@@ -87,7 +87,7 @@ def _toml(value: Any) -> str:
 def _statistics(design: Design) -> Panel:
     rows = [
         [
-            Entry(i.name + " (plugin)" * bool(i.code_hash)),
+            Entry(f"{i.name} (plugin)" if i.code_hash else i.name),
             Entry(i.tail),
             Entry(_DEPENDENCE[i.depends_on]),
         ]

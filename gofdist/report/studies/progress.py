@@ -15,8 +15,8 @@ from gofdist.runner.jobs.tracker import Progress
 from gofdist.text import spell_seconds
 
 _ADVICE = {
-    "stalled": "No job is working on it. Run or submit the study again to resume.",
-    "cancelled": "Run or submit the study again to resume.",
+    "stalled": "No job is working on it. Start its cluster again, or use `gofdist resume`.",
+    "cancelled": "`gofdist resume` goes on from the finished blocks.",
 }
 
 
@@ -56,6 +56,7 @@ def status_text(status: Status) -> str:
         "last report": status.updated
         and f"{spell_seconds(max(0, time.time() - status.updated))} ago",
         "held up": status.held_up,
+        "set aside": status.set_aside,
         "error": status.error,
         "": _ADVICE.get(status.state),
     }
@@ -79,7 +80,7 @@ def status_table(statuses: Sequence[Status]) -> Table:
     notes = [
         f"{status.store}: {note}"
         for status in statuses
-        for note in filter(None, (status.held_up, status.error))
+        for note in filter(None, (status.held_up, status.set_aside, status.error))
     ]
     columns = [field.name for field in fields(Status)]
     return Table("Jobs", columns, list(map(_record, statuses)), [panel], notes)

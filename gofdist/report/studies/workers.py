@@ -19,15 +19,27 @@ _COLUMNS = (
 def workers_table(workers: Sequence["Worker"]) -> Table:
     records, rows = [], []
     for worker in workers:
-        state = "silent" if worker.silent else "busy" if worker.tasks else "idle"
+        state, seconds = _state(worker)
         records.append(worker._asdict() | {"state": state})
         row = (
             *(worker.name, worker.address),
-            f"silent for {spell_seconds(worker.silent_seconds)}" if worker.silent else state,
+            f"{state} for {spell_seconds(seconds)}" if seconds else state,
             *(str(worker.threads), str(worker.tasks)),
             spell_seconds(worker.longest_task_seconds) if worker.longest_task_seconds else MISSING,
             *(f"{worker.cpu:.0%}", spell_bytes(worker.memory_bytes)),
         )
         rows.append(list(map(Entry, row)))
     header = ("name", "address", "state", "threads", "tasks", "running for", "CPU", "memory")
-    return Table("Workers", _COLUMNS, records, [Panel("", header, rows, len(header))])
+    notes = [f"Set aside: {worker.mismatch}" for worker in workers if worker.unlike]
+    return Table("Workers", _COLUMNS, records, [Panel("", header, rows, len(header))], notes)
+
+
+def _state(worker: "Worker") -> tuple[str, float]:
+    """With its seconds, where they matter."""
+    if worker.silent:
+        return "silent", worker.silent_seconds
+    if worker.unlike:
+        return "mismatched", 0
+    if worker.stuck_seconds:
+        return "late", worker.stuck_seconds
+    return "busy" if worker.tasks else "idle", 0

@@ -132,8 +132,8 @@ class ClusterFile(BaseModel):
 
     def __str__(self) -> str:
         fewest, most = self.limits
-        count = f"{fewest:,} to " * (fewest < most) + f"{most:,} worker" + "s" * (most != 1)
-        return f"a {self.kind} cluster of {count}"
+        count = f"{fewest:,} to {most:,}" if fewest < most else f"{most:,}"
+        return f"a {self.kind} cluster of {count} {'worker' if most == 1 else 'workers'}"
 
     @property
     def limits(self) -> tuple[int, int]:

@@ -16,9 +16,10 @@ import dask
 from distributed import Client
 from distributed.deploy.cluster import Cluster
 from distributed.utils import silence_logging_cmgr
-from distributed.versions import VersionMismatchWarning
+from distributed.versions import VersionMismatchWarning, get_versions
 
 from gofdist.errors import GofdistWarning, InputError, JobError
+from gofdist.runner.clusters.board import dask_build
 from gofdist.runner.clusters.hurry import hurry
 from gofdist.runner.clusters.queries import compute
 from gofdist.runner.clusters.survey import (
@@ -59,6 +60,12 @@ class Connection:
     @contextmanager
     def client(self) -> Iterator[Client]:
         """A user's own client is left open."""
+        with self._client() as client:
+            _check_dask(client)
+            yield client
+
+    @contextmanager
+    def _client(self) -> Iterator[Client]:
         scheduler = self.scheduler
         if scheduler is not None and self.file is not None:
             raise InputError("give the scheduler or its file, not both.")
@@ -119,6 +126,19 @@ class Connection:
         return f"{protocol or ('tcp' if self.tls is None else 'tls')}://{place}"
 
 
+def _check_dask(client: Client) -> None:
+    """Before any code is sent, which another Dask or Python may not survive."""
+    scheduler: Any = client.scheduler
+    try:
+        theirs = dask_build(within(client, scheduler.versions))
+    except OSError as error:
+        raise JobError(f"the scheduler did not answer: {spell_error(error)}") from None
+    if theirs != (ours := dask_build(get_versions())):
+        raise InputError(
+            f"the scheduler has {theirs}, and this command has {ours}. Install the same for both."
+        )
+
+
 def read_scheduler_file(path: str | os.PathLike[str]) -> str:
     try:
         with Path(path).expanduser().open("rb") as file:
@@ -156,7 +176,7 @@ def workers_of(client: Client) -> list[Worker]:
 
 
 def threads_of(client: Client) -> int:
-    return sum(worker.threads for worker in workers_of(client) if not worker.silent)
+    return sum(worker.threads for worker in workers_of(client) if worker.answers)
 
 
 def run_on_each(client: Client, workers: list[Worker], call: bytes) -> dict[Worker, Any]:
@@ -169,10 +189,10 @@ def run_on_each(client: Client, workers: list[Worker], call: bytes) -> dict[Work
     return ask_each(client, workers, run)
 
 
-def check_workers_can_write(client: Client, location: str) -> None:
-    """Leaves nothing behind. Tasks repeat the checks, for workers that join later."""
+def check_workers_can_write(client: Client, location: str) -> dict[str, str]:
+    """Why each unfit worker cannot, by its address. Tasks check the workers that join later."""
     with refusing_bad_storage(), marker_near(location) as (place, key):
-        _check_workers(client, location, place, key)
+        return _unfit(client, workers_of(client), location, place, key)
 
 
 @contextmanager
@@ -183,10 +203,12 @@ def computing_on(connection: Connection | None, store: Store) -> Iterator[None]:
         return
     with connection.client() as client:
         on_scheduler(client, int)  # it unpickles the query, so it needs the same gofdist too
-        if not _check_workers(client, store.location, store.location, IDENTITY):
+        workers = workers_of(client)
+        unfit = _unfit(client, workers, store.location, store.location, IDENTITY)
+        if not any(worker.answers for worker in workers):
             message = "the cluster has no workers yet: the query waits for one."
             warnings.warn(message, GofdistWarning, stacklevel=3)
-        with dask.config.set(scheduler=partial(compute, client)):
+        with dask.config.set(scheduler=partial(compute, client, unfit=unfit)):
             try:
                 yield
             except Exception as error:
@@ -213,23 +235,28 @@ def _look(location: str, place: str, key: str) -> bool:
     return True
 
 
-def _check_workers(client: Client, location: str, place: str, key: str) -> int:
-    """How many answered."""
-    workers = workers_of(client)
+def _unfit(
+    client: Client, workers: list[Worker], location: str, place: str, key: str
+) -> dict[str, str]:
+    """They are named in a warning or, if no other answers, in a refusal."""
     replies = run_on_each(client, workers, pickle.dumps((_look, location, place, key)))
-    if silent := [worker for worker in workers if worker not in replies]:
+    if silent := [worker for worker in workers if worker not in replies and not worker.unlike]:
         message = f"{not_answering(silent)}. Going on with the others."
         warnings.warn(message, GofdistWarning, stacklevel=1)
     if cut_off := [worker for worker, reply in replies.items() if reply is False]:
         message = f"{location} is not answering these workers: {abridged(cut_off, _WORKERS_NAMED)}."
         warnings.warn(message, GofdistWarning, stacklevel=1)
-    problems = []
+    unfit = {worker.address: worker.mismatch for worker in workers if worker.unlike}
     for worker, reply in replies.items():
         if type(reply) in (ValueError, RuntimeError):
-            problems.append(str(reply))
+            unfit[worker.address] = str(reply)
         elif not isinstance(reply, bool | OSError):  # OSError: it has just left
-            problems.append(f"the worker {worker} cannot run gofdist: {spell_error(reply)}")
-    if problems:
-        more = len(problems) - _WORKERS_NAMED
-        raise InputError("\n".join(problems[:_WORKERS_NAMED] + [f"And {more} more."] * (more > 0)))
-    return len(replies)
+            unfit[worker.address] = f"the worker {worker} cannot run gofdist: {spell_error(reply)}"
+    lines = list(unfit.values())[:_WORKERS_NAMED]
+    if len(unfit) > len(lines):
+        lines.append(f"And {len(unfit) - len(lines)} more.")
+    if unfit and not any(isinstance(reply, bool) for reply in replies.values()):
+        raise InputError("\n".join(lines))
+    if unfit:
+        warnings.warn("set aside " + "\n".join(lines), GofdistWarning, stacklevel=1)
+    return unfit

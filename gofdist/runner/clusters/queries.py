@@ -2,7 +2,7 @@
 
 import asyncio
 import warnings
-from collections.abc import Sized
+from collections.abc import Collection, Sized
 from concurrent.futures import wait
 from typing import Any
 
@@ -20,7 +20,9 @@ from gofdist.runner.clusters.survey import (
 _SURVEY_SECONDS = 1.0
 
 
-def compute(client: Client, graph: Any, keys: Any, **options: Any) -> Any:
+def compute(
+    client: Client, graph: Any, keys: Any, unfit: Collection[str] = (), **options: Any
+) -> Any:
     """Dask's `get`. The smaller of two queries goes first, and none waits for a silent worker."""
     tasks = len(graph if isinstance(graph, Sized) else graph.__dask_graph__())
     options |= {"priority": QUERY_PRIORITY // (1 + tasks), "sync": False}
@@ -31,11 +33,13 @@ def compute(client: Client, graph: Any, keys: Any, **options: Any) -> Any:
 
     while True:
         workers = survey(client).workers
-        placed = placement(workers, strict=True)
-        futures = client.get(graph, keys, **placed, **options)
+        allowed = placement(workers, unfit)
+        used: set[str] = set()
+        futures = client.get(graph, keys, workers=allowed, **options)
         result = asyncio.run_coroutine_threadsafe(gather(futures), loop.asyncio_loop)
         try:
-            while not _is_stuck(workers, placed.get("workers")):
+            while not _is_stuck(workers, used, allowed):
+                used |= {w.address for w in workers if w.answers and w.address not in unfit}
                 if wait([result], _SURVEY_SECONDS).done:
                     return result.result()
                 workers = survey(client).workers
@@ -49,8 +53,11 @@ def compute(client: Client, graph: Any, keys: Any, **options: Any) -> Any:
             warnings.warn(message, GofdistWarning, stacklevel=1)
 
 
-def _is_stuck(workers: list[Worker], allowed: list[str] | None) -> bool:
-    """Whether a query on those addresses, or on any, waits in vain while some worker could help."""
-    own = [worker for worker in workers if allowed is None or worker.address in allowed]
-    hindered = not own or any(worker.silent for worker in own)
-    return hindered and not all(worker.silent for worker in workers)
+def _is_stuck(workers: list[Worker], used: set[str], allowed: list[str] | None) -> bool:
+    """Whether a query waits in vain on the workers that it `used`, while another could help.
+
+    The scheduler hands nothing to a worker that was silent already.
+    """
+    frozen = any(worker.silent and worker.address in used for worker in workers)
+    deserted = allowed is not None and not any(w.address in allowed for w in workers)
+    return (frozen or deserted) and any(worker.answers for worker in workers)

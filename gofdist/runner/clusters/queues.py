@@ -171,7 +171,7 @@ def _scripted(file: ClusterFile, address: str, name: str, label: str, with_logs:
             cores=file.cores,
             processes=file.cores,
             memory=f"{file.memory or file.cores * _MEMORY_FOR_EACH_CORE}B",
-            walltime=f"{hours:02}:{minutes:02}" + f":{seconds:02}" * (file.kind != "lsf"),
+            walltime=f"{hours:02}:{minutes:02}" + ("" if file.kind == "lsf" else f":{seconds:02}"),
             queue=file.queue,
             job_extra_directives=[*_DIRECTIVES.get(file.kind, ()), *file.directives],
             job_script_prologue=[*_PROLOGUES.get(file.kind, ()), *file.prologue],

@@ -26,6 +26,7 @@ from gofdist.errors import GofdistWarning, InputError, missing_extra
 from gofdist.runner.clusters.cluster_file import LOOPBACK, ClusterFile, is_loopback
 from gofdist.runner.clusters.connection import read_scheduler_file
 from gofdist.runner.clusters.keeper import Keeper
+from gofdist.runner.clusters.open_files import PLENTY, raise_file_limit, require_files_for
 from gofdist.runner.clusters.processes import environment_kept, interrupts_held
 from gofdist.runner.clusters.queues import Queue
 from gofdist.runner.clusters.tls import ROLES, security_from
@@ -40,6 +41,8 @@ _SETTINGS = {
     "distributed.scheduler.contact-address": None,
     "distributed.adaptive.wait-count": 30,
 }
+# A worker holds no second task, so a task goes to whichever is free first, and in its turn.
+_SHARED = {"distributed.scheduler.worker-saturation": 1.0}
 # Dask's watch on itself feeds only the dashboard, and takes time from the kernels.
 _UNWATCHED = {
     "distributed.admin.system-monitor.interval": "5s",
@@ -67,7 +70,9 @@ def lasting_cluster(file: ClusterFile, *, insecure: bool = False) -> Iterator[Lo
     if path is not None and os.path.lexists(path):
         _refuse_unless_abandoned(path)
     port = DEFAULT_PORT if file.port is None else file.port
+    raise_file_limit(PLENTY)  # any number of workers may join
     with (
+        dask.config.set(_SHARED),
         _started(file, port, insecure, True, work_is_coming=False) as cluster,
         ExitStack() as stack,
     ):
@@ -87,6 +92,7 @@ def _started(
     file.check_exposure(insecure)
     security = security_from(file.tls, *ROLES) if file.tls else Security(require_encryption=False)
     local, (fewest, most) = file.kind == "local", file.limits
+    require_files_for(most, local=local)
     if file.dashboard and find_spec("bokeh") is None:
         raise missing_extra("the dashboard", "dashboard")
     if not local:
@@ -103,7 +109,7 @@ def _started(
         with interrupts_held(processes):
             try:
                 cluster = LocalCluster(
-                    n_workers=fewest * local,
+                    n_workers=fewest if local else 0,
                     threads_per_worker=1,
                     processes=processes,
                     protocol="tls://" if file.tls else "tcp://",
@@ -111,7 +117,7 @@ def _started(
                     scheduler_port=port,
                     security=security,
                     # Dask serves HTTP without TLS even with no dashboard.
-                    dashboard_address=f"{LOOPBACK}:{file.dashboard_port * file.dashboard}",
+                    dashboard_address=f"{LOOPBACK}:{file.dashboard_port if file.dashboard else 0}",
                     worker_dashboard_address=f"{LOOPBACK}:0",
                     worker_class=partial(_worker, Nanny if processes else Worker, file.dashboard),
                     scheduler_kwargs={"dashboard": file.dashboard},

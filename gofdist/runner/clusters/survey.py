@@ -1,21 +1,27 @@
 """What a scheduler knows of its workers and its jobs. No question here waits for ever."""
 
 import asyncio
-import time
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import pickle
+from collections.abc import Callable, Collection, Hashable, Iterable
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
 
+import cloudpickle
 from distributed import Client, Scheduler
 
+from gofdist.runner.clusters import board
+from gofdist.runner.clusters.open_files import files_for, raise_file_limit
 from gofdist.text import abridged
 
 SILENT_SECONDS = 15.0
 """Three heartbeats, on the largest cluster."""
+LATE_SECONDS = 30.0
+"""Twice what a task should take at most."""
 ANSWER_SECONDS = 15.0
 QUERY_PRIORITY = 1_000_000
 """The most that a query has. Simulation has less than zero."""
-_JOBS = "gofdist-jobs"
-_FORGOTTEN_SECONDS = 60.0
+
+Asked = TypeVar("Asked", bound=Hashable)
 
 
 class Worker(NamedTuple):
@@ -29,10 +35,22 @@ class Worker(NamedTuple):
     cpu: float
     """In cores."""
     memory_bytes: int
+    stuck_seconds: float
+    """For how long it has been full and finished nothing; 0 until that is late."""
+    unlike: str | None
+    """How its Dask or Python differs from the scheduler's."""
 
     @property
     def silent(self) -> bool:
         return self.silent_seconds > SILENT_SECONDS
+
+    @property
+    def answers(self) -> bool:
+        return not (self.silent or self.unlike)
+
+    @property
+    def mismatch(self) -> str:
+        return f"the worker {self} has {self.unlike}. Install the same there, and restart it."
 
     def __str__(self) -> str:
         return spell_worker(self.name, self.address)
@@ -43,70 +61,61 @@ def spell_worker(name: str, address: str) -> str:
 
 
 def not_answering(workers: list[Worker]) -> str:
-    return f"no answer from the worker{'s' * (len(workers) > 1)} {abridged(workers, 3)}"
+    noun = "workers" if len(workers) > 1 else "worker"
+    return f"no answer from the {noun} {abridged(workers, 3)}"
 
 
-def placement(workers: list[Worker], *, strict: bool = False) -> dict[str, Any]:
-    """Dask's keywords that keep tasks from silent workers.
-
-    Unless it is `strict`, a silent worker that looks idle is still handed some to relieve others.
-    """
-    answering = [worker.address for worker in workers if not worker.silent]
-    if not 0 < len(answering) < len(workers):
-        return {}
-    return {"workers": answering, "allow_other_workers": not strict}
+def placement(workers: list[Worker], unfit: Collection[str]) -> list[str] | None:
+    """The addresses to which tasks must be kept, if any that is `unfit` for them is present."""
+    fit = [worker.address for worker in workers if worker.address not in unfit]
+    return fit if 0 < len(fit) < len(workers) else None
 
 
 class Claim(NamedTuple):
     """What a job tells the other jobs, and the keeper of a batch cluster."""
 
-    job: str
-    place: float
+    weight: float
     threads: int
     """How many it could keep busy."""
 
 
 class Survey(NamedTuple):
     workers: list[Worker]
-    stranded: list[Any]
-    """The keys of the tasks that silent workers hold."""
-    places: list[float]
-    """Those that the other jobs have reached."""
+    late: dict[str, tuple[float, str]]
+    """For each of the job's late tasks, the seconds for which it has been held, and where."""
+    ended: dict[str, float]
+    """The seconds of each of its tasks that has ended since it last asked."""
+    others: list[Claim]
+    clock: float
+    """The furthest place in the queue that has reached a worker."""
 
 
-def survey(client: Client, claim: Claim | None = None) -> Survey:
-    """Raises TimeoutError if the scheduler does not answer."""
-    own, jobs_key = claim and tuple(claim), _JOBS
-    silence, forgotten = SILENT_SECONDS, _FORGOTTEN_SECONDS
+def survey(client: Client, job: str | None = None, claim: Claim | None = None) -> Survey:
+    """A `job` with no `claim` has ended. Raises TimeoutError if the scheduler does not answer."""
+    question, name = (SILENT_SECONDS, LATE_SECONDS, job, claim and tuple(claim)), board.NAME
 
-    # Being nested, it travels as code, and so runs on a scheduler that has no gofdist.
-    def look(dask_scheduler: Any) -> Any:
-        from distributed.metrics import time
+    # Being nested, it travels as code.
+    def look(code: bytes | None, dask_scheduler: Any) -> Any:
+        if name not in dask_scheduler.plugins and code:
+            dask_scheduler.add_plugin(pickle.loads(code)(dask_scheduler))
+        found = dask_scheduler.plugins.get(name)
+        return found and found.look(*question)
 
-        now, workers, stranded = time(), [], list[Any]()
-        for state in dask_scheduler.workers.values():
-            times = (max(state.executing.values(), default=0), now - state.last_seen)
-            used = (state.metrics.get("cpu", 0) / 100, state.metrics.get("memory", 0))
-            counts = (state.nthreads, len(state.processing))
-            workers.append((str(state.name), state.address, *counts, *times, *used))
-            if now - state.last_seen > silence:
-                stranded += [task.key for task in state.processing]
-        jobs = dask_scheduler.task_metadata.setdefault(jobs_key, {})
-        for job, (_, _, said) in list(jobs.items()):
-            if now - said > forgotten or (own and job == own[0]):
-                del jobs[job]
-        places = [place for place, _, _ in jobs.values()]
-        if own and own[2]:
-            jobs[own[0]] = (*own[1:], now)
-        return workers, stranded, places
+    answer = within(client, lambda: client.run_on_scheduler(look, None))
+    answer = answer or within(client, lambda: client.run_on_scheduler(look, _board_as_code()))
+    workers, late, ended, others, clock = answer
+    return Survey([Worker(*w) for w in workers], late, ended, [Claim(*c) for c in others], clock)
 
-    workers, stranded, places = within(client, lambda: client.run_on_scheduler(look))
-    return Survey([Worker(*fields) for fields in workers], list(stranded), list(places))
+
+@cache
+def _board_as_code() -> bytes:
+    cloudpickle.register_pickle_by_value(board)
+    return bytes(cloudpickle.dumps(board.Board))
 
 
 def threads_claimed(scheduler: Scheduler) -> int:
-    claims = scheduler.task_metadata.get(_JOBS, {}).values()
-    return sum(threads for _, threads, said in claims if time.time() - said < _FORGOTTEN_SECONDS)
+    found: Any = scheduler.plugins.get(board.NAME)
+    return sum(threads for _, threads in found.claims()) if found else 0
 
 
 def within(client: Client, call: Callable[[], Any], seconds: float | None = None) -> Any:
@@ -114,19 +123,30 @@ def within(client: Client, call: Callable[[], Any], seconds: float | None = None
     return client.sync(call, callback_timeout=seconds or ANSWER_SECONDS)
 
 
+def ask_all(
+    client: Client,
+    subjects: Iterable[Asked],
+    question: Callable[[Asked], Any],
+    seconds: float | None = None,
+) -> dict[Asked, Any]:
+    """The result or the error of each call of the client's that ends in time. All go at once."""
+
+    async def ask() -> dict[Asked, Any]:
+        asked = {subject: asyncio.ensure_future(question(subject)) for subject in subjects}
+        if asked:
+            await asyncio.wait(asked.values(), timeout=seconds or ANSWER_SECONDS)
+        return {
+            subject: reply.exception() or reply.result()
+            for subject, reply in asked.items()
+            if not (reply.cancel() or reply.cancelled())
+        }
+
+    return dict(client.sync(ask))
+
+
 def ask_each(
     client: Client, workers: list[Worker], question: Callable[[str], Any]
 ) -> dict[Worker, Any]:
     """`question(address)` is a call of the client's. A worker that does not answer is left out."""
-
-    async def ask() -> dict[Worker, Any]:
-        asked = {w: asyncio.ensure_future(question(w.address)) for w in workers if not w.silent}
-        if asked:
-            await asyncio.wait(asked.values(), timeout=ANSWER_SECONDS)
-        return {
-            w: reply.exception() or reply.result()
-            for w, reply in asked.items()
-            if not reply.cancel()
-        }
-
-    return dict(client.sync(ask))
+    raise_file_limit(files_for(len(workers)))  # each question has a connection of its own
+    return ask_all(client, [w for w in workers if w.answers], lambda w: question(w.address))

@@ -9,6 +9,7 @@ from distributed import Scheduler, SchedulerPlugin
 
 from gofdist.errors import GofdistWarning, unknown
 from gofdist.runner.clusters.connection import Connection, workers_of
+from gofdist.runner.clusters.open_files import PLENTY, most_workers, raise_file_limit
 from gofdist.runner.clusters.survey import Worker, ask_each, not_answering, spell_worker
 from gofdist.store.objects import without_secrets
 
@@ -21,6 +22,7 @@ class Doorkeeper(SchedulerPlugin):
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
         self._present: dict[str, str] = {}
+        self._files = raise_file_limit(PLENTY)
 
     async def attach(self, scheduler: Scheduler) -> None:
         scheduler.add_plugin(self)
@@ -30,6 +32,11 @@ class Doorkeeper(SchedulerPlugin):
     def add_worker(self, scheduler: Scheduler, worker: str) -> None:
         self._present[worker] = spell_worker(str(scheduler.workers[worker].name), worker)
         self._note(self._present[worker], "joined")
+        if len(self._present) == most_workers(self._files) + 1:
+            self._say(
+                f"Warning: this process is limited to {self._files:,} open files, too few for so "
+                "many workers. Have the hard limit raised (`ulimit -Hn`), and restart it."
+            )
 
     def remove_worker(self, scheduler: Scheduler, worker: str, **_: Any) -> None:
         self._note(self._present.pop(worker, worker), "left")

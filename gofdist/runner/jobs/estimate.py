@@ -1,25 +1,21 @@
 """What a run will take, found before anything is written."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from gofdist.core.numerics.allocator import keep_freed_memory
-from gofdist.core.numerics.streams import batch_size
 from gofdist.errors import InputError
-from gofdist.runner.jobs.tasks import TASK_SECONDS, work_seconds
+from gofdist.runner.jobs.tasks import TASK_SECONDS, task_length, work_seconds
+from gofdist.runner.jobs.tracker import SLOWEST_BEAT_SECONDS
 from gofdist.store import Store, Work
 from gofdist.store.ledger import NESTED_BLOCK
 from gofdist.store.locations import is_bucket
-from gofdist.study.cost import CostModel
-from gofdist.study.simulation import Simulator
 
 MAX_CHUNKS = 100_000_000
 CROWDED_FOLDER = 100_000
 _FILE_BYTES = 4096
-_TIMED_CELLS = 8
 
 
 @dataclass(frozen=True)
@@ -62,10 +58,10 @@ class Estimate:
 
 def estimate(store: Store, missing: Sequence[Work]) -> Estimate:
     design = store.design
-    chunks = sum(len(work.columns) * _blocks(store, work) for work in missing)
-    small = sum(len(work.columns) * _blocks(store, work) for work in missing if work.cell.nested)
+    chunks = _chunks(store, missing)
+    small = _chunks(store, [work for work in missing if work.cell.nested])
     pages = (chunks - small) * math.ceil(store.chunk_bytes / _FILE_BYTES) + small
-    records = _ledger_entries(store, missing)
+    records = _ledger_entries(store, missing, work_seconds(store, missing) / TASK_SECONDS)
     result = Estimate(
         cells=len(design.panel),
         grid_cells=design.grid_size,
@@ -89,10 +85,14 @@ def _blocks(store: Store, work: Work) -> int:
     return math.ceil(work.replications / store.block_of(work.cell))
 
 
-def _ledger_entries(store: Store, missing: Sequence[Work]) -> int:
+def _chunks(store: Store, missing: Sequence[Work]) -> int:
+    return sum(len(work.columns) * _blocks(store, work) for work in missing)
+
+
+def _ledger_entries(store: Store, missing: Sequence[Work], tasks: float) -> int:
     """About one for each cell, and one more for each task that ends within a cell."""
     blocks = sum(_blocks(store, work) for work in missing)
-    return min(blocks, len(missing) + int(work_seconds(store, missing) / TASK_SECONDS))
+    return min(blocks, len(missing) + int(tasks))
 
 
 def _fullest_array(store: Store) -> int:
@@ -110,25 +110,25 @@ def _fullest_array(store: Store) -> int:
     return max(max(series) * math.ceil(design.spec.replications / store.block), nested)
 
 
-def timed_core_seconds(store: Store, missing: Sequence[Work]) -> float:
-    """The cost model, corrected by timing a few cells on this machine."""
-    keep_freed_memory()
-    kinds = ([work for work in missing if work.cell.nested == nested] for nested in (False, True))
-    return sum(_timed(store, works) for works in kinds if works)
+class Requests(NamedTuple):
+    writes: int
+    reads: int
 
 
-def _timed(store: Store, missing: Sequence[Work]) -> float:
-    simulator, costs = Simulator.of(store.design), CostModel(store.design)
-    measured = modelled = 0.0
-    for cell, columns, _, _ in missing[:: max(1, len(missing) // _TIMED_CELLS)]:
-        each, size = costs.seconds(cell, columns), 1 if cell.nested else batch_size(cell.n)
-        count = size * math.ceil(0.01 / each / size)
-        simulator.simulate(cell, columns, 0, 1)  # compiles
-        began = time.perf_counter()
-        simulator.simulate(cell, columns, 0, count)
-        measured += (time.perf_counter() - began) / count
-        modelled += each
-    return work_seconds(store, missing) * measured / modelled
+def bucket_requests(
+    store: Store, missing: Sequence[Work], core_seconds: float, workers: int, length: float | None
+) -> Requests:
+    """For tasks of that `length`, or the usual. Making the store takes a few dozen more."""
+    if not missing:
+        return Requests(0, 0)
+    blocks = sum(_blocks(store, work) for work in missing)
+    tasks = core_seconds / (length or task_length(store, core_seconds, workers))
+    turns = max(min(tasks, blocks), core_seconds / TASK_SECONDS)
+    reports = 2 + core_seconds / workers / SLOWEST_BEAT_SECONDS
+    writes = _chunks(store, missing) + _ledger_entries(store, missing, tasks) + reports
+    # A turn checks the store twice before it writes, and once after a cell's short last block.
+    reads = 2 * turns + min(turns, len(missing)) + 2 * reports
+    return Requests(math.ceil(writes), math.ceil(reads))
 
 
 def spell_bytes(count: float) -> str:

@@ -1,262 +1,273 @@
 """Feeding a job's tasks to a scheduler. Only a window of them exists at any time."""
 
 import itertools
-import logging
 import math
+import os
 import pickle
 import queue
 import time
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Self
 
-from distributed import Client, Future, KilledWorker, get_worker
+from distributed import Client, Future, KilledWorker
 
-from gofdist.errors import GofdistError, InputError, JobError
-from gofdist.runner.clusters.hurry import hurried
-from gofdist.runner.clusters.survey import Claim, survey, within
-from gofdist.runner.installation import guarded_call, spell_error
+from gofdist.errors import JobError
+from gofdist.runner.clusters.survey import Claim, Survey, ask_all, survey
+from gofdist.runner.installation import guarded_call
 from gofdist.runner.jobs.hindrances import Hindrances
-from gofdist.runner.jobs.rounds import Review
-from gofdist.runner.jobs.sharing import Share, hurried_turn
-from gofdist.runner.jobs.tasks import TASK_SECONDS
+from gofdist.runner.jobs.on_worker import Outcome, outcome_of, take_turn
+from gofdist.runner.jobs.roster import Roster
+from gofdist.runner.jobs.sharing import AHEAD_OF_THE_QUEUE, Share, allotment, window
+from gofdist.runner.jobs.tasks import Backlog, Pace, Runnable, hurried_turn, is_begun, turn_length
 from gofdist.runner.jobs.tracker import KEPT, CancelledError, Tracker
-from gofdist.runner.jobs.turns import Task
-from gofdist.store.objects import OutageError
-from gofdist.store.outages import patience
 
 _WINDOW_BYTES = 128 << 20
 _PATIENCE_SECONDS = 0.25
 _SURVEY_SECONDS = 1.0
 _BATCH_SECONDS = 1.0
-_RETRY_SECONDS = 1.0
-"""A task tries a request again for only so long: its worker could be serving another job."""
 _FETCH_SECONDS = 5.0
 _CLAIMED_SECONDS = 5.0
 """A job claims as many workers as would end it in this time, as Dask's adaptive clusters do."""
-
-_WARM: set[str] = set()
-
-
-def window(threads: int, *, may_grow: bool) -> int:
-    """How many tasks the scheduler holds.
-
-    Dask's adaptive clusters ask for a worker for each five seconds of work that they can see.
-    With eight tasks of a second or more for each thread, they see enough to grow further.
-    """
-    return 32 + 8 * threads if may_grow else 16 + 4 * threads
+_MOST_COPIES = 3
+"""Of a late task. One that hangs wherever it runs must not take every worker."""
+_TURNS_REMEMBERED = 16
 
 
-def feed(
-    client: Client,
-    tasks: Iterator[Task | Review],
-    tracker: Tracker,
-    *,
-    may_grow: bool,
-    on_change: Callable[[], None] = lambda: None,
-) -> None:
-    """Returns when all have run. If it raises, it withdraws the rest."""
-    feeder = _Feeder(client, tasks, tracker, may_grow)
-    try:
-        while True:
-            if tracker.stop.is_set():
-                raise CancelledError
-            try:
-                if client.status != "running":
-                    raise OSError
-                feeder.look()
-                feeder.send()
-            except Exception as error:
-                if client.status == "running" and not isinstance(error, OSError):
-                    raise
-                raise JobError(f"the scheduler was lost. {KEPT}") from None
-            if feeder.finished:
-                return
-            tracker.count()
-            feeder.collect()
-            on_change()
-    finally:
-        tracker.waiting = None
-        feeder.withdraw()
+@dataclass(eq=False)
+class _Flight:
+    """A task that has been sent, perhaps more than once. The first copy to end counts."""
+
+    task: Runnable
+    call: bytes
+    expected: float
+    """The seconds of this turn."""
+    long: bool
+    """Whether its block takes several turns."""
+    copies: list["Future[Any]"] = field(default_factory=list)
+    failed_on: set[str] = field(default_factory=set)
 
 
-@dataclass(frozen=True)
-class _Sent:
-    task: Task | Review
-    place: float
-    size: int
+class Feeder:
+    """As a context manager, it withdraws at the end whatever has not run."""
 
-
-class _Feeder:
     def __init__(
-        self, client: Client, tasks: Iterator[Task | Review], tracker: Tracker, may_grow: bool
+        self, client: Client, tracker: Tracker, *, may_grow: bool, unfit: Mapping[str, str] = {}
     ) -> None:
-        self._client, self._tasks, self._tracker, self._may_grow = client, tasks, tracker, may_grow
+        """`unfit` says why some workers, by their addresses, cannot serve this job."""
+        self._client, self._tracker, self._may_grow = client, tracker, may_grow
         self._name, self._call = uuid.uuid4().hex, guarded_call()
         # Keys are never reused: a result that a scheduler remembers does not prove a chunk exists.
         self._keys = map(f"gofdist-{{}}-{self._name}".format, itertools.count())
-        self._next: deque[Task | Review] = deque(itertools.islice(tasks, 1))
-        self._sent: dict[Future[Any], _Sent] = {}
-        self._sent_seconds, self._sent_bytes = 0.0, 0
-        self._stranded: list[Future[Any]] = []
+        self._share, self._pace = Share(), Pace()
+        self._hindrances, self._roster = Hindrances(), Roster(unfit)
+        self._flights: set[_Flight] = set()
+        self._by_key: dict[Any, _Flight] = {}
+        self._again: list[_Flight] = []
+        self._long = self._bytes = 0
         self._ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
-        self._share, self._hindrances = Share(), Hindrances()
+        self._turns: deque[float] = deque([0.0], _TURNS_REMEMBERED)
+        self._allotted, self._alone = 0.0, True
         self._surveyed = self._timed = -math.inf
 
-    @property
-    def finished(self) -> bool:
-        return not (self._sent or self._next)
+    def __enter__(self) -> Self:
+        return self
 
-    def look(self) -> None:
-        if time.monotonic() - self._surveyed < _SURVEY_SECONDS:
-            return
-        tracker, share = self._tracker, self._share
-        place = share.reached((sent.place for sent in self._sent.values()), tracker.workers)
-        threads = 1 + int(share.pace * tracker.seconds_unspent / _CLAIMED_SECONDS)
-        if not self._next or self._hindrances.store_is_out:
-            threads = min(threads, len(self._sent))
-        try:
-            found = survey(self._client, Claim(self._name, place, threads))
-        except TimeoutError:
-            self._hindrances.note_workers(None)
-        else:
-            self._hindrances.note_workers(found.workers)
-            tracker.workers = sum(w.threads for w in found.workers if not w.silent)
-            share.keep_up(min(found.places, default=0))
-            self._rescue(set(found.stranded))
-        tracker.waiting = self._hindrances.explain(tracker.quiet_seconds)
-        self._surveyed = time.monotonic()
-
-    def _rescue(self, keys: set[Any]) -> None:
-        """The first copies stay where they are, or the scheduler would fill their places."""
-        if keys and self._tracker.workers:
-            for future in [future for future in self._sent if future.key in keys]:
-                self._stranded.append(future)
-                self._next.appendleft(self._forget(future))
-
-    def send(self) -> None:
-        threads = self._tracker.workers
-        size = window(threads, may_grow=self._may_grow)
-        if self._hindrances.store_is_out:
-            if self._sent or not self._hindrances.may_try_store():
-                return
-            size = max(1, threads)
-        elif len(self._sent) > size - size // 8:  # a batch costs less than its tasks singly
-            return
-        while batch := list(self._batch(size, threads)):
-            self._send(batch, threads)
-
-    def _batch(self, size: int, threads: int) -> Iterator[Task | Review]:
-        """Tasks that may share a place in the queue, as they take the cluster only a moment."""
-        count, seconds = len(self._sent), 0.0
-        while self._next and count < size and seconds < _BATCH_SECONDS * max(1, threads):
-            ahead = self._share.pace * self._sent_seconds + seconds
-            heavy = ahead > size * TASK_SECONDS or self._sent_bytes > _WINDOW_BYTES
-            if heavy and count > 2 * threads + 1:
-                return
-            task = self._next.popleft()
-            self._next.extend(itertools.islice(self._tasks, not self._next))
-            count, seconds = count + 1, seconds + self._share.pace * task.seconds
-            yield task
-
-    def _send(self, batch: list[Task | Review], threads: int) -> None:
-        turns = [self._share.turn(task.seconds, threads) for task in batch]
-        calls = [
-            pickle.dumps((_take_turn, task, allowed, hurried_turn(threads)))
-            for task, (allowed, _) in zip(batch, turns, strict=True)
-        ]
-        place, priority = self._share.take(sum(expected for _, expected in turns))
-        futures = self._client.map(
-            self._call,
-            calls,
-            key=list(itertools.islice(self._keys, len(batch))),
-            priority=priority,
-            **self._hindrances.placement(),
-        )
-        for future, task, call in zip(futures, batch, calls, strict=True):
-            self._sent[future] = _Sent(task, place, len(call))
-            self._sent_seconds += task.seconds
-            self._sent_bytes += len(call)
-            future.add_done_callback(self._ended.put)
-
-    def collect(self) -> None:
-        with suppress(queue.Empty):
-            future = self._ended.get(timeout=_PATIENCE_SECONDS)
-            while True:
-                if future in self._sent:
-                    self._settle(future)
-                future = self._ended.get_nowait()
-
-    def _settle(self, future: "Future[Any]") -> None:
-        # "lost" is a task that finished on a worker now gone: its chunks are in the store.
-        if future.status not in ("finished", "lost"):
-            raise _failure(future)
-        task, complete = self._forget(future), future.type is float
-        rest, pace, outage = None if complete else task, math.nan, None
-        timing = not self._share.timed or time.monotonic() - self._timed > _SURVEY_SECONDS
-        if future.status == "finished" and (timing or not complete):
-            with suppress(Exception):  # its worker has just gone, or frozen
-                result = within(self._client, future.result, _FETCH_SECONDS)
-                rest, pace, outage = (None, result, None) if complete else pickle.loads(result)
-        if outage:
-            self._hindrances.note_outage(outage)
-            rest = task
-        if pace > 0:
-            self._share.observe(pace)
-            self._timed = time.monotonic()
-        if rest is not task:
-            self._hindrances.note_progress()
-            self._tracker.count(task, rest)
-        if rest is not None:
-            self._next.appendleft(rest)
-
-    def _forget(self, future: "Future[Any]") -> Task | Review:
-        sent = self._sent.pop(future)
-        self._sent_seconds -= sent.task.seconds
-        self._sent_bytes -= sent.size
-        return sent.task
-
-    def withdraw(self) -> None:
-        for future in (*self._sent, *self._stranded):
-            future.release()
+    def __exit__(self, *_: object) -> None:
+        self._tracker.waiting = None
+        for flight in list(self._flights):
+            self._land(flight)
         if self._client.status == "running" and self._hindrances.scheduler_answers:
             with suppress(Exception):
-                survey(self._client, Claim(self._name, 0, 0))
+                survey(self._client, self._name)
 
+    def feed(self, backlog: Backlog, on_change: Callable[[], None] = lambda: None) -> None:
+        """Returns when all of it has run."""
+        while backlog or self._flights:
+            if self._tracker.stop.is_set():
+                raise CancelledError
+            try:
+                if self._client.status != "running":
+                    raise OSError
+                if time.monotonic() - self._surveyed >= _SURVEY_SECONDS:
+                    self._look(backlog)
+                self._send(backlog)
+            except Exception as error:
+                if self._client.status == "running" and not isinstance(error, OSError):
+                    raise
+                raise JobError(f"the scheduler was lost. {KEPT}") from None
+            self._tracker.count()
+            self._collect(backlog)
+            on_change()
 
-def _take_turn(task: Task | Review, seconds: float, if_hurried: float) -> float | bytes:
-    """The task's pace if it is complete; else the rest of it, its pace, and any outage.
+    def _look(self, backlog: Backlog) -> None:
+        tracker, terms = self._tracker, self._tracker.terms
+        wanted = 1 + int(self._pace.value * tracker.seconds_unspent / _CLAIMED_SECONDS)
+        if not backlog or self._hindrances.store_is_out:
+            wanted = min(wanted, len(self._flights))
+        claim = Claim(terms.weight, min(wanted, terms.max_workers or wanted))
+        try:
+            found = survey(self._client, self._name, claim)
+        except TimeoutError:
+            self._hindrances.note_scheduler(answered=False)
+        else:
+            self._hindrances.note_scheduler(answered=True)
+            self._roster.note(found.workers)
+            self._share.keep_up(found.clock, found.ended, terms.weight)
+            self._allotted = allotment(self._roster.threads, terms.weight, found.others)
+            self._alone = not found.others
+            self._back_up(found)
+            tracker.workers = min(self._roster.threads, terms.max_workers or self._roster.threads)
+        tracker.set_aside = self._roster.set_aside()
+        tracker.waiting = self._hindrances.explain() or self._roster.explain(tracker.quiet_seconds)
+        self._surveyed = time.monotonic()
 
-    Dask tells the feeder the type of a result for nothing, so it need fetch few of them.
-    """
-    began = time.perf_counter()
-    try:
-        with patience(_RETRY_SECONDS):
-            rest = task.run(min(seconds, if_hurried) if hurried() else seconds)
-    except OutageError as error:
-        logging.getLogger("distributed.worker").warning("%s", error)  # for `gofdist workers`
-        return pickle.dumps((None, math.nan, f"on {get_worker().address}, {error}"))
-    modelled = task.seconds - (rest.seconds if rest else 0)
-    pace = (time.perf_counter() - began) / max(modelled, 1e-9)
-    if task.writer.identity not in _WARM:  # a first turn may have imported and compiled
-        _WARM.add(task.writer.identity)
-        pace = math.nan
-    return pace if rest is None else pickle.dumps((rest, pace, None))
+    def _back_up(self, found: Survey) -> None:
+        """A task is late only if it also took far longer than the job's others."""
+        self._turns.extend(found.ended.values())
+        if not self._roster.has_free_hands:
+            return
+        for key, (seconds, address) in found.late.items():
+            flight = self._by_key.get(key)
+            if flight is None or flight in self._again or key != flight.copies[-1].key:
+                continue
+            overdue = seconds > 3 * max(flight.expected, *self._turns)
+            if seconds == math.inf or (overdue and len(flight.copies) < _MOST_COPIES):
+                self._roster.note_late(address, seconds)
+                self._again.append(flight)
 
+    def _send(self, backlog: Backlog) -> None:
+        if self._roster.all_unfit:
+            return
+        if again := [flight for flight in self._again if flight in self._flights]:
+            self._launch(again, ahead=True)
+        self._again = []
+        most = self._tracker.terms.max_workers or math.inf
+        if self._hindrances.store_is_out:
+            if self._flights or not self._hindrances.may_try_store():
+                return
+            most = min(most, max(1, self._roster.threads))
+        # With no other job to wait for, a begun block goes ahead of this job's fresh ones.
+        begun = []
+        while self._alone and backlog.has_begun and len(self._flights) < most:
+            begun.append(self._board(backlog))
+        if begun:
+            self._launch(begun, ahead=True)
+        size = self._window()
+        if most > size and len(self._flights) > size - size // 8:
+            return  # a batch costs less than its tasks singly
+        while batch := self._batch(backlog, most):
+            self._launch(batch, ahead=False)
 
-def _failure(future: "Future[Any]") -> GofdistError:
-    if future.status != "error":
-        return JobError(f"the scheduler was lost or restarted, or dropped the tasks. {KEPT}")
-    error = future.exception()
-    if isinstance(error, KilledWorker):
-        return JobError(
-            f"one task was running on several workers as they died, last on "
-            f"{error.last_worker.address}. Too little memory, or a plugin that crashes? {KEPT}"
+    def _window(self) -> int:
+        """Narrow where more would only begin more blocks, or be cut by a pace that is a guess."""
+        if self._roster.placement and not self._alone:  # these pass by the queue, and its shares
+            return max(1, math.ceil(self._allotted))
+        heavy = self._long or self._bytes > _WINDOW_BYTES
+        narrow = bool(heavy or self._roster.placement or not self._pace.known)
+        return window(self._allotted, narrow=narrow, may_grow=self._may_grow)
+
+    def _batch(self, backlog: Backlog, most: float) -> list[_Flight]:
+        """Tasks that may share a place in the queue, as they take the job's workers a moment."""
+        batch, seconds = [], _BATCH_SECONDS * max(1, self._allotted)
+        while backlog and seconds > 0 and len(self._flights) < min(most, self._window()):
+            batch.append(self._board(backlog))
+            seconds -= batch[-1].expected
+        return batch
+
+    def _board(self, backlog: Backlog) -> _Flight:
+        threads = self._roster.threads
+        task, needed = backlog.take(self._pace.value, threads)
+        allowed = turn_length(needed, threads)
+        call = pickle.dumps((take_turn, task, allowed, hurried_turn(threads), os.getpid()))
+        flight = _Flight(task, call, min(needed, allowed), needed > allowed or is_begun(task))
+        self._flights.add(flight)
+        self._long, self._bytes = self._long + flight.long, self._bytes + len(call)
+        return flight
+
+    def _launch(self, flights: list[_Flight], *, ahead: bool) -> None:
+        expected = {next(self._keys): flight.expected for flight in flights}
+        weight = self._tracker.terms.weight
+        futures = self._client.map(
+            self._call,
+            [flight.call for flight in flights],
+            key=list(expected),
+            priority=AHEAD_OF_THE_QUEUE if ahead else self._share.take(expected, weight),  # type: ignore[arg-type]
+            workers=self._roster.placement,
         )
-    if type(error) is ValueError:
-        return InputError(f"{error} {KEPT}")
-    cause = error if type(error) is RuntimeError else f"a worker: {spell_error(error)}"
-    return JobError(f"a task failed on {cause} {KEPT}")
+        for future, flight in zip(futures, flights, strict=True):
+            flight.copies.append(future)
+            self._by_key[future.key] = flight
+            future.add_done_callback(self._ended.put)
+
+    def _land(self, flight: _Flight) -> None:
+        self._flights.remove(flight)
+        self._long, self._bytes = self._long - flight.long, self._bytes - len(flight.call)
+        for future in flight.copies:
+            del self._by_key[future.key]
+            future.release()
+
+    def _collect(self, backlog: Backlog) -> None:
+        ended = []
+        with suppress(queue.Empty):
+            ended.append(self._ended.get(timeout=_PATIENCE_SECONDS))
+            while True:
+                ended.append(self._ended.get_nowait())
+        ended = [future for future in ended if future.key in self._by_key]
+        results = self._fetch([future for future in ended if future.status == "finished"])
+        for future in ended:
+            if (flight := self._by_key.get(future.key)) is None:
+                continue
+            # A task that finished on a worker now gone has its chunks in the store all the same.
+            if future.type is None:
+                self._retry(flight, future)
+            elif isinstance(result := results.get(future), float | bytes):
+                self._settle(flight, outcome_of(result), backlog)
+            else:
+                self._settle(flight, Outcome() if future.type is float else None, backlog)
+
+    def _fetch(self, finished: list["Future[Any]"]) -> dict["Future[Any]", Any]:
+        """Every rest, and now and then a pace. A worker that has just frozen is not waited for."""
+        wanted = [future for future in finished if future.type is not float]
+        if not self._pace.settled or time.monotonic() - self._timed > _SURVEY_SECONDS:
+            wanted += [future for future in finished if future.type is float][:8]
+        if not wanted:
+            return {}
+        return ask_all(self._client, wanted, lambda future: future.result(), _FETCH_SECONDS)
+
+    def _settle(self, flight: _Flight, outcome: Outcome | None, backlog: Backlog) -> None:
+        """`outcome` is None if it was lost on the way."""
+        self._land(flight)
+        if outcome is None or outcome.outage:
+            backlog.put_back(flight.task)
+            if outcome and outcome.outage:
+                self._hindrances.note_outage(outcome.outage)
+            return
+        if outcome.pace:
+            self._pace.observe(outcome.pace)
+            self._timed = time.monotonic()
+        self._hindrances.note_progress()
+        self._tracker.count(flight.task, outcome.rest)
+        if outcome.rest is not None:
+            backlog.put_back(outcome.rest)
+
+    def _retry(self, flight: _Flight, future: "Future[Any]") -> None:
+        """Raises an error unless the fault may be that of the worker alone."""
+        if future.status != "error":
+            raise JobError(f"the scheduler was lost or restarted, or dropped the tasks. {KEPT}")
+        error = future.exception()
+        if isinstance(error, KilledWorker):
+            raise JobError(
+                f"one task was running on several workers as they died, last on "
+                f"{error.last_worker.address}. Too little memory, or a plugin that crashes? {KEPT}"
+            )
+        self._roster.note_failure(error, flight.failed_on)
+        flight.copies.remove(future)
+        del self._by_key[future.key]
+        future.release()
+        if flight not in self._again:
+            self._again.append(flight)
+        self._surveyed = -math.inf  # the worker may be too new to be on the roster

@@ -39,5 +39,9 @@ def _remembered() -> list[str]:
     return []
 
 
+def state_folder() -> Path:
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "gofdist"
+
+
 def _folder() -> Path:
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "gofdist/jobs"
+    return state_folder() / "jobs"

@@ -1,10 +1,12 @@
 """The part of a submitted job that lives in the scheduler, and so outlasts its submitter."""
 
 import pickle
+import random
 import threading
 import time
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -14,29 +16,37 @@ from distributed.security import Security
 from gofdist.errors import JobError
 from gofdist.runner.clusters.connection import run_on_each
 from gofdist.runner.clusters.survey import survey
-from gofdist.runner.jobs.feeder import feed
+from gofdist.runner.jobs.docket import Docket, Entry
+from gofdist.runner.jobs.feeder import Feeder
 from gofdist.runner.jobs.rounds import Rounds
 from gofdist.runner.jobs.status import Status, job_status
+from gofdist.runner.jobs.tasks import work_seconds
+from gofdist.runner.jobs.terms import Terms
 from gofdist.runner.jobs.tracker import KEPT, CancelledError, Tracker
 from gofdist.store import Ledger, Store, Writer
-from gofdist.store.jobs import JobRecord, report_job
+from gofdist.store.jobs import JobRecord, cancel_requests, report_job
 from gofdist.store.outages import OUTAGE_SECONDS, patience
 
 _REMEMBERED = 200
+_ASSUMED_WORKERS = 4
+_WORKERS_TRIED = 8
+"""At random, as the first in the list may all be on one bad machine."""
 
 
 @dataclass(frozen=True)
 class Order:
     """All that the scheduler needs: it may have no sight of the store."""
 
-    address: str
     store: Store
     rounds: Rounds
+    terms: Terms
     wanted: int
     """The replications of the whole study."""
     replications: int
     seconds: float
     cancelled: set[str]
+    address: str = ""
+    unfit: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -47,72 +57,149 @@ class _Resident:
     tracker: Tracker
 
 
-_RESIDENTS: list[_Resident] = []
+@dataclass
+class _House:
+    """The jobs of this process."""
+
+    residents: list[_Resident] = field(default_factory=list)
+    door: threading.Lock = field(default_factory=threading.Lock)
+    docket: Docket | None = None
+    closing: bool = False
 
 
-def start(scheduler_id: str, order: Order) -> tuple[JobRecord, bool]:
-    """The job that will do the work, and whether it is new. The event loop runs one at a time."""
+_HOUSE = _House()
+
+
+def order_for(store: Store, terms: Terms) -> Order:
+    """For all that the store lacks."""
+    ledger = store.ledger()
+    missing = list(ledger.missing())
+    return Order(
+        store=store,
+        rounds=Rounds(store, missing, _ASSUMED_WORKERS, terms.task_seconds),
+        terms=terms,
+        wanted=ledger.wanted,
+        replications=sum(work.replications for work in missing),
+        seconds=work_seconds(store, missing),
+        cancelled=cancel_requests(store.objects),
+    )
+
+
+def keep_docket(docket: Docket | None) -> None:
+    """From now on, each job is on it until it ends."""
+    _HOUSE.docket, _HOUSE.closing = docket, False
+
+
+@contextmanager
+def leaving_jobs_unended() -> Iterator[None]:
+    """After the block the cluster stops, which its jobs must not take for their own failure."""
+    try:
+        yield
+    finally:
+        _HOUSE.closing = True
+        for job in _HOUSE.residents:
+            job.tracker.stop.set()
+
+
+def start(scheduler_id: str, order: Order, job: str | None = None) -> tuple[JobRecord, bool]:
+    """The job that will do the work, and whether it is new. A resumed `job` keeps its id."""
     scheduler = next(s for s in Scheduler._instances if s.id == scheduler_id)
-    writer = order.store.writer()
-    for other in _RESIDENTS:
-        record = other.tracker.record()
-        same_store = (other.writer.location, other.writer.identity) == (
-            writer.location,
-            writer.identity,
-        )
-        if same_store and record.state == "running" and not other.tracker.stop.is_set():
+    writer, residents = order.store.writer(), _HOUSE.residents
+    with _HOUSE.door:
+        if other := _running_in(writer):
+            record = other.tracker.record()
             if other.writer.revision >= writer.revision and record.id not in order.cancelled:
+                if job is None:
+                    other.tracker.terms = order.terms
+                    _enter(record.id, order)
                 return record, False
             other.tracker.stop.set()  # the new job includes what this one has left
-    tracker = Tracker(order.replications, order.seconds, scheduler=order.address)
-    ended = [job for job in _RESIDENTS if job.tracker.record().state != "running"]
-    for job in ended[:-_REMEMBERED]:
-        _RESIDENTS.remove(job)
-    _RESIDENTS.append(_Resident(order.store.design.spec.name, order.wanted, writer, tracker))
-    arguments = (scheduler.address, _as_client(scheduler.security), order, tracker)
+        tracker = Tracker(
+            order.replications, order.seconds, scheduler=order.address, terms=order.terms, job=job
+        )
+        ended = [old for old in residents if old.tracker.record().state != "running"]
+        for old in ended[:-_REMEMBERED]:
+            residents.remove(old)
+        residents.append(_Resident(order.store.design.spec.name, order.wanted, writer, tracker))
+        _enter(tracker.record().id, order)
+    arguments = (scheduler, order, tracker)
     threading.Thread(target=_carry_out, args=arguments, name="gofdist-job", daemon=True).start()
     return tracker.record(), True
+
+
+def _running_in(store: Writer) -> _Resident | None:
+    for job in _HOUSE.residents:
+        same = (job.writer.location, job.writer.identity) == (store.location, store.identity)
+        if same and job.tracker.record().state == "running" and not job.tracker.stop.is_set():
+            return job
+    return None
+
+
+def _enter(job: str, order: Order) -> None:
+    if _HOUSE.docket:
+        store = order.store
+        entry = Entry(job, store.location, store.identity, store.design.plugins, order.terms)
+        _HOUSE.docket.keep(entry)
+
+
+def _will_be_resumed(scheduler: Scheduler) -> bool:
+    return bool(_HOUSE.docket) and (_HOUSE.closing or scheduler.status.name != "running")
 
 
 def listing() -> list[Status]:
     return [
         job_status(job.name, job.writer.location, job.replications, job.tracker.record())
-        for job in _RESIDENTS
+        for job in _HOUSE.residents
     ]
 
 
-def _as_client(security: Security) -> Security:
+def client_of(scheduler: Scheduler) -> Client:
     """A scheduler need not have been given a client's certificate, so it shows its own."""
-    own = security.get_tls_config_for_role("scheduler")
-    return Security(
-        require_encryption=security.require_encryption,
+    own = scheduler.security.get_tls_config_for_role("scheduler")
+    security = Security(
+        require_encryption=scheduler.security.require_encryption,
         tls_ca_file=own["ca_file"],
         tls_ciphers=own["ciphers"],
         tls_client_cert=own["cert"],
         tls_client_key=own["key"],
     )
+    return Client(scheduler.address, security=security, set_as_default=False)
 
 
-def _carry_out(address: str, security: Security, order: Order, tracker: Tracker) -> None:
+def _carry_out(scheduler: Scheduler, order: Order, tracker: Tracker) -> None:
     reporter = _Reporter(order.store.writer())
+
+    def report(record: JobRecord) -> bool:
+        # In the store such a job has only stalled, and so can be cancelled meanwhile.
+        return _will_be_resumed(scheduler) or reporter.report(record)
+
     try:
         # An error goes into the record, which `status` and `jobs` show.
-        with suppress(Exception), tracker.reporting(reporter.report, submitted=True):
-            reporter.client = Client(address, security=security, set_as_default=False)
-            read_ledger = partial(_read_ledger, order.store, reporter.client, tracker)
-            for tasks in order.rounds(tracker.expect, read_ledger):
-                feed(reporter.client, tasks, tracker, may_grow=True)
+        with suppress(Exception), tracker.reporting(report, submitted=True):
+            try:
+                reporter.client = client_of(scheduler)
+                _feed(reporter.client, order, tracker)
+            finally:
+                if _HOUSE.docket and not _will_be_resumed(scheduler):
+                    _HOUSE.docket.drop(tracker.record().id)
     finally:
         if reporter.client is not None:
             reporter.client.close()
+
+
+def _feed(client: Client, order: Order, tracker: Tracker) -> None:
+    read_ledger = partial(_read_ledger, order.store, client, tracker)
+    with Feeder(client, tracker, may_grow=True, unfit=order.unfit) as feeder:
+        for backlog in order.rounds(tracker.expect, read_ledger):
+            feeder.feed(backlog)
 
 
 def _read_ledger(store: Store, client: Client, tracker: Tracker) -> Ledger:
     """Through a worker, if the scheduler cannot see the store."""
     call, deadline = pickle.dumps((_ledger_if_seen, store)), time.monotonic() + OUTAGE_SECONDS
     while not (ledger := _ledger_if_seen(store)):
-        workers = [worker for worker in survey(client).workers if not worker.silent]
-        for worker in workers[:8]:
+        workers = [worker for worker in survey(client).workers if worker.answers]
+        for worker in random.sample(workers, min(len(workers), _WORKERS_TRIED)):
             for reply in run_on_each(client, [worker], call).values():
                 if isinstance(reply, Ledger):
                     return reply
@@ -154,7 +241,8 @@ class _Reporter:
         client, replies = self.client, list[Any]()
         assert client is not None
         call = pickle.dumps((_report_unless_gone, self._writer, record))
-        for worker in [worker for worker in survey(client).workers if not worker.silent][:8]:
+        workers = [worker for worker in survey(client).workers if worker.answers]
+        for worker in random.sample(workers, min(len(workers), _WORKERS_TRIED)):
             replies += run_on_each(client, [worker], call).values()
             if replies and isinstance(replies[-1], bool):
                 return replies[-1]

@@ -5,8 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from gofdist.measures.precision import decide
-from gofdist.runner.jobs.tasks import TASK_SECONDS, divide, task_length, work_seconds
-from gofdist.runner.jobs.turns import Task
+from gofdist.runner.jobs.tasks import TASK_SECONDS, Backlog, work_seconds
 from gofdist.store import Ledger, Store, Work, Writer
 from gofdist.study.design import Group
 
@@ -52,7 +51,7 @@ class Rounds:
         self,
         expect: Callable[[int, float], None] = lambda replications, seconds: None,
         read_ledger: Callable[[], Ledger] | None = None,
-    ) -> Iterator[Iterator[Task | Review]]:
+    ) -> Iterator[Backlog]:
         """Each round must have ended before the next is asked for. `expect` is told its size."""
         design = self.store.design
         if design.spec.precision is None or not self.reviewed:
@@ -67,14 +66,10 @@ class Rounds:
                 yield self._tasks(due)
             if not (unsettled := [group for group in ledger.unsettled() if group in own]):
                 return
-            yield self._reviews(ledger.aimed(), unsettled)
+            yield Backlog(self.store, ready=self._reviews(ledger.aimed(), unsettled))
 
-    def _tasks(self, missing: Sequence[Work]) -> Iterator[Task]:
-        store = self.store
-        seconds = self.task_seconds or task_length(
-            store, work_seconds(store, missing), self.workers
-        )
-        return divide(store, missing, seconds)
+    def _tasks(self, missing: Sequence[Work]) -> Backlog:
+        return Backlog(self.store, missing, workers=self.workers, task_seconds=self.task_seconds)
 
     def _reviews(self, ledger: Ledger, groups: Collection[Group]) -> Iterator[Review]:
         design = self.store.design

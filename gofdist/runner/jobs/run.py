@@ -3,28 +3,31 @@
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
+
+from threadpoolctl import threadpool_limits
 
 from gofdist.errors import GofdistWarning, InputError, JobError
 from gofdist.runner.clusters.processes import start_fork_server
 from gofdist.runner.installation import spell_error
 from gofdist.runner.jobs.continuity import check_continuity
 from gofdist.runner.jobs.estimate import Estimate, estimate
-from gofdist.runner.jobs.rounds import Review, Rounds
+from gofdist.runner.jobs.rounds import Rounds
 from gofdist.runner.jobs.shards import Shard
-from gofdist.runner.jobs.tasks import TASK_SECONDS, work_seconds
+from gofdist.runner.jobs.tasks import TASK_SECONDS, Runnable, work_seconds
+from gofdist.runner.jobs.terms import Terms
+from gofdist.runner.jobs.timing import Timing, fitting_block, time_study
 from gofdist.runner.jobs.tracker import KEPT, CancelledError, Progress, Tracker
-from gofdist.runner.jobs.turns import Task
 from gofdist.store import Store, Work, outages
 from gofdist.store.damage import Verification
 from gofdist.store.jobs import report_job
 from gofdist.store.store import refusing_bad_storage
 from gofdist.study.design import Design
-from gofdist.study.extension import covers
+from gofdist.study.extension import asks_for_all
 from gofdist.study.plugins import Plugin
 
 if TYPE_CHECKING:
@@ -48,6 +51,8 @@ class Job:
     shard: Shard | None = None
     repairs: bool = False
     """Whether `missing` holds damaged blocks, which the ledger takes for finished."""
+    timing: Timing | None = None
+    """Of a study with plugins."""
 
 
 def draft_job(
@@ -58,7 +63,11 @@ def draft_job(
         store = Store.drafted(default_location(design) if location is None else location, design)
     with refusing_bad_storage():
         missing = _missing(store, design, shard)
-    job = Job(design, store, missing, estimate(store, missing), shard)
+    timing = _timed_plugins(store, missing)
+    if timing and not store.revision and (block := fitting_block(store, timing)) != store.block:
+        store = Store.drafted(store.location, design, block)
+        missing = _missing(store, design, shard)
+    job = Job(design, store, missing, estimate(store, missing), shard, timing=timing)
     if missing:
         check_continuity(store)
     for caution in job.estimate.cautions():
@@ -69,7 +78,7 @@ def draft_job(
             f'plugin power needs the raw values, and keep = "summary" drops them: {gridded} will '
             'have power only with --calibration oracle. For plugin power, set keep = "all".'
         )
-    if missing and not covers(design, store.design):
+    if missing and not asks_for_all(design, store.design):
         _warn(
             f"{store.location} holds more of this study than the spec asks for, and all of it will "
             f"be completed: {job.estimate.replications:,} replications."
@@ -77,12 +86,25 @@ def draft_job(
     return job
 
 
+def stored_design(location: str | os.PathLike[str], plugins: tuple[Plugin, ...] = ()) -> Design:
+    """The whole study that a store holds."""
+    return Store.open(location).design.with_plugins(plugins)
+
+
 def draft_repair(found: Verification, plugins: tuple[Plugin, ...] = ()) -> Job:
     store, lost = found.store, found.lost_work()
     if lost:
         store = replace(store, design=store.design.with_plugins(plugins))
         check_continuity(store)
-    return Job(store.design, store, lost, estimate(store, lost), repairs=True)
+    timing = _timed_plugins(store, lost)
+    return Job(store.design, store, lost, estimate(store, lost), repairs=True, timing=timing)
+
+
+def _timed_plugins(store: Store, missing: list[Work]) -> Timing | None:
+    if store.design.plugins and missing:
+        with suppress(Exception):  # a task will meet the error too, and report it
+            return time_study(store, missing)
+    return None
 
 
 def default_location(design: Design) -> str:
@@ -96,7 +118,7 @@ def run_job(
     scheduler: "str | Connection | None" = None,
     cluster: "ClusterFile | None" = None,
     insecure: bool = False,
-    task_seconds: float | None = None,
+    terms: Terms = Terms(),  # noqa: B008
     on_progress: Callable[[Progress], None] = lambda progress: None,
     meanwhile: Callable[[], object] = lambda: None,
 ) -> Store:
@@ -111,43 +133,49 @@ def run_job(
     job.estimate.check_disk(job.store.location)
     if not job.missing:
         return _prepared(job)
-    seconds = work_seconds(job.store, job.missing)
-    with _client(job, seconds, workers, scheduler, cluster, insecure, meanwhile) as client:
+    seconds = job.timing.core_seconds if job.timing else work_seconds(job.store, job.missing)
+    if workers is None and scheduler is None and cluster is None and not job.shard:
+        from dask.system import CPU_COUNT
+
+        workers = min(CPU_COUNT, terms.max_workers or CPU_COUNT)
+    with _client(job, seconds, workers, scheduler, cluster, insecure, meanwhile) as (client, unfit):
         store, missing = _prepared(job), job.missing
         if not job.repairs:  # another process may have made, extended or filled it meanwhile
             missing = _missing(store, job.wanted, job.shard)
-            seconds = work_seconds(store, missing)
         tracker = Tracker(
             sum(work.replications for work in missing),
-            seconds,
+            work_seconds(store, missing),
             shard=None if job.shard is None else str(job.shard),
             scheduler=_address(client) if client and (scheduler or cluster) else None,
+            terms=terms,
         )
         tracker.workers = _threads(client) if client else 1
         most = max(tracker.workers, cluster.limits[1] if cluster else 1)
-        rounds = Rounds(store, missing, most, task_seconds, reviewed=not job.repairs)
+        rounds = Rounds(store, missing, most, terms.task_seconds, reviewed=not job.repairs)
 
         def show() -> None:
             on_progress(tracker.progress())
 
         with tracker.reporting(partial(report_job, store.writer())):
             show()
-            for tasks in rounds(tracker.expect):
-                if client is None:
-                    _run_here(tasks, tracker, show)
-                else:
-                    from gofdist.runner.jobs.feeder import feed
+            if client is None:
+                with threadpool_limits(1):
+                    for backlog in rounds(tracker.expect):
+                        _run_here(backlog, tracker, show)
+                return store
+            from gofdist.runner.jobs.feeder import Feeder
 
-                    feed(
-                        client, tasks, tracker, may_grow=bool(scheduler or cluster), on_change=show
-                    )
+            may_grow = bool(scheduler or cluster)
+            with Feeder(client, tracker, may_grow=may_grow, unfit=unfit) as feeder:
+                for backlog in rounds(tracker.expect):
+                    feeder.feed(backlog, show)
     return store
 
 
 def _prepared(job: Job) -> Store:
     if job.repairs:
         return job.store.restore_metadata()
-    return Store.prepare(job.store.location, job.wanted)
+    return Store.prepare(job.store.location, job.wanted, job.store.block)
 
 
 def _missing(store: Store, wanted: Design, shard: Shard | None) -> list[Work]:
@@ -166,10 +194,10 @@ def _client(
     cluster: "ClusterFile | None",
     insecure: bool,
     meanwhile: Callable[[], object],
-) -> Iterator["Client | None"]:
-    """None for a shard on one core, which opens no socket at all."""
+) -> Iterator[tuple["Client | None", dict[str, str]]]:
+    """With its unfit workers. None for a shard on one core, which opens no socket at all."""
     if job.shard and workers in (None, 1) and scheduler is None and cluster is None:
-        yield None
+        yield None, {}
         return
     if scheduler is not None:
         from gofdist.runner.clusters.connection import Connection, check_workers_can_write
@@ -177,8 +205,7 @@ def _client(
         with (
             Connection(scheduler) if isinstance(scheduler, str) else scheduler
         ).client() as client:
-            check_workers_can_write(client, job.store.location)
-            yield client
+            yield client, check_workers_can_write(client, job.store.location)
         return
     if workers is not None and workers < 1:
         raise InputError("workers must be at least 1.")
@@ -197,7 +224,7 @@ def _client(
         dask.config.set(settings),
         cluster_client(file, insecure=insecure, processes=processes) as client,
     ):
-        yield client
+        yield client, {}
 
 
 def _address(client: "Client") -> str:
@@ -212,8 +239,9 @@ def _threads(client: "Client") -> int:
     return threads_of(client)
 
 
-def _run_here(tasks: Iterator[Task | Review], tracker: Tracker, show: Callable[[], None]) -> None:
+def _run_here(backlog: Iterable[Runnable], tracker: Tracker, show: Callable[[], None]) -> None:
     tracker.count()
+    tasks = iter(backlog)
     task = next(tasks, None)
     retrying = outages.Retrier(task.writer.location if task else "")
     while task is not None:

@@ -1,63 +1,60 @@
-"""Even shares of a cluster for its jobs, by start-time fair queueing (Goyal, Vin and Cheng, 1996).
+"""Fair shares of a cluster for its jobs, by start-time fair queueing (Goyal, Vin and Cheng, 1996).
 
-Each job counts the seconds of work that it has sent, and a task's count is its place in the queue.
-A job's count never lags the place that the others have reached, so a new job has nothing to catch
-up on. Jobs tell each other their places through the scheduler.
+Each job counts the seconds of work that it has sent, divided by its weight, and a task's count is
+its place in the queue. The scheduler's clock is the furthest place that has reached a worker. No
+count lags the clock, and no job can hold the clock back, so none ever has anything to catch up on.
 """
 
-import statistics
-from collections import deque
-from collections.abc import Iterable
+import math
+from collections.abc import Sequence
 
-from gofdist.runner.clusters.survey import QUERY_PRIORITY
-from gofdist.runner.jobs.tasks import TASK_SECONDS, crowded_length
-from gofdist.runner.jobs.turns import LONGEST_TURN_SECONDS
+from gofdist.runner.clusters.survey import QUERY_PRIORITY, Claim
 
 HEAD_START_SECONDS = 4.0
 """So much of each job goes before all else, which is the whole of a small one."""
-SHORTEST_TURN_SECONDS = 1.0
-_HURRIED_TURN_SECONDS = 0.3
-_PACES = 7
+AHEAD_OF_THE_QUEUE = -0.5
+"""Dask's priority for a task that has had its wait. A place p has −1 − p."""
 
 
-def hurried_turn(threads: int) -> float:
-    """The seconds that a task is allowed while a query is under way."""
-    return max(_HURRIED_TURN_SECONDS, crowded_length(threads))
+def allotment(threads: int, weight: float, others: Sequence[Claim]) -> float:
+    """The threads that fall to a job that could use them all. What one cannot use, the rest get."""
+    left, weights = float(threads), weight + sum(other.weight for other in others)
+    for other in sorted(others, key=lambda other: other.threads / other.weight):
+        if other.threads >= left * other.weight / weights:
+            break
+        left, weights = left - other.threads, weights - other.weight
+    return left * weight / weights
+
+
+def window(allotted: float, *, narrow: bool, may_grow: bool) -> int:
+    """How many of a job's tasks the scheduler holds.
+
+    A worker holds up to two for each thread, so a `narrow` window only just keeps it busy. Dask's
+    adaptive clusters ask for a worker for each five seconds of work that they can see: with eight
+    tasks of a second or more for each thread, they see enough to grow quickly.
+    """
+    if narrow:
+        return 1 + math.ceil(2 * allotted)
+    return math.ceil(32 + 8 * allotted if may_grow else 16 + 4 * allotted)
 
 
 class Share:
     def __init__(self) -> None:
         self._count, self._head_start = 0.0, HEAD_START_SECONDS
-        self._paces: deque[float] = deque(maxlen=_PACES)
-        self.pace = 1.0
-        """Seconds that tasks lately took for each that the cost model gave them."""
+        self._charged: dict[str, float] = {}
 
-    @property
-    def timed(self) -> bool:
-        return len(self._paces) == _PACES
-
-    def observe(self, pace: float) -> None:
-        self._paces.append(pace)
-        self.pace = statistics.median(self._paces)
-
-    def turn(self, modelled: float, threads: int) -> tuple[float, float]:
-        """The seconds that a task is allowed, and those that it is expected to take."""
-        longest = min(max(1.25 * TASK_SECONDS, crowded_length(threads)), LONGEST_TURN_SECONDS)
-        allowed = min(max(SHORTEST_TURN_SECONDS, 3 * self.pace * modelled), longest)
-        return allowed, min(self.pace * modelled, allowed)
-
-    def take(self, seconds: float) -> tuple[float, int]:
-        """The place of the next work, and Dask's priority for it."""
-        place = self._count
+    def take(self, expected: dict[str, float], weight: float) -> float:
+        """Dask's priority for some tasks, from the seconds that each is expected to take."""
         if self._head_start > 0:
-            self._head_start -= seconds
-            return place, QUERY_PRIORITY + 1
-        self._count += seconds
-        return place, -1 - round(1000 * place)
+            self._head_start -= sum(expected.values())
+            return QUERY_PRIORITY + 1
+        place = self._count
+        self._count += sum(expected.values()) / weight
+        self._charged |= expected
+        return -1 - place
 
-    def reached(self, places: Iterable[float], threads: int) -> float:
-        """From the places of this job's unfinished tasks, of which the first may be running."""
-        return next(iter(sorted(places)[threads:]), self._count)
-
-    def keep_up(self, others_reached: float) -> None:
-        self._count = max(self._count, others_reached)
+    def keep_up(self, clock: float, ended: dict[str, float], weight: float) -> None:
+        """Tasks that have `ended` count for the seconds that they really took."""
+        for key in ended.keys() & self._charged.keys():
+            self._count += (ended[key] - self._charged.pop(key)) / weight
+        self._count = max(self._count, clock)

@@ -36,6 +36,8 @@ class Status:
     """Since a running job last finished a task."""
     waiting: str | None = None
     """What holds it up, where that is known."""
+    set_aside: str | None = None
+    """The workers that it does not use, and why."""
 
     @property
     def share(self) -> float:
@@ -86,6 +88,7 @@ def study_status(store: Store) -> Status:
         error=errors[-1] if errors else None,
         quiet_seconds=_quiet_seconds(live),
         waiting=next((record.waiting for record in live if record.waiting), None),
+        set_aside=next((record.set_aside for record in live if record.set_aside), None),
     )
 
 
@@ -122,14 +125,15 @@ def job_status(study: str, location: str, wanted: int, record: JobRecord) -> Sta
         state=record.state,
         replications=wanted - record.total_replications + record.replications,
         total_replications=wanted,
-        workers=record.workers * running,
+        workers=record.workers if running else 0,
         rate=record.rate if running else None,
         seconds_left=record.seconds_left if running else None,
         scheduler=record.scheduler,
         updated=record.updated,
         error=record.error,
-        quiet_seconds=_quiet_seconds([record] * running),
+        quiet_seconds=_quiet_seconds([record] if running else []),
         waiting=record.waiting,
+        set_aside=record.set_aside if running else None,
     )
 
 

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 
 from gofdist.errors import JobError
 from gofdist.runner.installation import spell_error
+from gofdist.runner.jobs.terms import Terms
 from gofdist.store import outages
 from gofdist.store.jobs import JobRecord
 
 if TYPE_CHECKING:
-    from gofdist.runner.jobs.rounds import Review
-    from gofdist.runner.jobs.turns import Task
+    from gofdist.runner.jobs.tasks import Runnable
 
 KEPT = "Finished blocks are kept: run it again to resume."
 SLOWEST_BEAT_SECONDS = 10.0
@@ -65,16 +65,20 @@ class Tracker:
         *,
         shard: str | None = None,
         scheduler: str | None = None,
+        terms: Terms | None = None,
+        job: str | None = None,
     ) -> None:
-        """`seconds` is the whole of the work by the cost model."""
+        """`seconds` is the whole of the work by the cost model. A resumed `job` keeps its id."""
+        self.terms = terms or Terms()
         self.stop = threading.Event()
         self.workers = 0
         self.waiting: str | None = None
+        self.set_aside: str | None = None
         self._seconds, self._replications, self._spent = seconds, 0, 0.0
         self._marks: deque[tuple[float, int, float]] = deque()
         self._counting = threading.Lock()
         self._record = JobRecord(
-            id=uuid.uuid4().hex[:12],
+            id=job or uuid.uuid4().hex[:12],
             shard=shard,
             scheduler=scheduler,
             machine=this_machine(),
@@ -98,9 +102,7 @@ class Tracker:
             self._record.total_replications = self._replications + replications
             self._seconds = self._spent + seconds
 
-    def count(
-        self, finished: "Task | Review | None" = None, rest: "Task | Review | None" = None
-    ) -> None:
+    def count(self, finished: "Runnable | None" = None, rest: "Runnable | None" = None) -> None:
         """Call also while waiting: the clock starts with the first worker."""
         now, marks = time.monotonic(), self._marks
         with self._counting:
@@ -133,7 +135,8 @@ class Tracker:
         now = vars(self.progress())
         keys = ("replications", "workers", "rate", "seconds_left", "waiting")
         shared = {key: now[key] for key in keys}
-        return self._record.model_copy(update=shared | {"updated": time.time()})
+        shared |= {"set_aside": self.set_aside, "updated": time.time()}
+        return self._record.model_copy(update=shared)
 
     @contextmanager
     def reporting(
@@ -179,10 +182,8 @@ class Tracker:
         if not submitted:
             # The outage may be what ended the job, and a user who interrupts it will not wait.
             seconds = max(0, outages.OUTAGE_SECONDS - self.quiet_seconds)
-            with (
-                suppress(Exception),
-                outages.patience(seconds * (self._record.state != "cancelled")),
-            ):
+            patience = outages.patience(0 if self._record.state == "cancelled" else seconds)
+            with suppress(Exception), patience:
                 report(self.record())
             return
         deadline, pause = time.monotonic() + _SUBMITTED_PERSISTENCE_SECONDS, _FASTEST_BEAT_SECONDS

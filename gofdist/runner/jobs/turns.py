@@ -10,14 +10,13 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gofdist.core.numerics.allocator import keep_freed_memory
 from gofdist.core.numerics.streams import TILE, Generators, batch_size
 from gofdist.core.numerics.summaries import Summary, Values
 from gofdist.store import Work, Writer
@@ -68,6 +67,8 @@ class Task:
     """Of the first block."""
     generators: Generators = field(default_factory=dict)
     """As that left them."""
+    pace: float | None = None
+    """Of the turn that handed it back: the seconds taken for each that the cost model gave."""
 
     @property
     def replications(self) -> int:
@@ -85,8 +86,6 @@ class Task:
 
     def run(self, seconds: float = math.inf) -> "Task | None":
         """Stops at a convenient point after about so long, and returns the rest, if any."""
-        keep_freed_memory()
-        use_one_thread()
         return _Turn(self, seconds).take()
 
 
@@ -96,6 +95,7 @@ class _Turn:
         self._began, self._generators = time.monotonic(), deepcopy(task.generators)
         self._pace: float | None = None
         """Seconds taken for each that the model gave the last slice."""
+        self._slices = 0
         self._extended = self._writer.check()
         self._short: list[Piece] = []
         """The blocks written that an extension would lengthen."""
@@ -116,9 +116,16 @@ class _Turn:
             for start in range(work.start, work.stop, self._writer.of(work.cell).block):
                 left = Piece(work._replace(start=start), each)
                 if (paused := self._fill_block(left, begun, write)) is not None:
-                    done += [work._replace(stop=start)] * (start > work.start)
-                    rest = (left, *pieces[index + 1 :])
-                    return Task(self._task.simulator, self._writer, rest, paused, self._generators)
+                    if start > work.start:
+                        done.append(work._replace(stop=start))
+                    return replace(
+                        self._task,
+                        pieces=(left, *pieces[index + 1 :]),
+                        begun=paused,
+                        generators=self._generators,
+                        # A first slice may have compiled.
+                        pace=self._pace if self._slices > 1 else None,
+                    )
                 begun, self._generators = Begun(), {}
             done.append(work)
         return None
@@ -163,7 +170,8 @@ class _Turn:
                 write(writer.write_summary, cell, column, start, begun.summaries[i])
             else:
                 write(writer.write_values, cell, column, start, begun.column(i))
-        self._short += [piece] * (length < writer.block)
+        if length < writer.block:
+            self._short.append(piece)
         return None
 
     def _is_over(self, begun: Begun, next_seconds: float) -> bool:
@@ -188,6 +196,7 @@ class _Turn:
         began = time.perf_counter()
         rows = self._task.simulator.simulate(cell, columns, start, stop, self._generators)
         self._pace = (time.perf_counter() - began) / (stop - start) / piece.each
+        self._slices += 1
         return rows
 
 

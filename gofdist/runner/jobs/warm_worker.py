@@ -5,7 +5,7 @@ import gc
 gc.disable()
 try:
     from gofdist.core.numerics.code_cache import start_runtime
-    from gofdist.runner.jobs import feeder  # noqa: F401
+    from gofdist.runner.jobs import on_worker  # noqa: F401
 
     start_runtime()
 finally:
