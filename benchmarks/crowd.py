@@ -6,8 +6,8 @@ import subprocess
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +20,13 @@ from gofdist.runner.clusters.connection import Connection, threads_of
 
 _WORKERS = 256
 _SAMPLE_SECONDS = 1e-3
+"""A block then takes 4 s, as one of built-in statistics does at most."""
+_LONG_SAMPLE_SECONDS, _LONG_BLOCK = 2.8e-4, 65_536
+"""Such a block takes 18 s, which is near the most, and needs several turns."""
 _SETTLING_SECONDS, _MEASURED_SECONDS = 25, 60
 
 
-def _spec(n: int, cells: int = 100, replications: int = 10**6) -> dict[str, Any]:
+def _spec(n: int, replications: int, cells: int = 100) -> dict[str, Any]:
     """A job is known by its n."""
     laws = [f"weibull({2 + k})" for k in range(cells - 1)]
     keys = {"scheme": "complete", "n": n, "statistics": ["sleepy"], "alternatives": laws}
@@ -93,36 +96,43 @@ def _watch(name: str, scheduler: psutil.Process, workers: int) -> list[str]:
     ]
 
 
-def _submit(address: str, plugin: str, n: int, **terms: Any) -> gofdist.Job:
-    return gofdist.submit(_spec(n), f"{n}.zarr", scheduler=address, plugins=[plugin], **terms)
+def _submit(address: str, n: int, **terms: Any) -> gofdist.Job:
+    spec = _spec(n, replications=10**6)
+    return gofdist.submit(spec, f"{n}.zarr", scheduler=address, plugins="sleepy.py", **terms)
 
 
-def _shared(lost: list[float]) -> Iterator[list[str]]:
-    plugin = write_plugin(_SAMPLE_SECONDS)
+def _shared() -> Iterator[list[str]]:
+    write_plugin(_SAMPLE_SECONDS)
     with _cluster(_WORKERS) as (scheduler, address):
-        jobs = [_submit(address, plugin, 20)]
-        yield _watch("1 job", scheduler, _WORKERS)
-        jobs += [_submit(address, plugin, n) for n in range(21, 28)]
-        yield _watch("8 jobs", scheduler, _WORKERS)
+        _submit(address, 3)
+        yield _watch("256 workers, 1 job", scheduler, _WORKERS)
+        for n in range(4, 11):
+            _submit(address, n)
+        yield _watch("256 workers, 8 jobs", scheduler, _WORKERS)
+
+
+def _restarted() -> Iterator[list[str]]:
+    write_plugin(_LONG_SAMPLE_SECONDS)
+    with _cluster(_WORKERS) as (scheduler, address):
+        keys = {"scheduler": address, "plugins": "sleepy.py"}
+        jobs = [gofdist.submit(_spec(n, _LONG_BLOCK, 3000), str(n), **keys) for n in (3, 4)]
+        yield _watch("256 workers, 2 jobs with blocks of 18 s", scheduler, _WORKERS)
     computed = sum(count for *_, count in _sleeps())
     stored = sum(job.status().replications for job in jobs)
-    lost.append((computed - stored) * _SAMPLE_SECONDS / _WORKERS)
+    lost = (computed - stored) * _LONG_SAMPLE_SECONDS / _WORKERS
     with _cluster(_WORKERS) as (scheduler, address):
-        yield _watch("The same 8, after a kill and a restart", scheduler, _WORKERS)
-        for job in jobs:
-            job.cancel()
+        name = f"The same, resumed after a kill that lost {lost:.1f} s of each worker's work"
+        yield _watch(name, scheduler, _WORKERS)
 
 
-def _smaller() -> Iterator[list[str]]:
-    plugin = write_plugin(_SAMPLE_SECONDS)
+def _unequal() -> Iterator[list[str]]:
+    write_plugin(_SAMPLE_SECONDS)
     with _cluster(64) as (scheduler, address):
-        jobs = [_submit(address, plugin, 28)]
+        _submit(address, 3)
         yield _watch("64 workers, 1 job", scheduler, 64)
-        jobs += [_submit(address, plugin, 29, priority=1)]
-        jobs += [_submit(address, plugin, 30, max_workers=4)]
+        _submit(address, 4, priority=1)
+        _submit(address, 5, max_workers=4)
         yield _watch("With one of priority 1, and one of at most 4 workers", scheduler, 64)
-        for job in jobs:
-            job.cancel()
 
 
 def _short_job() -> list[str]:
@@ -142,12 +152,16 @@ def _short_job() -> list[str]:
     ]
 
 
+def _apart(part: Callable[[], Iterator[list[str]]]) -> Iterator[list[str]]:
+    """In a folder of its own, so that its cluster resumes no other's jobs."""
+    Path(part.__name__).mkdir()
+    with chdir(part.__name__):
+        yield from part()
+
+
 def main() -> None:
     os.environ["XDG_STATE_HOME"] = str(Path("state").absolute())
-    header = ["Jobs", "Busy", "Shares", "Largest to smallest", "Scheduler's CPU", "Its files"]
-    header += ["Machine's CPU"]
-    lost: list[float] = []
-    print_table(f"{_WORKERS} sleeping workers: a minute each", header, _shared(lost))
-    print_table("Fewer workers", header, _smaller())
-    restart = ["Work lost to the kill, for each worker", f"{lost[0]:.1f} s"]
-    print_table("One run each", ["What", "Found"], [restart, _short_job()])
+    header = ["What", "Busy", "Shares", "Largest to smallest", "Scheduler's CPU", "Its files"]
+    rows = (row for part in (_shared, _restarted, _unequal) for row in _apart(part))
+    print_table("Sleeping workers: a minute each", [*header, "Machine's CPU"], rows)
+    print_table("A short job: one run", ["What", "Found"], [_short_job()])

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from gofdist.runner.jobs.terms import Terms
     from gofdist.study.design import Design
 
+_TIMING_SECONDS = 10.0
+
 
 def _study_options(command: Command) -> Command:
     options = (
@@ -288,7 +290,7 @@ def _print_estimate(job: "Job", workers: int, terms: "Terms") -> None:
     free = "" if estimate.free_bytes is None else f" ({spell_bytes(estimate.free_bytes)} free)"
     room = "" if estimate.free_files is None else f" (room for {estimate.free_files:,})"
     with stage("timing the study"):
-        seconds = (job.timing or time_study(job.store, job.missing)).core_seconds
+        seconds = time_study(job.store, job.missing, _TIMING_SECONDS).core_seconds
     cores = f"{workers:,} workers" if workers > 1 else "1 worker"
     hours = f"{seconds / 3600:,.0f}" if seconds >= 36_000 else f"{round(seconds / 3600, 4):.2g}"
     timed = "timed on this machine" + (", with the plugins" if design.plugins else "")

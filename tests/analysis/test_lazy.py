@@ -1,12 +1,18 @@
-"""Grouping series into tasks changes no result."""
+"""Grouping series into tasks, or splitting one among them, changes no result."""
 
 import pickle
 
+import dask
 import pytest
 import xarray as xr
+from dask.callbacks import Callback
 
 from gofdist.analysis import lazy
+from gofdist.analysis.density import densities
+from gofdist.measures import passes
 from gofdist.stages import listening
+from gofdist.store import Series
+from gofdist.study.cost import CostModel
 from tests.support import simulate
 
 
@@ -39,6 +45,45 @@ def test_groups_give_what_single_series_do(results, monkeypatch, fewest, query, 
     sent = pickle.loads(pickle.dumps(grouped))
     xr.testing.assert_identical(sent.compute(), single.compute())
     assert fewest > 4 or tasks(grouped) <= tasks(single) / 2
+
+
+@pytest.fixture(scope="module")
+def long(tmp_path_factory):
+    """Series of 36 blocks, which are too long to be sorted in memory."""
+    keys = {"n": [5], "observed": [0.8], "statistics": ["ad"], "replications": 36 * 4096 - 7}
+    kinds = {
+        "all": {"estimates": True},
+        "summary": {"keep": "summary"},
+        "grid": {"scheme": "type1"},
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(CostModel, "block_length", lambda model: 4096)
+        return {k: simulate(tmp_path_factory.mktemp(k), **keys | v) for k, v in kinds.items()}
+
+
+@pytest.mark.parametrize(
+    ("kind", "query"),
+    [
+        *(("all", query) for query in ("table", "power", "moments", "estimates", "converge")),
+        *(("summary", query) for query in ("table", "power", "moments")),
+        *(("all", "density"), ("summary", "density"), ("grid", "power")),
+    ],
+)
+def test_no_task_reads_more_than_its_part_of_a_vast_series(long, monkeypatch, kind, query):
+    def ask():
+        return densities(long[kind]) if query == "density" else getattr(long[kind], query)()
+
+    whole = ask().compute()
+    monkeypatch.setattr(passes, "_PART_BLOCKS", 4)
+    split, reads, read = pickle.loads(pickle.dumps(ask())), [], Series._read
+    monkeypatch.setattr(Series, "_read", lambda *at: reads[-1].add(at[1]) or read(*at))
+    with dask.config.set(scheduler="sync"), Callback(pretask=lambda *_: reads.append(set())):
+        found = split.compute()
+    assert max(map(len, reads)) == 4
+    if query in ("moments", "estimates"):  # their sums are rounded in another order
+        xr.testing.assert_allclose(found, whole, rtol=1e-9)
+    else:
+        xr.testing.assert_identical(found, whole)
 
 
 def test_a_query_tells_how_far_it_is(results):

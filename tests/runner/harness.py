@@ -16,6 +16,7 @@ import xarray as xr
 from tests.support import cli, cli_process, simulate, write_spec
 
 # The statistic waits in each cell with n = 12 while the gate is shut, and fails there on request.
+# If `only` names a process, the gate holds no other.
 GATE = """
 import os, pathlib, time, traceback
 import gofdist
@@ -27,10 +28,15 @@ def gated(samples):
         return samples.cdf[:, 0]
     if samples.n == 12 and (gate / "fail").exists():
         raise ZeroDivisionError((gate / "fail").read_text())
-    if samples.n == 12 and (gate / "shut").exists():
+
+    def is_shut():
+        only = (gate / "only").exists() and (gate / "only").read_text()
+        return (gate / "shut").exists() and only in (False, "", str(os.getpid()))
+
+    if samples.n == 12 and is_shut():
         (gate / f"{{os.getpid()}}.held").touch()
         deadline = time.monotonic() + 120
-        while (gate / "shut").exists() and time.monotonic() < deadline:
+        while is_shut() and time.monotonic() < deadline:
             time.sleep(0.02)
     return samples.cdf[:, 0]
 """

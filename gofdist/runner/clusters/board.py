@@ -33,7 +33,7 @@ class Board(SchedulerPlugin):
     name = NAME
 
     def __init__(self, scheduler: Scheduler) -> None:
-        self._scheduler, self._build = scheduler, dask_build(get_versions())
+        self._scheduler, self._versions = scheduler, get_versions()
         self._silence = self._lateness = math.inf
         self._claims: dict[str, tuple[float, int, float]] = {}
         """Each job's weight, the threads that it could use, and when it said so."""
@@ -56,7 +56,8 @@ class Board(SchedulerPlugin):
         ended = self._ended.pop(job or "", {})
         if job is not None and claim is not None:
             self._claims[job], self._ended[job] = (*claim, time()), {}
-        self._review()
+        if job is None or not self._ticking:
+            self._review()
         workers = list(map(self._describe, self._scheduler.workers.values()))
         return workers, self._late(job) if job else {}, ended, others, self._clock
 
@@ -124,8 +125,10 @@ class Board(SchedulerPlugin):
         return seconds if seconds > self._lateness else 0.0
 
     def _unlike(self, state: Any) -> str | None:
-        build = dask_build(state.versions)
-        return None if build == self._build else f"{build}, and the scheduler has {self._build}"
+        if state.versions.get("packages") == self._versions["packages"]:
+            return None
+        theirs, ours = dask_build(state.versions), dask_build(self._versions)
+        return None if theirs == ours else f"{theirs}, and the scheduler has {ours}"
 
     def _describe(self, state: Any) -> tuple[Any, ...]:
         return (

@@ -2,9 +2,9 @@
 
 import asyncio
 import pickle
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import cloudpickle
 from distributed import Client, Scheduler
@@ -20,8 +20,6 @@ LATE_SECONDS = 30.0
 ANSWER_SECONDS = 15.0
 QUERY_PRIORITY = 1_000_000
 """The most that a query has. Simulation has less than zero."""
-
-Asked = TypeVar("Asked", bound=Hashable)
 
 
 class Worker(NamedTuple):
@@ -123,30 +121,20 @@ def within(client: Client, call: Callable[[], Any], seconds: float | None = None
     return client.sync(call, callback_timeout=seconds or ANSWER_SECONDS)
 
 
-def ask_all(
-    client: Client,
-    subjects: Iterable[Asked],
-    question: Callable[[Asked], Any],
-    seconds: float | None = None,
-) -> dict[Asked, Any]:
-    """The result or the error of each call of the client's that ends in time. All go at once."""
-
-    async def ask() -> dict[Asked, Any]:
-        asked = {subject: asyncio.ensure_future(question(subject)) for subject in subjects}
-        if asked:
-            await asyncio.wait(asked.values(), timeout=seconds or ANSWER_SECONDS)
-        return {
-            subject: reply.exception() or reply.result()
-            for subject, reply in asked.items()
-            if not (reply.cancel() or reply.cancelled())
-        }
-
-    return dict(client.sync(ask))
-
-
 def ask_each(
     client: Client, workers: list[Worker], question: Callable[[str], Any]
 ) -> dict[Worker, Any]:
     """`question(address)` is a call of the client's. A worker that does not answer is left out."""
     raise_file_limit(files_for(len(workers)))  # each question has a connection of its own
-    return ask_all(client, [w for w in workers if w.answers], lambda w: question(w.address))
+
+    async def ask() -> dict[Worker, Any]:
+        asked = {w: asyncio.ensure_future(question(w.address)) for w in workers if w.answers}
+        if asked:
+            await asyncio.wait(asked.values(), timeout=ANSWER_SECONDS)
+        return {
+            w: reply.exception() or reply.result()
+            for w, reply in asked.items()
+            if not reply.cancel()
+        }
+
+    return dict(client.sync(ask))

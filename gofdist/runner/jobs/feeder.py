@@ -4,7 +4,6 @@ import itertools
 import math
 import os
 import pickle
-import queue
 import time
 import uuid
 from collections import deque
@@ -16,10 +15,11 @@ from typing import Any, Self
 from distributed import Client, Future, KilledWorker
 
 from gofdist.errors import JobError
-from gofdist.runner.clusters.survey import Claim, Survey, ask_all, survey
+from gofdist.runner.clusters.survey import Claim, Survey, survey, within
 from gofdist.runner.installation import guarded_call
+from gofdist.runner.jobs.endings import Endings
 from gofdist.runner.jobs.hindrances import Hindrances
-from gofdist.runner.jobs.on_worker import Outcome, outcome_of, take_turn
+from gofdist.runner.jobs.on_worker import Unfinished, take_turn
 from gofdist.runner.jobs.roster import Roster
 from gofdist.runner.jobs.sharing import AHEAD_OF_THE_QUEUE, Share, allotment, window
 from gofdist.runner.jobs.tasks import Backlog, Pace, Runnable, hurried_turn, is_begun, turn_length
@@ -29,7 +29,6 @@ _WINDOW_BYTES = 128 << 20
 _PATIENCE_SECONDS = 0.25
 _SURVEY_SECONDS = 1.0
 _BATCH_SECONDS = 1.0
-_FETCH_SECONDS = 5.0
 _CLAIMED_SECONDS = 5.0
 """A job claims as many workers as would end it in this time, as Dask's adaptive clusters do."""
 _MOST_COPIES = 3
@@ -68,21 +67,27 @@ class Feeder:
         self._by_key: dict[Any, _Flight] = {}
         self._again: list[_Flight] = []
         self._long = self._bytes = 0
-        self._ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        self._endings = Endings(client)
+        self._modelled: dict[Any, float] = {}
+        self._measured: dict[Any, float] = {}
+        """The seconds of tasks that have ended. The two come by different ways, in any order."""
         self._turns: deque[float] = deque([0.0], _TURNS_REMEMBERED)
         self._allotted, self._alone = 0.0, True
-        self._surveyed = self._timed = -math.inf
+        self._surveyed = -math.inf
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._tracker.waiting = None
-        for flight in list(self._flights):
-            self._land(flight)
+        futures = [future for flight in self._flights for future in flight.copies]
         if self._client.status == "running" and self._hindrances.scheduler_answers:
             with suppress(Exception):
+                # All at once: each that is merely released would make room for the next.
+                within(self._client, lambda: self._client.cancel(futures))
                 survey(self._client, self._name)
+        for flight in list(self._flights):
+            self._land(flight)
 
     def feed(self, backlog: Backlog, on_change: Callable[[], None] = lambda: None) -> None:
         """Returns when all of it has run."""
@@ -119,15 +124,23 @@ class Feeder:
             self._share.keep_up(found.clock, found.ended, terms.weight)
             self._allotted = allotment(self._roster.threads, terms.weight, found.others)
             self._alone = not found.others
+            self._note_times(found.ended)
             self._back_up(found)
             tracker.workers = min(self._roster.threads, terms.max_workers or self._roster.threads)
         tracker.set_aside = self._roster.set_aside()
         tracker.waiting = self._hindrances.explain() or self._roster.explain(tracker.quiet_seconds)
         self._surveyed = time.monotonic()
 
+    def _note_times(self, ended: dict[str, float]) -> None:
+        self._turns.extend(ended.values())
+        self._measured |= ended
+        for key in [key for key in self._measured if key not in self._by_key]:
+            measured = self._measured.pop(key)
+            if modelled := self._modelled.pop(key, None):
+                self._pace.observe(measured / modelled)
+
     def _back_up(self, found: Survey) -> None:
         """A task is late only if it also took far longer than the job's others."""
-        self._turns.extend(found.ended.values())
         if not self._roster.has_free_hands:
             return
         for key, (seconds, address) in found.late.items():
@@ -201,7 +214,7 @@ class Feeder:
         for future, flight in zip(futures, flights, strict=True):
             flight.copies.append(future)
             self._by_key[future.key] = flight
-            future.add_done_callback(self._ended.put)
+            self._endings.watch(future)
 
     def _land(self, flight: _Flight) -> None:
         self._flights.remove(flight)
@@ -211,48 +224,37 @@ class Feeder:
             future.release()
 
     def _collect(self, backlog: Backlog) -> None:
-        ended = []
-        with suppress(queue.Empty):
-            ended.append(self._ended.get(timeout=_PATIENCE_SECONDS))
-            while True:
-                ended.append(self._ended.get_nowait())
-        ended = [future for future in ended if future.key in self._by_key]
-        results = self._fetch([future for future in ended if future.status == "finished"])
-        for future in ended:
+        for future, content in self._endings.take(_PATIENCE_SECONDS):
             if (flight := self._by_key.get(future.key)) is None:
                 continue
-            # A task that finished on a worker now gone has its chunks in the store all the same.
+            # A task that finished on a worker now gone has a type, and its chunks are stored.
             if future.type is None:
                 self._retry(flight, future)
-            elif isinstance(result := results.get(future), float | bytes):
-                self._settle(flight, outcome_of(result), backlog)
-            else:
-                self._settle(flight, Outcome() if future.type is float else None, backlog)
+                continue
+            self._land(flight)
+            if future.type is bytes:
+                self._go_on(
+                    flight.task, pickle.loads(content) if content else Unfinished(), backlog
+                )
+                continue
+            self._hindrances.note_progress()
+            self._tracker.count(flight.task)
+            if future.type is bool:
+                self._modelled[future.key] = flight.task.seconds
+                if not self._pace.known:
+                    self._surveyed = -math.inf
 
-    def _fetch(self, finished: list["Future[Any]"]) -> dict["Future[Any]", Any]:
-        """Every rest, and now and then a pace. A worker that has just frozen is not waited for."""
-        wanted = [future for future in finished if future.type is not float]
-        if not self._pace.settled or time.monotonic() - self._timed > _SURVEY_SECONDS:
-            wanted += [future for future in finished if future.type is float][:8]
-        if not wanted:
-            return {}
-        return ask_all(self._client, wanted, lambda future: future.result(), _FETCH_SECONDS)
-
-    def _settle(self, flight: _Flight, outcome: Outcome | None, backlog: Backlog) -> None:
-        """`outcome` is None if it was lost on the way."""
-        self._land(flight)
-        if outcome is None or outcome.outage:
-            backlog.put_back(flight.task)
-            if outcome and outcome.outage:
-                self._hindrances.note_outage(outcome.outage)
-            return
-        if outcome.pace:
-            self._pace.observe(outcome.pace)
-            self._timed = time.monotonic()
-        self._hindrances.note_progress()
-        self._tracker.count(flight.task, outcome.rest)
-        if outcome.rest is not None:
-            backlog.put_back(outcome.rest)
+    def _go_on(self, task: Runnable, unfinished: Unfinished, backlog: Backlog) -> None:
+        """With no rest, the whole task is done again."""
+        rest, outage = unfinished
+        backlog.put_back(rest or task)
+        if outage:
+            self._hindrances.note_outage(outage)
+        if rest:
+            self._hindrances.note_progress()
+            self._tracker.count(task, rest)
+            if rest.pace:
+                self._pace.observe(rest.pace)
 
     def _retry(self, flight: _Flight, future: "Future[Any]") -> None:
         """Raises an error unless the fault may be that of the worker alone."""

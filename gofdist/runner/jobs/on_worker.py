@@ -3,7 +3,6 @@
 import logging
 import os
 import pickle
-import time
 from typing import NamedTuple
 
 from distributed import get_worker
@@ -21,36 +20,30 @@ _RETRY_SECONDS = 1.0
 _WARM: set[str] = set()
 
 
-class Outcome(NamedTuple):
+class Unfinished(NamedTuple):
     rest: Task | None = None
-    pace: float | None = None
     outage: str | None = None
 
 
-def take_turn(task: Runnable, seconds: float, if_hurried: float, feeder_pid: int) -> float | bytes:
-    """The task's pace if it is complete, with 0 for unknown; else its pickled outcome.
+def take_turn(
+    task: Runnable, seconds: float, if_hurried: float, feeder_pid: int
+) -> bool | str | bytes:
+    """The type of the result says how it went, so that few need be fetched.
 
-    Dask tells the feeder the type of a result for nothing, so it need fetch few of them.
+    A bool: it is complete. A str: the same, but its time tells nothing of the job's pace. Bytes: a
+    pickled `Unfinished`.
     """
     if os.getpid() != feeder_pid:  # else this is a thread of the user's own program
         keep_freed_memory()
         use_one_thread()
-    began = time.perf_counter()
     try:
         with patience(_RETRY_SECONDS):
             rest = task.run(min(seconds, if_hurried) if hurried() else seconds)
     except OutageError as error:
         logging.getLogger("distributed.worker").warning("%s", error)  # for `gofdist workers`
-        return pickle.dumps(Outcome(outage=f"on {get_worker().address}, {error}"))
-    modelled = task.seconds - (rest.seconds if rest else 0)
-    pace: float | None = (time.perf_counter() - began) / max(modelled, 1e-9)
-    if not isinstance(task, Task):
-        pace = None
-    elif task.writer.identity not in _WARM:  # a first turn may have imported and compiled
-        _WARM.add(task.writer.identity)
-        pace = rest.pace if rest else None
-    return (pace or 0.0) if rest is None else pickle.dumps(Outcome(rest, pace))
-
-
-def outcome_of(result: float | bytes) -> Outcome:
-    return Outcome(pace=result or None) if isinstance(result, float) else pickle.loads(result)
+        return pickle.dumps(Unfinished(outage=f"on {get_worker().address}, {error}"))
+    timed = isinstance(task, Task) and task.writer.identity in _WARM
+    _WARM.add(task.writer.identity)  # a first turn may have imported and compiled
+    if rest is not None:
+        return pickle.dumps(Unfinished(rest))
+    return timed or "untimed"

@@ -92,10 +92,6 @@ class Pace:
     def known(self) -> bool:
         return bool(self._seen)
 
-    @property
-    def settled(self) -> bool:
-        return len(self._seen) == _PACES
-
     def observe(self, pace: float) -> None:
         self._seen.append(pace)
         self.value = statistics.median(self._seen)

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from gofdist.core.numerics.streams import batch_size
 from gofdist.runner.jobs.tasks import work_seconds
 from gofdist.store import Store, Work
@@ -13,9 +15,8 @@ from gofdist.study.cost import LONGEST_BLOCK_SECONDS, CostModel
 from gofdist.study.design import Column, Design
 from gofdist.study.simulation import Simulator
 
-_CELLS = 8
-_SECONDS = 1.0
-"""No further cell of a kind is timed after so long."""
+_RANKS = (1, 0, 0.5, 0.75, 0.25, 0.875, 0.375, 0.625, 0.125)
+"""Which cells are timed, from the cheapest to the dearest, in an order that may be cut short."""
 
 
 class Timing(NamedTuple):
@@ -24,18 +25,25 @@ class Timing(NamedTuple):
     """The seconds of one replication, in the slowest cell that is not nested."""
 
 
-def time_study(store: Store, missing: Sequence[Work]) -> Timing:
-    """The cost model, corrected for each kind of cell."""
-    costs, kinds = CostModel(store.design), defaultdict(list)
+def time_study(store: Store, missing: Sequence[Work], seconds: float = 1.0) -> Timing:
+    """The cost model, corrected by each kind of cell's cheapest and dearest, and for about so many
+    `seconds` by others."""
+    design, costs, kinds = store.design, CostModel(store.design), defaultdict(list)
     for work in missing:
-        own_laws = (name in work.cell.dist for name in store.design.law_hashes)
+        own_laws = (name in work.cell.dist for name in design.law_hashes)
         kinds[work.cell.nested, work.cell.grid, *own_laws].append(work)
     core_seconds, slowest = work_seconds(store, missing), 0.0
     for (nested, *_), works in kinds.items():
-        modelled, measured = zip(*_sample(store.design, costs, works), strict=True)
-        simulating = sum(costs.seconds(w.cell, w.columns) * w.replications for w in works)
-        core_seconds += simulating * (sum(measured) / sum(modelled) - 1)
-        slowest = slowest if nested else max(slowest, *measured)
+        works.sort(key=lambda work: costs.seconds(work.cell, work.columns))
+        modelled = np.array([costs.seconds(work.cell, work.columns) for work in works])
+        ratios, deadline = dict[int, float](), time.perf_counter() + seconds
+        for rank in dict.fromkeys(round(share * (len(works) - 1)) for share in _RANKS):
+            if len(ratios) < 2 or time.perf_counter() < deadline:
+                ratios[rank] = _replication(design, works[rank], modelled[rank]) / modelled[rank]
+        ranks = sorted(ratios)
+        each = modelled * np.interp(range(len(works)), ranks, [ratios[rank] for rank in ranks])
+        core_seconds += float((each - modelled) @ [work.replications for work in works])
+        slowest = slowest if nested else max(slowest, float(each.max()))
     return Timing(core_seconds, slowest)
 
 
@@ -51,22 +59,17 @@ def fitting_block(store: Store, timing: Timing) -> int:
     return min(store.block, CostModel(design).block_length(timing.slowest))
 
 
-def _sample(design: Design, costs: CostModel, works: Sequence[Work]) -> list[tuple[float, float]]:
-    """The modelled and the measured seconds of a replication, in cells spread over the works."""
-    simulator, found, spent = Simulator.of(design), [], 0.0
-    for cell, columns, _, _ in works[:: max(1, len(works) // _CELLS)]:
-        each, size = costs.seconds(cell, columns), 1 if cell.nested else batch_size(cell.n)
-        count = size if design.plugins else size * math.ceil(0.01 / each / size)
-        # This compiles. A plugin has been tried already, and one batch of it may be slow.
-        built_in = [column for column in columns if not _is_plugged(design, column)]
-        simulator.simulate(cell, columns if cell.nested else built_in, 0, 1)
-        began = time.perf_counter()
-        simulator.simulate(cell, columns, 0, count)
-        seconds = time.perf_counter() - began
-        found.append((each, seconds / count))
-        if (spent := spent + seconds) > _SECONDS:
-            break
-    return found
+def _replication(design: Design, work: Work, modelled: float) -> float:
+    """The seconds that one takes."""
+    simulator, (cell, columns, _, _) = Simulator.of(design), work
+    size = 1 if cell.nested else batch_size(cell.n)
+    count = size if design.plugins else size * math.ceil(0.01 / modelled / size)
+    # This compiles. A plugin has been tried already, and one batch of it may be slow.
+    built_in = [column for column in columns if not _is_plugged(design, column)]
+    simulator.simulate(cell, columns if cell.nested else built_in, 0, 1)
+    began = time.perf_counter()
+    simulator.simulate(cell, columns, 0, count)
+    return (time.perf_counter() - began) / count
 
 
 def _is_plugged(design: Design, column: Column) -> bool:

@@ -123,8 +123,8 @@ class _Turn:
                         pieces=(left, *pieces[index + 1 :]),
                         begun=paused,
                         generators=self._generators,
-                        # A first slice may have compiled.
-                        pace=self._pace if self._slices > 1 else None,
+                        # A first slice may have compiled, unless it goes on from another.
+                        pace=self._pace if self._slices > 1 or self._task._ahead else None,
                     )
                 begun, self._generators = Begun(), {}
             done.append(work)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from gofdist.runner.clusters.cluster_file import ClusterFile
-from gofdist.runner.jobs.feeder import window
+from gofdist.runner.jobs.sharing import window
 from tests.support import REPOSITORY, cli, write_spec
 
 SLURM = 'kind = "slurm"\nworkers = 4\n'
@@ -120,5 +120,5 @@ def test_the_window_lets_an_adaptive_cluster_grow_to_a_thousand_workers():
     """Dask asks for a worker for each five seconds of work in sight; a task takes four."""
     workers = 0
     for _ in range(4):
-        workers = window(workers, may_grow=True) * 7 // 8 * 4 // 5
-    assert workers >= 1000 and window(1000, may_grow=True) < 10_000
+        workers = window(workers, narrow=False, may_grow=True) * 7 // 8 * 4 // 5
+    assert workers >= 1000 and window(1000, narrow=False, may_grow=True) < 10_000

@@ -52,9 +52,9 @@ def test_unfit_workers_are_refused_by_name(s3, url, cluster, tmp_path):
     submit = ["submit", write_spec(), *cluster.join, "--store"]
     cli(*submit, "local.zarr")
     with dask_worker(cluster.address, "bare", PYTHONPATH=without_package(tmp_path, "gofdist")):
-        late = status("local.zarr", "--wait", code=1)
-        assert late["state"] == "failed"
-        assert "the worker bare at tcp://" in late["error"] and "no usable gofdist" in late["error"]
+        late = until(lambda: status("local.zarr")["set_aside"])
+        assert "the worker bare at tcp://" in late and "no usable gofdist" in late
+        cli("cancel", "local.zarr")
         with (
             dask_worker(cluster.address, "older", PYTHONPATH=tmp_path / "older"),
             dask_worker(cluster.address, "blind", AWS_ENDPOINT_URL=endpoint),
@@ -87,6 +87,20 @@ def test_a_job_in_a_bucket_that_the_scheduler_cannot_see(s3, url, cluster, study
     copy = s3.download(url, "copy")
     assert_same_values(copy, study.reference)
     assert not any(b"dummy" in content for content in harness.snapshot(copy).values() if content)
+
+
+def test_such_a_scheduler_resumes_its_job_through_a_worker(s3, url, study, tmp_path):
+    path = [without_package(tmp_path, "obstore"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, path))}
+    study.open()
+    with harness.cluster(tmp_path, workers=0, env=environment) as first:
+        cli("submit", *study.arguments, "--store", url, *first.join)
+    with (
+        harness.cluster(tmp_path, workers=0, env=environment) as second,
+        dask_worker(second.address, "fit"),
+    ):
+        until(lambda: status(url)["state"] == "done")
+    assert_same_values(s3.download(url, "copy"), study.reference)
 
 
 def test_such_a_scheduler_runs_a_study_to_its_precision(s3, url, cluster):

@@ -1,5 +1,6 @@
 """Jobs and queries on a bucket that is slow, away, or will not have them."""
 
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -139,6 +140,17 @@ def test_chunks_are_written_and_read_many_at_once_and_with_one_request_each(s3, 
     assert cli_rows("power", url) == cli_rows("power", "local.zarr")
     assert met.is_set()
     assert sum("/value/c." in path for _, path, _ in s3.requests) == chunks
+
+
+def test_a_dry_run_counts_the_requests(s3, url):
+    run = ["run", write_spec(**MANY | {"n": list(range(10, 70))}), "--store", url, "--workers", 1]
+    foretold = re.search(r"requests +about (\d+) writes", cli(*run, "--dry-run").stdout)
+    assert not s3.keys(url)
+    s3.requests.clear()
+    cli(*run)
+    paths = [path for method, path, _ in s3.requests if method == "PUT"]
+    written = sum("/value/c." in path or "/done/" in path for path in paths)
+    assert int(foretold[1]) == pytest.approx(written, rel=0.05)
 
 
 @pytest.fixture

@@ -141,6 +141,19 @@ def test_a_script_needs_no_main_guard_and_keeps_its_environment():
     assert_same_values("small.zarr", "reference.zarr")
 
 
+def test_a_run_from_python_leaves_the_allocator_alone():
+    Path("script.py").write_text(
+        "import gofdist\n"
+        "from gofdist.core.numerics.allocator import keep_freed_memory\n"
+        f"gofdist.run({SMALL_SPEC}, workers=1)\n"
+        "print(keep_freed_memory.cache_info().misses)\n"
+    )
+    done = subprocess.run(
+        [sys.executable, "script.py"], capture_output=True, text=True, timeout=120
+    )
+    assert (done.stdout, done.stderr) == ("0\n", "")
+
+
 def test_a_run_on_threads_listens_on_loopback_with_one_blas_thread():
     from threadpoolctl import threadpool_info, threadpool_limits
 

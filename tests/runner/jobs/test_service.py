@@ -131,7 +131,8 @@ def test_a_query_is_computed_by_the_workers(cluster, monkeypatch):
 
 
 def test_a_vast_job_shows_the_scheduler_only_a_window(cluster, study):
-    keys = {"n": [12, 20], "statistics": ["gated"], "observed": [k / 100 for k in range(50, 100)]}
+    # Some tasks end before any is held, so the pace is known.
+    keys = {"n": [11, 12], "statistics": ["gated"], "observed": [k / 100 for k in range(50, 100)]}
     spec = write_spec(**keys, alternatives=[f"gamma({k})" for k in range(2, 42)], replications=9)
     cli("submit", *study.arguments[1:], spec, *cluster.join)
     study.held()

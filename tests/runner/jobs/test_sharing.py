@@ -11,7 +11,9 @@ import pytest
 import gofdist
 from gofdist.runner.clusters.connection import Connection, computing_on, workers_of
 from gofdist.runner.clusters.queries import compute
+from gofdist.runner.clusters.survey import threads_claimed
 from gofdist.runner.jobs.sharing import Share
+from gofdist.runner.jobs.tasks import Backlog, Pace
 from tests.runner.harness import until
 from tests.support import cli, cli_rows, simulate, write_spec
 
@@ -40,12 +42,12 @@ class Tickets:
         self.workers = list(client.run(os.getpid).values())
         Path("ticketed.py").write_text(TICKETED.format(folder=str(folder), submitter=os.getpid()))
 
-    def submit(self, n, cells=400):
+    def submit(self, n, *terms, cells=400):
         laws = [f"gamma({k + 2})" for k in range(cells - 1)]
         keys = {"n": [n], "observed": [0.8], "statistics": ["ticketed"], "replications": 9}
         options = ["--plugin", "ticketed.py", "--task-seconds", 1e-6, "--store", f"{n}.zarr"]
         spec, address = write_spec(**keys, alternatives=laws), self.client.scheduler.address
-        cli("submit", spec, *options, "--scheduler", address)
+        cli("submit", spec, *options, *terms, "--scheduler", address)
         self.jobs.append(gofdist.job(f"{n}.zarr"))
         until(lambda: self._jobs_queued() == len(self.jobs))
 
@@ -66,8 +68,12 @@ class Tickets:
 
 @pytest.fixture
 def tickets(client, tmp_path, monkeypatch):
-    monkeypatch.setattr(Share, "observe", lambda share, pace: None)
-    monkeypatch.setattr(Share, "turn", lambda share, modelled, threads: (1e3, 1.0))
+    # Every task counts for one second, however long it waits for its ticket.
+    take, keep_up = Backlog.take, Share.keep_up
+    monkeypatch.setattr(Pace, "known", True)
+    monkeypatch.setattr(Backlog, "take", lambda *arguments: (take(*arguments)[0], 1.0))
+    monkeypatch.setattr(Share, "keep_up", lambda share, clock, _, w: keep_up(share, clock, {}, w))
+    monkeypatch.setattr("gofdist.runner.clusters.survey.LATE_SECONDS", 1e3)
     monkeypatch.setattr("gofdist.runner.jobs.feeder._BATCH_SECONDS", 1e-9)
     monkeypatch.setattr("gofdist.runner.jobs.feeder._SURVEY_SECONDS", 0.05)
     (tmp_path / "tickets").mkdir()
@@ -85,6 +91,33 @@ def test_an_old_job_and_a_new_one_take_turns(tickets):
     order = tickets.run(50)
     assert 11 in order[:6]
     assert 14 <= order[10:].count(10) <= 26, order
+
+
+def test_three_new_jobs_and_an_old_one_all_take_turns(tickets):
+    tickets.submit(10)
+    tickets.run(50)
+    for n in (11, 12, 13):
+        tickets.submit(n)
+    order = tickets.run(80)[20:]
+    assert all(10 <= order.count(n) <= 20 for n in (10, 11, 12, 13)), order
+
+
+def test_each_step_of_priority_doubles_a_share_and_can_be_changed(tickets):
+    tickets.submit(10)
+    tickets.submit(11, "--priority", 2)
+    order = tickets.run(65)[15:]
+    assert 6 <= order.count(10) <= 14, order
+    tickets.jobs.pop()
+    tickets.submit(11, "--priority", -2)
+    order = tickets.run(90)[50:]  # the tasks that it had sent keep their places
+    assert 4 <= order.count(11) <= 12, order
+
+
+def test_a_job_has_no_more_workers_than_it_asks_for(tickets, client):
+    tickets.submit(10, "--max-workers", 1)
+    until(lambda: tickets.jobs[0].status().workers == 1)
+    assert len(client.cluster.scheduler.tasks) == 1
+    assert threads_claimed(client.cluster.scheduler) == 1
 
 
 def test_a_small_job_and_a_query_go_ahead_of_a_long_queue(tickets, client):
@@ -107,6 +140,7 @@ def thaw(client, pid):
     until(lambda: not any(worker.silent for worker in workers_of(client)))
 
 
+@pytest.mark.filterwarnings("ignore:no answer from the worker")
 def test_a_frozen_worker_is_named_and_the_others_take_over(client, study, monkeypatch):
     monkeypatch.setattr("gofdist.runner.clusters.survey.SILENT_SECONDS", 3)
     join = ["--scheduler", client.scheduler.address]
@@ -160,7 +194,7 @@ def test_a_query_is_never_handed_to_an_idle_worker_that_is_frozen(client, monkey
 
 
 def test_status_says_that_nothing_has_moved_and_why(client, study, monkeypatch):
-    for module in ("hindrances", "status"):
+    for module in ("roster", "status"):
         monkeypatch.setattr(f"gofdist.runner.jobs.{module}.QUIET_SECONDS", 1)
     study.submit(client)
     study.held()

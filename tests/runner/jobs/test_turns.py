@@ -6,7 +6,6 @@ import pytest
 
 from gofdist.runner.clusters import hurry
 from gofdist.runner.jobs import turns
-from gofdist.runner.jobs.sharing import Share
 from gofdist.runner.jobs.tasks import divide
 from gofdist.runner.jobs.tracker import Tracker
 from gofdist.store import Store
@@ -64,7 +63,7 @@ def test_a_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypat
     keys = KEYS | {"keep": "summary", "replications": 40_000, "alternatives": []}
     keys |= {"n": [3], "observed": [1], "statistics": ["ad"]}
     allowed = 1e-9 if cause == "its turn is short" else 1e3
-    monkeypatch.setattr(Share, "turn", lambda share, modelled, threads: (allowed, modelled))
+    monkeypatch.setattr("gofdist.runner.jobs.feeder.turn_length", lambda *_: allowed)
     monkeypatch.setattr("gofdist.runner.jobs.feeder.hurried_turn", lambda threads: 1e-9)
     steps, count = [], Tracker.count
 
@@ -81,3 +80,20 @@ def test_a_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypat
     cli("run", write_spec(**keys), "--scheduler", client.scheduler.address)
     assert sum(steps) == 40_000 and max(steps) == 4096 < block
     assert chunks("small.zarr") == chunks("whole.zarr")
+
+
+def test_begun_blocks_are_finished_before_more_are_begun(client, monkeypatch):
+    monkeypatch.setattr("gofdist.runner.jobs.feeder.turn_length", lambda *_: 1e-9)
+    begun, most, count = set(), [0], Tracker.count
+
+    def counted(tracker, finished=None, rest=None):
+        if finished:
+            begun.discard(finished.pieces[0].work.cell)
+            begun.update([rest.pieces[0].work.cell] if rest and rest.begun.replications else [])
+            most.append(len(begun))
+        count(tracker, finished, rest)
+
+    monkeypatch.setattr(Tracker, "count", counted)
+    spec = write_spec(**KEYS | {"alternatives": ["weibull(2:40:1)"]})
+    cli("run", spec, "--scheduler", client.scheduler.address, "--task-seconds", 1e-6)
+    assert 1 <= max(most) <= 5  # two for each worker, and one in the queue

@@ -1,0 +1,128 @@
+"""Jobs that outlive their scheduler, and resuming without a spec."""
+
+import os
+import shutil
+import signal
+import stat
+from pathlib import Path
+
+import pytest
+
+import gofdist
+from gofdist.runner.jobs.docket import Docket, Entry
+from gofdist.runner.jobs.terms import Terms
+from gofdist.study.plugins import Plugin
+from tests.runner import harness
+from tests.runner.harness import assert_same_values, snapshot, status, until
+from tests.store.test_format import FORMAT_1
+from tests.support import cli, simulate, write_spec
+
+
+def entries():
+    return list(Path(os.environ["XDG_STATE_HOME"], "gofdist/dockets").glob("*.json"))
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
+def test_a_cluster_resumes_its_jobs_but_for_those_that_were_cancelled(study, tmp_path, how):
+    others = ["early.zarr", "late.zarr", "deleted.zarr"]
+    with harness.cluster(tmp_path, workers=1) as first:
+        cli("submit", *study.arguments, *first.join, "--priority", 2)
+        study.held()
+        for store in others:
+            cli("submit", *study.arguments, *first.join, "--store", store)
+        cli("cancel", "early.zarr")
+        until(lambda: len(entries()) == 3)
+        if how == signal.SIGTERM:
+            first.terminate()
+            assert first.wait(60) == 0
+    assert study.status()["state"] == "stalled"
+    cli("cancel", "late.zarr")
+    shutil.rmtree("deleted.zarr")
+    study.plugin.unlink()
+    assert not any(b"def gated" in content for content in snapshot(study.store).values() if content)
+    study.open()
+    with harness.cluster(tmp_path, workers=1):
+        until(lambda: study.status()["state"] == "done")
+        until(lambda: not entries())
+    study.assert_undisturbed()
+    assert [status(store)["state"] for store in others[:2]] == ["cancelled"] * 2
+    assert not Path("deleted.zarr").exists()
+    said = Path("cluster.log").read_text()
+    assert "late.zarr: it was cancelled" in said and "deleted.zarr: its store is gone" in said
+
+
+def entry(job):
+    plugin = Plugin("mine.py", "mine", (("mine.py", bytes(range(256))),))
+    return Entry(job, "/study.zarr", "identity", (plugin,), Terms(2, 8, 0.5))
+
+
+def stop(docket):
+    """As the end of its process would."""
+    for lock in docket._locks.values():
+        lock.release()
+
+
+def test_a_job_passes_to_one_cluster_that_shares_a_file_and_only_once_its_own_has_stopped():
+    first = Docket(["cluster.toml", "a.json"])
+    first.keep(entry("job"))
+    assert Docket(["cluster.toml", "b.json"]).inherit() == []
+    stop(first)
+    assert Docket(["other.toml"]).inherit() == []
+    heir = Docket([str(Path("a.json").absolute())])
+    assert heir.inherit() == [entry("job")]
+    assert Docket(["cluster.toml"]).inherit() == []
+    heir.drop("job")
+    assert not entries()
+
+
+def test_the_record_is_private_and_one_that_others_could_write_is_not_run():
+    Docket(["cluster.toml"]).keep(entry("job"))
+    [path] = entries()
+    assert [stat.S_IMODE(p.stat().st_mode) for p in (path, path.parent)] == [0o600, 0o700]
+    path.parent.chmod(0o770)
+    with pytest.raises(gofdist.InputError, match="yours alone"):
+        Docket(["cluster.toml"])
+
+
+def test_a_damaged_record_is_named_and_the_others_are_used():
+    docket = Docket(["cluster.toml"])
+    docket.keep(entry("job"))
+    stop(docket)
+    entries()[0].with_name("cut.json").write_text('{"job": ')
+    with pytest.warns(gofdist.GofdistWarning, match="cut.json"):
+        assert Docket(["cluster.toml"]).inherit() == [entry("job")]
+
+
+def test_resume_needs_no_spec_but_does_need_the_plugins(study, client):
+    study.open()
+    cli("run", *study.arguments, "--shard", "1/3")
+    study.spec.unlink()
+    assert "name that with --plugin" in cli("resume", study.store, code=2).stderr
+    resume = ["resume", study.store, "--plugin", study.plugin]
+    assert "20,000 to run" in cli(*resume, "--dry-run").stdout
+    assert "name a scheduler" in cli(*resume, "--submit", code=2).stderr
+    cli(*resume, "--shard", "2/3")
+    assert "Submitted" in cli(*resume, "--submit", "--scheduler", client.scheduler.address).stdout
+    study.status("--wait")
+    study.assert_undisturbed()
+    assert "there is no store" in cli("resume", "absent.zarr", code=2).stderr
+
+
+def test_an_extended_study_is_resumed_from_python():
+    simulate("small.zarr", n=[20])
+    cli("run", write_spec(), "--shard", "1/2")
+    gofdist.resume("small.zarr", workers=1)
+    assert_same_values("small.zarr", simulate("fresh.zarr").location)
+
+
+def test_a_store_of_the_first_release_is_resumed_by_its_own_spec_with_no_warning():
+    shutil.unpack_archive(FORMAT_1, filter="data")
+    keys = gofdist.open("values.zarr").spec
+    assert keys.pop("calibration") == ["warp"]
+    keys = {key: value for key, value in keys.items() if value not in ([], "")}
+    next(Path("values.zarr/ledger/done").iterdir()).unlink()
+    resume = ["run", "study.toml", "--store", "values.zarr", "--dry-run"]
+    write_spec(**keys)
+    assert "holds more" not in cli(*resume).stderr
+    write_spec(**keys | {"replications": 10})
+    assert "holds more" in cli(*resume).stderr
