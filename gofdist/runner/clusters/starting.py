@@ -41,8 +41,6 @@ _SETTINGS = {
     "distributed.scheduler.contact-address": None,
     "distributed.adaptive.wait-count": 30,
 }
-# A worker holds no second task, so a task goes to whichever is free first, and in its turn.
-_SHARED = {"distributed.scheduler.worker-saturation": 1.0}
 # Dask's watch on itself feeds only the dashboard, and takes time from the kernels.
 _UNWATCHED = {
     "distributed.admin.system-monitor.interval": "5s",
@@ -72,7 +70,6 @@ def lasting_cluster(file: ClusterFile, *, insecure: bool = False) -> Iterator[Lo
     port = DEFAULT_PORT if file.port is None else file.port
     raise_file_limit(PLENTY)  # any number of workers may join
     with (
-        dask.config.set(_SHARED),
         _started(file, port, insecure, True, work_is_coming=False) as cluster,
         ExitStack() as stack,
     ):

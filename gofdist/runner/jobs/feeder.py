@@ -54,14 +54,23 @@ class Feeder:
     """As a context manager, it withdraws at the end whatever has not run."""
 
     def __init__(
-        self, client: Client, tracker: Tracker, *, may_grow: bool, unfit: Mapping[str, str] = {}
+        self,
+        client: Client,
+        tracker: Tracker,
+        *,
+        may_grow: bool,
+        unfit: Mapping[str, str] = {},
+        pace: float = 1.0,
     ) -> None:
-        """`unfit` says why some workers, by their addresses, cannot serve this job."""
+        """`unfit` says why some workers, by their addresses, cannot serve this job.
+
+        `pace` serves until one has been seen.
+        """
         self._client, self._tracker, self._may_grow = client, tracker, may_grow
         self._name, self._call = uuid.uuid4().hex, guarded_call()
         # Keys are never reused: a result that a scheduler remembers does not prove a chunk exists.
         self._keys = map(f"gofdist-{{}}-{self._name}".format, itertools.count())
-        self._share, self._pace = Share(), Pace()
+        self._share, self._pace = Share(), Pace(pace)
         self._hindrances, self._roster = Hindrances(), Roster(unfit)
         self._flights: set[_Flight] = set()
         self._by_key: dict[Any, _Flight] = {}

@@ -47,6 +47,7 @@ class Order:
     cancelled: set[str]
     address: str = ""
     unfit: Mapping[str, str] = field(default_factory=dict)
+    pace: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -189,7 +190,7 @@ def _carry_out(scheduler: Scheduler, order: Order, tracker: Tracker) -> None:
 
 def _feed(client: Client, order: Order, tracker: Tracker) -> None:
     read_ledger = partial(_read_ledger, order.store, client, tracker)
-    with Feeder(client, tracker, may_grow=True, unfit=order.unfit) as feeder:
+    with Feeder(client, tracker, may_grow=True, unfit=order.unfit, pace=order.pace) as feeder:
         for backlog in order.rounds(tracker.expect, read_ledger):
             feeder.feed(backlog)
 

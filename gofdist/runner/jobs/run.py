@@ -54,6 +54,10 @@ class Job:
     timing: Timing | None = None
     """Of a study with plugins."""
 
+    @property
+    def pace(self) -> float:
+        return self.timing.pace if self.timing else 1.0
+
 
 def draft_job(
     design: Design, location: str | os.PathLike[str] | None, shard: Shard | None = None
@@ -133,7 +137,7 @@ def run_job(
     job.estimate.check_disk(job.store.location)
     if not job.missing:
         return _prepared(job)
-    seconds = job.timing.core_seconds if job.timing else work_seconds(job.store, job.missing)
+    seconds = job.pace * work_seconds(job.store, job.missing)
     if workers is None and scheduler is None and cluster is None and not job.shard:
         from dask.system import CPU_COUNT
 
@@ -166,7 +170,7 @@ def run_job(
             from gofdist.runner.jobs.feeder import Feeder
 
             may_grow = bool(scheduler or cluster)
-            with Feeder(client, tracker, may_grow=may_grow, unfit=unfit) as feeder:
+            with Feeder(client, tracker, may_grow=may_grow, unfit=unfit, pace=job.pace) as feeder:
                 for backlog in rounds(tracker.expect):
                     feeder.feed(backlog, show)
     return store

@@ -37,7 +37,8 @@ def submit_job(job: Job, connection: Connection, terms: Terms) -> Submission:
         order = resident.order_for(store, terms)
         if not order.replications:
             return Submission(store, None)
-        order, workers = replace(order, address=address_of(client), unfit=unfit), threads_of(client)
+        order = replace(order, address=address_of(client), unfit=unfit, pace=job.pace)
+        workers = threads_of(client)
         record, new = on_scheduler(client, resident.start, client.scheduler_info()["id"], order)
     announce_job(store.objects, record)
     return Submission(store, record, new, workers)

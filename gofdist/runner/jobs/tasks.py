@@ -84,9 +84,9 @@ def _crowded_length(workers: int) -> float:
 class Pace:
     """The seconds that tasks lately took, for each that the cost model gave them."""
 
-    def __init__(self) -> None:
+    def __init__(self, guess: float = 1.0) -> None:
         self._seen: deque[float] = deque(maxlen=_PACES)
-        self.value = 1.0
+        self.value = guess
 
     @property
     def known(self) -> bool:

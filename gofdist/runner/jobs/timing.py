@@ -21,6 +21,8 @@ _RANKS = (1, 0, 0.5, 0.75, 0.25, 0.875, 0.375, 0.625, 0.125)
 
 class Timing(NamedTuple):
     core_seconds: float
+    pace: float
+    """That, for each second that the cost model gives."""
     slowest: float
     """The seconds of one replication, in the slowest cell that is not nested."""
 
@@ -32,7 +34,8 @@ def time_study(store: Store, missing: Sequence[Work], seconds: float = 1.0) -> T
     for work in missing:
         own_laws = (name in work.cell.dist for name in design.law_hashes)
         kinds[work.cell.nested, work.cell.grid, *own_laws].append(work)
-    core_seconds, slowest = work_seconds(store, missing), 0.0
+    core_seconds = untimed = work_seconds(store, missing)
+    slowest = 0.0
     for (nested, *_), works in kinds.items():
         works.sort(key=lambda work: costs.seconds(work.cell, work.columns))
         modelled = np.array([costs.seconds(work.cell, work.columns) for work in works])
@@ -44,7 +47,7 @@ def time_study(store: Store, missing: Sequence[Work], seconds: float = 1.0) -> T
         each = modelled * np.interp(range(len(works)), ranks, [ratios[rank] for rank in ranks])
         core_seconds += float((each - modelled) @ [work.replications for work in works])
         slowest = slowest if nested else max(slowest, float(each.max()))
-    return Timing(core_seconds, slowest)
+    return Timing(core_seconds, core_seconds / untimed if missing else 1.0, slowest)
 
 
 def fitting_block(store: Store, timing: Timing) -> int:
