@@ -37,6 +37,9 @@ write_files:
       [Service]
       User=gofdist
       EnvironmentFile=/etc/gofdist/environment
+      # Its record of unfinished jobs, which it resumes when it is started again.
+      StateDirectory=gofdist
+      Environment=XDG_STATE_HOME=/var/lib/gofdist
       ExecStart=/opt/gofdist/bin/gofdist cluster /etc/gofdist/scheduler.toml
       Restart=on-failure
 

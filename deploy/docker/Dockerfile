@@ -9,7 +9,7 @@ COPY gofdist gofdist
 COPY jobs jobs
 RUN pip install --no-cache-dir --constraint constraints.txt ".[cloud,tls]" \
     && useradd --create-home --uid 1000 gofdist \
-    && install --directory --owner gofdist --mode 700 /data /tls
+    && install --directory --owner gofdist --mode 700 /data /state /tls
 
 USER 1000
 WORKDIR /data

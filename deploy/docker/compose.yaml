@@ -32,6 +32,13 @@ services:
     <<: *node
     restart: unless-stopped
     command: [gofdist, cluster, /scheduler.toml]
+    # Its record of unfinished jobs, which it resumes when it is started again.
+    environment:
+      XDG_STATE_HOME: /state
+    volumes:
+      - data:/data
+      - state:/state
+      - tls:/tls:ro
     configs:
       - source: scheduler
         target: /scheduler.toml
@@ -59,4 +66,5 @@ configs:
 
 volumes:
   data:
+  state:
   tls:

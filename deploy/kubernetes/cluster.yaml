@@ -9,6 +9,9 @@
 #   gofdist submit study.toml --store s3://BUCKET/study.zarr --scheduler 127.0.0.1:8786 --tls tls
 #   kubectl scale --replicas 100 daskworkergroup gofdist-default
 #
+# This scheduler is Dask's own, and keeps no record of jobs. If it restarts, take each up with
+# `gofdist resume STORE --submit`.
+#
 # To scale down, the operator first posts to the port named http-dashboard, and gives up unless
 # something answers there. That port has no TLS, so it serves a health check and nothing else. The
 # operator gets a 404, cannot speak to the scheduler without a certificate, and falls back on

@@ -4,7 +4,7 @@ import math
 import shlex
 import signal
 import time
-from contextlib import suppress
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -54,7 +54,7 @@ def cluster(
     from gofdist.runner.clusters.cluster_file import ClusterFile
     from gofdist.runner.clusters.starting import dashboard_address, lasting_cluster
     from gofdist.runner.clusters.watching import Doorkeeper
-    from gofdist.runner.jobs.resident import keep_docket, leaving_jobs_unended
+    from gofdist.runner.jobs.resident import keeping
     from gofdist.runner.jobs.resuming import resume_jobs
 
     described = ClusterFile() if file is None else ClusterFile.read(file)
@@ -66,11 +66,12 @@ def cluster(
         _describe(described)
         return
     interrupt_on_termination()
-    keep_docket(docket := _docket(file, described.scheduler_file))
+    docket = _docket(file, described.scheduler_file)
     with (
         suppress(KeyboardInterrupt),
+        keeping(docket),
         lasting_cluster(described, insecure=insecure) as started,
-        leaving_jobs_unended(),
+        closing(docket) if docket else nullcontext(),
     ):
         joining = ["--scheduler", started.scheduler_address]
         if described.scheduler_file:

@@ -12,7 +12,8 @@ from distributed.core import Status
 from distributed.metrics import time
 from distributed.versions import get_versions
 
-NAME = "gofdist-board"
+NAME = "gofdist-board-1"
+"""The number changes with what `look` takes or gives: a scheduler keeps the board it was sent."""
 _FORGOTTEN_SECONDS = 60.0
 _TICK_SECONDS = 1.0
 

@@ -37,6 +37,7 @@ class Docket:
         """The `files` are those by which the cluster is known."""
         self._names = [str(Path(file).expanduser().resolve()) for file in files]
         self._locks: dict[str, Any] = {}
+        self.closed = False
         try:
             self._folder = state_folder() / "dockets"
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -48,6 +49,10 @@ class Docket:
                 f"{self._folder} holds code that will be run, so it must be yours alone: its mode "
                 f"is {stat.S_IMODE(found.st_mode):o}, and should be 700."
             )
+
+    def close(self) -> None:
+        """The cluster is about to stop, which its jobs must not take for their own failure."""
+        self.closed = True
 
     def inherit(self) -> list[Entry]:
         """Those that a cluster known by one of the same files has left, oldest first."""

@@ -65,7 +65,6 @@ class _House:
     residents: list[_Resident] = field(default_factory=list)
     door: threading.Lock = field(default_factory=threading.Lock)
     docket: Docket | None = None
-    closing: bool = False
 
 
 _HOUSE = _House()
@@ -86,20 +85,14 @@ def order_for(store: Store, terms: Terms) -> Order:
     )
 
 
-def keep_docket(docket: Docket | None) -> None:
-    """From now on, each job is on it until it ends."""
-    _HOUSE.docket, _HOUSE.closing = docket, False
-
-
 @contextmanager
-def leaving_jobs_unended() -> Iterator[None]:
-    """After the block the cluster stops, which its jobs must not take for their own failure."""
+def keeping(docket: Docket | None) -> Iterator[None]:
+    """Each job that starts within the block is on the docket until it ends."""
+    _HOUSE.docket = docket
     try:
         yield
     finally:
-        _HOUSE.closing = True
-        for job in _HOUSE.residents:
-            job.tracker.stop.set()
+        _HOUSE.docket = None
 
 
 def start(scheduler_id: str, order: Order, job: str | None = None) -> tuple[JobRecord, bool]:
@@ -123,7 +116,7 @@ def start(scheduler_id: str, order: Order, job: str | None = None) -> tuple[JobR
             residents.remove(old)
         residents.append(_Resident(order.store.design.spec.name, order.wanted, writer, tracker))
         _enter(tracker.record().id, order)
-    arguments = (scheduler, order, tracker)
+    arguments = (scheduler, order, tracker, _HOUSE.docket)
     threading.Thread(target=_carry_out, args=arguments, name="gofdist-job", daemon=True).start()
     return tracker.record(), True
 
@@ -141,10 +134,6 @@ def _enter(job: str, order: Order) -> None:
         store = order.store
         entry = Entry(job, store.location, store.identity, store.design.plugins, order.terms)
         _HOUSE.docket.keep(entry)
-
-
-def _will_be_resumed(scheduler: Scheduler) -> bool:
-    return bool(_HOUSE.docket) and (_HOUSE.closing or scheduler.status.name != "running")
 
 
 def listing() -> list[Status]:
@@ -167,12 +156,15 @@ def client_of(scheduler: Scheduler) -> Client:
     return Client(scheduler.address, security=security, set_as_default=False)
 
 
-def _carry_out(scheduler: Scheduler, order: Order, tracker: Tracker) -> None:
+def _carry_out(scheduler: Scheduler, order: Order, tracker: Tracker, docket: Docket | None) -> None:
     reporter = _Reporter(order.store.writer())
+
+    def will_be_resumed() -> bool:
+        return docket is not None and (docket.closed or scheduler.status.name != "running")
 
     def report(record: JobRecord) -> bool:
         # In the store such a job has only stalled, and so can be cancelled meanwhile.
-        return _will_be_resumed(scheduler) or reporter.report(record)
+        return will_be_resumed() or reporter.report(record)
 
     try:
         # An error goes into the record, which `status` and `jobs` show.
@@ -181,8 +173,8 @@ def _carry_out(scheduler: Scheduler, order: Order, tracker: Tracker) -> None:
                 reporter.client = client_of(scheduler)
                 _feed(reporter.client, order, tracker)
             finally:
-                if _HOUSE.docket and not _will_be_resumed(scheduler):
-                    _HOUSE.docket.drop(tracker.record().id)
+                if docket and not will_be_resumed():
+                    docket.drop(tracker.record().id)
     finally:
         if reporter.client is not None:
             reporter.client.close()
