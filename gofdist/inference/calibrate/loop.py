@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.numerics.streams import batch_size
 from gofdist.core.samples.batch import Batch
 from gofdist.core.statistics import Statistic
@@ -65,7 +65,7 @@ class Calibrated(NamedTuple):
     p_values: Floats
     """By statistic and sample."""
     null: Floats
-    """By statistic, sample and resample. A sample's row means nothing beyond where it stopped."""
+    """By statistic, sample and resample. A row means nothing beyond where it stopped."""
 
 
 def calibrate(
@@ -73,33 +73,41 @@ def calibrate(
     statistics: Sequence[Statistic],
     values: Floats,
     rule: Stopping,
-    watched: Flags,
+    *,
+    first_decides: bool = False,
     report: Callable[[float], None] = lambda share: None,
 ) -> Calibrated:
-    """Resamples each sample until the rule has stopped all its statistics that are `watched`.
+    """Resamples until the rule has stopped each statistic of each sample that has a value.
 
-    Those keep the p-value at which they stopped, so none depends on the others.
+    Each keeps the p-value at which it stopped, so none depends on the others. Or else all go on
+    for just as long as the first does.
     """
-    going, done = watched.copy(), 0
+    going, done = ~np.isnan(values), 0
     p_values, null = np.full(values.shape, np.nan), np.empty((*values.shape, rule.most))
 
-    def read(batch: Batch, _: Piece) -> Floats:
-        return case.values(statistics, case.refit(batch))
+    def resample(rows: Ints, owners: Ints, numbers: range) -> None:
+        own = [statistics[row] for row in rows]
+        pieces = simulate(case, lambda b, _: case.values(own, case.refit(b)), numbers, own, owners)
+        for piece, found in pieces:
+            place = slice(piece.first, piece.first + piece.size)
+            null[rows[:, None], piece.owners, place] = found.reshape(len(own), -1, piece.size)
+            report(place.stop / rule.most)
 
     for look in rule.looks():
-        if not (owners := np.flatnonzero(going.any(axis=0))).size:
+        if not going.any():
             break
-        for piece, found in simulate(case, read, range(done, look), statistics, owners):
-            place = slice(piece.first, piece.first + piece.size)
-            null[:, piece.owners, place] = found.reshape(len(found), -1, piece.size)
-            report(place.stop / rule.most)
+        alike: dict[tuple[bool, ...], list[int]] = {}
+        for owner in np.flatnonzero(going.any(axis=0)).tolist():
+            alike.setdefault(tuple(going[:, owner].tolist()), []).append(owner)
+        for wanted, owners in alike.items():
+            resample(np.flatnonzero(wanted), np.array(owners), range(done, look))
         done = look
-        for i, statistic in enumerate(statistics):
+        for i, statistic in enumerate(statistics[:1] if first_decides else statistics):
             own = np.flatnonzero(going[i])
             running = Standing.running(statistic.tail, values[i, own], null[i, own, :done])
             found, stops = rule.settle(running)
-            p_values[i, own], going[i, own] = (
-                np.where(running.defined[:, -1], found, np.nan),
-                ~stops,
-            )
+            p_values[i, own] = np.where(running.defined[:, -1], found, np.nan)
+            going[i, own] = ~stops
+        if first_decides:
+            going &= going[0]
     return Calibrated(p_values, null[..., :done])

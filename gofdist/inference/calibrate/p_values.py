@@ -47,9 +47,7 @@ def own_p_values(case: Case, statistics: Sequence[Statistic], rule: Stopping) ->
     p_values = np.empty_like(values)
     for method, group in by_method(case, statistics).items():
         at = [statistics.index(statistic) for statistic in group]
-        p_values[at] = calibrate(
-            case.by(method), group, values[at], rule, ~np.isnan(values[at])
-        ).p_values
+        p_values[at] = calibrate(case.by(method), group, values[at], rule).p_values
     return p_values
 
 
@@ -59,9 +57,11 @@ def _simulated(
     """The first decides when to stop."""
     statistics, column = list(values), np.array([*values.values()]).reshape(-1, 1)
     rule = stopping_for(case, statistics, method, verdict_only=verdict_only)
-    first = np.arange(len(statistics)).reshape(-1, 1) == 0
     with stage("simulating") as report:
-        null = calibrate(case.by(method), statistics, column, rule, first, report).null[:, 0]
+        found = calibrate(
+            case.by(method), statistics, column, rule, first_decides=True, report=report
+        )
+    null = found.null[:, 0]
     early = null.shape[1] < rule.most
     return {
         s: replace(Outcome.simulated(s, values[s], row, method), stopped_early=early)

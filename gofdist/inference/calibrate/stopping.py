@@ -17,7 +17,7 @@ from gofdist.inference.outcome import Standing
 
 DOUBT = 1e-4
 """At most the chance, at one look, of a rejection that endless resamples would reverse."""
-_GROWTH = 1.5
+_GROWTH = 1.35
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ _FAR, _FARTHEST = 5.0, 300.0
 _MOST_GOALS = 40
 _AXIS_ERRORS = 50.0
 """Standard errors to a climber's axis, which makes its differences a hundredth of one."""
-_SUMMIT = Goal(60, gain=1e-4 / _AXIS_ERRORS**2, strict=False)
+_SUMMIT = Goal(60, gain=1e-3 / _AXIS_ERRORS**2, strict=False)
 
 
 @dataclass(frozen=True)
