@@ -53,6 +53,38 @@ def visits(law: Sampler, rng: np.random.Generator, n: int) -> dict[str, Any]:
     return _between(law(rng, n), np.where(ages <= rng.uniform(0.8, 2.5, (n, 1)), ages, np.nan))
 
 
+def scheduled(law: Sampler, rng: np.random.Generator, n: int) -> dict[str, Any]:
+    """Two visits, each near its planned age. A fifth of the units leave before the second."""
+    ages = np.array([0.4, 1.2]) + rng.normal(0, 0.03, (n, 2))
+    ages[rng.random(n) < 0.2, 1] = np.nan
+    return _between(law(rng, n), ages)
+
+
+def missed(law: Sampler, rng: np.random.Generator, n: int) -> dict[str, Any]:
+    """Common readouts, of which each unit misses three in ten."""
+    ages = np.where(rng.random((n, len(READOUTS))) < 0.3, np.nan, READOUTS)
+    ages[np.isnan(ages).all(axis=1), -1] = READOUTS[-1]
+    return _between(law(rng, n), ages)
+
+
+def late_visits(law: Sampler, rng: np.random.Generator, n: int) -> dict[str, Any]:
+    """Units enter late, and are then visited three times."""
+    lifetimes, entry = law(rng, 20 * n), rng.uniform(0, 0.8, 20 * n)
+    kept = np.flatnonzero(lifetimes > entry)[:n]
+    ages = entry[kept, None] + rng.uniform(0.2, 0.5, (n, 3)).cumsum(axis=1)
+    bounds = _between(lifetimes[kept], ages)
+    return bounds | {"lower": np.maximum(bounds["lower"], entry[kept]), "entry": entry[kept]}
+
+
+def late_scheduled(law: Sampler, rng: np.random.Generator, n: int) -> dict[str, Any]:
+    """Units enter late, and are visited near those of three planned ages that are still to come."""
+    lifetimes, entry = law(rng, 20 * n), rng.uniform(0, 0.6, 20 * n)
+    kept = np.flatnonzero(lifetimes > entry)[:n]
+    ages = np.array([0.4, 0.9, 1.5]) + rng.normal(0, 0.03, (n, 3))
+    bounds = _between(lifetimes[kept], np.where(ages > entry[kept, None], ages, np.nan))
+    return bounds | {"lower": np.maximum(bounds["lower"], entry[kept]), "entry": entry[kept]}
+
+
 def one_inspection(law: Sampler, rng: np.random.Generator, n: int) -> dict[str, Any]:
     return _between(law(rng, n), rng.uniform(0.05, 2.2, (n, 1)))
 
@@ -97,6 +129,10 @@ DESIGNS: dict[str, Design] = {
     "99%-censored": censored_share(0.99),
     "readouts": readouts,
     "visits": visits,
+    "scheduled": scheduled,
+    "missed": missed,
+    "late-visits": late_visits,
+    "late-scheduled": late_scheduled,
     "one-inspection": one_inspection,
     "late-entry": late_entry,
     "detection-limits": detection_limits,

@@ -81,24 +81,15 @@ def plan(
       gofdist plan --alternative "weibull(2)" --scheme type2 --observed 0.6 --power 0.9
     """
     from gofdist.analysis.sample_size import Trial, smallest_n
-    from gofdist.core.designs.registry import FIELD_SCHEMES, find_scheme
     from gofdist.core.numerics.compile_stage import report_compiling
-    from gofdist.inference.defaults import default_names
     from gofdist.report.studies.sample_size_table import sample_size_table
-    from gofdist.study.plugins import own_laws
-    from gofdist.study.settings import null_of
     from gofdist.study.validation import load_design
 
     report_compiling()
     given = {key: value for key, value in keys.items() if value is not None}
-    scheme = find_scheme(given["scheme"]).name
-    named, field = given["statistics"], scheme in FIELD_SCHEMES
-    given["statistics"] = named or ("spline-lr" if field else "ad")
+    given["statistics"] = given["statistics"] or "combined"
     design = load_design(given | {"n": max_n, "fit": not no_fit}, plugins=plugins)
     spec, answers = design.spec, {}
-    deciding = default_names(find_scheme(scheme), null_of(spec, own_laws(design.plugins)))[0]
-    if field and not named:
-        spec = spec.changed(statistics=deciding)
 
     latest = ExitStack()
 
@@ -112,4 +103,4 @@ def plan(
             one = spec.changed(alternatives=dist, statistics=statistic)
             with stage("searching"), latest:
                 answers[dist, statistic] = smallest_n(one, power, alpha, design.plugins, report)
-    show(sample_size_table(answers, spec, power, alpha, deciding), form)
+    show(sample_size_table(answers, spec, power, alpha), form)

@@ -14,7 +14,7 @@ from gofdist.core.numerics.compile_stage import report_compiling
 from gofdist.core.samples.rounding import Direction
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.custom import try_out
-from gofdist.core.statistics.declaration import MAX_QUADRATIC_FAILURES
+from gofdist.core.statistics.declaration import COMBINED, MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.p_values import outcomes
@@ -77,7 +77,7 @@ class Assessment:
     @property
     def by_default(self) -> bool:
         """Whether the deciding statistic is the one that gofdist fixes before seeing any data."""
-        return self.outcomes[0].statistic == default_names(type(self.plan), self.fitted.null)[0]
+        return not self.request.statistics or self.deciding.name == COMBINED
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -170,7 +170,8 @@ def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
 
 def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     setting = arrange(sample.units, null, request)
-    statistics = request.statistics or default_statistics(setting.plan, null, request)
+    named = request.statistics or default_statistics(setting.plan, null, request)
+    statistics = [statistic.under(type(setting.plan)) for statistic in named]
     found = _outcomes(setting, statistics)
     if math.isnan(found[0].p_value):
         raise InputError(
@@ -187,15 +188,16 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
 
 def default_statistics(plan: Scheme, null: Null, request: Request) -> tuple[Statistic, ...]:
     names = default_names(type(plan), null)
-    if request.method == "asymptotic":  # with fitted parameters, ks has no known limit
-        names = tuple(name for name in names if name != "ks")
+    if request.method == "asymptotic":  # neither has a known limit, with fitted parameters
+        names = tuple(name for name in names if name not in (COMBINED, "ks"))
     return tuple(map(parse_statistic, names))
 
 
 def _outcomes(setting: Setting, statistics: Sequence[Statistic]) -> list[Outcome]:
     cases = {statistic: setting.case_for(statistic) for statistic in statistics}
     for statistic, case in cases.items():
-        _require_suited(statistic, case)
+        for part in statistic.parts:
+            _require_suited(part, case)
     found: dict[Statistic, Outcome] = {}
     for case, own in by_case(cases):
         found |= zip(own, outcomes(case, own), strict=True)

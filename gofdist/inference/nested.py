@@ -1,6 +1,5 @@
 """The p-values that a test would give simulated samples, from no more resamples than each needs."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,6 +13,7 @@ from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.streams import Streams, generator
 from gofdist.core.samples.lifetimes import Lifetimes
+from gofdist.core.statistics.combined import parts_of
 from gofdist.errors import InputError
 from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.p_values import own_p_values
@@ -35,7 +35,8 @@ def nested_p_values(plan: Scheme, law: Law, request: Request, keys: Sequence[str
     if not (isinstance(plan, LifeTest) and plan.n <= ALWAYS_LISTED):
         return np.column_stack([_alone(plan, law, request, key, rule) for key in keys])
     # Recognising a small sample takes longer than resampling it, and here the plan is known.
-    step = max(1, min(_TOGETHER, _VALUES_AT_ONCE // (rule.most * len(request.statistics))))
+    parts = len(parts_of(each.under(type(plan)) for each in request.statistics))
+    step = max(1, min(_TOGETHER, _VALUES_AT_ONCE // (rule.most * parts)))
     groups = (keys[first : first + step] for first in range(0, len(keys), step))
     return np.hstack([_together(plan, law, request, group, rule) for group in groups])
 
@@ -52,17 +53,18 @@ def _together(
     fitted = Fitted(plan.draw(law, streams, len(keys)), request.nulls[0])
     resampler = plan.resampler_of(fitted.batch, law)
     case = Case(plan, fitted, resampler, request, keys=keys, together=True)
-    return own_p_values(case, request.statistics, rule)
+    return own_p_values(case, [each.under(type(plan)) for each in request.statistics], rule)
 
 
 def _alone(plan: Scheme, law: Law, request: Request, key: str, rule: Stopping) -> Floats:
-    found = dict.fromkeys(request.statistics, math.nan)
+    found = np.full(len(request.statistics), np.nan)
     with suppress(InputError):
         setting, chosen = arrange(drawn_sample(plan, law, key), request.nulls[0], request), {}
-        for statistic in request.statistics:
+        wanted = [each.under(type(setting.plan)) for each in request.statistics]
+        for statistic in wanted:
             with suppress(InputError):
                 chosen[statistic] = setting.case_for(statistic)
         for case, statistics in by_case(chosen):
             p_values = own_p_values(replace(case, keys=[key]), statistics, rule)
-            found |= zip(statistics, p_values[:, 0].tolist(), strict=True)
-    return np.array([*found.values()])
+            found[[wanted.index(statistic) for statistic in statistics]] = p_values[:, 0]
+    return found

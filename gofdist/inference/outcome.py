@@ -1,13 +1,14 @@
 """One statistic's value and p-value."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.statistics import Statistic
+from gofdist.core.statistics.combined import scores
 
 if TYPE_CHECKING:
     from gofdist.core.asymptotics.distributions import Distribution
@@ -78,6 +79,17 @@ class Outcome:
     """Values from it, or the limit."""
     stopped_early: bool = False
     """Whether simulation stopped because the verdict was beyond doubt."""
+    members: tuple["Outcome", ...] = ()
+    """Those of `combined`, each as a test of its own."""
+    joint_law: Floats | None = field(default=None, repr=False, compare=False)
+    """A row of null values for each of them, on the same samples."""
+
+    @property
+    def drivers(self) -> list["Outcome"]:
+        """The members whose p-value is least."""
+        defined = [member for member in self.members if member.p_value >= 0]
+        least = min((member.p_value for member in defined), default=0)
+        return [member for member in defined if member.at_bound or member.p_value == least]
 
     @property
     def at_bound(self) -> bool:
@@ -124,3 +136,19 @@ class Outcome:
         return cls(
             statistic.name, value, p_value, se, method, defined, statistic.tail, note, null_law
         )
+
+
+def outcome_among(statistic: Statistic, values: Floats, null: Floats, method: str) -> Outcome:
+    """From the sample's value of each of the statistic's parts, and a row of null values."""
+    if not statistic.members:
+        return Outcome.simulated(statistic, float(values[0]), null[0], method)
+    members = tuple(
+        Outcome.undefined(member, "it is undefined on this sample.")
+        if math.isnan(value)
+        else Outcome.simulated(member, value, row, method)
+        for member, value, row in zip(statistic.members, values.tolist(), null, strict=True)
+    )
+    pooled = scores(statistic, np.column_stack([values, null]))
+    found = Outcome.simulated(statistic, float(pooled[0]), pooled[1:], method)
+    least = min((member.p_value for member in members if member.p_value >= 0), default=math.nan)
+    return replace(found, value=least, members=members, joint_law=null)

@@ -14,6 +14,7 @@ from gofdist.core.families.family import LOCATIONS
 from gofdist.core.laws import LawKind
 from gofdist.core.laws.notation import bind_law
 from gofdist.core.names import parse_call, read_number, split_list
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.lifetimes import MAX_UNITS
 from gofdist.core.samples.rounding import STEPS_BELOW, Direction
 from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
@@ -21,8 +22,9 @@ from gofdist.errors import InputError, unknown
 from gofdist.inference.outcome import Outcome
 from gofdist.options import option
 
-StoredNulls: TypeAlias = Callable[[Scheme, Null, Statistic, float], Outcome | None]
-"""The outcome of a value against a null law that is already simulated, if there is one."""
+StoredNulls: TypeAlias = Callable[[Scheme, Null, Statistic, Floats], Outcome | None]
+"""The outcome against a null law that is already simulated, if there is one. It takes a value for
+each of the statistic's parts."""
 
 Held: TypeAlias = Mapping[str, float] | str | Iterable[str] | None
 """Parameters with their values, or texts such as `shape=2`."""

@@ -94,11 +94,15 @@ class Design(_Frozen):
 
     def with_plugins(self, plugins: tuple[Plugin, ...]) -> Self:
         """Ready to simulate. Refuses code other than that which made the stored values."""
+        from gofdist.core.statistics import parse_statistic  # a query needs none of the kernels
+
         known = declarations(plugins)
         for info in self.statistics:
-            declaration = known.get(info.name.partition("(")[0])
-            if declaration is None:
-                raise InputError(f"{info.name} comes from a plugin: name that with --plugin.")
+            try:
+                declaration = parse_statistic(info.name, known).declaration
+            except InputError:
+                message = f"{info.name} comes from a plugin: name that with --plugin."
+                raise InputError(message) from None
             if declaration.code_hash != info.code_hash:
                 raise InputError(
                     f"the code of {info.name} has changed since its values were stored."

@@ -15,12 +15,15 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.streams import Generators, batch_size, batches
 from gofdist.core.numerics.summaries import Values
-from gofdist.core.statistics import Statistic, evaluate, parse_statistic
+from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.inference.calibrate.dependence import estimate_nuisance
+from gofdist.inference.calibrate.methods import EXACT_IF_ANY
 from gofdist.inference.nested import nested_p_values
+from gofdist.inference.outcome import EXACT
 from gofdist.inference.request import Request
 from gofdist.study.design import NULL, Cell, Column, Design, Variable
 from gofdist.study.plugins import Plugin, declarations, own_laws
+from gofdist.study.reference import study_values
 from gofdist.study.settings import null_of, plan_of
 from gofdist.study.spec import Spec
 
@@ -60,13 +63,15 @@ class Simulator:
         if cell.grid:  # its shares stand for no stop time of the spec's
             spec = spec.model_copy(update={"stop_time": ()})
         plan = plan_of(spec, cell.n, cell.observed, cell.extra, law, own)
+        null_plan = plan_of(spec, cell.n, cell.observed, cell.extra, null.law, own)
         rows = {
             variable: [i for i, column in enumerate(columns) if column.variable == variable]
             for variable in get_args(Variable)
         }
         known = declarations(self.plugins)
+        every = [parse_statistic(name, known).under(type(plan)) for name in spec.statistics]
         tested, warped = (
-            [parse_statistic(spec.statistics[columns[i].statistic], known) for i in rows[variable]]
+            [every[columns[i].statistic] for i in rows[variable]]
             for variable in ("value", "bootstrap")
         )
         share = plan.most_failures if plan.observed_is == "count" else cell.observed
@@ -84,13 +89,15 @@ class Simulator:
         with np.errstate(all="ignore"):
             for rng, place in batches(key, cell.n, start, stop, carried):
                 fitted = Fitted(plan.draw(law, rng, size), null)
-                found = list(zip(rows["value"], _evaluate(tested, fitted, plan), strict=True))
+                found = list(
+                    zip(rows["value"], study_values(tested, fitted, plan, null_plan), strict=True)
+                )
                 found += [(row, estimate_nuisance(fitted, plan)) for row in rows["nuisance"]]
                 found += [(i, _estimates(fitted, columns[i].statistic)) for i in rows["estimate"]]
                 if warped:
                     assert isinstance(plan, LifeTest)
                     again = plan.warp(fitted.batch, fitted.law, next(resampling)[0])
-                    redrawn = evaluate(warped, Fitted(again, null))
+                    redrawn = study_values(warped, Fitted(again, null), plan, null_plan)
                     redrawn[:, fitted.unfitted] = np.nan
                     found += zip(rows["bootstrap"], redrawn, strict=True)
                 for row, exact in found:
@@ -103,22 +110,12 @@ class Simulator:
             nulls=(null,),
             statistics=tuple(statistics),
             stated=plan.stated(),
-            method="auto",
+            method=EXACT_IF_ANY if self.spec.method == EXACT else self.spec.method,
             replications=self.spec.resamples,
             seed=0,
             alpha=self.least_alpha,
             store=None,
         )
-
-
-def _evaluate(statistics: Sequence[Statistic], fitted: Fitted, plan: Scheme) -> Floats:
-    """As in a test, rounded failures stand at their middles for a statistic that needs times."""
-    if (timed := plan.with_times(fitted.batch)) is fitted.batch:
-        return evaluate(statistics, fitted)
-    middles = Fitted(timed, fitted.null)
-    forms = (fitted if "bounds" in s.declaration.records else middles for s in statistics)
-    rows = [evaluate([s], form)[0] for s, form in zip(statistics, forms, strict=True)]
-    return np.reshape(rows, (len(statistics), fitted.batch.size))
 
 
 def _estimates(fitted: Fitted, parameter: int) -> Floats:

@@ -116,6 +116,7 @@ class Spec(BaseModel):
     calibration: Annotated[tuple[_Calibration, ...], Field(min_length=1), *_Many] = ("auto",)
     nested_replications: Annotated[_Whole, Field(ge=1, le=MAX_NESTED_REPLICATIONS)] | None = None
     resamples: Annotated[_Whole, Field(ge=99, le=MAX_RESAMPLES)] = 999
+    method: Annotated[Literal["auto", "exact", "bootstrap"], BeforeValidator(_lower)] = "auto"
     precision: Annotated[float, BeforeValidator(_number), AfterValidator(_precision)] | None = None
     estimates: bool = False
 

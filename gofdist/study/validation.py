@@ -12,9 +12,10 @@ from gofdist.core.laws import LawKind, expand_sweep, parse_law
 from gofdist.core.laws.notation import law_names
 from gofdist.core.names import spell_number
 from gofdist.core.statistics import Statistic, parse_statistic
+from gofdist.core.statistics.combined import parts_of
 from gofdist.core.statistics.custom import try_out
 from gofdist.errors import InputError
-from gofdist.inference.calibrate.dependence import dependence
+from gofdist.inference.calibrate.dependence import Dependence, dependence
 from gofdist.study.cures import require_an_end
 from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
 from gofdist.study.files import SpecSource, load_spec
@@ -49,7 +50,7 @@ def load_design(
 def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     known, own = declarations(plugins), own_laws(plugins)
     null, scheme = null_of(spec, own), find_scheme(spec.scheme)
-    parsed = (parse_statistic(text, known) for text in spec.statistics)
+    parsed = (parse_statistic(text, known).under(scheme) for text in spec.statistics)
     statistics = list({statistic.name: statistic for statistic in parsed}.values())
     spec = spec.changed(
         null=null.name,
@@ -70,14 +71,15 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
         _check_plan(plan, null, statistics)
     if isinstance(plan, Timetabled):
         _check_timetables(spec, implied or spec.observed, own)
-    for statistic in statistics:
+    _check_method(spec, statistics, null, scheme)
+    for statistic in parts_of(statistics):
         if statistic.declaration.code_hash and isinstance(plan, LifeTest):
             try_out(statistic, null, plan, float(observed))
     infos = tuple(
         StatisticInfo(
             name=statistic.name,
             tail=statistic.tail,
-            depends_on=dependence(statistic, null, scheme),
+            depends_on=_dependence(statistic, null, scheme),
             quadratic=statistic.declaration.quadratic,
             code_hash=statistic.declaration.code_hash,
         )
@@ -98,9 +100,29 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
         law_hashes={kind.name: str(kind.code_hash) for kind in own if kind.name in used},
         plugins=plugins,
     )
+    if spec.method != "auto" and not design.nested:
+        raise InputError('method is that of nested calibration: add calibration = "nested".')
     if len(design.panel) * (2 if design.nested else 1) + design.grid_size > MAX_CELLS:
         raise InputError(f"a study is limited to {MAX_CELLS:,} cells: split this one.")
     return design
+
+
+def _dependence(statistic: Statistic, null: Null, scheme: type[Scheme]) -> Dependence:
+    """Ranks among one cell's null samples do not compare with another's, so no grid serves them."""
+    depends_on = dependence(statistic, null, scheme)
+    return "several" if statistic.members and depends_on != "nothing" else depends_on
+
+
+def _check_method(
+    spec: Spec, statistics: Sequence[Statistic], null: Null, scheme: type[Scheme]
+) -> None:
+    conditional = scheme.has_conditional_test and null.family.name == "exponential"
+    for statistic in statistics if spec.method == "exact" and not conditional else ():
+        if dependence(statistic, null, scheme) != "nothing":
+            raise InputError(
+                f"{statistic.name} has no exact test of the {null.family.name} null under "
+                f"{scheme.name}: leave out method."
+            )
 
 
 def _extra(labels: Sequence[Label]) -> int | str | None:

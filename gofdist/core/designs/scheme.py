@@ -18,6 +18,9 @@ from gofdist.errors import InputError
 
 Observed: TypeAlias = Literal["one", "count", "time", "chance"]
 
+SPLINES = ("spline-lr", "spline-lr(knots=2)")
+"""These can take any rows."""
+
 
 class Stated(NamedTuple):
     """What a user says of how a sample was gathered."""
@@ -39,7 +42,9 @@ class Scheme(ABC):
     noun: ClassVar[str] = ""
     """Follows the name in a title."""
     statistics: ClassVar[tuple[str, ...]] = ("spline-lr",)
-    """Those of a test, unless its user names others."""
+    """Those that a test shows beside `combined`, unless its user names others."""
+    combined: ClassVar[tuple[str, ...]] = SPLINES
+    """The members of `combined`."""
     records: ClassVar[Records] = "bounds"
     mirrored: ClassVar[bool] = False
     """Whether it censors only on the left."""

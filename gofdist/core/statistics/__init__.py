@@ -1,6 +1,6 @@
 """Test statistics. Importing a module here declares those in it."""
 
-from gofdist.core.statistics import edf, residual, spline  # noqa: F401, I001
+from gofdist.core.statistics import combined, edf, residual, spline  # noqa: F401, I001
 from gofdist.core.statistics import pakyari, ratios, spacings, entropy, ebul  # noqa: F401
 from gofdist.core.statistics.declaration import (
     STATISTICS,

@@ -1,7 +1,7 @@
 """How a statistic is declared, named and checked against a design."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias, TypeVar
 
@@ -10,7 +10,14 @@ import numpy as np
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.names import hyphenated, parse_call, read_number, spell_call, spell_number
+from gofdist.core.names import (
+    MAX_LENGTH,
+    hyphenated,
+    parse_call,
+    read_number,
+    spell_call,
+    spell_number,
+)
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.samples.rows import Records
@@ -22,6 +29,8 @@ Trait = TypeVar("Trait")
 Function = TypeVar("Function", bound=Callable[..., Floats])
 
 MAX_QUADRATIC_FAILURES = 1_000
+COMBINED = "combined"
+MAX_MEMBERS = 20
 
 
 @dataclass(frozen=True)
@@ -70,6 +79,10 @@ class Declaration:
     invariant: bool | Callable[..., bool] = True
     """Whether the value stays the same when the data move within the null family."""
     quadratic: bool = False
+    conditional: bool = False
+    """Whether it takes the exact conditional test by default, where there is one."""
+    members: tuple["Statistic", ...] = ()
+    """Of a combined statistic."""
     undefined_when: str = ""
     """Why a sample with a fit and enough failures may still have no value."""
     code_hash: str | None = None
@@ -82,6 +95,9 @@ class Declaration:
 
         `records` are what the samples hold, if that is not what the scheme usually gives.
         """
+        for member in self.members:
+            if reason := member.declaration.unsuited(null, scheme, records):
+                return reason
         records = records or scheme.records
         if self.schemes is not None and scheme.name not in self.schemes:
             return f"{self.name} does not suit {scheme.name}: it is for {', '.join(self.schemes)}."
@@ -117,6 +133,31 @@ class Statistic:
 
     declaration: Declaration
     options: Mapping[str, Any]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Statistic) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    @property
+    def _identity(self) -> tuple[object, ...]:
+        return self.name, self.declaration.code_hash, self.members
+
+    @property
+    def members(self) -> tuple["Statistic", ...]:
+        return self.declaration.members
+
+    @property
+    def parts(self) -> tuple["Statistic", ...]:
+        """Those that are evaluated for it."""
+        return self.members or (self,)
+
+    def under(self, scheme: type[Scheme]) -> "Statistic":
+        """Plain `combined` takes its members from the scheme."""
+        if self.name != COMBINED:
+            return self
+        return _combination(COMBINED, [parse_statistic(name) for name in scheme.combined])
 
     @cached_property
     def name(self) -> str:
@@ -162,6 +203,8 @@ class Statistic:
 
 
 def parse_statistic(text: str, known: Mapping[str, Declaration] = STATISTICS) -> Statistic:
+    if hyphenated(text[:MAX_LENGTH].partition("(")[0]) == COMBINED and "(" in text:
+        return _parse_combined(text, known)
     call = parse_call(text)
     name = hyphenated(call.name)
     if name not in known:
@@ -175,6 +218,35 @@ def parse_statistic(text: str, known: Mapping[str, Declaration] = STATISTICS) ->
         for key, each in declaration.options.items()
     }
     return Statistic(declaration, options)
+
+
+def _parse_combined(text: str, known: Mapping[str, Declaration]) -> Statistic:
+    call = parse_call(text, MAX_MEMBERS * MAX_LENGTH, nested=True)
+    if call.named or any(hyphenated(m.partition("(")[0]) == COMBINED for m in call.positional):
+        raise InputError(f"cannot read {text!r}: list other statistics, as in combined(ad, gini).")
+    members = list(dict.fromkeys(parse_statistic(each, known) for each in call.positional))
+    if not members:
+        return parse_statistic(COMBINED)
+    if not 2 <= len(members) <= MAX_MEMBERS:
+        raise InputError(f"combined takes from 2 to {MAX_MEMBERS} different statistics.")
+    return _combination(spell_call(COMBINED, [member.name for member in members]), members)
+
+
+def _combination(name: str, members: Sequence[Statistic]) -> Statistic:
+    usual, declared = STATISTICS[COMBINED], [member.declaration for member in members]
+    hashes = sorted({each.code_hash for each in declared if each.code_hash})
+    declaration = replace(
+        usual,
+        name=name,
+        members=tuple(members),
+        records=tuple(kind for kind in usual.records if all(kind in d.records for d in declared)),
+        least_failures=min(member.least_failures for member in members),
+        invariant=all(member.invariant for member in members),
+        quadratic=any(each.quadratic for each in declared),
+        conditional=all(each.conditional for each in declared),
+        code_hash="+".join(hashes) or None,
+    )
+    return Statistic(declaration, {})
 
 
 def evaluate(statistics: Sequence[Statistic], fitted: Fitted) -> Floats:

@@ -13,6 +13,8 @@ from gofdist.core.numerics.compiled import compiled
 from gofdist.core.statistics.declaration import Option, declare
 
 _declare = partial(declare, reference="Pakyari and Al-Hamed (2023)", schemes=("type1",))
+# Their null laws move so fast with F(T) that a bootstrap is far too cautious.
+_conditional = partial(_declare, conditional=True)
 _EXPECTED = {"expected": Option("n", lambda value: value in ("n", "d"), "n or d")}
 _SMALLEST_TAIL = 1e-300
 
@@ -30,18 +32,18 @@ def _deviations_by_d(fitted: Fitted) -> tuple[Floats, ...]:
 _DEVIATIONS = {"n": _deviations_by_n, "d": _deviations_by_d}
 
 
-@_declare("t1", summary="range of v_i = U_i − i/(n + 1)", options=_EXPECTED)
+@_conditional("t1", summary="range of v_i = U_i − i/(n + 1)", options=_EXPECTED)
 def t1(fitted: Fitted, *, expected: str) -> Floats:
     highest, lowest, _, _ = fitted.shared(_DEVIATIONS[expected])
     return np.asarray(highest - lowest)
 
 
-@_declare("t2", summary="mean of v_i²", options=_EXPECTED)
+@_conditional("t2", summary="mean of v_i²", options=_EXPECTED)
 def t2(fitted: Fitted, *, expected: str) -> Floats:
     return np.asarray(fitted.shared(_DEVIATIONS[expected])[2] / fitted.batch.failures)
 
 
-@_declare("t3", summary="mean of |v_i|", options=_EXPECTED)
+@_conditional("t3", summary="mean of |v_i|", options=_EXPECTED)
 def t3(fitted: Fitted, *, expected: str) -> Floats:
     return np.asarray(fitted.shared(_DEVIATIONS[expected])[3] / fitted.batch.failures)
 
@@ -55,7 +57,7 @@ def _beta_levels(fitted: Fitted) -> tuple[Ints, Ints, Floats, Floats]:
     return order, failures, np.log(odds, out=odds), np.log(complement, out=complement)
 
 
-@_declare(
+@_conditional(
     "tp",
     summary="log score of each U_i in its own beta law",
     options={"sort": Option(True)},

@@ -103,15 +103,14 @@ class Case:
                 np.nan
             )
         if self.coarse is not None:
-            values -= [[self._added_by_grouping(statistic)] for statistic in statistics]
+            # Less what grouping adds to the sample's value, so that they compare with it ungrouped.
+            values -= [self._coarse_value(each) - self.own_value(each) for each in statistics]
         return values
 
     @cached
-    def _added_by_grouping(self) -> Callable[[Statistic], float]:
-        def added(statistic: Statistic) -> float:
-            assert self.coarse is not None
-            return float(
-                (evaluate([statistic], self.coarse) - evaluate([statistic], self.fitted))[0, 0]
-            )
+    def own_value(self) -> Callable[[Statistic], Floats]:
+        return cache(lambda statistic: evaluate([statistic], self.fitted)[0])
 
-        return cache(added)
+    @cached
+    def _coarse_value(self) -> Callable[[Statistic], Floats]:
+        return cache(lambda statistic: evaluate([statistic], self.coarse or self.fitted)[0])

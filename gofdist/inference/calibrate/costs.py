@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Sequence
 
 from gofdist.core.statistics import Statistic
+from gofdist.core.statistics.combined import parts_of
 from gofdist.errors import GofdistWarning
 from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.stopping import Stopping
@@ -19,7 +20,9 @@ DEFAULT_REPLICATIONS = (10_000, 5_000, 2_000, 1_000)
 """The default is the first that is expected to take no more than _PATIENCE seconds."""
 LARGE_ROWS = 5_000
 """From here on a test counts as slow, whatever its family: often many are tested in turn."""
-_PATIENCE = 1.5
+_PATIENCE = 0.8
+_FEW_NULLS, _IN_A_RANKING = 3, 2_000
+"""A ranking of more nulls than that takes at most so many for each."""
 _LONG = 20.0
 _FIT_NANOSECONDS = (5, 40, 200)
 """For each row, by the number of a built-in family's parameters."""
@@ -36,7 +39,8 @@ def seconds(case: Case, statistics: Sequence[Statistic], method: str = BOOTSTRAP
         unit = 100 + unit * (6 if batch.needs_rows else 3)
     elif case.plan.observed_is == "chance":
         unit = 40 + 3 * unit
-    unit += 150 * sum(statistic.declaration.name == "spline-lr" for statistic in statistics)
+    statistics = parts_of(statistics)
+    unit += 300 * sum(statistic.declaration.name == "spline-lr" for statistic in statistics)
     nanoseconds = case.rows * (15.0 + unit + len(statistics))
     if method == CONDITIONAL:
         nanoseconds += 8 * case.failures**1.5
@@ -50,7 +54,8 @@ def stopping_for(
 ) -> Stopping:
     """A slow test may stop early, unless its user wants a p-value from so many resamples."""
     each, request = seconds(case, statistics, method), case.request
-    quick = (count for count in DEFAULT_REPLICATIONS if count * each <= _PATIENCE)
+    cap = _IN_A_RANKING if len(request.nulls) > _FEW_NULLS else math.inf
+    quick = (count for count in DEFAULT_REPLICATIONS if count <= min(cap, _PATIENCE / each))
     enough = min(math.ceil(20 / request.alpha), 1_000_000)  # so that p can fall well below alpha
     most = request.replications or max(next(quick, DEFAULT_REPLICATIONS[-1]), enough)
     slow = most * each > _PATIENCE or case.rows >= LARGE_ROWS or case.way is not None

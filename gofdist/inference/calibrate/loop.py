@@ -1,6 +1,7 @@
 """The one loop that draws resamples, for p-values, nested studies, powers, ties and bands."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.numerics.streams import batch_size
 from gofdist.core.samples.batch import Batch
 from gofdist.core.statistics import Statistic
+from gofdist.core.statistics.combined import parts_of, rows_of, scores
 from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.stopping import Stopping
 from gofdist.inference.calibrate.threads import in_order, threads_for
@@ -65,7 +67,7 @@ class Calibrated(NamedTuple):
     p_values: Floats
     """By statistic and sample."""
     null: Floats
-    """By statistic, sample and resample. A row means nothing beyond where it stopped."""
+    """By part, sample and resample. A row means nothing beyond where it stopped."""
 
 
 def calibrate(
@@ -80,13 +82,15 @@ def calibrate(
     """Resamples until the rule has stopped each statistic of each sample that has a value.
 
     Each keeps the p-value at which it stopped, so none depends on the others. Or else all go on
-    for just as long as the first does.
+    for just as long as the first does. `values` has a row for each of their parts.
     """
-    going, done = ~np.isnan(values), 0
-    p_values, null = np.full(values.shape, np.nan), np.empty((*values.shape, rule.most))
+    parts, done = parts_of(statistics), 0
+    places = [rows_of(statistic, parts) for statistic in statistics]
+    going = np.array([~np.isnan(values[rows]).all(axis=0) for rows in places])
+    p_values, null = np.full(going.shape, np.nan), np.empty((*values.shape, rule.most))
 
     def resample(rows: Ints, owners: Ints, numbers: range) -> None:
-        own = [statistics[row] for row in rows]
+        own = [parts[row] for row in rows]
         pieces = simulate(case, lambda b, _: case.values(own, case.refit(b)), numbers, own, owners)
         for piece, found in pieces:
             place = slice(piece.first, piece.first + piece.size)
@@ -100,14 +104,25 @@ def calibrate(
         for owner in np.flatnonzero(going.any(axis=0)).tolist():
             alike.setdefault(tuple(going[:, owner].tolist()), []).append(owner)
         for wanted, owners in alike.items():
-            resample(np.flatnonzero(wanted), np.array(owners), range(done, look))
+            rows = np.unique(np.concatenate([*compress(places, wanted)]))
+            resample(rows, np.array(owners), range(done, look))
         done = look
         for i, statistic in enumerate(statistics[:1] if first_decides else statistics):
-            own = np.flatnonzero(going[i])
-            running = Standing.running(statistic.tail, values[i, own], null[i, own, :done])
+            if not (own := np.flatnonzero(going[i])).size:
+                continue
+            at = np.ix_(np.array(places[i]), own)
+            running = _standing(statistic, values[at], null[..., :done][at])
             found, stops = rule.settle(running)
             p_values[i, own] = np.where(running.defined[:, -1], found, np.nan)
             going[i, own] = ~stops
         if first_decides:
             going &= going[0]
     return Calibrated(p_values, null[..., :done])
+
+
+def _standing(statistic: Statistic, values: Floats, null: Floats) -> Standing:
+    if not statistic.members:
+        return Standing.running(statistic.tail, values[0], null[0])
+    pools = np.dstack([values, null]).swapaxes(0, 1)
+    pooled = np.array([scores(statistic, pool) for pool in pools])
+    return Standing.running(statistic.tail, pooled[:, 0], pooled[:, 1:])

@@ -11,6 +11,8 @@ from gofdist.options import option
 
 MAX_CONDITIONAL_FAILURES = 1_000
 """Its cost grows as d^1.5, and long before this the bootstrap is as good."""
+EXACT_IF_ANY = "exact where there is such a test"
+"""What a study asks for. It cannot refuse a simulated sample for its number of failures."""
 
 
 def method_for(case: Case, statistic: Statistic) -> str:
@@ -23,11 +25,11 @@ def method_for(case: Case, statistic: Statistic) -> str:
         return EXACT
     reason = "its null law depends on what the data only estimate"
     if plan.has_conditional_test and null.family.name == "exponential":
-        if statistic.declaration.name == "tb":
+        if any(part.name.partition("(")[0] == "tb" for part in statistic.parts):
             reason = "the number of failures and their sum, which that test holds fixed, decide it"
         elif case.failures > MAX_CONDITIONAL_FAILURES:
             reason = f"that test is limited to {MAX_CONDITIONAL_FAILURES:,} failures"
-        else:
+        elif asked != "auto" or statistic.declaration.conditional:
             return CONDITIONAL
     if asked == EXACT:
         raise InputError(

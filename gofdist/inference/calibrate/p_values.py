@@ -1,13 +1,14 @@
 """The p-values of a user's sample, and those of many simulated ones."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.statistics import Statistic, evaluate
+from gofdist.core.statistics import Statistic
+from gofdist.core.statistics.combined import parts_of, rows_of
 from gofdist.errors import InputError
 from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.costs import stopping_for
@@ -15,7 +16,7 @@ from gofdist.inference.calibrate.dependence import estimate_nuisance
 from gofdist.inference.calibrate.loop import calibrate
 from gofdist.inference.calibrate.methods import by_method
 from gofdist.inference.calibrate.stopping import Stopping
-from gofdist.inference.outcome import ASYMPTOTIC, EXACT, Outcome
+from gofdist.inference.outcome import ASYMPTOTIC, EXACT, Outcome, outcome_among
 from gofdist.options import option
 from gofdist.stages import stage
 
@@ -23,57 +24,57 @@ from gofdist.stages import stage
 def outcomes(
     case: Case, statistics: Sequence[Statistic], *, verdict_only: bool = False
 ) -> list[Outcome]:
-    values = dict(zip(statistics, evaluate(statistics, case.fitted)[:, 0].tolist(), strict=True))
     found: dict[Statistic, Outcome] = {}
     for method, group in by_method(case, statistics).items():
         store = case.request.store if method == EXACT else None
         for statistic in group:
-            if math.isnan(value := values[statistic]):
+            values = _values(case, [statistic])[:, 0]
+            if np.isnan(values).all():
                 found[statistic] = Outcome.undefined(statistic, _why_undefined(case, statistic))
             elif method == ASYMPTOTIC:
-                found[statistic] = _asymptotic(case, statistic, value)
-            elif store and (stored := store(case.plan, case.fitted.null, statistic, value)):
+                found[statistic] = _asymptotic(case, statistic, float(values[0]))
+            elif store and (stored := store(case.plan, case.fitted.null, statistic, values)):
                 found[statistic] = stored
-        if waiting := {s: values[s] for s in group if s not in found}:
-            found |= _simulated(case, waiting, method, verdict_only)
+        if waiting := [statistic for statistic in group if statistic not in found]:
+            found |= zip(waiting, _simulated(case, waiting, method, verdict_only), strict=True)
     return [found[statistic] for statistic in statistics]
 
 
 def own_p_values(case: Case, statistics: Sequence[Statistic], rule: Stopping) -> Floats:
     """By statistic and sample, each from resamples of its own. NaN where a test would refuse it."""
-    values = evaluate(statistics, case.fitted)
-    if case.together:
-        values[:, ~case.fitted.testable] = np.nan
-    p_values = np.empty_like(values)
+    found: dict[Statistic, Floats] = {}
     for method, group in by_method(case, statistics).items():
-        at = [statistics.index(statistic) for statistic in group]
-        p_values[at] = calibrate(case.by(method), group, values[at], rule).p_values
-    return p_values
+        values = _values(case, group)
+        if case.together:
+            values[:, ~case.fitted.testable] = np.nan
+        found |= zip(group, calibrate(case.by(method), group, values, rule).p_values, strict=True)
+    return np.array([found[statistic] for statistic in statistics])
+
+
+def _values(case: Case, statistics: Sequence[Statistic]) -> Floats:
+    return np.array([case.own_value(part) for part in parts_of(statistics)])
 
 
 def _simulated(
-    case: Case, values: Mapping[Statistic, float], method: str, verdict_only: bool
-) -> dict[Statistic, Outcome]:
-    """The first decides when to stop."""
-    statistics, column = list(values), np.array([*values.values()]).reshape(-1, 1)
-    rule = stopping_for(case, statistics, method, verdict_only=verdict_only)
+    case: Case, statistics: Sequence[Statistic], method: str, verdict_only: bool
+) -> Iterator[Outcome]:
+    parts, values = parts_of(statistics), _values(case, statistics)
+    rule = stopping_for(case, parts, method, verdict_only=verdict_only)
     with stage("simulating") as report:
-        found = calibrate(
-            case.by(method), statistics, column, rule, first_decides=True, report=report
-        )
-    null = found.null[:, 0]
-    early = null.shape[1] < rule.most
-    return {
-        s: replace(Outcome.simulated(s, values[s], row, method), stopped_early=early)
-        for s, row in zip(statistics, null, strict=True)
-    }
+        null = calibrate(
+            case.by(method), statistics, values, rule, first_decides=True, report=report
+        ).null[:, 0]
+    for statistic in statistics:
+        rows = rows_of(statistic, parts)
+        outcome = outcome_among(statistic, values[rows, 0], null[rows], method)
+        yield replace(outcome, stopped_early=null.shape[1] < rule.most)
 
 
 def _why_undefined(case: Case, statistic: Statistic) -> str:
     if case.failures < statistic.least_failures:
         return f"it needs at least {statistic.least_failures} failures."
     times = case.fitted.batch.times
-    cause = statistic.declaration.undefined_when
+    cause = statistic.parts[0].declaration.undefined_when
     if not cause or (cause == "a time is zero" and times.all()):
         cause = "it has no finite value on these times"
     return f"{cause}."

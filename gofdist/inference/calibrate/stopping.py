@@ -1,8 +1,8 @@
 """The one rule by which resampling stops early.
 
-A sample stops once h resamples have been as extreme as it is; after l resamples, its p-value is then
-h/l (Besag and Clifford 1991). At any level alpha, the verdict is just that of a Monte Carlo test of
-h/alpha − 1 resamples, or of all that are allowed if those are fewer.
+A sample stops once h resamples have been as extreme as it is. After l resamples, its p-value is
+then h/l (Besag and Clifford 1991). At any level alpha, the verdict is just that of a Monte Carlo
+test of h/alpha − 1 resamples, or of all that are allowed if those are fewer.
 """
 
 import math

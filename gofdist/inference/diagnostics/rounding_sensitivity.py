@@ -2,21 +2,19 @@
 
 import math
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
-from gofdist.core.designs.field.rounded import Rounded
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.families import Null
 from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.core.samples.rounding import STEPS_BELOW, Direction
 from gofdist.core.statistics import Statistic, parse_statistic
+from gofdist.core.statistics.declaration import COMBINED
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibrate.p_values import outcomes
-from gofdist.inference.defaults import default_names
 from gofdist.inference.prepare.setting import arrange
 from gofdist.inference.request import Request
 from gofdist.stages import stage
@@ -56,17 +54,14 @@ def _rejects(
     units: Lifetimes, null: Null, request: Request, statistic: Statistic | None
 ) -> bool | None:
     """None if the rows cannot be tested so. A verdict needs fewer samples than a p-value does."""
-    statistics: Sequence[Statistic] = (
-        statistic or parse_statistic(default_names(Rounded, null)[0]),
-    )
+    named = statistic or parse_statistic(COMBINED)
     enough = min(math.ceil(25 / request.alpha), request.replications or 10**6)
-    request = replace(
-        request, statistics=tuple(statistics), replications=enough, method="auto", store=None
-    )
+    request = replace(request, replications=enough, method="auto", store=None)
     try:
         with warnings.catch_warnings(action="ignore", category=GofdistWarning):
-            case = arrange(units, null, request).case_for(statistics[0])
-            (found,) = outcomes(case, statistics, verdict_only=True)
+            setting = arrange(units, null, request)
+            deciding = named.under(type(setting.plan))
+            (found,) = outcomes(setting.case_for(deciding), [deciding], verdict_only=True)
     except InputError:
         return None
     return None if math.isnan(found.p_value) else found.p_value <= request.alpha

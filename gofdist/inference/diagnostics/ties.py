@@ -10,6 +10,7 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.batch import Batch
 from gofdist.core.samples.rounding import Direction, apparent_resolution
 from gofdist.core.statistics import Statistic
+from gofdist.core.statistics.combined import parts_of, rows_of, scores
 from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.costs import LARGE_ROWS, seconds
 from gofdist.inference.calibrate.loop import Piece, simulate
@@ -90,14 +91,16 @@ def harmful_ties(setting: Setting, statistics: Sequence[Statistic]) -> Ties | No
 @stage("checking the ties")
 def _distorted_sizes(case: Case, statistics: Sequence[Statistic], step: float) -> dict[str, float]:
     """Compares samples from the fit with the same samples rounded as the data seem to be."""
-    if case.rows >= LARGE_ROWS and _hardly_moved(_with_rounding(case, statistics, step, _PROBES)):
+    parts = parts_of(statistics)
+    if case.rows >= LARGE_ROWS and _hardly_moved(_with_rounding(case, parts, step, _PROBES)):
         return {}
-    count = int(np.clip(_SECONDS / seconds(case, statistics), 100, 2000))
-    unrounded, *others = _with_rounding(case, statistics, step, count)
-    sizes = {
-        statistic.name: max(_size(statistic, unrounded[i], other[i]) for other in others)
-        for i, statistic in enumerate(statistics)
-    }
+    count = int(np.clip(_SECONDS / seconds(case, parts), 100, 2000))
+    unrounded, *others = _with_rounding(case, parts, step, count)
+    sizes = {}
+    for statistic in statistics:
+        rows = rows_of(statistic, parts)
+        exact, *coarse = (scores(statistic, unrounded[rows], v[rows]) for v in (unrounded, *others))
+        sizes[statistic.name] = max(_size(statistic, exact, each) for each in coarse)
     return {name: size for name, size in sizes.items() if size > _TOLERATED_SIZE}
 
 

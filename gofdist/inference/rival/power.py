@@ -10,6 +10,7 @@ from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.batch import Batch
 from gofdist.core.statistics import Statistic
+from gofdist.core.statistics.combined import scores
 from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.costs import seconds
 from gofdist.inference.calibrate.loop import Piece, simulate
@@ -54,9 +55,10 @@ def power_against(
             own = replace(case, fitted=fitted, resampler=resampler, keys=keys, together=True)
             (p_values,) = own_p_values(own, [statistic], Stopping.for_many(most, request.alpha))
         else:
-            (values,) = case.values([statistic], fitted)
-            values[batch.failures <= len(fitted.null.free)] = np.nan
-            p_values = _p_values(outcome, values, request.alpha)
+            values = case.values(statistic.parts, fitted)
+            values[:, batch.failures <= len(fitted.null.free)] = np.nan
+            reference = values if outcome.joint_law is None else outcome.joint_law
+            p_values = _p_values(outcome, scores(statistic, reference, values), request.alpha)
         return int((p_values <= request.alpha).sum())
 
     counts = simulate(case.supposing(law), rejections, range(count), [statistic])

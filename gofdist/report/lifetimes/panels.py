@@ -73,6 +73,8 @@ def histogram(axes: Axes, steps: Steps, curve: Curve) -> None:
 
 
 def null_law(axes: Axes, outcome: Outcome) -> None:
+    """For `combined`, that of the member with the least p-value."""
+    outcome = next(iter(outcome.drivers), outcome)
     law, value = outcome.null_law, outcome.value
     assert law is not None
     if isinstance(law, np.ndarray):

@@ -108,7 +108,9 @@ def _rounding_notes(assessment: Assessment) -> list[str]:
     setting = assessment.setting
     if setting.direction is not None:
         timed = [
-            o.statistic for o in assessment.outcomes if not o.statistic.startswith("spline-lr")
+            o.statistic
+            for o in assessment.outcomes
+            if not o.statistic.startswith(("spline-lr", "combined"))
         ]
         note = f"For {', '.join(timed)}, each failure stands at the middle of its interval."
         return [note] if timed else []

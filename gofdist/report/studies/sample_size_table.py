@@ -15,12 +15,8 @@ def sample_size_table(
     spec: Spec,
     power: float,
     alpha: float,
-    deciding: str,
 ) -> Table:
-    """`answers` are by alternative and statistic; `spec` holds the largest n that was tried.
-
-    `deciding` is the statistic by which a test of such a sample would decide.
-    """
+    """`answers` are by alternative and statistic; `spec` holds the largest n that was tried."""
     limit = spec.n[0]
     records: list[Record] = []
     rows = []
@@ -42,8 +38,6 @@ def sample_size_table(
         notes.append(f"Where n = {limit} is not enough, the power is at that n; see --max-n.")
     if (undefined := max(trial.undefined for trial in trials)) > 0:
         notes.append(f"Undefined samples, up to {100 * undefined:.2g}%, count as not rejected.")
-    if deciding not in spec.statistics and spec.statistics == ("ad",):
-        notes.append(f"Under {spec.scheme}, gofdist test decides by {deciding}: see --statistic.")
     settings = {key: getattr(spec, key) for key in ("observed", "stop_time", "r", "removals")}
     censoring = "".join(f", {key} = {spell(given[0])}" for key, given in settings.items() if given)
     counts = " or ".join(dict.fromkeys(f"{trial.replications:,}" for trial in trials))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gofdist.core.designs.scheme import Stated
+from gofdist.core.designs.scheme import SPLINES, Stated
 from gofdist.core.designs.timetable import Timetabled
 from gofdist.core.laws import Law
 from gofdist.core.resampling.recorders import AtLimits
@@ -23,6 +23,7 @@ class DetectionLimit(Timetabled):
     name = "detection-limit"
     summary = "values below a limit are known only to be below it"
     statistics = ("spline-lr", "residual-ad")
+    combined = ("residual-ad", *SPLINES)
     records = "limits"
     mirrored = True
     settings = ("limits",)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gofdist.core.designs.scheme import Stated
+from gofdist.core.designs.scheme import SPLINES, Stated
 from gofdist.core.designs.timetable import UNIFORM, Timetabled, quadrature
 from gofdist.core.laws import Law, parse_law
 from gofdist.core.resampling.large.exposures import Exposures
@@ -28,6 +28,7 @@ class LateEntry(Timetabled):
     name = "late-entry"
     summary = "right censoring, of units that came under watch only if they had lasted until then"
     statistics = ("spline-lr", "residual-ad")
+    combined = ("residual-ad", *SPLINES)
     records = "entries"
     settings = ("entry", "censoring")
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from gofdist.core.designs.failures import failures_of
-from gofdist.core.designs.scheme import Scheme, Stated
+from gofdist.core.designs.scheme import SPLINES, Scheme, Stated
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.streams import Source
@@ -25,6 +25,7 @@ _LAST_TIMES = 5
 class LifeTest(Scheme):
     noun = " censoring"
     statistics: ClassVar[tuple[str, ...]] = ("ad", "cvm", "ks")
+    combined: ClassVar[tuple[str, ...]] = ("residual-ad", *SPLINES, "ad")
     records = "times"
 
     @abstractmethod

@@ -14,7 +14,7 @@ from gofdist.core.designs.life_tests.life_test import (
     or_unstated,
     planned_failures,
 )
-from gofdist.core.designs.scheme import Stated
+from gofdist.core.designs.scheme import SPLINES, Stated
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.streams import Source
@@ -37,6 +37,7 @@ class Progressive(LifeTest):
     observed_is = "count"
     extra_axis = "removals"
     statistics = ("residual-ad", "ad", "cvm", "ks")
+    combined = ("residual-ad", *SPLINES)
     no_limit = "the removals"
 
     removals: tuple[int, ...]

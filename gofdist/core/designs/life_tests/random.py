@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from gofdist.core.designs.life_tests.life_test import LifeTest, common_end, worth_counting
-from gofdist.core.designs.scheme import Scheme, Stated
+from gofdist.core.designs.scheme import SPLINES, Scheme, Stated
 from gofdist.core.designs.timetable import UNIFORM, Timetabled, share_before
 from gofdist.core.laws import Law
 from gofdist.core.numerics.streams import Source
@@ -29,6 +29,7 @@ class Random(LifeTest):
     name = "random"
     summary = "the earlier of a lifetime and an independent censoring time, and which it was"
     statistics = ("residual-ad", "ad", "cvm", "ks")
+    combined = ("residual-ad", *SPLINES)
     no_limit = "the law of the censoring times"
     settings = ("censoring",)
     last_resort = True
