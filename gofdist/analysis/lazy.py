@@ -44,7 +44,8 @@ def lazy_dataset(
     name = f"gofdist-query-{uuid.uuid4().hex}"
     axes, shape = list(selection.axes.values()), tuple(map(len, inner.values()))
     series = math.prod(map(len, axes))
-    shared = max(series // _FEWEST_TASKS, _FEWEST_VALUES // replications * (series > _FEWEST_TASKS))
+    fewest = _FEWEST_VALUES // replications if series > _FEWEST_TASKS else 0
+    shared = max(series // _FEWEST_TASKS, fewest)
     size = max(1, min(shared, _MOST_SERIES, _MOST_VALUES // replications))
     pieces = _pieces(axes, size)
     boxes = list(itertools.product(*pieces))

@@ -11,7 +11,6 @@ import numpy as np
 from dask.system import CPU_COUNT
 
 from gofdist.analysis.analyses import Analyses, levels
-from gofdist.core.numerics.allocator import keep_freed_memory
 from gofdist.core.numerics.streams import TILE
 from gofdist.core.numerics.summaries import Values
 from gofdist.errors import InputError
@@ -105,7 +104,7 @@ def smallest_n(
     # While a fixed share of n rounds to the same number of failures, power can fall as n grows.
     counted = whole.counts_failures and spec.observed
     tooth = math.ceil(1 / spec.observed[0]) if counted else 1
-    grain = _NESTED_GRAIN * nested
+    grain = _NESTED_GRAIN if nested else 0
     n, low, high = (
         _first(lambda n, errors=errors: reaches(n, errors), spec.n[0], tooth, grain)  # type: ignore[misc]
         for errors in (0, _INTERVAL_ERRORS, -_INTERVAL_ERRORS)
@@ -156,7 +155,6 @@ def _simulate(design: Design, alpha: float) -> Trial:
 
 def _nest(design: Design, alpha: float, sized: bool) -> Trial:
     """A study's own nested replications, without its store. Unless `sized`, the size is NaN."""
-    keep_freed_memory()
     use_one_thread()
     simulator, count = replace(Simulator.of(design), least_alpha=alpha), design.nested_replications
 

@@ -121,7 +121,7 @@ class Results(Analyses):
                 replace(
                     design_table(store),
                     title=f"Study {store.design.spec.name} at {store.location}",
-                    notes=[hint] * (store is self.stores[-1]),
+                    notes=[hint] if store is self.stores[-1] else [],
                 )
             )
             for store in self.stores

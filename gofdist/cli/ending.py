@@ -52,11 +52,12 @@ def print_ending(store: "Store", location: str) -> None:
         click.echo("\n".join(["", *map(printable, lines)]))
 
     quoted = printable(shlex.quote(location))
-    part = f", which has {whole.replications:,} replications" * (first < whole.replications)
+    part = f", which has {whole.replications:,} replications" if first < whole.replications else ""
     click.echo(f"\nThat is an excerpt from {quoted}{part}. For more, with every note:")
     click.echo(f"  gofdist table {quoted} --sel n={max(design.spec.n)}")
     if design.spec.alternatives:
-        click.echo(f"  gofdist power {quoted} --alpha 0.1" + " --calibration oracle" * no_plugin)
+        calibration = " --calibration oracle" if no_plugin else ""
+        click.echo(f"  gofdist power {quoted} --alpha 0.1{calibration}")
     click.echo(f"  gofdist moments {quoted} --sel dist=null --format csv")
     if design.parameters:
         click.echo(f"  gofdist estimates {quoted}")

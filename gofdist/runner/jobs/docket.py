@@ -68,6 +68,9 @@ class Docket:
                 _warn(f"cannot use the record of a job in {path}: {error}.")
         return [entry for _, entry in sorted(dated, key=lambda pair: pair[0])]
 
+    def path_of(self, job: str) -> Path:
+        return self._folder / f"{job}.json"
+
     def keep(self, entry: Entry) -> None:
         staged = self._folder / f"{entry.job}.partial"
         try:
@@ -77,7 +80,7 @@ class Docket:
                 json.dump(_document(self._names, entry), file)
                 file.flush()
                 os.fsync(file.fileno())
-            staged.replace(staged.with_suffix(".json"))
+            staged.replace(self.path_of(entry.job))
         except OSError as error:
             _warn(f"the job in {entry.location} will not outlive this cluster: {error}.")
 

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 import pickle
 import time
 import uuid
@@ -19,7 +18,7 @@ from gofdist.runner.clusters.survey import Claim, Survey, survey, within
 from gofdist.runner.installation import guarded_call
 from gofdist.runner.jobs.endings import Endings
 from gofdist.runner.jobs.hindrances import Hindrances
-from gofdist.runner.jobs.on_worker import Unfinished, take_turn
+from gofdist.runner.jobs.on_worker import Unfinished, take_turn, this_process
 from gofdist.runner.jobs.roster import Roster
 from gofdist.runner.jobs.sharing import AHEAD_OF_THE_QUEUE, Share, allotment, window
 from gofdist.runner.jobs.tasks import Backlog, Pace, Runnable, hurried_turn, is_begun, turn_length
@@ -150,11 +149,11 @@ class Feeder:
 
     def _back_up(self, found: Survey) -> None:
         """A task is late only if it also took far longer than the job's others."""
-        if not self._roster.has_free_hands:
-            return
         for key, (seconds, address) in found.late.items():
             flight = self._by_key.get(key)
             if flight is None or flight in self._again or key != flight.copies[-1].key:
+                continue
+            if not self._roster.can_relieve(address):
                 continue
             overdue = seconds > 3 * max(flight.expected, *self._turns)
             if seconds == math.inf or (overdue and len(flight.copies) < _MOST_COPIES):
@@ -204,7 +203,7 @@ class Feeder:
         threads = self._roster.threads
         task, needed = backlog.take(self._pace.value, threads)
         allowed = turn_length(needed, threads)
-        call = pickle.dumps((take_turn, task, allowed, hurried_turn(threads), os.getpid()))
+        call = pickle.dumps((take_turn, task, allowed, hurried_turn(threads), this_process()))
         flight = _Flight(task, call, min(needed, allowed), needed > allowed or is_begun(task))
         self._flights.add(flight)
         self._long, self._bytes = self._long + flight.long, self._bytes + len(call)

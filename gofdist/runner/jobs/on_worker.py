@@ -10,6 +10,7 @@ from distributed import get_worker
 from gofdist.core.numerics.allocator import keep_freed_memory
 from gofdist.runner.clusters.hurry import hurried
 from gofdist.runner.jobs.tasks import Runnable
+from gofdist.runner.jobs.tracker import this_machine
 from gofdist.runner.jobs.turns import Task, use_one_thread
 from gofdist.store.objects import OutageError
 from gofdist.store.outages import patience
@@ -25,15 +26,18 @@ class Unfinished(NamedTuple):
     outage: str | None = None
 
 
-def take_turn(
-    task: Runnable, seconds: float, if_hurried: float, feeder_pid: int
-) -> bool | str | bytes:
+def this_process() -> str:
+    """An id alone would not do: in containers, the scheduler and every worker may be process 1."""
+    return f"{this_machine()} {os.getpid()}"
+
+
+def take_turn(task: Runnable, seconds: float, if_hurried: float, feeder: str) -> bool | str | bytes:
     """The type of the result says how it went, so that few need be fetched.
 
     A bool: it is complete. A str: the same, but its time tells nothing of the job's pace. Bytes: a
     pickled `Unfinished`.
     """
-    if os.getpid() != feeder_pid:  # else this is a thread of the user's own program
+    if this_process() != feeder:  # else this is a thread of the user's own program
         keep_freed_memory()
         use_one_thread()
     try:

@@ -15,7 +15,7 @@ from distributed.security import Security
 
 from gofdist.errors import JobError
 from gofdist.runner.clusters.connection import run_on_each
-from gofdist.runner.clusters.survey import survey
+from gofdist.runner.clusters.survey import Worker, survey
 from gofdist.runner.jobs.docket import Docket, Entry
 from gofdist.runner.jobs.feeder import Feeder
 from gofdist.runner.jobs.rounds import Rounds
@@ -29,8 +29,8 @@ from gofdist.store.outages import OUTAGE_SECONDS, patience
 
 _REMEMBERED = 200
 _ASSUMED_WORKERS = 4
-_WORKERS_TRIED = 8
-"""At random, as the first in the list may all be on one bad machine."""
+WORKERS_TRIED = 8
+"""In turn, for what a scheduler that cannot see the store needs of it."""
 
 
 @dataclass(frozen=True)
@@ -187,12 +187,17 @@ def _feed(client: Client, order: Order, tracker: Tracker) -> None:
             feeder.feed(backlog)
 
 
+def _some_workers(client: Client) -> list[Worker]:
+    """At random, as the first in the list may all be on one bad machine."""
+    workers = [worker for worker in survey(client).workers if worker.answers]
+    return random.sample(workers, min(len(workers), WORKERS_TRIED))
+
+
 def _read_ledger(store: Store, client: Client, tracker: Tracker) -> Ledger:
     """Through a worker, if the scheduler cannot see the store."""
     call, deadline = pickle.dumps((_ledger_if_seen, store)), time.monotonic() + OUTAGE_SECONDS
     while not (ledger := _ledger_if_seen(store)):
-        workers = [worker for worker in survey(client).workers if worker.answers]
-        for worker in random.sample(workers, min(len(workers), _WORKERS_TRIED)):
+        for worker in (workers := _some_workers(client)):
             for reply in run_on_each(client, [worker], call).values():
                 if isinstance(reply, Ledger):
                     return reply
@@ -234,8 +239,7 @@ class _Reporter:
         client, replies = self.client, list[Any]()
         assert client is not None
         call = pickle.dumps((_report_unless_gone, self._writer, record))
-        workers = [worker for worker in survey(client).workers if worker.answers]
-        for worker in random.sample(workers, min(len(workers), _WORKERS_TRIED)):
+        for worker in _some_workers(client):
             replies += run_on_each(client, [worker], call).values()
             if replies and isinstance(replies[-1], bool):
                 return replies[-1]

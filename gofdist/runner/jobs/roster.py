@@ -42,7 +42,8 @@ class Roster:
         self.threads = 0
         """Of the workers that can serve the job."""
         self.placement: list[str] | None = None
-        self.all_unfit = self.has_free_hands = False
+        self.all_unfit = False
+        self._unstuck: set[str] = set()
 
     def note(self, workers: list[Worker]) -> None:
         """Raises an error if none can serve the job, and no other is to be expected."""
@@ -53,7 +54,7 @@ class Roster:
         unfit = self._unfit()
         fit = [worker for worker in workers if worker not in unfit and not worker.silent]
         self.threads = sum(worker.threads for worker in fit)
-        self.has_free_hands = any(not worker.stuck_seconds for worker in fit)
+        self._unstuck = {worker.address for worker in fit if not worker.stuck_seconds}
         self.all_unfit = bool(workers) and len(unfit) == len(workers)
         if self.all_unfit:
             fault = min(unfit.values(), key=lambda fault: fault.refusal)
@@ -86,6 +87,10 @@ class Roster:
         spread = len(set(map(get_address_host, failed_on))) >= min(2, len(hosts))
         if spread and len(failed_on) >= _MOST_FAILURES:
             raise fault.error()
+
+    def can_relieve(self, address: str) -> bool:
+        """Whether another worker could run a task that is late on this one."""
+        return any(other != address for other in self._unstuck)
 
     def note_late(self, address: str, seconds: float) -> None:
         for worker in self._workers:

@@ -13,7 +13,7 @@ from gofdist.study.cost import CostModel
 from gofdist.study.simulation import Simulator
 
 TASK_SECONDS = 4.0
-"""Long enough that one scheduler can feed 500 workers: see docs/evidence/service.md."""
+"""Long enough that one scheduler can feed 500 workers: see docs/evidence/clusters.md."""
 _TASKS_FOR_EACH_WORKER = 24
 _SCHEDULER_SECONDS = 0.008
 """Of a task's length, for each worker."""

@@ -10,6 +10,7 @@ import signal
 import socket
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -172,7 +173,8 @@ def test_a_run_on_threads_listens_on_loopback_with_one_blas_thread():
 def test_ctrl_c_stops_the_workers_and_the_run_resumes(study):
     Path("cluster.toml").write_text("workers = 1")
     arguments = ["run", *study.arguments, "--cluster", "cluster.toml"]
-    with running(cli_process(*arguments, start_new_session=True)) as process:
+    heeded = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # even if pytest runs behind `&`
+    with running(cli_process(*arguments, start_new_session=True, preexec_fn=heeded)) as process:
         worker = psutil.Process(study.held())
         assert_on_loopback(family(process.pid), at_least=5)
         assert study.status()["state"] == "running"

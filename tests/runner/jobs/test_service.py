@@ -132,7 +132,8 @@ def test_a_query_is_computed_by_the_workers(cluster, monkeypatch):
 
 def test_a_vast_job_shows_the_scheduler_only_a_window(cluster, study):
     # Some tasks end before any is held, so the pace is known.
-    keys = {"n": [11, 12], "statistics": ["gated"], "observed": [k / 100 for k in range(50, 100)]}
+    keys = {"n": [11, 12, 13], "statistics": ["gated"]}
+    keys["observed"] = [k / 100 for k in range(50, 100)]
     spec = write_spec(**keys, alternatives=[f"gamma({k})" for k in range(2, 42)], replications=9)
     cli("submit", *study.arguments[1:], spec, *cluster.join)
     study.held()
@@ -143,7 +144,7 @@ def test_a_vast_job_shows_the_scheduler_only_a_window(cluster, study):
     with Connection(cluster.address).client() as client:
         until(lambda: client.run_on_scheduler(seen)[1] >= 40)
         until(lambda: study.status()["workers"])
-        assert client.run_on_scheduler(seen)[0] <= 48 < 41 * 100
+        assert client.run_on_scheduler(seen)[0] <= 48 < 41 * 150
     cli("cancel", study.store)
 
 
