@@ -1,6 +1,8 @@
 """Grouping series into tasks, or splitting one among them, changes no result."""
 
+import math
 import pickle
+from types import SimpleNamespace
 
 import dask
 import pytest
@@ -84,6 +86,12 @@ def test_no_task_reads_more_than_its_part_of_a_vast_series(long, monkeypatch, ki
         xr.testing.assert_allclose(found, whole, rtol=1e-9)
     else:
         xr.testing.assert_identical(found, whole)
+
+
+@pytest.mark.parametrize(("block", "parts"), [(1 << 22, 150), (1 << 18, 150), (1 << 12, 9537)])
+def test_ten_billion_values_are_read_in_parts_of_at_most_270_megabytes(block, parts):
+    series = SimpleNamespace(filled=[block] * math.ceil(1e10 / block), chunk_bytes=4 * block)
+    assert passes.parts_of(series) == parts
 
 
 def test_a_query_tells_how_far_it_is(results):

@@ -6,6 +6,7 @@ import os
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -77,6 +78,15 @@ def test_the_limit_is_on_silence_and_not_on_a_whole_transfer(server, monkeypatch
         studies.put("slow", bytes(1 << 20))
     with outages.patience(0), pytest.raises(OutageError, match="TimedOut"):
         studies.get("stalled")
+
+
+def test_the_limit_on_an_upload_falls_again_when_the_link_is_quick(server, monkeypatch):
+    monkeypatch.setattr(bucket, "time", SimpleNamespace(monotonic=lambda: 0.0))
+    studies = Bucket("s3://studies/a")
+    studies._doublings = 2
+    for expected in (1, 0, 0):
+        studies.put("quick", bytes(1 << 20))
+        assert studies._doublings == expected
 
 
 def test_a_conflict_with_another_write_is_tried_again(server):

@@ -1,16 +1,26 @@
 """Jobs that outlive their scheduler, and resuming without a spec."""
 
+import importlib
 import os
+import queue
 import shutil
 import signal
 import stat
+import uuid
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import gofdist
+from gofdist.runner import installation
+from gofdist.runner.clusters.connection import Connection
+from gofdist.runner.clusters.survey import survey
 from gofdist.runner.jobs.docket import Docket, Entry
+from gofdist.runner.jobs.resuming import resume_jobs
 from gofdist.runner.jobs.terms import Terms
+from gofdist.store import Store
+from gofdist.store.store import installed_versions
 from gofdist.study.plugins import Plugin
 from tests.runner import harness
 from tests.runner.harness import assert_same_values, snapshot, status, until
@@ -24,7 +34,7 @@ def entries():
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
 def test_a_cluster_resumes_its_jobs_but_for_those_that_were_cancelled(study, tmp_path, how):
-    others = ["early.zarr", "late.zarr", "deleted.zarr"]
+    others, log = ["early.zarr", "late.zarr", "deleted.zarr"], Path("cluster.log")
     with harness.cluster(tmp_path, workers=1) as first:
         cli("submit", *study.arguments, *first.join, "--priority", 2)
         study.held()
@@ -40,14 +50,16 @@ def test_a_cluster_resumes_its_jobs_but_for_those_that_were_cancelled(study, tmp
     shutil.rmtree("deleted.zarr")
     study.plugin.unlink()
     assert not any(b"def gated" in content for content in snapshot(study.store).values() if content)
-    study.open()
-    with harness.cluster(tmp_path, workers=1):
+    with harness.cluster(tmp_path, workers=1) as second:
+        with Connection(second.address).client() as client:
+            assert [job.weight for job in until(lambda: survey(client).others)] == [4]
+        study.open()
         until(lambda: study.status()["state"] == "done")
-        until(lambda: not entries())
+        until(lambda: not entries() and log.read_text().count("Not resuming") == 2)
     study.assert_undisturbed()
     assert [status(store)["state"] for store in others[:2]] == ["cancelled"] * 2
     assert not Path("deleted.zarr").exists()
-    said = Path("cluster.log").read_text()
+    said = log.read_text()
     assert "late.zarr: it was cancelled" in said and "deleted.zarr: its store is gone" in said
 
 
@@ -91,6 +103,62 @@ def test_a_damaged_record_is_named_and_the_others_are_used():
     entries()[0].with_name("cut.json").write_text('{"job": ')
     with pytest.warns(gofdist.GofdistWarning, match="cut.json"):
         assert Docket(["cluster.toml"]).inherit() == [entry("job")]
+
+
+def half_done(folder="."):
+    """A store, and the record of its job."""
+    cli("run", write_spec(), "--store", f"{folder}/small.zarr", "--shard", "1/2")
+    store, docket = Store.open(f"{folder}/small.zarr"), Docket(["cluster.toml"])
+    docket.keep(Entry(uuid.uuid4().hex, store.location, store.identity, (), Terms()))
+    return docket
+
+
+def said_on_resuming(client, docket):
+    said = queue.SimpleQueue()
+    resume_jobs(client.cluster.scheduler, docket, said.put)
+    return said.get(timeout=90)
+
+
+def test_a_store_that_was_made_anew_is_not_the_jobs(client):
+    docket = half_done()
+    shutil.rmtree("small.zarr")
+    cli("run", write_spec(seed=2), "--shard", "1/2")
+    assert "its store is gone" in said_on_resuming(client, docket)
+    assert not entries()
+
+
+def test_a_job_is_kept_while_its_disk_is_away(client):
+    docket = half_done("disk")
+    Path("disk").rename("unmounted")
+    said = said_on_resuming(client, docket)
+    assert "may not be mounted" in said and f"delete {entries()[0]}" in said
+    Path("unmounted").rename("disk")
+    assert said_on_resuming(client, docket).startswith("Resuming")
+    until(lambda: status("disk/small.zarr")["state"] == "done")
+
+
+def test_a_job_is_not_resumed_after_an_upgrade_that_changes_its_values(client, monkeypatch):
+    versions = installed_versions() | {"numpy": "1.0"}
+    with monkeypatch.context() as older:
+        older.setattr("gofdist.store.store.installed_versions", lambda: versions)
+        older.setattr(np.random, "SFC64", np.random.PCG64)
+        docket = half_done()
+    assert "made with numpy 1.0, whose values differ" in said_on_resuming(client, docket)
+    assert len(entries()) == 1
+
+
+@pytest.mark.filterwarnings("ignore:set aside the worker")
+@pytest.mark.parametrize("bad", [0, 1])
+def test_a_blind_scheduler_resumes_a_job_despite_a_bad_worker(client, monkeypatch, bad):
+    docket, worker = half_done(), [sorted(client.nthreads())[bad]]
+    client.run(setattr, installation, "build", str, workers=worker)
+    try:
+        with monkeypatch.context() as blind:
+            blind.setattr(Store, "find", lambda location: None)
+            assert said_on_resuming(client, docket).startswith("Resuming")
+        until(lambda: status("small.zarr")["state"] == "done")
+    finally:
+        client.run(importlib.reload, installation, workers=worker)
 
 
 def test_resume_needs_no_spec_but_does_need_the_plugins(study, client):

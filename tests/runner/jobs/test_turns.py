@@ -1,12 +1,14 @@
 """Tasks that stop by the clock write the very bytes of tasks that do not."""
 
 import itertools
+import pickle
 
 import pytest
+from distributed import Client
 
 from gofdist.runner.clusters import hurry
 from gofdist.runner.jobs import turns
-from gofdist.runner.jobs.tasks import divide
+from gofdist.runner.jobs.tasks import divide, is_begun
 from gofdist.runner.jobs.tracker import Tracker
 from gofdist.store import Store
 from gofdist.study.validation import load_design
@@ -84,7 +86,9 @@ def test_a_block_of_summaries_takes_several_turns_on_a_cluster(client, monkeypat
 
 def test_begun_blocks_are_finished_before_more_are_begun(client, monkeypatch):
     monkeypatch.setattr("gofdist.runner.jobs.feeder.turn_length", lambda *_: 1e-9)
+    monkeypatch.setattr("gofdist.runner.jobs.sharing.HEAD_START_SECONDS", 0)
     begun, most, count = set(), [0], Tracker.count
+    priorities, send = {True: [], False: []}, Client.map
 
     def counted(tracker, finished=None, rest=None):
         if finished:
@@ -93,7 +97,14 @@ def test_begun_blocks_are_finished_before_more_are_begun(client, monkeypatch):
             most.append(len(begun))
         count(tracker, finished, rest)
 
+    def sent(own, function, calls, **options):
+        for call in calls:
+            priorities[is_begun(pickle.loads(call)[1])].append(options["priority"])
+        return send(own, function, calls, **options)
+
     monkeypatch.setattr(Tracker, "count", counted)
-    spec = write_spec(**KEYS | {"alternatives": ["weibull(2:40:1)"]})
+    monkeypatch.setattr(Client, "map", sent)
+    spec = write_spec(**KEYS | {"alternatives": ["weibull(2:20:1)"]})
     cli("run", spec, "--scheduler", client.scheduler.address, "--task-seconds", 1e-6)
     assert 1 <= max(most) <= 5  # two for each worker, and one in the queue
+    assert min(priorities[True]) > max(priorities[False])
