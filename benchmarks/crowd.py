@@ -11,6 +11,7 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
 import gofdist
@@ -75,12 +76,20 @@ def _slept(began: float, ended: float) -> Counter[int]:
     return +had
 
 
+def _cpu_seconds(scheduler: psutil.Process) -> np.ndarray:
+    """So far: the scheduler's, all this benchmark's, and the whole machine's."""
+    own = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    spent = {process: sum(process.cpu_times()[:2]) for process in own}
+    machine = psutil.cpu_times()
+    return np.array([spent[scheduler], sum(spent.values()), sum(machine) - machine.idle])
+
+
 def _watch(name: str, scheduler: psutil.Process, workers: int) -> list[str]:
     time.sleep(_SETTLING_SECONDS)
-    psutil.cpu_percent()
-    began, cpu = time.time(), sum(scheduler.cpu_times()[:2])
+    began, before = time.time(), _cpu_seconds(scheduler)
     time.sleep(_MEASURED_SECONDS)
-    ended, cpu, load = time.time(), sum(scheduler.cpu_times()[:2]) - cpu, psutil.cpu_percent()
+    ended = time.time()
+    cpu, own, machine = (_cpu_seconds(scheduler) - before) / (ended - began)
     files = scheduler.num_fds()
     time.sleep(3)  # for the sleeps under way to be noted
     had = _slept(began, ended)
@@ -90,9 +99,10 @@ def _watch(name: str, scheduler: psutil.Process, workers: int) -> list[str]:
         f"{had.total() / workers / (ended - began):.1%}",
         ", ".join(f"{share:.1%}" for share in shares),
         f"{max(shares) / min(shares):.3f}",
-        f"{cpu / (ended - began):.1%}",
+        f"{cpu:.1%}",
         f"{files:,}",
-        f"{load:.0f}%",
+        f"{own:.2f}",
+        f"{max(0, machine - own):.2f}",
     ]
 
 
@@ -162,6 +172,7 @@ def _apart(part: Callable[[], Iterator[list[str]]]) -> Iterator[list[str]]:
 def main() -> None:
     os.environ["XDG_STATE_HOME"] = str(Path("state").absolute())
     header = ["What", "Busy", "Shares", "Largest to smallest", "Scheduler's CPU", "Its files"]
+    header += ["Cores: the benchmark's", "Other programs'"]
     rows = (row for part in (_shared, _restarted, _unequal) for row in _apart(part))
-    print_table("Sleeping workers: a minute each", [*header, "Machine's CPU"], rows)
+    print_table("Sleeping workers: a minute each", header, rows)
     print_table("A short job: one run", ["What", "Found"], [_short_job()])
