@@ -1,4 +1,4 @@
-"""What follows a verdict, measured: python -m benchmarks.answers intervals|band|caveat
+"""What follows a verdict, measured: python -m benchmarks.answers --help
 
 Samples come from scipy's laws and are censored with plain NumPy; each goes to `gofdist.test`.
 """
@@ -7,11 +7,12 @@ import time
 import warnings
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import click
 import numpy as np
-from scipy import stats
+from scipy import integrate, stats
 
 from benchmarks.field_designs import DESIGNS, Design, Sampler, units_for
 from benchmarks.size import censor, rejection_rates
@@ -21,7 +22,8 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.report.lifetimes.steps import steps_of
 
-AT = 1.0
+AT, GIVEN = 1.0, 0.5
+_NO_TEST: dict[str, Any] = {"replications": 1, "statistics": "spline-lr"}
 
 
 class Truth(NamedTuple):
@@ -33,10 +35,20 @@ class Truth(NamedTuple):
     def draw(self, rng: np.random.Generator, n: int) -> Floats:
         return np.where(rng.random(n) < self.share, self.law.rvs(n, random_state=rng), 1e9)
 
-    def quantities(self) -> dict[str, float]:
-        b10, median = self.law.ppf(np.array([0.1, 0.5]) / self.share)
-        survival = 1 - self.share * self.law.cdf(AT)
-        return self.parameters | {"b10": b10, "median": median, "survival_at_1": survival}
+    def quantities(self, given: float | None = None) -> dict[str, float]:
+        """Of units that have reached that age."""
+        start = given or 0.0
+        alive = 1 - self.share * self.law.cdf(start) if given else 1.0
+
+        def survival(age: float) -> float:
+            return float(1 - self.share * self.law.cdf(age)) / alive
+
+        b10, median = self.law.ppf((1 - alive * np.array([0.9, 0.5])) / self.share) - start
+        found = {"b10": b10, "median": np.nan_to_num(median, nan=np.inf, posinf=np.inf)}
+        found["mean"] = integrate.quad(survival, start, np.inf)[0] if self.share == 1 else np.inf
+        found["survival_at_1"] = survival(AT)
+        found["restricted_mean_at_1"] = integrate.quad(survival, start, AT)[0]
+        return found if given else self.parameters | found
 
 
 TRUTHS = {
@@ -77,6 +89,7 @@ INTERVAL_CASES = (
     "lognormal,one-inspection",
     "lognormal,detection-limits",
     "gamma,random",
+    "gompertz,random",
     "generalised-gamma,random",
     "exponential2,complete",
     "weibull3,complete",
@@ -87,19 +100,26 @@ BAND_CASES = (
     "lognormal,visits",
     "lognormal,detection-limits",
 )
+RANKING_CASES = ("lognormal,complete", "weibull,complete", "gamma,random", "exponential,type1")
+SPAN_CASES = tuple(
+    f"{pair},{plan}"
+    for pair in ("weibull/weibull", "weibull/lognormal", "lognormal/weibull", "exponential/weibull")
+    for plan in ("complete", "type2")
+)
 CAVEAT_CASES = (
-    "weibull,lognormal,complete,60,ad",
-    "exponential,weibull,type1,40,ad",
-    "gamma,lognormal,type2,150,ad",
-    "exponential,weibull,heavy,30,residual-ad",
-    "exponential,weibull,heavy,200,residual-ad",
+    "weibull,lognormal,complete,60,combined",
+    "exponential,weibull,type1,40,combined",
+    "gamma,lognormal,type2,150,combined",
+    "exponential,weibull,heavy,60,combined",
     "exponential,weibull,heavy,200,ad",
-    "weibull,lognormal,random,100,residual-ad",
-    "weibull,lognormal,random,100,ad",
-    "weibull,lognormal,heavy,1000,residual-ad",
-    "weibull,lognormal,readouts,80,spline-lr",
-    "weibull,lognormal,visits,80,spline-lr",
-    "weibull,lognormal,late-entry,200,spline-lr",
+    "weibull,lognormal,random,100,combined",
+    "weibull,lognormal,readouts,80,combined",
+    "weibull,lognormal,late-entry,200,combined",
+    *(
+        f"weibull,lognormal,{plan},{n},combined"
+        for plan in ("visits", "scheduled", "missed", "late-visits", "late-scheduled", "mixed")
+        for n in (80, 300)
+    ),
 )
 
 
@@ -112,7 +132,7 @@ def _units(plan: str, truth: Truth, failures: int) -> int:
 
 def _results(
     null: str, truth: Truth, plan: str, n: int, count: int, **options: Any
-) -> Iterator[TestResult]:
+) -> Iterator[Any]:
     """Samples that cannot be tested are left out."""
     rng = np.random.default_rng(zlib.crc32(f"{null} {plan} {n}".encode()))
     for seed in range(count):
@@ -125,22 +145,57 @@ def _results(
 
 
 def interval_coverage(
-    null: str, plan: str, failures: int, count: int
+    null: str, plan: str, failures: int, count: int, given: float | None = None
 ) -> tuple[dict[str, float], int]:
     truth, hits = TRUTHS[null], []
-    values = truth.quantities()
-    for result in _results(
-        null, truth, plan, _units(plan, truth, failures), count, at=AT, replications=4
-    ):
+    values, n = truth.quantities(given), _units(plan, truth, failures)
+    for result in _results(null, truth, plan, n, count, at=AT, given=given, **_NO_TEST):
         found = result.estimates
         hits.append([found[name].low <= true <= found[name].high for name, true in values.items()])
     return dict(zip(values, np.mean(hits, axis=0).tolist(), strict=True)), len(hits)
 
 
+def ranking(truth: str, plan: str, failures: int, count: int) -> tuple[dict[str, float], int]:
+    """Where the true family stands among all, and whether the first one's B10 holds the truth."""
+    law, found = TRUTHS[truth], []
+    for results in _results("all", law, plan, _units(plan, law, failures), count, **_NO_TEST):
+        best, own = results[0], next((r for r in results if r.null == truth), None)
+        life = best.quantile(0.1)
+        found.append(
+            [
+                best is own,
+                own is not None and own.aic <= best.aic + 2,
+                best.null == "exponential2",
+                life.low <= law.quantities()["b10"] <= life.high,
+            ]
+        )
+    names = ("first", "within 2", "exponential2 first", "first's B10 holds")
+    return dict(zip(names, np.mean(found, axis=0).tolist(), strict=True)), len(found)
+
+
+def named_spans(case: str, plan: str, failures: int, count: int) -> tuple[dict[str, float], int]:
+    """Of the rejections of NULL/TRUTH: those that name a span, and those whose span is chance.
+
+    It is chance unless the truth is on the data's side of the fit there, by a fifth of the gap.
+    """
+    null, truth = case.split("/")
+    law, found = TRUTHS[truth], []
+    for result in _results(null, law, plan, _units(plan, law, failures), count, replications=199):
+        if not result.rejected:
+            continue
+        misfit, chance = result._assessment.clear_misfit, False
+        if misfit is not None:
+            ends = np.array([misfit.start, misfit.end])
+            true, fitted = (np.diff(each.cdf(ends))[0] for each in (law.law, result.law))
+            chance = (true / fitted - 1) / (misfit.observed / misfit.expected - 1) < 0.2
+        found.append([misfit is not None, chance])
+    return dict(zip(("named", "chance"), np.mean(found, axis=0).tolist(), strict=True)), len(found)
+
+
 def band_coverage(null: str, plan: str, failures: int, count: int) -> tuple[dict[str, float], int]:
     """The share of figures in which the curve, as drawn, never leaves the band."""
     truth, hits = TRUTHS[null], []
-    for result in _results(null, truth, plan, _units(plan, truth, failures), count, replications=4):
+    for result in _results(null, truth, plan, _units(plan, truth, failures), count, **_NO_TEST):
         band, (corners, heights) = result._assessment.band, steps_of(result._assessment).corners()
         assert band is not None
         within = (band.times[0] <= corners) & (corners <= band.times[-1])
@@ -202,6 +257,9 @@ def _coverage_command(
 
 
 _coverage_command("intervals", interval_coverage, INTERVAL_CASES, 500)
+_coverage_command("remaining", partial(interval_coverage, given=GIVEN), INTERVAL_CASES, 500)
+_coverage_command("ranking", ranking, RANKING_CASES, 200)
+_coverage_command("spans", named_spans, SPAN_CASES, 500)
 _coverage_command("band", band_coverage, BAND_CASES, 200)
 
 

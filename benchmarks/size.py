@@ -146,7 +146,10 @@ def rejection_rates(
         except InputError:  # too few failures
             continue
         methods[result.method] += 1
-        for name, outcome in result.statistics.items():
+        shown = {
+            member.statistic: member for o in result.statistics.values() for member in o.members
+        }
+        for name, outcome in (result.statistics | shown).items():
             rejections[name] = rejections.get(name, 0) + (outcome.p_value <= ALPHA)
     tested = methods.total()
     rates = {name: count / tested for name, count in rejections.items()}
@@ -196,7 +199,7 @@ def main(
             click.echo(
                 f"{null:20}{scheme:17}n {n:<6}scale {scale:<4g}"
                 f"{size.method:18}{size}  se {100 * size.se:.2f}"
-                f"{'  MISSED' * miss}"
+                f"{'  MISSED' if miss else ''}"
             )
     sys.exit(int(missed))
 

@@ -1,5 +1,6 @@
 """`gofdist.test`, and what it returns."""
 
+import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from gofdist.api.calls import spell_test
 from gofdist.api.scipy_laws import null_text
 from gofdist.core.designs.scheme import Stated
+from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.assessment import Assessment, Untested, assess_all
 from gofdist.inference.diagnostics.estimates import Estimate
@@ -21,7 +23,7 @@ from gofdist.inference.request import (
     Numbers,
     Request,
     StoredNulls,
-    checked_numbers,
+    checked_ages,
     checked_shares,
     make_request,
 )
@@ -32,6 +34,7 @@ from gofdist.reading.sources import Reading, load
 from gofdist.reading.zeros import question_about_zeros
 from gofdist.report.lifetimes import tables
 from gofdist.report.lifetimes.conclusions import conclusion
+from gofdist.report.lifetimes.quantities import life_under
 from gofdist.report.lifetimes.records import records_of
 from gofdist.stages import stage
 from gofdist.study.plugins import declarations, own_laws, read_plugins
@@ -107,6 +110,10 @@ class TestResult(_Shown):
         self.se: float = deciding.se
         self.method: str = deciding.method
         self.rejected: bool = assessment.rejected
+        self.drivers: list[str] = [member.statistic for member in deciding.drivers]
+        """The members of `combined` whose p-value is least."""
+        self.on_boundary: bool = bool(assessment.fitted.boundary)
+        """If so, its AIC cannot be compared."""
 
     @property
     def conclusion(self) -> str:
@@ -114,19 +121,30 @@ class TestResult(_Shown):
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        """The parameters, quantiles and survival, by their columns in `to_frame`. Each has `value`,
-        `low`, `high`, `beyond_data` and `model_rejected`."""
+        """The parameters, lives and survival, by their columns in `to_frame`. Each has `value`,
+        `low`, `high`, `beyond_data` and `model_rejected`. With `given`, these and the next three
+        are of units that have reached that age, and lives are those that remain."""
         return self._assessment.estimates.named()
 
     def quantile(self, share: float) -> Estimate:
         """The age by which that share fails: 0.1 gives the B10 life."""
-        own, shares = self._assessment, checked_shares([share])
-        return own.estimate(shares, (), own.request.confidence).quantiles[shares[0]]
+        return self._estimate("quantile", *checked_shares([share]))
 
     def survival(self, time: float) -> Estimate:
         """The share that outlives that age."""
-        own, times = self._assessment, checked_numbers("the time", [time])
-        return own.estimate((), times, own.request.confidence).survival[times[0]]
+        return self._estimate("survival", *self._ages(time))
+
+    def mean(self, until: float | None = None) -> Estimate:
+        """The mean life; or the restricted mean, in which no life counts beyond `until`."""
+        return self._estimate("mean", math.inf if until is None else self._ages(until)[0])
+
+    def _ages(self, age: float) -> tuple[float, ...]:
+        return checked_ages("the time", [age], self._assessment.request.given)
+
+    def _estimate(self, kind: Literal["quantile", "survival", "mean"], at: float) -> Estimate:
+        request = self._assessment.request
+        quantity = Quantity(kind, at, request.given)
+        return self._assessment.estimate([quantity], request.confidence).lives[quantity]
 
     @property
     def law(self) -> Any:
@@ -137,7 +155,8 @@ class TestResult(_Shown):
 
     @property
     def misfit(self) -> Misfit | None:
-        """The span from `start` to `end` whose `observed` failures most differ from `expected`."""
+        """The span from `start` to `end` whose `observed` failures most differ from `expected`.
+        The conclusion names it only if that is more than chance would give somewhere."""
         return self._assessment.misfit
 
     @property
@@ -145,9 +164,17 @@ class TestResult(_Shown):
         """The other `family` of lowest AIC, and this test's `power` against it, with its `se`."""
         return self._assessment.rival
 
+    @property
+    def close_fits(self) -> dict[str, float]:
+        """The other families whose AIC is lower or at most 2 higher, best first, each with its B10
+        (or first `quantile`)."""
+        fits, life = self._assessment.close_fits, self._assessment.request.quantities[0]
+        return {fit.null.label: life_under(fit, life) for fit in fits}
+
 
 class TestResults(_Shown):
-    """A `TestResult` for each group and family; within a group, the lowest AIC first."""
+    """A `TestResult` for each group and family; within a group, the lowest AIC first, but
+    fits on a boundary last."""
 
     def __init__(self, results: Sequence[Assessment | Untested]) -> None:
         super().__init__(results)
@@ -188,6 +215,7 @@ def test(  # type: ignore[misc]
     alpha: float = 0.05,
     quantile: Numbers = None,
     at: Numbers = None,
+    given: float | None = None,
     confidence: float = 0.95,
     scheme: str | None = None,
     n: int | None = None,
@@ -227,6 +255,7 @@ def test(  # type: ignore[misc]
     method: str = "auto",
     resolution: float | None = None,
     rounded: str | None = None,
+    inspections: str | Numbers = None,
     replications: int | None = None,
     seed: int = 1,
     store: PathLike | None = None,
@@ -247,7 +276,7 @@ def test(  # type: ignore[misc]
     The keywords are the options of `gofdist test`. With groups, failure modes or `null="all"`, the
     result is a sequence of results.
     """
-    given = dict(locals())
+    keywords = dict(locals())
     loaded = read_plugins(plugins or ())
     request = make_request(
         null=null_text(null),
@@ -261,6 +290,8 @@ def test(  # type: ignore[misc]
         alpha=alpha,
         quantile=quantile,
         at=at,
+        given=given,
+        inspections=inspections,
         confidence=confidence,
         resolution=resolution,
         rounded=rounded,
@@ -268,7 +299,7 @@ def test(  # type: ignore[misc]
         known=declarations(loaded),
         own=own_laws(loaded),
     )
-    how = Reading(**{option.name: given[option.name] for option in fields(Reading)})
+    how = Reading(**{option.name: keywords[option.name] for option in fields(Reading)})
     try:
         with stage("reading the data"):
             samples = load(data, how)
@@ -279,7 +310,7 @@ def test(  # type: ignore[misc]
         except InputError as error:
             raise _with_remedies(error, samples, request, how) from None
     except Question as question:
-        raise question.spelt(partial(spell_test, given, test.__kwdefaults__ or {})) from None
+        raise question.spelt(partial(spell_test, keywords, test.__kwdefaults__ or {})) from None
     if len(request.nulls) > 1 or isinstance(null, list | tuple) or results[0].sample.group:
         return TestResults(results)
     assert isinstance(results[0], Assessment)

@@ -35,7 +35,7 @@ from gofdist.stages import stage
     multiple=True,
     metavar="NAME",
     shell_complete=completion.statistics,
-    help="Repeatable. The first decides.  [default: chosen for the scheme]",
+    help="Repeatable. The first decides.  [default: combined, then those of the scheme]",
 )
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
 @click.option(
@@ -46,7 +46,17 @@ from gofdist.stages import stage
     help="Estimate the age by which this share fails. Repeatable.  [default: 0.1, 0.5]",
 )
 @click.option(
-    "--at", type=float, multiple=True, metavar="TIME", help="Estimate survival to it. Repeatable."
+    "--at",
+    type=float,
+    multiple=True,
+    metavar="TIME",
+    help="Estimate survival to this age, and the mean life up to it. Repeatable.",
+)
+@click.option(
+    "--given",
+    type=float,
+    metavar="AGE",
+    help="Estimate for units that have lasted to this age: lives are those that remain.",
 )
 @click.option("--confidence", default=0.95, show_default=True, help="The level of the intervals.")
 @click.option(
@@ -64,13 +74,19 @@ from gofdist.stages import stage
     type=click.Choice(["auto", "exact", "bootstrap", "asymptotic"], case_sensitive=False),
     default="auto",
     show_default=True,
-    help="auto is exact where it can be, and otherwise bootstrap.",
+    help="auto is exact where that costs no power, and otherwise bootstrap.",
 )
 @click.option("--resolution", type=float, help="The step to which the times were rounded.")
 @click.option(
     "--rounded",
     type=click.Choice(["nearest", "up", "down"], case_sensitive=False),
     help="With --resolution. up: a failure during month k is recorded as k.",
+)
+@click.option(
+    "--inspections",
+    metavar="listed|AGES",
+    help="Failures were only found at their times, having happened since the inspection before. "
+    "AGES, such as 7,14,21, adds inspections that found none.",
 )
 @click.option(
     "--replications", type=Count(), help="Simulated samples.  [default: 10,000; fewer if slow]"
@@ -114,11 +130,8 @@ def test(file: str, plot: str | None, output: str | None, form: str, **options: 
     except Question as question:
         raise question.spelt(partial(spell_command, click.get_current_context())) from None
     with stage("summing up"):
-        tables = parts(result._results, form)
-    for i, part in enumerate(tables):
-        if i:
-            click.echo()
-        show(part, form)
+        for part in parts(result._results, form):  # the verdict need not wait for the rest
+            show(part, form)
     if plot is not None:
         with stage("drawing the plot"):
             result.plot(plot)

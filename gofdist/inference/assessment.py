@@ -10,6 +10,7 @@ from gofdist.core.designs.life_tests.life_test import LifeTest
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.numerics.compile_stage import report_compiling
 from gofdist.core.samples.rounding import Direction
 from gofdist.core.statistics import Statistic, parse_statistic
@@ -22,19 +23,23 @@ from gofdist.inference.defaults import default_names
 from gofdist.inference.diagnostics.band import Band, simultaneous_band
 from gofdist.inference.diagnostics.estimates import Estimates, estimate
 from gofdist.inference.diagnostics.misfit import Misfit, worst_span
-from gofdist.inference.diagnostics.rounding_sensitivity import (
+from gofdist.inference.diagnostics.other_readings import (
     survivors_would_acquit,
+    verdict_as_inspections,
     verdicts_by_direction,
 )
 from gofdist.inference.diagnostics.ties import Ties, harmful_ties
 from gofdist.inference.outcome import APPROXIMATE, CONDITIONAL, EXACT, STORED, UNDEFINED, Outcome
+from gofdist.inference.prepare.preconditions import no_failures
 from gofdist.inference.prepare.setting import Setting, arrange, by_case
 from gofdist.inference.request import Request
-from gofdist.inference.rival.search import Rival, strongest_rival
+from gofdist.inference.rival.search import Rival, other_fits, rival_of
 from gofdist.inference.user_data import UserData
 from gofdist.options import option
 from gofdist.stages import stage
 
+CLOSE = 2
+"""Families within this of each other in AIC fit about as well."""
 _HOPELESS = 10
 """A family this far behind in AIC misfits, whatever ties do to its p-value."""
 
@@ -56,6 +61,8 @@ class Assessment:
     directions: dict[Direction, bool] = field(default_factory=dict)
     """Whether each direction of rounding rejects, where none was stated and it may matter."""
     rounded_survivors_acquit: bool = False
+    inspections_reverse: bool = False
+    """Whether the verdict is the other one, if failures were only found at their times."""
 
     @property
     def plan(self) -> Scheme:
@@ -97,22 +104,43 @@ class Assessment:
 
     @cached_property
     def estimates(self) -> Estimates:
-        return self.estimate(self.request.shares, self.request.times, self.request.confidence)
+        return self.estimate(self.request.quantities, self.request.confidence)
 
     @stage("finding the intervals")
-    def estimate(
-        self, shares: Sequence[float], times: Sequence[float], confidence: float | None
-    ) -> Estimates:
-        return estimate(self.setting, shares, times, confidence, rejected=self.rejected)
+    def estimate(self, quantities: Sequence[Quantity], confidence: float | None) -> Estimates:
+        units = self.setting.units
+        return estimate(self.fitted, units, quantities, confidence, rejected=self.rejected)
 
     @cached_property
+    def _worst_span(self) -> tuple[Misfit | None, bool]:
+        return worst_span(self.setting) if self.failures else (None, False)
+
+    @property
     def misfit(self) -> Misfit | None:
-        return worst_span(self.setting)
+        return self._worst_span[0]
+
+    @property
+    def clear_misfit(self) -> Misfit | None:
+        """None unless it is more than chance would give somewhere."""
+        return self.misfit if self._worst_span[1] else None
+
+    @cached_property
+    @stage("fitting the other families")
+    def _other_fits(self) -> list[Fitted]:
+        return other_fits(self.setting) if self.failures else []
 
     @cached_property
     @stage("measuring the power against the next best family")
     def rival(self) -> Rival | None:
-        return strongest_rival(self.setting, self.deciding, self.outcomes[0])
+        fits = self._other_fits
+        return rival_of(fits[0], self.setting, self.deciding, self.outcomes[0]) if fits else None
+
+    @property
+    def close_fits(self) -> list[Fitted]:
+        """Of other families, whose AIC is lower or hardly higher."""
+        own = self.setting.for_ranking
+        level = min(fit.aic for fit in self._other_fits or [own]) if own.boundary else own.aic
+        return [fit for fit in self._other_fits if fit.aic <= level + CLOSE]
 
     @cached_property
     @stage("simulating the band")
@@ -128,7 +156,10 @@ class Untested:
 
 
 def assess_all(samples: Sequence[UserData], request: Request) -> list[Assessment | Untested]:
-    """Sample by sample, lowest AIC first. One that cannot be tested does not stop the others."""
+    """Sample by sample, lowest AIC first, but fits on a boundary last: AIC does not apply to them.
+
+    One that cannot be tested does not stop the others.
+    """
     report_compiling()
     results: list[Assessment | Untested] = []
     tests = len(samples) * len(request.nulls)
@@ -141,7 +172,8 @@ def assess_all(samples: Sequence[UserData], request: Request) -> list[Assessment
                     tested.append(assess(sample, null, request))
             except InputError as error:
                 untested.append(Untested(sample, null, str(error)))
-        results += [*sorted(tested, key=lambda assessment: assessment.aic), *untested]
+        tested.sort(key=lambda each: (bool(each.fitted.boundary), each.aic))
+        results += [*tested, *untested]
     if isinstance(first := results[0], Untested) and all(isinstance(r, Untested) for r in results):
         raise InputError(_placed(first.sample, first.reason))
     for text in cautions(results):
@@ -172,6 +204,10 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     setting = arrange(sample.units, null, request)
     named = request.statistics or default_statistics(setting.plan, null, request)
     statistics = [statistic.under(type(setting.plan)) for statistic in named]
+    if not setting.units.failures:
+        untested = [Outcome.undefined(statistics[0], "no unit failed.")]
+        warned = {"failures": no_failures()}
+        return Assessment(sample, setting, request, statistics[0], untested, warned)
     found = _outcomes(setting, statistics)
     if math.isnan(found[0].p_value):
         raise InputError(
@@ -183,7 +219,9 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
         warned["ties"] = ties.warning
         found = [_under_ties(outcome, ties) for outcome in found]
         ties = ties if ties.distort(found[0].statistic) else None
-    return _with_doubts(Assessment(sample, setting, request, statistics[0], found, warned, ties))
+    found_so = Assessment(sample, setting, request, statistics[0], found, warned, ties)
+    reverse = verdict_as_inspections(sample.units, null, request) == (not found_so.rejected)
+    return replace(_with_doubts(found_so), inspections_reverse=reverse)
 
 
 def default_statistics(plan: Scheme, null: Null, request: Request) -> tuple[Statistic, ...]:

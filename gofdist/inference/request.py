@@ -11,6 +11,7 @@ from gofdist.core.designs.registry import SCHEMES, find_scheme
 from gofdist.core.designs.scheme import Scheme, Stated
 from gofdist.core.families import FAMILIES, Null, find_family, parse_null
 from gofdist.core.families.family import LOCATIONS
+from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.laws import LawKind
 from gofdist.core.laws.notation import bind_law
 from gofdist.core.names import parse_call, read_number, split_list
@@ -34,7 +35,8 @@ Numbers: TypeAlias = float | Iterable[float] | None
 METHODS = ("auto", "exact", "bootstrap", "asymptotic")
 MAX_REPLICATIONS = 10_000_000
 MAX_STATISTICS = 50
-MAX_ESTIMATES = 100
+MAX_ESTIMATES, MAX_INSPECTIONS = 100, 10_000
+LISTED = "listed"
 DEFAULT_SHARES = (0.1, 0.5)
 
 
@@ -54,6 +56,18 @@ class Request:
     times: tuple[float, ...] = ()
     """Those at which survival is estimated."""
     confidence: float = 0.95
+    given: float | None = None
+    """The age that the units of those estimates have reached."""
+    inspections: tuple[float, ...] | None = None
+    """The ages at which failures were found, besides those that are listed for failures."""
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        return [
+            *(Quantity("quantile", share, self.given) for share in self.shares),
+            Quantity("mean", given=self.given),
+            *(Quantity(kind, at, self.given) for at in self.times for kind in ("survival", "mean")),
+        ]
 
     @property
     def resolution(self) -> float | None:
@@ -86,6 +100,8 @@ def make_request(
     quantile: Numbers = None,
     at: Numbers = None,
     confidence: float = 0.95,
+    given: float | None = None,
+    inspections: str | Numbers = None,
 ) -> Request:
     method = str(method).strip().lower()
     if method not in METHODS:
@@ -102,6 +118,9 @@ def make_request(
             f"{option('store')} gives exact p-values for unrounded times: leave out "
             f"{option('method')} and {option('resolution')}."
         )
+    if inspections is not None and resolution is not None:
+        raise InputError(f"give {option('inspections')} or {option('resolution')}, not both.")
+    given = None if given is None else _finite(option("given"), given)
     return Request(
         _all_nulls(null, fit, held_values(fix), own),
         _statistics(statistics, known),
@@ -119,19 +138,39 @@ def make_request(
         float(alpha),
         store,
         checked_shares(quantile) or DEFAULT_SHARES,
-        checked_numbers(option("at"), at),
+        checked_ages(option("at"), at, given),
         _confidence(confidence),
+        given,
+        _inspections(inspections),
     )
 
 
-def checked_numbers(name: str, given: Numbers) -> tuple[float, ...]:
+def checked_ages(name: str, ages: Numbers, given: float | None) -> tuple[float, ...]:
+    found = checked_numbers(name, ages)
+    if given is not None and found and min(found) <= given:
+        raise InputError(
+            f"{name} is an age since new, so it must be above {option('given', given)}; "
+            f"{min(found):g} is not."
+        )
+    return found
+
+
+def _inspections(given: str | Numbers) -> tuple[float, ...] | None:
+    name = option("inspections")
+    if isinstance(given, str):
+        parts = [] if given.strip().lower() == LISTED else split_list(given)
+        given = [read_number(part, f"{name}, unless it is {LISTED},") for part in parts]
+    return None if given is None else checked_numbers(name, given, MAX_INSPECTIONS)
+
+
+def checked_numbers(name: str, given: Numbers, most: int = MAX_ESTIMATES) -> tuple[float, ...]:
     if given is None:
         return ()
     several = isinstance(given, Iterable) and not isinstance(given, str)
     listed: Any = given if several else [given]
-    numbers = [_finite(name, each) for each in islice(listed, MAX_ESTIMATES + 1)]
-    if len(numbers) > MAX_ESTIMATES:
-        raise InputError(f"{name} is limited to {MAX_ESTIMATES} values.")
+    numbers = [_finite(name, each) for each in islice(listed, most + 1)]
+    if len(numbers) > most:
+        raise InputError(f"{name} is limited to {most:,} values.")
     return tuple(dict.fromkeys(numbers))
 
 

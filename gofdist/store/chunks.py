@@ -85,6 +85,8 @@ class Writer:
         return int(later["spec"]["replications"]) if later else 0
 
     def write_values(self, cell: Cell, column: Column, start: int, values: Values) -> None:
+        if cell.nested and self._holds_whole(cell, column, start):
+            return  # the release that wrote it may have resampled otherwise
         unwritten = 0 if self.trimmed and start == 0 else self.block - len(values)
         padding = np.full(unwritten, _UNWRITTEN, "<u4").tobytes()
         self._write(cell, column, start, values.astype("<f4", copy=False).tobytes() + padding)
@@ -106,6 +108,11 @@ class Writer:
         list(each(self.location, record, names))
         if settled is not None:  # last, as it vouches for the others
             record(settled_name(self.revision, settled))
+
+    def _holds_whole(self, cell: Cell, column: Column, start: int) -> bool:
+        number, prefix = start // self.block, chunk_prefix(cell, column, self.summary)
+        whole = [self.block] * (number + 1)
+        return not Series(self.location, prefix, whole, False, self.chunk_bytes).fault(number)
 
     def _write(self, cell: Cell, column: Column, start: int, content: bytes) -> None:
         key = chunk_prefix(cell, column, self.summary) + str(start // self.block)

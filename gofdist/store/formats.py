@@ -32,8 +32,12 @@ def fits_format_1(design: Design) -> bool:
 
 
 def described(design: Design, format: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The spec and the layout. 0.1.0 refuses new keys in the one, and ignores them in the other."""
+    """The spec and the layout. A release refuses new keys in the one, and not in the other."""
     spec, layout = design.spec.stated(), design.model_dump(mode="json", exclude={"spec"})
+    for key, former in _former_defaults(design).items():
+        spec[key] = getattr(design.spec, key)
+        if spec[key] == former:
+            del spec[key]
     if format == 1:
         layout["calibration"] = spec.pop("calibration", list(design.spec.calibration))
     return spec, layout
@@ -43,4 +47,14 @@ def design_in(attributes: dict[str, Any]) -> Design:
     spec, layout = attributes["spec"], attributes["layout"]
     if attributes["format_version"] == 1:  # if 0.1.0 wrote it, it has warp speed
         spec = spec | {"calibration": layout.get("calibration", ["warp"])}
-    return Design.model_validate(layout | {"spec": spec})
+    written = Design.model_validate(layout | {"spec": spec})
+    return Design.model_validate(layout | {"spec": _former_defaults(written) | spec})
+
+
+def _former_defaults(design: Design) -> dict[str, Any]:
+    """How 0.2.0 behaved without the keys that it lacked, and so what a store without them means."""
+    spec = design.spec
+    family = spec.null.partition("(")[0] if spec.fit else ""
+    if design.nested and (family, spec.scheme) == ("exponential", "type1"):
+        return {"method": "exact"}
+    return {"may_fall": False} if family == "gompertz" else {}

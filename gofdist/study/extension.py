@@ -20,7 +20,9 @@ def extend(stored: Design, wanted: Design) -> Design:
     """The smallest design that holds both."""
     old, new = stored.spec.model_dump(), wanted.spec.model_dump()
     if not stored.nested:  # no stored value depends on it yet
-        old["resamples"] = new["resamples"]
+        old |= {key: new[key] for key in ("resamples", "method")}
+    # A spec that leaves these out goes on with what its store has.
+    new |= {key: old[key] for key in ("method", "may_fall") if key not in wanted.spec.stated()}
     if differences := [f"{k} = {old[k]!r}, not {new[k]!r}" for k in FIXED_KEYS if old[k] != new[k]]:
         raise InputError(
             f"it holds another study, with {'; '.join(differences)}. An extension may add only "

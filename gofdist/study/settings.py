@@ -1,11 +1,13 @@
 """The keys of a spec that say when units are watched, and the plan that they make of a cell."""
 
+from dataclasses import replace
 from typing import Any
 
 from gofdist.core.designs.registry import STUDY_SCHEMES
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.designs.timetable import Timetabled
 from gofdist.core.families import Null, parse_null
+from gofdist.core.families.gompertz import RISING, Gompertz
 from gofdist.core.laws import Law, LawKind, parse_law
 from gofdist.errors import InputError
 from gofdist.study.spec import LAW_KEYS, SETTING_KEYS, Spec
@@ -14,7 +16,12 @@ _SHARE_DIGITS = 9
 
 
 def null_of(spec: Spec, own: tuple[LawKind, ...] = ()) -> Null:
-    return parse_null(spec.null, fit=spec.fit, fix=spec.fix, own=own)
+    null = parse_null(spec.null, fit=spec.fit, fix=spec.fix, own=own)
+    if spec.may_fall:
+        return null
+    if not (isinstance(null.family, Gompertz) and null.law.shapes[0] > 0):
+        raise InputError("may_fall = false applies only to a gompertz null whose shape is above 0.")
+    return replace(null, family=RISING)
 
 
 def canonical_settings(spec: Spec, own: tuple[LawKind, ...]) -> dict[str, Any]:

@@ -94,6 +94,7 @@ class Spec(BaseModel):
     null: str = "exponential"
     fit: bool = True
     fix: Annotated[tuple[str, ...], *_Many] = ()
+    may_fall: bool = True
     scheme: str
     n: Annotated[tuple[_Units, ...], *_Many] = ()
     observed: Annotated[tuple[_Share, ...], *_Many] = ()

@@ -12,7 +12,7 @@ from benchmarks.field_designs import DESIGNS
 from gofdist.core.families import FAMILIES, Null
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import parse_law
-from gofdist.core.resampling.large.episodes import Episodes
+from gofdist.core.resampling.episodes import Episodes
 from gofdist.core.resampling.large.exposures import Exposures
 from gofdist.core.statistics import evaluate
 from gofdist.inference.rival.contenders import best_fit

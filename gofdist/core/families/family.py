@@ -1,7 +1,7 @@
 """What every null family provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +30,14 @@ class Probabilities(NamedTuple):
     log_sf: Floats
 
 
+class Chart(NamedTuple):
+    """Coordinates that have no ends, in which to search a family."""
+
+    start: Floats
+    parameters: Callable[[Floats], Floats]
+    """Of points, which have a row of coordinates each."""
+
+
 class Family(ABC):
     """A null family. `parameters` has a row for each name, and may have a column per sample."""
 
@@ -56,9 +64,13 @@ class Family(ABC):
         """The bounds of each parameter."""
         return tuple(REAL if name in LOCATIONS else POSITIVE for name in self.parameter_names)
 
-    def domains_given(self, rows: Rows) -> tuple[tuple[float, float], ...]:
-        """The bounds within which the fit to one sample is sought."""
+    def domains_given(self, rows: Rows, estimate: Floats) -> tuple[tuple[float, float], ...]:
+        """The bounds within which the intervals of one sample's fit are sought."""
         return self.domains
+
+    def chart(self, estimate: Floats, last: float) -> Chart | None:
+        """Only if its parameters cannot pass from every member to every other."""
+        return None
 
     @property
     def kind(self) -> LawKind:

@@ -30,7 +30,7 @@ class GeneralisedGamma(GeneralFit):
     def domains(self) -> tuple[tuple[float, float], ...]:
         return (POSITIVE, POSITIVE, REAL)
 
-    def domains_given(self, rows: Rows) -> tuple[tuple[float, float], ...]:
+    def domains_given(self, rows: Rows, estimate: Floats) -> tuple[tuple[float, float], ...]:
         return (POSITIVE, POSITIVE, (-MAX_Q, MAX_Q))
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:

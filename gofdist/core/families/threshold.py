@@ -128,7 +128,7 @@ def _fit_from(rows: Rows, shape: Floats, scale: Floats, threshold: Floats) -> Fl
 class _Threshold(GeneralFit):
     positive = False
 
-    def domains_given(self, rows: Rows) -> tuple[tuple[float, float], ...]:
+    def domains_given(self, rows: Rows, estimate: Floats) -> tuple[tuple[float, float], ...]:
         return (*self.domains[:-1], (-np.inf, float(_first_failure(rows)[0])))
 
     def irregularity(self, free: Collection[str]) -> str:

@@ -77,6 +77,12 @@ def _fatigue_log_pdf(x: Floats, shape: Any) -> Floats:
     return np.where(x > 0, _normal_log_pdf((root - 1 / root) / shape) + slope, -np.inf)
 
 
+def _gompertz_time(ratio: Floats, shape: Any) -> Floats:
+    """`ratio` is the hazard over the shape. A falling hazard never adds up to more than −shape."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.sign(shape) * np.log1p(np.maximum(ratio, -1)))
+
+
 def _cure_from_hazard(hazard: Floats, shape: Any, share: Any) -> Floats:
     with np.errstate(all="ignore"):
         own = -np.log1p(np.maximum(np.expm1(-hazard) / share, -1))
@@ -237,11 +243,12 @@ _KINDS = (
     LawKind(
         "gompertz",
         ("shape",),
-        "survival exp(−shape (exp(x) − 1))",
-        lambda h, c: np.log1p(h / c),
-        log_sf=lambda x, c: -c * np.expm1(x),
-        log_pdf=lambda x, c: np.log(c) + x - c * np.expm1(x),
-        draw=lambda rng, size, c: np.log1p(-1 / c * np.log1p(-rng.uniform(size=size))),
+        "survival exp(−shape (exp(x) − 1)); with a shape below 0, −x stands for x",
+        lambda h, c: _gompertz_time(h / c, c),
+        log_sf=lambda x, c: -c * np.expm1(np.sign(c) * x),
+        log_pdf=lambda x, c: np.log(abs(c)) + np.sign(c) * x - c * np.expm1(np.sign(c) * x),
+        draw=lambda rng, size, c: _gompertz_time(-1 / c * np.log1p(-rng.uniform(size=size)), c),
+        domains=(REAL,),
     ),
     LawKind(
         "generalised-gamma",

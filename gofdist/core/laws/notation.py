@@ -55,6 +55,8 @@ def parse_law(text: str, own: tuple[LawKind, ...] = ()) -> Law:
     elif kind.domains:
         for name, shape, domain in zip(kind.shapes, shapes, kind.domains, strict=True):
             require_within(f"the {name} in {text!r}", shape, domain)
+        if kind.name == "gompertz" and shapes == (0,):
+            raise InputError(f"the shape in {text!r} must not be 0.")
     elif any(shape < 0 or (shape == 0 and not kind.zero_shape_allowed) for shape in shapes):
         least = "zero or more" if kind.zero_shape_allowed else "positive"
         raise InputError(f"the shape in {text!r} must be {least}.")
@@ -64,7 +66,8 @@ def parse_law(text: str, own: tuple[LawKind, ...] = ()) -> Law:
 def require_within(meaning: str, value: float, domain: tuple[float, float]) -> None:
     low, high = domain
     if not low < value <= high or value == np.inf:
-        bounds = [f"above {low:g}"] * (low > -np.inf) + [f"at most {high:g}"] * (high < np.inf)
+        ends = {"above": low, "at most": high}
+        bounds = [f"{side} {end:g}" for side, end in ends.items() if np.isfinite(end)]
         raise InputError(f"{meaning} must be {' and '.join(bounds) or 'finite'}, not {value:g}.")
 
 

@@ -1,5 +1,6 @@
 """A user's sample, with where each row came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -93,6 +94,14 @@ class Lifetimes(Rows):
             count=np.add.reduceat(ordered.count, starts),
             rows=np.minimum.reduceat(ordered.rows, starts),
         )
+
+    def found_at(self, inspections: Sequence[float]) -> Self:
+        """With each failure time as an inspection, and the failure since the one before."""
+        ages = np.union1d(inspections, self.upper[self.exact])
+        before = np.append(-np.inf, ages[:-1])[np.searchsorted(ages, self.upper[self.exact])]
+        lower = self.lower.copy()
+        lower[self.exact] = np.maximum(before, self.entry[self.exact])
+        return replace(self, lower=lower, removals=None)._from_new()
 
     def refuse(self, wrong: Flags, complaint: str) -> None:
         """Names the first row that is `wrong`, if any is."""

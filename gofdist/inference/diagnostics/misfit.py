@@ -10,8 +10,8 @@ from gofdist.core.numerics.arrays import Floats, thinned
 from gofdist.inference.prepare.setting import Setting
 
 _MOST_CUTS = 100
-_INNER_HANDICAP = 1.5
-"""There are far more spans with two ends than with one, and so more chances to stand out."""
+_BEYOND_CHANCE = 1.0
+"""A true model's worst span passes this score in few samples (docs/evidence/coverage.md)."""
 
 
 class Misfit(NamedTuple):
@@ -32,8 +32,12 @@ def counting(setting: Setting) -> expected.Counting:
     return expected.of_all_units if alike else expected.of_those_at_risk
 
 
-def worst_span(setting: Setting) -> Misfit | None:
-    """By the deviance of the count. It describes the misfit, and is no test of its own."""
+def worst_span(setting: Setting) -> tuple[Misfit | None, bool]:
+    """With whether it is beyond chance. It describes the misfit, and is no test of its own.
+
+    A span scores the normal deviate of its count, less what the greatest of all spans of its size
+    would reach by chance (Dümbgen and Spokoiny 2001). Those with one end are far fewer.
+    """
     units, count = setting.units, counting(setting)
     cuts = cuts_of(setting)
     with np.errstate(all="ignore"):
@@ -46,15 +50,19 @@ def worst_span(setting: Setting) -> Misfit | None:
         deviance = _deviance(seen, due)
         if count is expected.of_all_units:
             deviance += _deviance(units.n - seen, units.n - due)
-    ends = (first > 0).astype(int) + (last <= len(cuts))
-    # A span and the rest of time can tell one story: then the earlier tells it.
-    deviance *= np.array([0, 1, 1 / _INNER_HANDICAP])[ends] * np.where(first, 1 - 1e-6, 1)
-    if not deviance[best := np.nan_to_num(deviance).argmax()] > 0:
-        return None
+        ends = (first > 0).astype(int) + (last <= len(cuts))
+        spans = np.log(np.e * observed[-1] / np.clip(np.minimum(seen, due), 0.1, observed[-1]))
+        chance = np.sqrt(2 * np.where(ends == 2, spans + 0.5, np.log(spans) + 0.25))
+        # A span and the rest of time can tell one story: then the earlier tells it.
+        scores = np.sqrt(2 * deviance) - chance - 1e-6 * (first > 0)
+    scores = np.where((ends > 0) & (deviance > 0), scores, -np.inf)
+    if scores[best := scores.argmax()] == -np.inf:
+        return None, False
     start, end = np.concatenate([[-np.inf], cuts, [np.inf]])[[first[best], last[best]]].tolist()
     at_risk = units.count[(units.times > start) & (units.entry < end)].sum()
     at_risk = at_risk if count is expected.of_those_at_risk else units.n
-    return Misfit(start, end, float(seen[best]), float(due[best]), int(at_risk))
+    misfit = Misfit(start, end, float(seen[best]), float(due[best]), int(at_risk))
+    return misfit, bool(scores[best] > _BEYOND_CHANCE)
 
 
 def _deviance(observed: Floats, due: Floats) -> Floats:

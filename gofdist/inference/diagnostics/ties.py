@@ -15,6 +15,7 @@ from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.costs import LARGE_ROWS, seconds
 from gofdist.inference.calibrate.loop import Piece, simulate
 from gofdist.inference.prepare.setting import Setting
+from gofdist.inference.request import LISTED
 from gofdist.options import option
 from gofdist.stages import stage
 
@@ -26,7 +27,7 @@ _SECONDS = 0.15
 _PROBES = 8
 _HARMLESS_MOVE = 0.1
 """In standard deviations. A normal statistic must move by twice that to pass _TOLERATED_SIZE."""
-_HARMLESS_TIE = 0.002
+HARMLESS_TIE = 0.002
 """m tied failures of d add about m²/d to `ad` at worst, and less to other statistics of counts."""
 _DIRECTIONS: tuple[Direction, ...] = ("nearest", "up")
 """Rounding down does about as rounding up does, or else leaves zeros, which are refused."""
@@ -48,24 +49,22 @@ class Ties(NamedTuple):
     @property
     def warning(self) -> str:
         opening = f"{self.tied:,} of {self.failures:,} failure times repeat an earlier one"
-        bounds = f"give each one's bounds, with {option('lower')} and {option('upper')}."
-        if not self.sizes:
+        inspections = (
+            f"If failures were found at inspections, give {option('inspections', LISTED)}, or "
+            f"each one's bounds with {option('lower')} and {option('upper')}."
+        )
+        if self.inspected:
             return (
-                f"{opening}, more than rounding to {self.step:.12g} explains. If failures were "
-                f"found at inspections, the p-values may be too small: {bounds}"
+                f"{opening}, more than rounding to {self.step:.12g} explains, so the p-values may "
+                f"be too small. {inspections}"
             )
         worst = max(self.sizes, key=self.sizes.__getitem__)
-        resolution = option("resolution", self.step)
-        advice = (
-            f"{opening}, and all are multiples of {self.step:.12g}. Rounded so, true samples can "
-            f"fail the 5% test on {worst} in {self.sizes[worst]:.0%} of cases. Give {resolution} "
-            f"with {option('rounded', 'up')} (a failure during step k is recorded as k), "
-            f"{option('rounded', 'down')} (as k − 1) or {option('rounded', 'nearest')}."
-        )
         return (
-            f"{advice} If failures were found at inspections, {bounds}"
-            if self.inspected
-            else advice
+            f"{opening}, and all are multiples of {self.step:.12g}. Rounded so, true samples can "
+            f"fail the 5% test on {worst} in {self.sizes[worst]:.0%} of cases. {inspections} If "
+            f"times are only rounded, give {option('resolution', self.step)} with "
+            f"{option('rounded', 'up')} (a failure during step k is recorded as k), "
+            f"{option('rounded', 'down')} (as k − 1) or {option('rounded', 'nearest')}."
         )
 
 
@@ -79,7 +78,7 @@ def harmful_ties(setting: Setting, statistics: Sequence[Statistic]) -> Ties | No
     if not step > 0:
         return None
     case = setting.cases[0]
-    if case.rows >= LARGE_ROWS and counts.max() ** 2 <= _HARMLESS_TIE * counts.sum():
+    if case.rows >= LARGE_ROWS and counts.max() ** 2 <= HARMLESS_TIE * counts.sum():
         statistics = [s for s in statistics if "counts" not in s.declaration.records]
     sizes = _distorted_sizes(case, statistics, step) if statistics and not setting.step else {}
     inspected = tied >= _TOLERATED_TIES * counts.sum() and _clumped(times / step, counts)

@@ -35,10 +35,11 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
     began = np.maximum(units.entry, -np.inf if (times < 0).any() else 0)
     if (idle := ~units.failed & (units.lower == began)).any():
         units = units.where(~idle)
-    if not units.failed.any():
+    bounded = family.positive and null.free == ("scale",) and len(units.count) > 0
+    if not (units.failed.any() or (bounded and (null.fixed or len(request.nulls) == 1))):
         raise InputError(
-            "every unit is censored, and without failures there is nothing to test. "
-            f"If the status is read the wrong way round, give {option('failure_code')}."
+            f"{no_failures()} To bound the scale, hold the rest, as with "
+            f"{option('null', 'weibull')} and {option('fix', 'shape=2')}."
         )
     if resolution is not None:
         steps = units.times / resolution
@@ -62,6 +63,13 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
     units = units.merged()
     _say_if_slow(null, len(units.count))
     return units
+
+
+def no_failures() -> str:
+    return (
+        "every unit is censored, and without failures there is nothing to test. "
+        f"If the status is read the wrong way round, give {option('failure_code')}."
+    )
 
 
 def _say_if_slow(null: Null, rows: int) -> None:

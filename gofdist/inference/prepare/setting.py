@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gofdist.core.designs.field.rounded import Rounded
+from gofdist.core.designs.life_tests.random import Random
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.fitted import Fitted
@@ -52,7 +53,12 @@ class Setting:
 
     @cached_property
     def shortcut(self) -> Case | None:
-        return None if self.step else shortcut(self.units, self.cases[0])
+        return shortcut(self.units, self.cases[0]) if self.cases and not self.step else None
+
+    @property
+    def for_ranking(self) -> Fitted:
+        """A vast sample's groups rank the families as its rows would."""
+        return (self.shortcut and self.shortcut.coarse) or self.fitted
 
     def case_for(self, statistic: Statistic) -> Case:
         """What gives it a p-value."""
@@ -91,7 +97,11 @@ def by_case(chosen: Mapping[Statistic, Case]) -> list[tuple[Case, list[Statistic
 
 
 def arrange(listed: Lifetimes, null: Null, request: Request) -> Setting:
+    if request.inspections is not None:
+        listed = listed.found_at(request.inspections)
     units, stated = usable(listed, null, request), request.stated
+    if not units.failures:
+        return _unfailed(units, null)
     if stated.n is not None:
         stated = stated._replace(n=stated.n - (listed.n - units.n))
     plan, reason = recognise(units, stated)
@@ -108,6 +118,13 @@ def arrange(listed: Lifetimes, null: Null, request: Request) -> Setting:
     else:
         case = _listed(units, plan, null, request)
     return Setting(units, plan, reason, case.fitted, [case], step)
+
+
+def _unfailed(units: Lifetimes, null: Null) -> Setting:
+    """Nothing can be tested. The likelihood rises with the scale, which can only be bounded."""
+    fitted = Fitted(RowBatch.of(units.n, units), null)
+    fitted.parameters = np.nan_to_num(null.pattern(1), nan=np.inf)
+    return Setting(units, Random(units.n), "no unit failed", fitted, [])
 
 
 def _listed(units: Lifetimes, plan: Scheme, null: Null, request: Request) -> Case:

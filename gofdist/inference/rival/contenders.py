@@ -1,4 +1,4 @@
-"""The family that fits a sample best, without fitting the hopeless ones to every row."""
+"""The families that fit a sample best, without fitting the hopeless ones to every row."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -24,10 +24,10 @@ _FIT_TIMES = 4
 """A fit holds as much memory as so many simulated samples."""
 
 
-def best_fit(
+def best_fits(
     batch: Batch, families: Sequence[Family], admit: Callable[[Fitted], bool], seed: int
-) -> Fitted | None:
-    """Of lowest AIC, among the fits that are admitted."""
+) -> list[Fitted]:
+    """Those that are admitted, lowest AIC first. Of a vast sample, only the hopeful ones."""
     trials = [cache(partial(_aic, share)) for share in _shares(batch, seed)]
     threads = threads_for(_FIT_TIMES * len(batch.times))
 
@@ -41,14 +41,14 @@ def best_fit(
 
     best, waiting = list[Fitted](), list(families)
     while True:
-        hopeful = waiting + [fitted.null.family for fitted in best]
+        hopeful = waiting + [fitted.null.family for fitted in best[:1]]
         for trial in trials:
             least = min(map(trial, hopeful), default=math.inf)
             hopeful = [family for family in hopeful if trial(family) < least + _HOPELESS]
         if not (due := [family for family in waiting if family in hopeful]):
-            return next(iter(best), None)
+            return best
         best += filter(None, in_order(fit, due, threads))
-        best = sorted(best, key=lambda fitted: fitted.aic)[:1]
+        best.sort(key=lambda fitted: fitted.aic)
         waiting = [family for family in waiting if family not in due]
 
 

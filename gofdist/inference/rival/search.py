@@ -1,6 +1,5 @@
 """What a test could have seen: its power against the family that fits next best."""
 
-import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,11 +11,11 @@ from gofdist.core.laws import Law, LawKind
 from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import FROM_NEW, Rows
 from gofdist.core.statistics import Statistic
-from gofdist.errors import GofdistWarning, InputError
+from gofdist.errors import InputError
 from gofdist.inference.outcome import THINNED, Outcome
 from gofdist.inference.prepare.preconditions import require_fit
 from gofdist.inference.prepare.setting import Setting
-from gofdist.inference.rival.contenders import best_fit
+from gofdist.inference.rival.contenders import best_fits
 from gofdist.inference.rival.power import power_against
 
 
@@ -29,16 +28,11 @@ class Rival(NamedTuple):
     se: float
 
 
-def strongest_rival(setting: Setting, statistic: Statistic, outcome: Outcome) -> Rival | None:
-    """None if no other family can be fitted. A law that the null includes is no rival."""
-    with (
-        np.errstate(all="ignore"),
-        warnings.catch_warnings(action="ignore", category=GofdistWarning),
-    ):
-        if (fitted := _best_other_fit(setting)) is None:
-            return None
+def rival_of(fitted: Fitted, setting: Setting, statistic: Statistic, outcome: Outcome) -> Rival:
+    with np.errstate(all="ignore"):
         power, se = power_of(setting, statistic, outcome, fitted.first_law)
-        whole = _on_every_row(fitted, setting)
+        batch = setting.fitted.batch
+        whole = fitted if fitted.batch is batch else Fitted(batch, fitted.null)
         return Rival(whole.null.family.name, whole.named, whole.aic, power, se)
 
 
@@ -57,15 +51,10 @@ def power_of(
     return power_against(case, statistic, outcome, law)
 
 
-def _on_every_row(fitted: Fitted, setting: Setting) -> Fitted:
-    batch = setting.fitted.batch
-    return fitted if fitted.batch is batch else Fitted(batch, fitted.null)
-
-
-def _best_other_fit(setting: Setting) -> Fitted | None:
-    """A vast sample's groups rank the families as its rows would."""
-    units, null, quick = setting.units, setting.fitted.null, setting.shortcut
-    batch = ((quick and quick.coarse) or setting.fitted).batch
+def other_fits(setting: Setting) -> list[Fitted]:
+    """Lowest AIC first. It does not apply to a fit on its boundary, and a law that the null
+    includes is no rival."""
+    units, null = setting.units, setting.fitted.null
     bounds = np.concatenate([units.entry, units.lower])
     positive = units.upper.min() > 0 and not (bounds[np.isfinite(bounds)] < 0).any()
     families = [
@@ -80,9 +69,10 @@ def _best_other_fit(setting: Setting) -> Fitted | None:
             require_fit(fitted, units)
         except InputError:
             return False
-        return not _includes(null, fitted.first_law, units.times.max())
+        return not (fitted.boundary or _includes(null, fitted.first_law, units.times.max()))
 
-    return best_fit(batch, families, admit, setting.cases[0].request.seed)
+    with np.errstate(all="ignore"):
+        return best_fits(setting.for_ranking.batch, families, admit, setting.cases[0].request.seed)
 
 
 def _includes(null: Null, law: Law, last: float) -> bool:

@@ -30,7 +30,10 @@ def printable(text: str) -> str:
 
 def as_text(table: Table) -> str:
     notes = "\n".join(map(_paragraph, table.footnotes("*")))
-    parts = [_paragraph(table.title), *map(_text_panel, table.panels), notes]
+    panels = [_text_panel(panel, framed=not table.continues) for panel in table.panels]
+    if table.continues:
+        return "\n" + "\n".join(filter(None, ["\n\n".join(panels), notes])) + "\n"
+    parts = [_paragraph(table.title), *panels, notes]
     return "\n\n".join(part for part in parts if part) + "\n"
 
 
@@ -53,14 +56,14 @@ def _folded(panel: Panel) -> Panel:
             text, room, break_long_words=False, break_on_hyphens=False
         ) or [""]
         folded.append([*row[:widest], replace(row[widest], text=first), *row[widest + 1 :]])
-        folded += [[Entry(line * (i == widest)) for i in range(len(row))] for line in rest]
+        folded += [[Entry(line if i == widest else "") for i in range(len(row))] for line in rest]
     return replace(panel, rows=folded)
 
 
-def _text_panel(panel: Panel) -> str:
+def _text_panel(panel: Panel, *, framed: bool) -> str:
     panel, columns = _folded(panel), []
     for i, heading in enumerate(map(printable, panel.header)):
-        cells = [printable(row[i].text) + "*" * row[i].bold for row in panel.rows]
+        cells = [printable(row[i].text) + ("*" if row[i].bold else "") for row in panel.rows]
         if i >= panel.stubs:
             pads = panel.padding(i)
             cells = _justified([" " * pad[0] + cell for cell, pad in zip(cells, pads, strict=True)])
@@ -68,11 +71,12 @@ def _text_panel(panel: Panel) -> str:
     head, *body = ("  ".join(row) for row in zip(*columns, strict=True))
     width = _width(head)
     lines = [printable(panel.caption)] if panel.caption else []
-    lines.append("=" * width)
+    frame = ["=" * width] if framed else []
+    lines += frame
     if panel.spanner:
         indent = sum(_width(column[0]) + 2 for column in columns[: panel.stubs])
         lines.append(" " * indent + printable(panel.spanner).center(width - indent))
-    lines += [head, "-" * width, *body, "=" * width]
+    lines += [head, "-" * width, *body, *frame]
     return "\n".join(line.rstrip() for line in lines)
 
 
@@ -100,7 +104,7 @@ def as_markdown(table: Table) -> str:
         )
         parts += [_markdown_paragraph(caption), _markdown_panel(panel)]
     parts += map(_markdown_paragraph, table.footnotes())
-    return "\n\n".join(part for part in parts if part) + "\n"
+    return ("\n" if table.continues else "") + "\n\n".join(filter(None, parts)) + "\n"
 
 
 def _markdown_panel(panel: Panel) -> str:
@@ -135,7 +139,7 @@ def _csv_field(value: Any) -> Any:
     if isinstance(value, str):
         # A spreadsheet would run text that starts like a formula.
         formula = re.match(r"\s*[=+@-]", value) and not re.fullmatch(r"-?[\d.]+", value)
-        return "'" * bool(formula) + printable(value)
+        return ("'" if formula else "") + printable(value)
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 

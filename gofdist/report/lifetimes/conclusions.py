@@ -1,30 +1,35 @@
 """The verdict of a test in words, with whatever would change it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from gofdist.inference.assessment import Assessment
+from gofdist.inference.assessment import CLOSE, Assessment
+from gofdist.inference.request import LISTED
 from gofdist.inference.user_data import UserData, doubts_of
-from gofdist.report.lifetimes.quantities import percent
-from gofdist.report.lifetimes.reasons import reason
+from gofdist.options import option
+from gofdist.report.lifetimes.quantities import in_unit, listed, number, percent
+from gofdist.report.lifetimes.reasons import close_fits, reason
 from gofdist.report.lifetimes.tables import Findings, by_sample, p_phrase, tested_of
 
 _MOST_NAMED = 7
 
 
-def conclusions(results: Findings) -> list[str]:
-    """To stand below the table."""
-    lines, samples = [], by_sample(results)
+def conclusions(results: Findings) -> Iterator[str]:
+    """Paragraphs. A verdict comes before the work on what stands behind it."""
+    samples = by_sample(results)
     for sample, members in samples.items():
         if own := tested_of(members):
-            first, *rest = _compared(own) if len(own[0].request.nulls) > 1 else _single(own[0])
-            opening = f"{sample.label if sample.group else 'Conclusion'}: {first}"
-            lines += [" ".join([opening, *rest])] if sample.group else [opening, *rest]
+            said = _compared(own) if len(own[0].request.nulls) > 1 else _single(own[0])
+            if sample.group:
+                yield f"{sample.label}: {' '.join(said)}"
+            else:
+                yield f"Conclusion: {next(said)}"
+                yield from said
     if len(samples) > 1:
-        lines.append(
+        yield (
             f"Each group is tested on its own, so by chance a true model is rejected in about "
             f"{_level(tested_of(results)[0])} of groups."
         )
-    return [*lines, *_assumed(samples)]
+    yield from _assumed(samples)
 
 
 def conclusion(assessment: Assessment) -> str:
@@ -38,27 +43,53 @@ def _assumed(samples: Iterable[UserData]) -> list[str]:
     return [f"This assumes that {', and that '.join(assumptions)}."] if assumptions else []
 
 
-def _single(assessment: Assessment) -> list[str]:
-    return [_verdict(assessment), reason(assessment)]
+def _single(assessment: Assessment) -> Iterator[str]:
+    if not assessment.failures:
+        yield _bound(assessment)
+        return
+    yield _verdict(assessment)
+    sentences = [reason(assessment)]
+    if not assessment.rejected:
+        sentences.append(close_fits(assessment.fitted, assessment.close_fits, assessment))
+    yield " ".join(filter(None, sentences))
 
 
-def _compared(assessments: Sequence[Assessment]) -> list[str]:
+def _compared(assessments: Sequence[Assessment]) -> Iterator[str]:
     """Behind the verdict on the best fit, and on the best that passes if that is another."""
-    passed = [assessment for assessment in assessments if not assessment.rejected]
-    chosen = dict.fromkeys([assessments[0], *passed[:1]])
-    reasons = [reason(each, f"The {each.fitted.null.label} model") for each in chosen]
-    return [_ranked(assessments), " ".join(reasons)]
+    if not assessments[0].failures:
+        yield from map(_bound, assessments)
+        return
+    yield _ranked(assessments)
+    ranked = [each for each in assessments if not each.fitted.boundary]
+    passed = [each for each in ranked if not each.rejected]
+    chosen = dict.fromkeys([*ranked[:1], *passed[:1]])
+    sentences = [reason(each, f"The {each.fitted.null.label} model") for each in chosen]
+    if close := [each.fitted for each in passed[1:] if each.aic <= passed[0].aic + CLOSE]:
+        sentences.append(close_fits(passed[0].fitted, close, passed[0]))
+    if sentences:
+        yield " ".join(sentences)
+
+
+def _bound(assessment: Assessment) -> str:
+    least = in_unit(assessment.sample, number(assessment.estimates.parameters["scale"].low))
+    return (
+        f"no unit failed, so the {assessment.fitted.null.label} model cannot be tested. If it "
+        f"holds, scale > {least}, with {percent(assessment.request.confidence)} confidence "
+        "(one-sided)."
+    )
 
 
 def _verdict(assessment: Assessment) -> str:
     deciding = assessment.outcomes[0]
+    names = [member.statistic for member in deciding.drivers] if assessment.rejected else []
+    driven = f", driven by {listed(names)}" if names else ""
     sentences = [
         f"the {assessment.fitted.null.label} model is {_word(assessment.rejected)} at the "
-        f"{_level(assessment)} level ({p_phrase(deciding)} for {_deciding(assessment)})."
+        f"{_level(assessment)} level ({p_phrase(deciding)} for {_deciding(assessment)}{driven})."
     ]
     if abs(deciding.p_value - assessment.request.alpha) < 2 * deciding.se:
         sentences.append(
-            "That p-value is within simulation error of the level: raise --replications."
+            f"That p-value is within simulation error of the level: raise {option('replications')}."
         )
     return " ".join([*sentences, *_doubts(assessment)])
 
@@ -66,20 +97,26 @@ def _verdict(assessment: Assessment) -> str:
 def _doubts(assessment: Assessment) -> list[str]:
     sentences, ties, verdicts = [], assessment.ties, assessment.directions
     step = ties.step if ties else assessment.setting.step
+    rounding = f"{option('resolution', step)} and {option('rounded')}"
     if ties:
         cause = "Tied times, as from inspections," if ties.inspected else "Tied times"
         sentences.append(f"{cause} distort this test, so do not rely on that verdict.")
+    if assessment.inspections_reverse:
+        sentences.append(
+            f"If the times are those of inspections that found the failures, the model is "
+            f"{_word(not assessment.rejected)}: give {option('inspections', LISTED)}."
+        )
     if len(set(verdicts.values())) > 1:
         spared, rejected = ([d for d in verdicts if verdicts[d] == side] for side in (False, True))
         sentences.append(
             f"The verdict depends on the direction in which times were rounded: the model is "
             f"not rejected if they are rounded {_either(spared)}, and rejected if "
-            f"{_either(rejected)}. Say which, with --resolution {step:.12g} and --rounded."
+            f"{_either(rejected)}. Say which, with {rounding}."
         )
     elif verdicts:
         sentences.append(
             f"With times taken as rounded {_either(list(verdicts))}, the model is "
-            f"{_word(any(verdicts.values()))}: give --resolution {step:.12g} and --rounded."
+            f"{_word(any(verdicts.values()))}: if they are, give {rounding}."
         )
     if assessment.rounded_survivors_acquit:
         sentences.append(
@@ -93,7 +130,7 @@ def _ranked(assessments: Sequence[Assessment]) -> str:
     def named(chosen: list[Assessment]) -> str:
         rest = [a.fitted.null.label for a in assessments if a not in chosen]
         if len(chosen) > max(_MOST_NAMED, len(rest)):
-            return "every family" + f" but {', '.join(rest)}" * bool(rest)
+            return f"every family but {', '.join(rest)}" if rest else "every family"
         return ", ".join(a.fitted.null.label for a in chosen) or "none"
 
     best, rejected = assessments[0], [a for a in assessments if a.rejected]
@@ -102,19 +139,23 @@ def _ranked(assessments: Sequence[Assessment]) -> str:
     for i, (side, own) in enumerate(sides.items()):
         if max(_MOST_NAMED, len(assessments) / 2) < len(own) < len(assessments):
             verdicts = [verdicts[1 - i], f"{side}: the other {len(own)}."]
-    plainest = min(assessments, key=lambda a: len(a.fitted.null.free))
-    others = {a.outcomes[0].statistic for a in assessments} - {plainest.outcomes[0].statistic}
-    richer = "".join(f" ({name} with three parameters or more)" for name in others)
-    text = (
-        f"{best.fitted.null.label} has the lowest AIC, which does not show that it fits. Each is "
-        f"tested at the {_level(best)} level on {_deciding(plainest)}{richer}. {' '.join(verdicts)}"
+    text = f"{best.fitted.null.label} has the lowest AIC, which does not show that it fits."
+    if best.fitted.boundary:
+        text = "every fit lies on a boundary, where AIC cannot rank it."
+    text += (
+        f" Each is tested at the {_level(best)} level on {_deciding(best)}. {' '.join(verdicts)}"
     )
     if tied := [a for a in assessments if a.ties]:
         text += f" Tied times distort the test of {named(tied)}, so do not rely on that verdict."
+    if turned := [a for a in assessments if a.inspections_reverse]:
+        text += (
+            f" For {named(turned)}, the verdict is the other one if the times are those of "
+            f"inspections that found the failures: give {option('inspections', LISTED)}."
+        )
     if turned := [a for a in assessments if set(a.directions.values()) - {a.rejected}]:
         text += (
             f" For {named(turned)}, the direction in which times were rounded can change the "
-            "verdict: state it, with --resolution and --rounded."
+            f"verdict: state it, with {option('resolution')} and {option('rounded')}."
         )
     if spared := [a for a in assessments if a.rounded_survivors_acquit]:
         text += f" Not rejected if survivors' times are rounded too: {named(spared)}."
@@ -122,8 +163,8 @@ def _ranked(assessments: Sequence[Assessment]) -> str:
 
 
 def _deciding(assessment: Assessment) -> str:
-    which = "named in advance" if assessment.by_default else "that was asked for first"
-    return f"{assessment.outcomes[0].statistic}, the statistic {which}"
+    name = assessment.outcomes[0].statistic
+    return name if assessment.by_default else f"{name}, the statistic that was asked for first"
 
 
 def _either(directions: Sequence[str]) -> str:

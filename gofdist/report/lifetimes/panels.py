@@ -33,7 +33,7 @@ def excess_failures(axes: Axes, assessment: Assessment, steps: Steps) -> None:
         axes.plot(times, path, color=GUIDE, alpha=0.3, linewidth=0.6, label=label)
     own = np.subtract(*count(units, setting.law, times))
     axes.plot(times, own, color=DATA, linewidth=1.8, label="these data")
-    if assessment.rejected and (misfit := assessment.misfit):
+    if assessment.rejected and (misfit := assessment.clear_misfit):
         ends = np.clip([misfit.start, misfit.end], times[0], times[-1])
         axes.axvspan(*ends, color=FIT, alpha=0.1, linewidth=0, label="where it misses most")
     axes.set(title="Observed minus expected failures", ylabel="failures so far")

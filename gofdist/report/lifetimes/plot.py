@@ -15,7 +15,15 @@ from gofdist.report.lifetimes import curves, panels
 from gofdist.report.lifetimes.curves import Curve
 from gofdist.report.lifetimes.quantities import time_label
 from gofdist.report.lifetimes.steps import Steps, steps_of
-from gofdist.report.lifetimes.tables import Findings, by_sample, p_phrase, subject, tested_of, title
+from gofdist.report.lifetimes.tables import (
+    Findings,
+    aic_gap,
+    by_sample,
+    p_phrase,
+    subject,
+    tested_of,
+    title,
+)
 
 MAX_PLOTTED = 24
 """Groups."""
@@ -26,7 +34,8 @@ _FAINT: dict[str, Any] = {"color": "#bbbbbb", "linewidth": 0.7, "zorder": 1}
 
 
 def assessment_figure(results: Findings) -> Figure:
-    tested = tested_of(results)
+    if not (tested := [each for each in tested_of(results) if each.failures]):
+        raise InputError("no unit failed, so there is nothing to plot.")
     groups = [tested_of(members) for members in by_sample(tested).values()]
     if len(groups) > MAX_PLOTTED:
         raise InputError(
@@ -58,6 +67,10 @@ def assessment_figure(results: Findings) -> Figure:
 def _short(text: str, most: int = 100) -> str:
     kept = most // 2 - 1
     return literal(text if len(text) <= most else f"{text[:kept]}…{text[-kept:]}")
+
+
+def _verdict(assessment: Assessment) -> str:
+    return p_phrase(assessment.outcomes[0]) + (", rejected" if assessment.rejected else "")
 
 
 def _fitted(assessment: Assessment) -> Curve:
@@ -125,12 +138,11 @@ def _overlay(ranked: Sequence[Assessment]) -> Figure:
     key.text(0.14, -0.7, "family", va="center", fontweight="bold")
     key.text(1, -0.7, "ΔAIC", va="center", ha="right", fontweight="bold")
     for row, (each, (_, style)) in enumerate(zip(ranked, drawn, strict=False)):
-        verdict = f"{p_phrase(each.outcomes[0])}{', rejected' * each.rejected}"
-        verdict += ", distorted by ties" * bool(each.ties)
+        verdict = _verdict(each) + (", distorted by ties" if each.ties else "")
         key.plot([0, 0.11], [row, row], **style)
         key.text(0.14, row, _short(each.fitted.null.label, 30), va="center")
         key.text(0.14, row + 0.4, verdict, va="center", fontsize=7, color="#555555")
-        key.text(1, row, f"{each.aic - best.aic:,.1f}", va="center", ha="right")
+        key.text(1, row, aic_gap(each, best), va="center", ha="right")
     return figure
 
 
@@ -141,7 +153,8 @@ def _side_by_side(groups: Sequence[Sequence[Assessment]]) -> Figure:
     figure = new_figure(8.6, min(1 + 6.4 * rows / columns, 11))
     for group in groups:
         for each in group:
-            behind.setdefault(each.fitted.null.label, []).append(each.aic - group[0].aic)
+            gap = math.inf if each.fitted.boundary else each.aic - group[0].aic
+            behind.setdefault(each.fitted.null.label, []).append(gap)
     styles = _styles(sorted(behind, key=lambda name: (-len(behind[name]), sum(behind[name]))))
     for place, group in enumerate(groups, 1):
         axes, best = figure.add_subplot(rows, columns, place), group[0]
@@ -152,7 +165,7 @@ def _side_by_side(groups: Sequence[Sequence[Assessment]]) -> Figure:
             verdict = f"best: {_short(best.fitted.null.label, 24)}"
         else:
             curves.probability(axes, steps, [_fitted(best)], best.band, family)
-            verdict = f"{p_phrase(best.outcomes[0])}{', rejected' * best.rejected}"
+            verdict = _verdict(best)
         axes.set(title=f"{_short(best.sample.label, 130 // columns)}\n{verdict}", ylabel="")
         axes.title.set_fontsize(8)
         _few_ticks(axes)

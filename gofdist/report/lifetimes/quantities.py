@@ -1,11 +1,16 @@
 """Estimates, intervals and times, in words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from gofdist.core.families.fitted import Fitted
+from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.inference.assessment import Assessment
-from gofdist.inference.diagnostics.estimates import Estimate, quantile_name, watched_span
+from gofdist.inference.diagnostics.estimates import Estimate, quantile_name, unwatched
 from gofdist.inference.user_data import UserData
+from gofdist.options import option
 from gofdist.reading.formats.units import UNITS
 
 _FEW_FAILURES = 20
@@ -23,25 +28,38 @@ def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 
 
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def life_under(fitted: Fitted, quantity: Quantity) -> float:
+    with np.errstate(all="ignore"):
+        return float(quantity.of(fitted.first_law)[0])
+
+
 def in_unit(sample: UserData, text: str) -> str:
     unit = sample.unit or UNITS.get(sample.name.lower(), "")
     return f"{text} {unit}".rstrip()
 
 
 def time_label(sample: UserData) -> str:
-    return (sample.name or "time") + f" ({sample.unit})" * bool(sample.unit)
+    return (sample.name or "time") + (f" ({sample.unit})" if sample.unit else "")
 
 
 def fit_line(assessment: Assessment, opening: str = "Fit") -> str:
-    null = assessment.fitted.null
-    listed = ", ".join(
-        f"{name} = {each.value:.6g}{_interval(each)}" + " (held)" * (name in null.fixed)
-        for name, each in assessment.estimates.parameters.items()
-    )
+    null, parts = assessment.fitted.null, []
+    for name, each in assessment.estimates.parameters.items():
+        bounded = not assessment.failures and name in null.free
+        text = (
+            f"{name} {_bound(each)}" if bounded else f"{name} = {each.value:.6g}{_interval(each)}"
+        )
+        parts.append(f"{text} (held)" if name in null.fixed else text)
+    if not assessment.failures:
+        return f"{opening}: {', '.join(parts)}."
     how = "by maximum likelihood" if null.fit else "as stated, with nothing fitted"
     return (
-        f"{opening}: {listed}, {how}; log-likelihood {_to_tenths(assessment.log_likelihood)}, "
-        f"AIC {_to_tenths(assessment.aic)}."
+        f"{opening}: {', '.join(parts)}, {how}; log-likelihood "
+        f"{_to_tenths(assessment.log_likelihood)}, AIC {_to_tenths(assessment.aic)}."
     ) + "".join(f" {remark}" for remark in assessment.fitted.remarks)
 
 
@@ -51,54 +69,89 @@ def _to_tenths(value: float) -> str:
 
 
 def life_line(assessment: Assessment) -> str:
-    sample, estimates = assessment.sample, assessment.estimates
-    last, parts = watched_span(assessment.setting)[1], []
-    for share, each in estimates.quantiles.items():
-        text = f"{quantile_name(share)} = {in_unit(sample, number(each.value, _digits(each) + 1))}"
-        mark = _beyond(each) or ", reaching beyond the data" * (each.high > last)
+    sample, given = assessment.sample, assessment.request.given
+    last, parts = assessment.setting.units.times.max(), []
+    for quantity, each in assessment.estimates.lives.items():
+        name, value = quantity_name(quantity, sample), number(each.value, _digits(each) + 1)
+        text = f"= {value if quantity.kind == 'survival' else in_unit(sample, value)}"
         if each.value == math.inf:
-            text = f"{quantile_name(share)} is never reached"
-        parts.append(text + _interval(each) + mark)
-    for time, each in estimates.survival.items():
-        at, value = in_unit(sample, f"{time:.12g}"), number(each.value, _digits(each) + 1)
-        parts.append(f"survival at {at} = {value}{_interval(each)}{_beyond(each)}")
-    return f"Life: {'; '.join(parts)}."
+            text = "is never reached" if quantity.kind == "quantile" else "is infinite"
+        text = text + _interval(each) if assessment.failures else _bound(each)
+        if each.beyond_data:
+            text += ", beyond the data"
+        elif quantity.kind == "quantile" and each.high + (given or 0) > last:
+            text += ", reaching beyond the data"
+        parts.append(f"{name} {text}")
+    opening = (
+        "Life" if given is None else f"Life that remains at {in_unit(sample, f'{given:.12g}')}"
+    )
+    return f"{opening}: {'; '.join(parts)}."
+
+
+def quantity_name(quantity: Quantity, sample: UserData) -> str:
+    if quantity.kind == "quantile":
+        return quantile_name(quantity.at)
+    age = in_unit(sample, f"{quantity.at:.12g}")
+    if quantity.kind == "survival":
+        return f"survival at {age}"
+    return "mean" if quantity.at == math.inf else f"mean up to {age}"
+
+
+def unwatched_line(assessment: Assessment) -> str:
+    """Empty unless late entry has left some ages unwatched."""
+    if not (span := unwatched(assessment.setting.units, assessment.request.given, math.inf)):
+        return ""
+    digit = 10.0 ** (math.floor(math.log10(span[1] - span[0])) - 1)
+    age = float(f"{math.ceil(span[1] / digit) * digit:.12g}")
+    ages = in_unit(assessment.sample, f"{number(span[0], 3)} to {age:.12g}")
+    return (
+        f"Hardly any unit was watched from age {ages}, so failures there would not show. "
+        f"{option('given', age)} gives figures that do not rest on those ages."
+    )
 
 
 def interval_notes(assessments: list[Assessment]) -> Iterator[str]:
     """For all those whose estimates are shown."""
-    request, notes = assessments[0].request, []
-    if any(assessment.fitted.null.fit for assessment in assessments):
-        few = any(assessment.failures < _FEW_FAILURES for assessment in assessments)
-        notes.append(
-            f"In brackets: {percent(request.confidence)} profile-likelihood intervals"
-            f"{', rough with so few failures' * few}."
-        )
+    request, level = assessments[0].request, percent(assessments[0].request.confidence)
+    fitted = [each for each in assessments if each.fitted.null.fit and each.failures]
+    if fitted:
+        rough = [each for each in fitted if _telling(each) < _FEW_FAILURES]
+        few = "detected values" if rough and rough[0].plan.records == "limits" else "failures"
+        caution = f", rough with so few {few}" if rough else ""
+        yield f"In brackets: {level} profile-likelihood intervals{caution}."
+    if not all(each.failures for each in assessments):
+        yield f"With no failures, bounds are one-sided, at {level}."
     if lives := [share for share in request.shares if share != 0.5]:
-        notes.append(f"{quantile_name(lives[0])} is the age by which {percent(lives[0])} fail.")
-    if any(e.beyond_data for a in assessments for e in a.estimates.named().values()):
-        notes.append("Beyond the data, a figure is the model's alone.")
-    if notes:
-        yield " ".join(notes)
+        when = "age by which" if request.given is None else "further time in which"
+        yield f"{quantile_name(lives[0])} is the {when} {percent(lives[0])} fail."
+    if any(e.beyond_data for a in assessments for e in a.estimates.lives.values()):
+        yield "Beyond the data, a figure is the model's alone."
+
+
+def _telling(assessment: Assessment) -> int:
+    """The failures, less any that are only known to lie below a limit."""
+    units = assessment.setting.units
+    return int(units.count[units.exact].sum()) if assessment.plan.mirrored else units.failures
 
 
 def unbounded_line(assessment: Assessment) -> str:
     """Empty if every interval has both ends."""
     estimates, family = assessment.estimates, assessment.fitted.null.family
-    named = estimates.parameters | {quantile_name(p): e for p, e in estimates.quantiles.items()}
+    lives = {key: each for key, each in estimates.lives.items() if key.kind != "survival"}
+    named = estimates.parameters | {quantity_name(q, assessment.sample): lives[q] for q in lives}
     ranges = dict(zip(family.parameter_names, family.domains, strict=True))
     sides: dict[str, list[str]] = {"lower": [], "upper": []}
     for name, each in named.items():
         limits = ranges.get(name, (0.0 if family.positive else -math.inf, math.inf))
         for names, end, limit in zip(sides.values(), (each.low, each.high), limits, strict=True):
             if end == limit != each.value:
-                names.append(name + f" short of {limit:g}" * (0 < abs(limit) < math.inf))
+                names.append(f"{name} short of {limit:g}" if 0 < abs(limit) < math.inf else name)
     parts = [f"no {side} limit to {', '.join(names)}" for side, names in sides.items() if names]
     return f"Unbounded: these data set {', and '.join(parts)}." if parts else ""
 
 
-def _beyond(estimate: Estimate) -> str:
-    return ", beyond the data" * estimate.beyond_data
+def _bound(estimate: Estimate) -> str:
+    return f"> {number(estimate.low)}"
 
 
 def _interval(estimate: Estimate) -> str:

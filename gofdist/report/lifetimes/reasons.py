@@ -1,18 +1,41 @@
 """What stands behind a verdict: where a rejected model misses, and what a passed test could see."""
 
 import math
+from collections.abc import Sequence
 
+from gofdist.core.families.fitted import Fitted
 from gofdist.inference.assessment import Assessment
+from gofdist.inference.diagnostics.estimates import quantile_name
 from gofdist.inference.diagnostics.misfit import Misfit
-from gofdist.report.lifetimes.quantities import in_unit, number
+from gofdist.report.lifetimes.quantities import in_unit, life_under, listed, number
+from gofdist.text import counted
+
+_MOST_NAMED = 4
 
 
 def reason(assessment: Assessment, subject: str = "It") -> str:
     if not assessment.rejected:
         return _caveat(assessment, subject)
-    misfit = assessment.misfit
-    where = f"{subject} misses most with {_count(assessment, misfit)}. " if misfit else ""
-    return f"{where}The estimates rest on this rejected model, so do not rely on them."
+    where = f"{subject} misses in no one span of ages by more than chance could."
+    if misfit := assessment.clear_misfit:
+        where = f"{subject} misses most with {_count(assessment, misfit)}."
+    return f"{where} The estimates rest on this rejected model, so do not rely on them."
+
+
+def close_fits(own: Fitted, others: Sequence[Fitted], assessment: Assessment) -> str:
+    """How much the choice among the families that the data cannot tell apart matters."""
+    if not others:
+        return "No other family fits as well, by AIC." if assessment.rival else ""
+    names = [fit.null.label for fit in others]
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
+    life = assessment.request.quantities[0]
+    lives = [life_under(fit, life) for fit in (own, *others)]
+    span = in_unit(assessment.sample, f"{number(min(lives), 3)} to {number(max(lives), 3)}")
+    return (
+        f"By AIC, {listed(names)} {'fit' if others[1:] else 'fits'} about as well or better; "
+        f"{quantile_name(life.at)} then ranges from {span}."
+    )
 
 
 def _caveat(assessment: Assessment, subject: str) -> str:
@@ -22,31 +45,30 @@ def _caveat(assessment: Assessment, subject: str) -> str:
             "the test could have seen is not measured."
         )
     gap = rival.aic - assessment.aic
-    aic = (
-        f"AIC {abs(gap):,.1f} {'lower' if gap < 0 else 'higher'}"
-        if abs(gap) >= 0.05
-        else "same AIC"
-    )
+    aic = f" (AIC {abs(gap):,.1f} {'lower' if gap < 0 else 'higher'})"
+    if assessment.fitted.boundary or abs(gap) < 0.05:
+        aic = "" if assessment.fitted.boundary else " (same AIC)"
     opening = "Had" if rival.power >= 0.8 else f"{subject} may still be wrong: had"
-    error = max(1, round(100 * rival.se))
     return (
-        f"{opening} the best-fitting rival, {rival.family} ({aic}), been true, this test would "
-        f"have rejected {assessment.fitted.null.label} in {rival.power:.0%} (± {error}) of samples "
-        "of this size and censoring."
+        f"{opening} the best-fitting rival, {rival.family}{aic}, been true, this test would have "
+        f"rejected {assessment.fitted.null.label} in {rival.power:.0%} "
+        f"(± {max(1, round(100 * rival.se))}) of such samples."
     )
 
 
 def _count(assessment: Assessment, misfit: Misfit) -> str:
     seen = round(misfit.observed)
-    about = "about " * (abs(misfit.observed - seen) > 0.05)
-    failures = f"{about}{seen:,} failure{'s' * (seen != 1)}" if seen or about else "no failures"
+    noun = "value" if assessment.plan.records == "limits" else "failure"
+    failures = counted(seen, noun) if seen else f"no {noun}s"
+    if abs(misfit.observed - seen) > 0.05:
+        failures = f"about {counted(seen, noun)}"
     expected = f"{misfit.expected:,.0f}" if misfit.expected >= 10 else number(misfit.expected, 2)
     if misfit.expected < 0.01:
         expected = "under 0.01" if misfit.expected else "none"
     if assessment.plan.seen_once:
         failures += " among the units inspected"
     # Those that outlast the model add more than one expected failure each.
-    why = " in so much running time" * (misfit.expected > misfit.units)
+    why = " in so much running time" if misfit.expected > misfit.units else ""
     return f"{failures} {_span(assessment, misfit)}, where it expects {expected}{why}"
 
 

@@ -33,12 +33,13 @@ def records_of(assessments: Sequence[Assessment]) -> list[Record]:
                 "decides": i == 0,
             }
             row |= {f"fit_{name}" if name in row else name: value for name, value in fit.items()}
+            row["drivers"] = " ".join(member.statistic for member in outcome.drivers)
             group, taken = assessment.sample.group, {*row, *_FIRST_PARAMETERS}
             records.append({f"by_{k}" if k in taken else k: v for k, v in group.items()} | row)
     return records
 
 
-def _fit(assessment: Assessment, parameters: Sequence[str]) -> dict[str, float]:
+def _fit(assessment: Assessment, parameters: Sequence[str]) -> Record:
     named = dict.fromkeys(parameters, Estimate(math.nan)) | assessment.estimates.named()
     columns = {"log_likelihood": assessment.log_likelihood, "aic": assessment.aic}
     columns |= {name: named[name].value for name in parameters}
@@ -48,4 +49,10 @@ def _fit(assessment: Assessment, parameters: Sequence[str]) -> dict[str, float]:
             f"{name}_low": estimate.low,
             f"{name}_high": estimate.high,
         }
-    return columns | {"confidence": assessment.request.confidence}
+    given = assessment.request.given
+    return columns | {
+        "confidence": assessment.request.confidence,
+        "given": math.nan if given is None else given,
+        "beyond_data": " ".join(name for name, estimate in named.items() if estimate.beyond_data),
+        "on_boundary": bool(assessment.fitted.boundary),
+    }

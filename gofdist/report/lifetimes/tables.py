@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from gofdist.core.fitting.profile.quantities import Quantity
+from gofdist.core.statistics.declaration import COMBINED
 from gofdist.inference.assessment import Assessment, Untested
 from gofdist.inference.diagnostics.estimates import quantile_name
 from gofdist.inference.outcome import (
@@ -23,8 +25,10 @@ from gofdist.report.lifetimes.quantities import (
     fit_line,
     interval_notes,
     life_line,
+    listed,
     number,
     unbounded_line,
+    unwatched_line,
 )
 
 Findings = Sequence[Assessment | Untested]
@@ -45,12 +49,13 @@ _MOST_DETAILED = 3
 
 def assessment_table(results: Findings) -> Table:
     """Without records, whose intervals take time."""
-    tested, panels = tested_of(results), []
-    ranking = len(tested[0].request.nulls) > 1
+    ranking, panels = len(tested_of(results)[0].request.nulls) > 1, list[Panel]()
+    tested = [each for each in tested_of(results) if each.failures]
     for members in by_sample(results).values():
-        if own := tested_of(members):
-            panels.append(_ranking(own) if ranking else _statistics(own[0]))
-    notes = [*_method_notes(tested, ranking), *_untested_notes(results, ranking)]
+        if own := [each for each in tested_of(members) if each.failures]:
+            panels += _rankings(own) if ranking else [_statistics(own[0])]
+    key = " ".join([*_method_notes(tested, ranking), *_combined_notes(tested)])
+    notes = [*filter(None, [key]), *_untested_notes(results, ranking)]
     notes += dict.fromkeys(note for assessment in tested for note in _rounding_notes(assessment))
     subjects: dict[str, list[str]] = {}
     noted = [each for each in tested if any(outcome.note for outcome in _shown(each))]
@@ -63,8 +68,8 @@ def assessment_table(results: Findings) -> Table:
             subjects.setdefault(key, []).append(
                 subject(assessment) + (f" ({share[0]})" if share else "")
             )
-    notes += [f"{'; '.join(of)}: " * (len(results) > 1) + note for note, of in subjects.items()]
-    return Table(title(results), [], [], panels, notes, legend=[SE_NOTE] * ranking)
+    notes += [f"{'; '.join(of)}: {note}" if results[1:] else note for note, of in subjects.items()]
+    return Table(title(results), [], [], panels, notes, legend=[SE_NOTE] if ranking else [])
 
 
 def tested_of(results: Findings) -> list[Assessment]:
@@ -82,11 +87,11 @@ def _untested_notes(results: Findings, ranking: bool) -> list[str]:
                 reason = reason.replace(f"the {name} null", "it").replace(
                     f" no {name} ", " no such "
                 )
-            alike.setdefault((result.sample, reason), []).extend([result.null.label] * ranking)
-    return [
-        f"Not tested, {', '.join([sample.label] * bool(sample.group) + names)}: {reason}"
-        for (sample, reason), names in alike.items()
-    ]
+            opening = [result.sample.label] if result.sample.group else []
+            names = alike.setdefault((result.sample, reason), opening)
+            if ranking:
+                names.append(result.null.label)
+    return [f"Not tested, {', '.join(names)}: {reason}" for (_, reason), names in alike.items()]
 
 
 def _method_notes(tested: Sequence[Assessment], ranking: bool) -> list[str]:
@@ -95,13 +100,23 @@ def _method_notes(tested: Sequence[Assessment], ranking: bool) -> list[str]:
     for assessment in tested:
         for outcome in _shown(assessment) if ranking else assessment.outcomes:
             users.setdefault(outcome.method, {})[assessment.fitted.null.label] = None
-    notes, commonest = [], max(users, key=lambda method: len(users[method]))
+    notes, commonest = [], max(users, key=lambda method: len(users[method]), default="")
     for method in sorted(
         (m for m in _METHODS if m in users), key=lambda m: ranking and m == commonest
     ):
         whose = "the others" if method == commonest else ", ".join(users[method])
-        notes.append(f"{method}{f' ({whose})' * (ranking and len(users) > 1)}: {_METHODS[method]}.")
-    return [" ".join(notes)] if ranking else notes
+        name = f"{method} ({whose})" if ranking and len(users) > 1 else method
+        notes.append(f"{name}: {_METHODS[method]}.")
+    return notes
+
+
+def _combined_notes(tested: Sequence[Assessment]) -> list[str]:
+    members = {tuple(m.statistic for m in o.members): None for a in tested for o in a.outcomes}
+    return [
+        f"{COMBINED}: the least p-value of {listed(names)}, allowing for that choice."
+        for names in members
+        if names
+    ]
 
 
 def _rounding_notes(assessment: Assessment) -> list[str]:
@@ -116,7 +131,7 @@ def _rounding_notes(assessment: Assessment) -> list[str]:
         return [note] if timed else []
     if setting.step is None:
         return []
-    why = ", as the data seem to be" * (assessment.request.resolution is None)
+    why = ", as the data seem to be" if assessment.request.resolution is None else ""
     return [f"Simulated times are rounded to multiples of {setting.step:.12g}{why}."]
 
 
@@ -128,8 +143,8 @@ def title(results: Findings) -> str:
 
 def subject(assessment: Assessment) -> str:
     """What sets one of several results apart."""
-    family = [assessment.fitted.null.label] * (len(assessment.request.nulls) > 1)
-    return ", ".join([assessment.sample.label] * bool(assessment.sample.group) + family)
+    family = assessment.fitted.null.label if len(assessment.request.nulls) > 1 else ""
+    return ", ".join(filter(None, [assessment.sample.label, family]))
 
 
 def account(results: Findings) -> list[str]:
@@ -140,20 +155,22 @@ def account(results: Findings) -> list[str]:
             continue
         reason, several = own[0].setting.reason, len(own[0].request.nulls) > 1
         because = "" if reason == "as stated" else "because "
-        facts = [
-            f"Sample: {_sample(own[0])}.",
-            f"Scheme: {own[0].plan.describe()}, {because}{reason}.",
-        ]
+        scheme = f" Scheme: {own[0].plan.describe()}, {because}{reason}." if own[0].failures else ""
+        facts = [f"Sample: {_sample(own[0])}.{scheme}"]
         for each in own if len(own) <= _MOST_DETAILED else own[:1]:
             opening = f"Fit, {each.fitted.null.label}" if several else "Fit"
             facts += filter(None, [fit_line(each, opening), life_line(each), unbounded_line(each)])
             detailed.append(each)
+        facts += filter(None, [unwatched_line(own[0])])
         lines += [f"{sample.label}. {' '.join(facts)}"] if sample.group else facts
-    return [*lines, *interval_notes(detailed)]
+    return [*lines, *filter(None, [" ".join(interval_notes(detailed))])]
 
 
 def _sample(assessment: Assessment) -> str:
     units, n, failures = assessment.setting.units, assessment.n, assessment.failures
+    if assessment.plan.records == "limits":
+        below = int(units.count[units.left].sum())
+        return f"n = {n:,}, with {n - below:,} detected and {below:,} below a limit"
     kinds = {
         "at a known time": units.exact,
         "before first seen": units.left,
@@ -215,28 +232,34 @@ def _shown(assessment: Assessment) -> Sequence[Outcome]:
     return assessment.outcomes if assessment.request.statistics else assessment.outcomes[:1]
 
 
-def _ranking(assessments: Sequence[Assessment]) -> Panel:
+def aic_gap(assessment: Assessment, best: Assessment) -> str:
+    return MISSING if assessment.fitted.boundary else f"{assessment.aic - best.aic:.1f}"
+
+
+def _rankings(assessments: Sequence[Assessment]) -> Iterator[Panel]:
     request, best = assessments[0].request, assessments[0]
+    shown = [quantity for quantity in request.quantities if quantity.kind != "mean"]
+    names = [quantile_name(q.at) if q.kind == "quantile" else f"S({q.at:.12g})" for q in shown]
     tests = [f"p, {outcome.statistic}" for outcome in _shown(best)]
-    lives = [*map(quantile_name, request.shares), *(f"S({time:.12g})" for time in request.times)]
-    rows = []
+    header = ["null", "fit", "ΔAIC", *(tests if tests[1:] else ["p_value"]), *names]
+    rows: dict[str, list[list[Entry]]] = {}
     for each in assessments:
-        _, quantiles, survival = each.estimate(request.shares, request.times, None)
-        rows.append(
-            [
-                each.fitted.null.label,
-                ", ".join(f"{name} {number(value, 3)}" for name, value in each.parameters.items()),
-                f"{each.aic - best.aic:.1f}",
-                *(
-                    p_text(o) if o.at_bound or not o.se > 0 else with_error(o.p_value, o.se)
-                    for o in _shown(each)
-                ),
-                *(
-                    number(e.value, 3) if e.value < math.inf else "never"
-                    for e in quantiles.values()
-                ),
-                *(number(e.value) for e in survival.values()),
-            ]
-        )
-    header = ["null", "fit", "ΔAIC", *(tests if tests[1:] else ["p_value"]), *lives]
-    return Panel(best.sample.label, header, [list(map(Entry, row)) for row in rows], 2)
+        lives = each.estimate(shown, None).lives
+        row = [
+            each.fitted.null.label,
+            ", ".join(f"{name} {number(value, 3)}" for name, value in each.parameters.items()),
+            aic_gap(each, best),
+            *(
+                p_text(o) if o.at_bound or not o.se > 0 else with_error(o.p_value, o.se)
+                for o in _shown(each)
+            ),
+            *(_figure(quantity, estimate.value) for quantity, estimate in lives.items()),
+        ]
+        apart = "On a boundary, where AIC does not apply" if each.fitted.boundary else ""
+        caption = ": ".join(filter(None, [best.sample.label, apart]))
+        rows.setdefault(caption, []).append(list(map(Entry, row)))
+    return (Panel(caption, header, own, 2) for caption, own in rows.items())
+
+
+def _figure(quantity: Quantity, value: float) -> str:
+    return "never" if value == math.inf else number(value, 3 if quantity.kind == "quantile" else 4)

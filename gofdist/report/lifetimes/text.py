@@ -1,6 +1,7 @@
 """A test's table with the sentences around it, for a terminal, a notebook or a page."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,24 +25,31 @@ from gofdist.report.lifetimes.tables import (
 MAX_PAGE_FIGURES = 30
 
 
-def parts(results: Findings, form: str) -> list[Table]:
-    """What was read, the table, and the conclusion. A form that holds one table gets notes."""
+def parts(results: Findings, form: str) -> Iterator[Table]:
+    """The verdict, what stands behind it, what was read, and the table, each once it is known.
+
+    A form that holds only one table gets the rest as its notes.
+    """
     table = assessment_table(results)
-    before, after = account(results), conclusions(results)
     if form in ("csv", "json"):
         records = records_of(tested_of(results))
         table = replace(table, columns=list(records[0]), records=records)
     if form in ("csv", "json", "latex"):
-        return [replace(table, notes=[*before, *table.notes, *after])]
-    return [
-        Table(table.title, [], [], [], before),
-        replace(table, title=""),
-        Table("", [], [], [], after),
-    ]
+        yield replace(table, notes=[*conclusions(results), *account(results), *table.notes])
+        return
+    if form != "text":
+        yield Table(table.title, [], [], [], [*conclusions(results), *account(results)])
+        yield replace(table, title="", continues=True)
+        return
+    for line in conclusions(results):
+        yield Table("", [], [], [], [line])
+    yield Table("", [], [], [], account(results), continues=True)
+    if table.panels or table.notes:
+        yield replace(table, title="", continues=True)
 
 
 def as_prose(results: Findings) -> str:
-    return "\n".join(map(FORMATS["text"], parts(results, "text")))
+    return "".join(map(FORMATS["text"], parts(results, "text")))
 
 
 def _warnings(results: Findings) -> list[str]:
@@ -61,10 +69,9 @@ def write_report(path: str | os.PathLike[str], results: Findings) -> Path:
     from gofdist.report.lifetimes.plot import MAX_PLOTTED, assessment_figure
 
     target, table = page_destination(path), assessment_table(results)
-    tested = tested_of(results)
-    blocks: list[Block] = [*account(results)]
-    blocks += map(Caution, _warnings(results))
-    blocks += [replace(table, title=""), *conclusions(results)]
+    tested = [each for each in tested_of(results) if each.failures]
+    blocks: list[Block] = [*conclusions(results), *map(Caution, _warnings(results))]
+    blocks += [*account(results), replace(table, title="")]
     if len(tested) > 1 and len(by_sample(tested)) <= MAX_PLOTTED:
         blocks.append(assessment_figure(results))
     for assessment in tested[:MAX_PAGE_FIGURES]:

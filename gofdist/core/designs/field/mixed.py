@@ -7,7 +7,8 @@ import numpy as np
 
 from gofdist.core.designs.scheme import Scheme, Stated
 from gofdist.core.laws import Law
-from gofdist.core.resampling.recorders import recorder
+from gofdist.core.resampling.episodes import Episodes
+from gofdist.core.resampling.recorders import AtLimits
 from gofdist.core.resampling.resampler import Resampler
 from gofdist.core.resampling.watches import Watches
 from gofdist.core.samples.batch import Batch
@@ -33,4 +34,6 @@ class Mixed(Scheme):
         return cls.summary if units.exact.any() and units.bounded.any() else ""
 
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
-        return Watches(units, recorder(units))
+        if (units.bounded == units.left).all():
+            return Watches(units, AtLimits(units))
+        return Episodes(units, law)

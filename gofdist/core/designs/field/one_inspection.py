@@ -7,7 +7,7 @@ import numpy as np
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.designs.timetable import UNIFORM, Timetabled, share_before
 from gofdist.core.laws import Law
-from gofdist.core.resampling.large.episodes import Episodes
+from gofdist.core.resampling.episodes import Episodes
 from gofdist.core.resampling.resampler import Resampler
 from gofdist.core.resampling.tables import InspectionTable
 from gofdist.core.samples.batch import Batch

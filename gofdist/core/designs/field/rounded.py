@@ -9,8 +9,9 @@ import numpy as np
 
 from gofdist.core.designs.scheme import Scheme, Stated
 from gofdist.core.laws import Law
+from gofdist.core.resampling.episodes import Episodes
 from gofdist.core.resampling.random_ends import CountedEnds
-from gofdist.core.resampling.recorders import recorder
+from gofdist.core.resampling.recorders import AtLimits, exactly
 from gofdist.core.resampling.resampler import Resampler
 from gofdist.core.resampling.rounded import Cells
 from gofdist.core.resampling.watches import Watches
@@ -107,7 +108,9 @@ class Rounded(Scheme):
 
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
         """`units` are as recorded, and `batch` holds their intervals."""
-        record = partial(self.cells.record, recorder(units))
+        if (units.bounded != units.left).any():
+            return Episodes(batch.rows().samples(0), law)
+        record = partial(self.cells.record, AtLimits(units) if units.left.any() else exactly)
         if not units.right_censored:
             return Watches(units, record)
         if table := self.cells.table(batch.rows().samples(0)):

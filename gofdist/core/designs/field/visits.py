@@ -7,10 +7,8 @@ import numpy as np
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.designs.timetable import Timetabled, quadrature, share_before
 from gofdist.core.laws import Law, parse_law
-from gofdist.core.resampling.large.episodes import Episodes
-from gofdist.core.resampling.recorders import AtVisits
+from gofdist.core.resampling.episodes import Episodes
 from gofdist.core.resampling.resampler import Resampler
-from gofdist.core.resampling.watches import Watches
 from gofdist.core.samples.batch import Batch
 from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.core.samples.row_batch import RowBatch
@@ -66,7 +64,4 @@ class Visits(Timetabled):
         )
 
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
-        return Watches(units, AtVisits(units))
-
-    def stand_in(self, units: Lifetimes, law: Law) -> Resampler:
         return Episodes(units, law)

@@ -32,7 +32,7 @@ class Surface:
 
     log_likelihood: Callable[[Floats], Floats]
     quantity: Callable[[Floats, int], Floats]
-    """The quantity of that number. The coordinates themselves come first."""
+    """The quantity of that number."""
 
     def pulled(self, points: Floats) -> Floats:
         flat = points.reshape(-1, points.shape[-1])

@@ -1,4 +1,4 @@
-"""Whether the verdict would stand if rounded times meant something else."""
+"""Whether the verdict would stand if the recorded times meant something else."""
 
 import math
 import warnings
@@ -15,9 +15,12 @@ from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.declaration import COMBINED
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibrate.p_values import outcomes
+from gofdist.inference.diagnostics.ties import HARMLESS_TIE
 from gofdist.inference.prepare.setting import arrange
 from gofdist.inference.request import Request
 from gofdist.stages import stage
+
+_FEWEST_TIES = 3
 
 
 def verdicts_by_direction(
@@ -49,7 +52,19 @@ def survivors_would_acquit(
     return _rejects(moved, null, unplanned, statistic) is False
 
 
-@stage("trying other readings of the rounding")
+def verdict_as_inspections(units: Lifetimes, null: Null, request: Request) -> bool | None:
+    """Whether the model is rejected if failures were only found at their times. None unless they
+    share times, as they would then."""
+    place = np.unique(units.upper[units.exact], return_inverse=True)[1]
+    counts = np.bincount(place, units.count[units.exact])
+    if request.inspections is not None or counts.sum() - len(counts) < _FEWEST_TIES:
+        return None
+    if counts.max() ** 2 <= HARMLESS_TIE * counts.sum():
+        return None
+    return _rejects(units, null, replace(request, stated=Stated(), inspections=()), None)
+
+
+@stage("trying other readings of the times")
 def _rejects(
     units: Lifetimes, null: Null, request: Request, statistic: Statistic | None
 ) -> bool | None:
