@@ -176,7 +176,7 @@ def ranking(truth: str, plan: str, failures: int, count: int) -> tuple[dict[str,
 def named_spans(case: str, plan: str, failures: int, count: int) -> tuple[dict[str, float], int]:
     """Of the rejections of NULL/TRUTH: those that name a span, and those whose span is chance.
 
-    It is chance unless the truth is on the data's side of the fit there, by a fifth of the gap.
+    It is chance unless the true law differs from the fit there as the data do, by at least 10%.
     """
     null, truth = case.split("/")
     law, found = TRUTHS[truth], []
@@ -185,9 +185,9 @@ def named_spans(case: str, plan: str, failures: int, count: int) -> tuple[dict[s
             continue
         misfit, chance = result._assessment.clear_misfit, False
         if misfit is not None:
-            ends = np.array([misfit.start, misfit.end])
+            ends = np.minimum([misfit.start, misfit.end], result._assessment.setting.units.times.max())
             true, fitted = (np.diff(each.cdf(ends))[0] for each in (law.law, result.law))
-            chance = (true / fitted - 1) / (misfit.observed / misfit.expected - 1) < 0.2
+            chance = (true / fitted - 1) * np.sign(misfit.observed - misfit.expected) < 0.1
         found.append([misfit is not None, chance])
     return dict(zip(("named", "chance"), np.mean(found, axis=0).tolist(), strict=True)), len(found)
 
