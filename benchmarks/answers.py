@@ -185,7 +185,9 @@ def named_spans(case: str, plan: str, failures: int, count: int) -> tuple[dict[s
             continue
         misfit, chance = result._assessment.clear_misfit, False
         if misfit is not None:
-            ends = np.minimum([misfit.start, misfit.end], result._assessment.setting.units.times.max())
+            ends = np.minimum(
+                [misfit.start, misfit.end], result._assessment.setting.units.times.max()
+            )
             true, fitted = (np.diff(each.cdf(ends))[0] for each in (law.law, result.law))
             chance = (true / fitted - 1) * np.sign(misfit.observed - misfit.expected) < 0.1
         found.append([misfit is not None, chance])

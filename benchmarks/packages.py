@@ -19,10 +19,10 @@ import gofdist
 from benchmarks.measure import one_core, print_table
 from gofdist.core.numerics.arrays import Floats
 
-TARGETS = {"weibull": 10_000, "lognormal": 4_000, "gamma": 1_000}
+TARGETS = {"weibull": 5_000, "lognormal": 4_000, "gamma": 1_000}
 ROUNDS = 5
 _SHARED = ("ad", "cvm", "ks")
-"""What SurPyval computes. The default test adds `residual-ad`."""
+"""What SurPyval computes. The default test adds `combined` and its members."""
 _SURPYVAL = {"weibull": "Weibull", "lognormal": "LogNormal", "gamma": "Gamma"}
 # It has no test of fit, so it only draws, censors and refits: less than the others do.
 _SURVREG = """

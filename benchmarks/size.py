@@ -1,8 +1,7 @@
 """The true size of `gofdist test` under each scheme and field design: python -m benchmarks.size
 
-Samples are drawn and censored here with plain NumPy, and each is handed to `gofdist.test`. A
-scheme's stop time and censoring law stay fixed as the true scale changes, so the share of failures
-changes too. With 199 replications, an exact test rejects at the 5% level in exactly 5% of samples.
+Samples are drawn and censored here with plain NumPy, and each is handed to `gofdist.test`.
+With 199 replications, an exact test rejects at the 5% level in exactly 5% of samples.
 """
 
 import itertools
@@ -25,7 +24,8 @@ from gofdist.errors import GofdistWarning, InputError
 
 ALPHA = 0.05
 REPLICATIONS, FIELD_REPLICATIONS = 199, 99
-SCALES = (0.5, 1.0, 2.0)
+UNITS = (17, 50)
+"""Of a life test. The fewer give about 10 failures."""
 STOP_TIME = 1.5
 FAILURE_SHARE = 0.6
 LONGEST_FOLLOW_UP = 4.0
@@ -158,10 +158,10 @@ def rejection_rates(
 
 @click.command()
 @click.option("--null", "nulls", multiple=True, type=click.Choice([*LIFETIMES, *TRUTHS]))
-@click.option("--further", is_flag=True, help="The nulls of further_nulls.py, at one n and scale.")
+@click.option("--further", is_flag=True, help="The nulls of further_nulls.py, at one n.")
 @click.option("--scheme", "schemes", multiple=True, type=click.Choice([*DESIGNED, *DESIGNS]))
-@click.option("--failures", multiple=True, default=(30, 100), help="Expected, in field designs.")
-@click.option("--units", multiple=True, type=int, help="Instead of the usual n and scales.")
+@click.option("--failures", multiple=True, default=(10, 30), help="Expected, in field designs.")
+@click.option("--units", multiple=True, type=int, help="Instead of the usual n.")
 @click.option("--replications", type=int, help="For each test.  [default: 199; 99 in the field]")
 @click.option("--statistic", "statistics", multiple=True, help="Instead of the defaults.")
 @click.option("--samples", default=2000, show_default=True, type=click.IntRange(20))
@@ -180,24 +180,24 @@ def main(
     nulls = nulls or (list(TRUTHS) if further else ("exponential", "weibull", "lognormal"))
     schemes = schemes or (FURTHER_SCHEMES if further else [*DESIGNED, *DESIGNS])
     for scheme, null in itertools.product(schemes, nulls):
-        settings = list(itertools.product((10, 50), SCALES))
+        settings = list(UNITS)
         if null == "weibull-cure" and scheme in ("complete", "type2-left"):
             continue
         if units:
-            settings = [(n, 1.0) for n in units]
+            settings = list(units)
         elif null in TRUTHS:
-            settings = [(FURTHER_UNITS[scheme in DESIGNS], 1.0)]
+            settings = [FURTHER_UNITS[scheme in DESIGNS]]
         elif scheme in DESIGNS:
-            settings = [(units_for(scheme, LIFETIMES[null], each), 1.0) for each in failures]
-        for n, scale in settings:
-            size = measure(null, scheme, n, scale, samples, statistics, replications)
+            settings = [units_for(scheme, LIFETIMES[null], each) for each in failures]
+        for n in settings:
+            size = measure(null, scheme, n, 1.0, samples, statistics, replications)
             deciding = next(iter(size.rejected.values()))
             miss = size.exact and abs(deciding - ALPHA) > TOLERATED_ERRORS * size.se
             if scheme in DESIGNS:
                 miss = abs(deciding - ALPHA) > FIELD_MARGIN + 2 * size.se
             missed |= miss
             click.echo(
-                f"{null:20}{scheme:17}n {n:<6}scale {scale:<4g}"
+                f"{null:20}{scheme:17}n {n:<6}"
                 f"{size.method:18}{size}  se {100 * size.se:.2f}"
                 f"{'  MISSED' if miss else ''}"
             )

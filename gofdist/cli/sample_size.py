@@ -22,7 +22,7 @@ def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> li
     "statistics",
     multiple=True,
     shell_complete=completion.statistics,
-    help="Repeatable.  [default: ad, or for field data the one that gofdist test decides by]",
+    help="Repeatable.  [default: combined, as in gofdist test]",
 )
 @click.option("--power", type=float, default=0.8, help="The power wanted.")
 @click.option("--alpha", type=float, default=0.05, help="The significance level.")
