@@ -10,6 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from gofdist.api.calls import spell_test
+from gofdist.api.request import (
+    Held,
+    Numbers,
+    checked_ages,
+    checked_shares,
+    make_request,
+)
 from gofdist.api.scipy_laws import null_text
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.fitting.profile.quantities import Quantity
@@ -18,15 +25,7 @@ from gofdist.inference.assessment import Assessment, Untested, assess_all
 from gofdist.inference.diagnostics.estimates import Estimate
 from gofdist.inference.diagnostics.misfit import Misfit
 from gofdist.inference.outcome import Outcome
-from gofdist.inference.request import (
-    Held,
-    Numbers,
-    Request,
-    StoredNulls,
-    checked_ages,
-    checked_shares,
-    make_request,
-)
+from gofdist.inference.request import Request, StoredNulls
 from gofdist.inference.rival.search import Rival
 from gofdist.inference.user_data import UserData, doubts_of
 from gofdist.reading.questions import Question

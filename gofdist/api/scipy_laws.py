@@ -56,7 +56,7 @@ def null_text(null: Any) -> Any:
             f"scipy's {name} with loc={loc:g} is outside the {family} family, which starts at 0. "
             "Subtract loc from the times; scipy's second argument is loc, not scale."
         )
-    located = [f"loc={spell_number(loc)}"] * bool(loc or not find_family(family).positive)
+    located = [f"loc={spell_number(loc)}"] if loc or not find_family(family).positive else []
     return spell_call(
         family, [*map(spell_number, shapes), *located, f"scale={spell_number(scale * size)}"]
     )

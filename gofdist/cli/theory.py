@@ -125,8 +125,8 @@ def asymptotic(
         for share in shares
     }
     sampling = "complete samples" if scheme.observed_is == "one" else f"{scheme.name} censoring"
-    setting = f"{'fully specified ' * (not fit)}{null.name} null, {sampling}"
-    setting += f", holding {' and '.join(null.fixed)}" * bool(null.fixed)
+    setting = f"{'' if fit else 'fully specified '}{null.name} null, {sampling}"
+    setting += f", holding {' and '.join(null.fixed)}" if null.fixed else ""
     setting += f" with r = {r:,}" if r else ""
     if not values:
         show(limit_table(limits, alphas, n, setting), form)

@@ -140,7 +140,7 @@ def _suited(records: Sequence[Record], schemes: list[str]) -> list[Panel]:
 def _nulls_in_words(names: Sequence[str]) -> str:
     others = [name for name in FAMILIES if name not in names]
     if len(others) < len(names):
-        return "any null" + f" but {', '.join(others)}" * bool(others)
+        return "any null" + (f" but {', '.join(others)}" if others else "")
     return ", ".join(names)
 
 

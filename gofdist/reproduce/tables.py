@@ -77,11 +77,11 @@ def section_table(paper: str, section: Section) -> Table:
             for line in (lines if figure.printed or not section.across else ("ours",))
         ),
         panels=section.panels,
-        rows=[*section.rows, *[""] * bool(compared and section.across)],
+        rows=[*section.rows, *([""] if compared and section.across else [])],
         across=section.across or "",
         entries=lambda group: [_entry(record[""], record["figure"]) for record in group],
     )
-    notes = [SE_NOTE] * any(figure.ours.replications for figure in section.figures)
+    notes = [SE_NOTE] if any(figure.ours.replications for figure in section.figures) else []
     notes += [
         *section.notes,
         *dict.fromkeys(f.explanation for f in section.figures if f.explanation),

@@ -80,5 +80,6 @@ def _parse_toml(text: str) -> dict[str, Any]:
         lines = text.split("\n")
         line = lines[int(place[1]) - 1].strip() if place else text.strip().rpartition("\n")[2]
         hint = " Use straight quotes." if re.search(r"[=,\[] *[“”‘’]", line) else ""
-        hint = hint or " Save the file as UTF-8." * (not line.isascii())
+        if not (hint or line.isascii()):
+            hint = " Save the file as UTF-8."
         raise InputError(f"not valid TOML: {error}: {line[:80]!r}.{hint}") from None

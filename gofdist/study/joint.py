@@ -71,7 +71,11 @@ class JointDesign(Design):
     def plan_axes(self) -> list[str]:
         own = {tuple(design.plan_axes) for design in self.studies.values()}
         usual, (first, *others) = list(self.panel.axes)[1:], own
-        named = {*usual, *["r"] * self.counts_failures, *["stop_time"] * bool(self.stop_times)}
+        named = {
+            *usual,
+            *(["r"] if self.counts_failures else []),
+            *(["stop_time"] if self.stop_times else []),
+        }
         shares = len(self.panel.axes["observed"])
         # Each may leave out a share that is fixed in it, and yet differs from that of another.
         if others or not named >= set(first) or (first == ("n",) and shares > 1):

@@ -138,3 +138,35 @@ def test_a_store_of_format_2_gives_what_it_gave_and_extends_with_the_same_values
         else:  # the fixture may come from another processor, which can change a last digit
             xr.testing.assert_allclose(after, before, rtol=1e-4, atol=1e-6)
     assert "all are sound" in cli("verify", store).stdout
+
+
+def as_of_the_last_release(store, key):
+    """Its description without a key that 0.2.0 never wrote."""
+    for path in Path(store).rglob("*.json"):
+        document = json.loads(path.read_text())
+        if document.get("attributes", {}).get("spec", {}).pop(key, None) is not None:
+            path.write_text(json.dumps(document))
+
+
+NESTED = {"name": "small", "n": [12], "observed": [0.6], "statistics": ["ad"], "replications": 64}
+NESTED |= {"calibration": "nested", "nested_replications": 4, "resamples": 99}
+
+
+@pytest.mark.parametrize(
+    ("keys", "former"),
+    [
+        ({"scheme": "type1"}, {"method": "exact"}),
+        ({"scheme": "type1", "null": "gompertz(3)"}, {"may_fall": False}),
+    ],
+)
+def test_a_released_store_keeps_the_test_that_was_then_the_default(keys, former):
+    keys, (key,) = NESTED | keys | {"alternatives": ["weibull(0.7)"]}, former
+    larger = keys | {"n": [12, 15]}
+    simulate("old.zarr", **keys | former)
+    as_of_the_last_release("old.zarr", key)
+    for store, more in (("old.zarr", {}), ("former.zarr", former), ("new.zarr", {})):
+        simulate(store, **larger | more)
+    xr.testing.assert_equal(arrays("old.zarr", "nested"), arrays("former.zarr", "nested"))
+    assert not arrays("old.zarr", "nested").equals(arrays("new.zarr", "nested"))
+    today, was = (getattr(Store.open(f"{s}.zarr").design.spec, key) for s in ("new", "old"))
+    assert today != was == former[key]

@@ -1,11 +1,14 @@
-"""Every family × scheme × statistic holds its size on samples that scipy draws at another scale."""
+"""The default test holds its size for every family under every scheme. So does every statistic
+of the oldest families in a life test, on samples that scipy draws at another scale."""
 
 import numpy as np
 import pytest
 
-from gofdist.core.designs.registry import LIFE_TESTS
+from gofdist.core.designs.registry import LIFE_TESTS, STUDY_SCHEMES
 from gofdist.core.families import FAMILIES, Null
 from gofdist.core.statistics import STATISTICS
+from gofdist.study.simulation import Simulator
+from gofdist.study.validation import load_design
 from tests.support import simulate
 
 ALPHA = 0.1
@@ -32,7 +35,7 @@ BOOTSTRAP_BIAS = 0.02
 
 @pytest.mark.parametrize("scheme", LIFE_TESTS.values(), ids=LIFE_TESTS)
 @pytest.mark.parametrize("family", [FAMILIES[name] for name in OTHER_MEMBER], ids=OTHER_MEMBER)
-def test_size(family, scheme):
+def test_the_size_of_every_statistic(family, scheme):
     suited = [name for name, d in STATISTICS.items() if not d.unsuited(Null.of(family), scheme)]
     results = simulate(
         "store",
@@ -58,3 +61,47 @@ def test_size(family, scheme):
                 assert rate["power"] >= ALPHA - allowed, name
         if np.all(rates["calibration"] == "exact"):
             break
+
+
+MEMBERS = {
+    "gamma": "gamma(2)",
+    "normal": "normal(5, 1)",
+    "logistic": "logistic(8, 0.5)",
+    "gumbel": "gumbel(5, 1)",
+    "smallest-extreme": "smallest-extreme(8, 0.5)",
+    "exponential2": "exponential2(threshold=0.2)",
+    "weibull3": "weibull3(1.8, threshold=0.2)",
+    "generalised-gamma": "generalised-gamma(0.6, 0.5)",
+    "gompertz": "gompertz(0.4)",
+    "inverse-gaussian": "inverse-gaussian(2)",
+    "birnbaum-saunders": "birnbaum-saunders(0.6)",
+    "weibull-cure": "weibull-cure(1.5, 0.9)",
+}
+SETTINGS = PLAN | {
+    "hybrid1": {"r": 45},
+    "hybrid2": {"r": 40},
+    "random": {"censoring": "uniform"},
+    "readouts": {"readouts": [6, 7, 8, 8.5, 9, 10]},
+    "rounded": {"resolution": 0.1},
+}
+SAMPLES = 16
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_default_test_has_uniform_p_values_under_every_scheme(family):
+    found = {}
+    for scheme in STUDY_SCHEMES:
+        if family == "weibull-cure" and scheme in ("complete", "type2-left", "detection-limit"):
+            continue  # these see every unit fail
+        keys = {"null": MEMBERS.get(family, family), "scheme": scheme, "n": 60, "observed": 0.7}
+        keys |= {"statistics": "combined", "calibration": "nested", "resamples": 99}
+        keys |= SETTINGS.get(scheme, {})
+        design = load_design({key: value for key, value in keys.items() if value is not None})
+        cell = next(cell for cell in design.cells() if cell.nested)
+        (p_values,) = Simulator.of(design).simulate(cell, design.nested_columns, 0, SAMPLES)
+        found[scheme] = own = p_values[~np.isnan(p_values)]
+        assert len(own) >= SAMPLES / 2, scheme
+        assert abs(own.mean() - 0.5) < 4 * np.sqrt(1 / 12 / len(own)), scheme
+    pooled = np.concatenate([*found.values()])
+    assert abs(pooled.mean() - 0.5) < 3.5 * np.sqrt(1 / 12 / len(pooled)) + BOOTSTRAP_BIAS
+    assert abs((pooled <= ALPHA).mean() - ALPHA) < 3.5 * np.sqrt(ALPHA * (1 - ALPHA) / len(pooled))

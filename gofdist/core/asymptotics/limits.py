@@ -203,7 +203,7 @@ def _binomial(case: _Case) -> Limit:
         law = CorrectedNormal(math.sqrt(variance), 0.5 / math.sqrt(n * binomial))
         return NominalLevel(law) if exact else law
 
-    description = "2Φ(−|X|), where X is " * exact + f"N(0, {variance:.5g})"
+    description = ("2Φ(−|X|), where X is " if exact else "") + f"N(0, {variance:.5g})"
     return Limit(case.statistic, case.statistic.name, description, at_size(math.inf), at_size)
 
 

@@ -129,10 +129,10 @@ def _spell(law: str, blanks: Mapping[_Place, str], path: tuple[int, ...] = ()) -
     arguments = []
     for i, (written, part) in enumerate(_inner(law)):
         weight = blanks.get(_Place((*path, i), "weight"), written)
-        arguments.append(f"{weight}*" * bool(weight) + _spell(part, blanks, (*path, i)))
+        arguments.append((f"{weight}*" if weight else "") + _spell(part, blanks, (*path, i)))
     for name, value in _own_numbers(law).items():
         if _Place(path, name) in blanks:
             arguments.append(blanks[_Place(path, name)])
         elif value != _DEFAULTS.get(name):
-            arguments.append(f"{name}=" * (name in _DEFAULTS) + spell_number(value))
+            arguments.append((f"{name}=" if name in _DEFAULTS else "") + spell_number(value))
     return spell_call(law_call(law).name, arguments)

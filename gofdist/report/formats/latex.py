@@ -203,7 +203,7 @@ def _tabular(panel: Panel, title: str) -> str:
     )
     lines += [head, "\\midrule"]
     for i, row in enumerate(body):
-        lines += ["\\addlinespace"] * panel.opens_group(i) + [row]
+        lines += ["\\addlinespace", row] if panel.opens_group(i) else [row]
     return "\n".join([*lines, "\\bottomrule", "\\end{tabular}", "\\end{center}"])
 
 

@@ -25,13 +25,14 @@ def power_in_brief(comparison: Comparison) -> Brief:
     )
     sentence = (
         f"Each figure is the share of samples that a test rejects: its size under {nulls}, which "
-        f"should be {records[0]['alpha']:g}" + f", and its power under {others}" * bool(others)
+        f"should be {records[0]['alpha']:g}" + (f", and its power under {others}" if others else "")
     )
     notes = [
-        _ERRORS + " * marks the best test and its ties." * any(r["best"] for r in records),
+        _ERRORS
+        + (" * marks the best test and its ties." if any(r["best"] for r in records) else ""),
         _off_level(comparison),
         _undefined(records, "count as not rejected"),
-        "Warp speed is approximate." * any(r["calibration"] == "warp" for r in records),
+        "Warp speed is approximate." if any(r["calibration"] == "warp" for r in records) else "",
         _missing(records, "power"),
     ]
     return _lines(f"{sentence}."), _fitted(notes)
@@ -44,9 +45,10 @@ def critical_values_in_brief(records: Sequence[Record], design: Design) -> Brief
         "statistic lies beyond it."
     )
     notes = [
-        _ERRORS + f" {TWO_SIDED_NOTE}" * any(info.tail == "two-sided" for info in shown),
+        _ERRORS + (f" {TWO_SIDED_NOTE}" if any(info.tail == "two-sided" for info in shown) else ""),
         "These hold at the true parameters, which a user does not know."
-        * any(info.depends_on != "nothing" for info in shown),
+        if any(info.depends_on != "nothing" for info in shown)
+        else "",
         _undefined(records, "are left out"),
         _missing(records, "critical_value"),
     ]
@@ -70,7 +72,7 @@ def _undefined(records: Sequence[Record], fate: str) -> str:
 
 
 def _missing(records: Sequence[Record], value: str) -> str:
-    return f"{MISSING} is no estimate." * any(math.isnan(r[value]) for r in records)
+    return f"{MISSING} is no estimate." if any(math.isnan(r[value]) for r in records) else ""
 
 
 def _fitted(notes: Sequence[str]) -> list[str]:

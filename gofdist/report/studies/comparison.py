@@ -59,7 +59,7 @@ class Comparison:
                 worst = extreme(off, key=lambda size: size["power"] / size["alpha"])
                 names = ", ".join(dict.fromkeys(size["statistic"] for size in off))
                 where = ", ".join(f"{k} = {spell(worst[k])}" for k in self.design.plan_axes)
-                under = f", under {worst['dist']}" * (worst["dist"] != NULL)
+                under = f", under {worst['dist']}" if worst["dist"] != NULL else ""
                 sentences.append(
                     f"Size is {side} the level for {names}; at worst {worst['power']:.3g} for "
                     f"{worst['alpha']:g} ({worst['statistic']}, {where}{under})."
@@ -75,7 +75,7 @@ class Comparison:
                 if STUDY in members[0]:
                     names += f" in {', '.join(labels_of(members, STUDY))}"
                 mixed = len(members) < len(self.records)
-                notes.append(CALIBRATION_NOTES[method] + f" Applies to {names}." * mixed)
+                notes.append(CALIBRATION_NOTES[method] + (f" Applies to {names}." if mixed else ""))
         return notes
 
 

@@ -48,11 +48,15 @@ def converge_table(dataset: xr.Dataset, design: Design) -> Table:
             across="alpha",
             entries=lambda group: [Entry(spell(r["smallest_n"])) for r in group],
         )
-    notes = [
-        SE_NOTE,
-        "size is the true size of the test that uses the limit. From the smallest n on, it is "
-        f"within tolerance at every n shown; {MISSING} means that it is not at the largest.",
-    ] * bool(limited)
+    notes = (
+        [
+            SE_NOTE,
+            "size is the true size of the test that uses the limit. From the smallest n on, it is "
+            f"within tolerance at every n shown; {MISSING} means that it is not at the largest.",
+        ]
+        if limited
+        else []
+    )
     notes += study_notes(design) + _cautions(limited, tolerance, design)
     notes += [reason[0].upper() + reason[1:] for reason in dataset["no_limit"].values if reason]
     if dataset.attrs["finished"] < 1:
@@ -67,7 +71,7 @@ def converge_table(dataset: xr.Dataset, design: Design) -> Table:
 
 def _approach(members: Sequence[Record], by: Sequence[str], plan: Sequence[str]) -> Panel:
     two_sided = len({record["tail"] for record in members}) > 1
-    stubs = [*plan, "n", *["tail"] * two_sided]
+    stubs = [*plan, "n", *(["tail"] if two_sided else [])]
 
     def figure(r: Record) -> Entry:
         if r["figure"] == "limit":

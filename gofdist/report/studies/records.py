@@ -43,7 +43,7 @@ def column_axis(records: Sequence[Record], design: Design) -> str:
 
 def study_axis(design: Design) -> list[str]:
     """Empty for a single study."""
-    return [STUDY] * (STUDY in design.panel.axes)
+    return [STUDY] if STUDY in design.panel.axes else []
 
 
 def describe(design: Design) -> str:
@@ -73,8 +73,8 @@ def scheme_in_words(spec: Spec, noun: str = "") -> str:
         for key, value in given.items()
         if value
     ]
-    stretched = ["stretched to observed"] * bool(settings and spec.observed and not spec.rounded)
-    return spec.scheme + noun + f" ({'; '.join(settings + stretched)})" * bool(settings)
+    stretched = ["stretched to observed"] if settings and spec.observed and not spec.rounded else []
+    return spec.scheme + noun + (f" ({'; '.join(settings + stretched)})" if settings else "")
 
 
 def _traits(design: Design) -> list[str]:

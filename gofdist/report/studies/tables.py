@@ -51,7 +51,7 @@ def critical_table(dataset: xr.Dataset, design: Design) -> Table:
         panels += pivot(
             members,
             panels=by if two_sided else [*by, "tail"],
-            rows=[*plan_columns(design), *["tail"] * two_sided],
+            rows=[*plan_columns(design), *(["tail"] if two_sided else [])],
             across="alpha",
             entries=lambda group: [Entry(with_error(r["critical_value"], r["se"])) for r in group],
         )
@@ -99,14 +99,14 @@ def comparison_table(comparison: Comparison) -> Table:
     )
     panels += _undefined_panels(records, [*others, *study], across)
     critical = any(r["calibration"] != "nested" for r in records)
-    notes = [SE_NOTE + " It includes the error of the critical value." * critical]
+    notes = [SE_NOTE + (" It includes the error of the critical value." if critical else "")]
     powers = {r["dist"] for r in records if not r["is_size"]}
     if sizes := dict.fromkeys(
         r["dist"] + (f" in {r[study[0]]}" if r["dist"] in powers else "")
         for r in records
         if r["is_size"]
     ):
-        why = ", as the null hypothesis holds there" * (list(sizes) != [NULL])
+        why = ", as the null hypothesis holds there" if list(sizes) != [NULL] else ""
         notes.append(f"The rows for {', '.join(sizes)} are sizes{why}.")
     notes += study_notes(design) + comparison.calibration_notes() + comparison.size_warning()
     notes += _precision_note([r for r in records if design.study_of(r).is_of_rates], design)
@@ -243,7 +243,7 @@ def _size_key(records: Sequence[Record]) -> list[str]:
 
 def _summary_note(design: Design) -> list[str]:
     note = f"From histograms: a critical value is within {RELATIVE_ERROR:.2%} of exact."
-    return [note] * any(study.spec.keep == "summary" for study in design.studies.values())
+    return [note] if any(study.spec.keep == "summary" for study in design.studies.values()) else []
 
 
 def _coordinates(design: Design) -> list[str]:
@@ -254,8 +254,8 @@ def extra_columns(design: Design) -> list[str]:
     return [
         "undefined",
         "replications",
-        *["r"] * design.counts_failures,
-        *["stop_time"] * bool(design.stop_times),
+        *(["r"] if design.counts_failures else []),
+        *(["stop_time"] if design.stop_times else []),
     ]
 
 

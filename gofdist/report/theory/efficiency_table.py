@@ -47,8 +47,11 @@ def efficiency_table(statistics: Sequence[Statistic], alternatives: Sequence[str
     notes = [
         "Efficiency is |d mean / dθ| / σ at the exponential law, for complete samples. The sample "
         "size that a test needs is inverse to its square.",
-        *["Quoted figures are from Table 1 of Mahmoud, Abdul Alim and Mansour (2014)."]
-        * bool(quoted),
+        *(
+            ["Quoted figures are from Table 1 of Mahmoud, Abdul Alim and Mansour (2014)."]
+            if quoted
+            else []
+        ),
     ]
     columns = ["statistic", "alternative", "efficiency", "bound", "source"]
     return Table("Pitman asymptotic efficiency", columns, records + quoted, panels, notes)

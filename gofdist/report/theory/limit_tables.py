@@ -41,12 +41,12 @@ def limit_table(limits: Limits, alphas: Sequence[float], n: int | None, setting:
         panels += pivot(
             members,
             panels=["quantity"] if two_sided else ["quantity", "tail"],
-            rows=["observed", *["tail"] * two_sided],
+            rows=["observed", *(["tail"] if two_sided else [])],
             across="alpha",
             entries=lambda group: [Entry(five_digits(r["critical_value"])) for r in group],
         )
     notes = _laws(limits, n, alphas)
-    notes += [TWO_SIDED_NOTE] * any(limit.tail == "two-sided" for limit in limits.values())
+    notes += [TWO_SIDED_NOTE] if any(limit.tail == "two-sided" for limit in limits.values()) else []
     columns = ["observed", "statistic", "alpha", "critical_value", "tail", "quantity", "n"]
     return Table(_title("critical values", setting, n), columns, records, panels, notes)
 

@@ -5,6 +5,7 @@ from scipy import optimize, stats
 import gofdist
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.fitting.profile.intervals import profile_intervals
+from gofdist.core.fitting.profile.quantities import Quantity
 from tests import plain_rows
 
 CUT = stats.chi2.ppf(0.95, 1)
@@ -47,7 +48,9 @@ def test_a_normal_mean_against_its_closed_form(shift):
 def test_any_rows_against_a_plain_profile(name):
     rows = plain_rows.any_rows(np.random.default_rng(len(name)), 14)
     fitted, (law, _) = plain_rows.fitted(name, rows), plain_rows.LAWS[name]
-    shapes, scales, lives, survivals = profile_intervals(fitted, 0.95, [0.1], [2.0])
+    asked = [Quantity("quantile", 0.1), Quantity("survival", 2.0), Quantity("mean")]
+    shapes, scales, lives, hazards, means = profile_intervals(fitted, 0.95, asked)
+    survivals = np.exp(-hazards)
     start, summit = (
         np.log(fitted.parameters[:, 0]),
         plain_rows.log_likelihood(name, fitted.parameters[:, 0], rows),
@@ -64,7 +67,9 @@ def test_any_rows_against_a_plain_profile(name):
             fall(lambda shape, i=i: (shape, lives[i] / law.ppf(0.1, shape)), start[0]),
             fall(lambda shape, i=i: (shape, 2 / law.isf(survivals[i], shape)), start[0]),
         ]
-        assert falls == pytest.approx([CUT] * 4, abs=0.01)
+        if means[i] < np.inf:
+            falls.append(fall(lambda shape, i=i: (shape, means[i] / law.mean(shape)), start[0]))
+        assert falls == pytest.approx([CUT] * len(falls), abs=0.01)
     assert (shapes[0], scales[0]) < tuple(fitted.parameters[:, 0]) < (shapes[1], scales[1])
 
 
@@ -113,6 +118,20 @@ def test_a_threshold_on_its_boundary_holds_the_exact_interval():
     reach = (times - times.min()).sum() / 24 / 25 * stats.f.ppf([0.95, 0.995], 2, 48)
     assert reach[0] < times.min() - found["threshold"].low < reach[1]
     assert found["threshold"].high == times.min()
+
+
+def test_a_threshold_on_its_boundary_counts_the_first_failure_once():
+    times = 3 + np.random.default_rng(5).exponential(2, 8)
+    first, rest = times.min(), np.sort(times)[1:]
+
+    def height(log_scale, log_gap):
+        law = stats.expon(first - np.exp(log_gap), np.exp(log_scale))
+        return law.logcdf(first) + law.logpdf(rest).sum()
+
+    summit = plain_rows.maximum(lambda x: height(*x), [0.5, -1.0])[1]
+    for end in ends(gofdist.test(times, null="exponential2", **QUICK).estimates["scale"]):
+        fall = deviance(lambda x, end=end: height(np.log(end), x[0]), summit, [-1.0])
+        assert fall == pytest.approx(CUT, abs=0.02)
 
 
 def test_a_ridge_that_never_falls_gives_no_limits():

@@ -39,7 +39,7 @@ def alternatives(chart: Chart) -> Figure:
         dists = [dist for dist in labels_of(members, "dist") if dist != NULL]
         hidden += [dist for dist in dists if law_names(dist) & study.law_hashes.keys()]
         dists = [dist for dist in dists if dist not in hidden]
-        hidden += [study.spec.null] * (null is None)
+        hidden += [study.spec.null] if null is None else []
         laws = ({NULL: null} if null else {}) | {dist: parse_law(dist) for dist in dists}
         nulls.append(null.name if null else study.spec.null)
         if not laws:
@@ -71,8 +71,8 @@ def alternatives(chart: Chart) -> Figure:
     canvas.label("time t")
     notes = [
         f"The null is simulated as {' or '.join(dict.fromkeys(nulls))}.",
-        "Dotted lines are the stop times T." * timed,
-        f"Not drawn, as a store holds no plugin's code: {abridged(hidden, 5)}." * bool(hidden),
+        "Dotted lines are the stop times T." if timed else "",
+        f"Not drawn, as a store holds no plugin's code: {abridged(hidden, 5)}." if hidden else "",
     ]
     return canvas.finish("The laws of the study", chart.design, notes)
 

@@ -59,7 +59,7 @@ def size(points: Sequence[Record], design: Design) -> Layout:
 
 def density(points: Sequence[Record], design: Design) -> Layout:
     axes = ["dist", *design.plan_axes]
-    candidates = study_axis(design) + ["removals"] * (axes[2:] == ["removals"]) + axes
+    candidates = study_axis(design) + (["removals"] if axes[2:] == ["removals"] else []) + axes
     lines = next((axis for axis in candidates if varies(points, axis)), "n")
     return Layout(points, ["statistic", *(axis for axis in axes if axis != lines)], lines)
 
@@ -91,7 +91,8 @@ def _richest_axes(points: Sequence[Record], design: Design) -> list[str]:
     dists = labels_of(points, "dist")
     runs = grouped(sweeps(dists).values(), ["sweep"]).values()
     swept = 2 * sum(len(run) for run in runs if len(run) >= _SWEEP_FROM) > len(dists)
-    return ["shape"] * swept + sorted(numeric, key=lambda axis: -len(labels_of(points, axis)))
+    numeric.sort(key=lambda axis: -len(labels_of(points, axis)))
+    return ["shape", *numeric] if swept else numeric
 
 
 def _along(
@@ -99,15 +100,13 @@ def _along(
 ) -> tuple[Sequence[Record], list[str], list[str], str]:
     """The points that lie on the chosen axes, the axes left for panels, and who is left out."""
     axes = design.plan_axes
-    offered = [*axes, *["observed", "r"] * (design.counts_failures and axes[1:2] != ["removals"])]
+    counted = ["observed", "r"] if design.counts_failures else []
+    offered = axes if axes[1:2] == ["removals"] else [*axes, *counted]
     for axis in chosen:
         if axis not in (*offered, "shape"):
             raise unknown("axis", axis, dict.fromkeys([*offered, "shape"]))
     # Where failures are counted, observed and r are one axis.
-    used = {
-        *chosen,
-        *["observed", "r"] * (design.counts_failures and bool({"observed", "r"} & {*chosen})),
-    }
+    used = {*chosen, *counted} if set(counted) & set(chosen) else set(chosen)
     others = [axis for axis in axes if axis not in used]
     if "shape" not in chosen:
         return points, chosen, ["dist", *others], ""
@@ -124,5 +123,5 @@ def _along(
         placed,
         chosen,
         ["sweep", *others],
-        f"Not in a sweep, so not shown: {named}." * bool(lone),
+        f"Not in a sweep, so not shown: {named}." if lone else "",
     )

@@ -71,8 +71,9 @@ def heatmap(chart: Chart) -> Figure:
         _size_bar(canvas, scales["size"], chart.alpha)
     notes = [
         "Bold marks the best test, and those within simulation error of it."
-        * any(record["best"] for record in records),
-        SIZE_KEY * any(record["off_level"] for record in records),
+        if any(record["best"] for record in records)
+        else "",
+        SIZE_KEY if any(record["off_level"] for record in records) else "",
         _largest_error(records),
     ]
     return canvas.finish(

@@ -44,7 +44,7 @@ def density(chart: Chart) -> Figure:
     canvas.label("value of the statistic", "density")
     canvas.legend(lines, handles(styles))
     notes = [
-        f"Dotted lines are the null's critical values at α = {chart.alpha:g}." * bool(marks),
+        f"Dotted lines are the null's critical values at α = {chart.alpha:g}." if marks else "",
         "Histograms of the defined replications, without their far tails.",
         unfinished_note(dataset.attrs["finished"]),
     ]
@@ -87,7 +87,7 @@ def converge(chart: Chart) -> Figure:
     ]
     notes = [
         f"{BAND_NOTE} The dotted line is the level.",
-        f"No limit law is known here for {', '.join(unknown)}." * bool(unknown),
+        f"No limit law is known here for {', '.join(unknown)}." if unknown else "",
         unfinished_note(dataset.attrs["finished"]),
     ]
     return canvas.finish(f"Approach to the limit at α = {chart.alpha:g}", chart.design, notes)

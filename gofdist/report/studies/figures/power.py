@@ -85,7 +85,8 @@ def curves(chart: Chart) -> Figure:
     notes = [
         f"{BAND_NOTE} The dotted line is the level.",
         "A hollow marker is a test whose size is off its level there."
-        * any(record["off_level"] for record in records),
+        if any(record["off_level"] for record in records)
+        else "",
     ]
     return canvas.finish(
         rates_title(chart, comparison), chart.design, notes + rates_notes(chart, comparison)
@@ -126,7 +127,8 @@ def surface(chart: Chart) -> Figure:
         "Dots are simulated, and the rest is interpolated. Contours are at 0.2, 0.5 and 0.8, with "
         "dotted lines two Monte Carlo standard errors to either side.",
         "A triangle is a test whose size is above (▲) or below (▼) its level there."
-        * any(record["off_level"] for record in records),
+        if any(record["off_level"] for record in records)
+        else "",
     ]
     return canvas.finish(
         rates_title(chart, comparison), chart.design, notes + rates_notes(chart, comparison)
@@ -161,8 +163,12 @@ def size(chart: Chart) -> Figure:
     )
     notes = [
         f"A test holds its level on the dotted diagonal. {BAND_NOTE}",
-        "Where critical values come from the null's own samples, only ties and undefined "
-        "replications can move its line off the diagonal." * by_design,
+        (
+            "Where critical values come from the null's own samples, only ties and undefined "
+            "replications can move its line off the diagonal."
+        )
+        if by_design
+        else "",
     ]
     title = f"Size against nominal level{calibration_label(records)}"
     return canvas.finish(title, chart.design, notes + rates_notes(chart, comparison))

@@ -55,13 +55,14 @@ def calibration_label(records: Sequence[Record]) -> str:
 def rates_notes(chart: Chart, comparison: Comparison) -> list[str]:
     records = comparison.records
     undefined = max((r["undefined"] for r in records if r["undefined"] > 0), default=0)
-    return [
-        "Oracle critical values use the true parameters: a user cannot run these tests."
-        * any(record["calibration"] == "oracle" for record in records),
-        "Warp speed only approximates the test that a user runs, and can be far off."
-        * any(record["calibration"] == "warp" for record in records),
-        f"Undefined replications, {percent(undefined)} of a cell at most, count as not rejected."
-        * (undefined >= _OFTEN_UNDEFINED),
-        chart.layout.left_out,
-        unfinished_note(comparison.finished),
-    ]
+    calibrations, notes = labels_of(records, "calibration"), []
+    if "oracle" in calibrations:
+        notes.append(
+            "Oracle critical values use the true parameters: a user cannot run these tests."
+        )
+    if "warp" in calibrations:
+        notes.append("Warp speed only approximates the test that a user runs, and can be far off.")
+    if undefined >= _OFTEN_UNDEFINED:
+        most = percent(undefined)
+        notes.append(f"Undefined replications, {most} of a cell at most, count as not rejected.")
+    return [*notes, chart.layout.left_out, unfinished_note(comparison.finished)]
