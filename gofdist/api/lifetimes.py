@@ -207,7 +207,7 @@ def test(  # type: ignore[misc]
     data: Any = None,
     status: Any = None,
     *,
-    null: Any = "exponential",
+    null: Any = None,
     fit: bool = True,
     fix: Held = None,
     statistics: str | Iterable[str] = (),
@@ -267,8 +267,9 @@ def test(  # type: ignore[misc]
     `data` is an array of times, a table (pandas, polars, Arrow, a structured array or a mapping of
     columns), scipy's CensoredData, a file, or the name of an example. `status` (1 for a failure)
     and the other columns are arrays beside an array, and otherwise names. Bounds and dates need no
-    `data`: `test(lower=..., upper=...)`. `null` may be a law of scipy.stats. The first of
-    `statistics` decides. `covariates` and `right_truncation` are not supported, and say so.
+    `data`: `test(lower=..., upper=...)`. `null` is the exponential by default, and may be a law of
+    scipy.stats. The first of `statistics` decides.
+    `covariates` and `right_truncation` are not supported, and say so.
     `fix={"shape": 2}` holds a parameter, and fits the others. `where={"arm": "A"}` keeps only
     those rows. Where the reading has to assume something, it warns; `strict=True` raises instead.
 
@@ -278,7 +279,7 @@ def test(  # type: ignore[misc]
     keywords = dict(locals())
     loaded = read_plugins(plugins or ())
     request = make_request(
-        null=null_text(null),
+        null=None if null is None else null_text(null),
         fit=fit,
         fix=fix,
         statistics=statistics,

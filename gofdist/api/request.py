@@ -33,7 +33,7 @@ MAX_ESTIMATES, MAX_INSPECTIONS = 100, 10_000
 
 def make_request(
     *,
-    null: str | Iterable[str],
+    null: str | Iterable[str] | None,
     fit: bool,
     fix: Held = (),
     statistics: str | Iterable[str],
@@ -72,7 +72,7 @@ def make_request(
         raise InputError(f"give {option('inspections')} or {option('resolution')}, not both.")
     given = None if given is None else _finite(option("given"), given)
     return Request(
-        _all_nulls(null, fit, held_values(fix), own),
+        _all_nulls("exponential" if null is None else null, fit, held_values(fix), own),
         _statistics(statistics, known),
         Stated(
             None if stated.scheme is None else find_scheme(str(stated.scheme), SCHEMES).name,
@@ -92,6 +92,7 @@ def make_request(
         _confidence(confidence),
         given,
         _inspections(inspections),
+        null_named=null is not None,
     )
 
 

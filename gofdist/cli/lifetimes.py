@@ -18,12 +18,10 @@ from gofdist.stages import stage
 @click.option(
     "--null",
     multiple=True,
-    default=["exponential"],
-    show_default=True,
     metavar="FAMILY",
     shell_complete=completion.families,
     help="A family to fit; a law in full, as weibull(1.5, scale=100); or all. Repeatable: several "
-    "are ranked by AIC.",
+    "are ranked by AIC.  [default: exponential]",
 )
 @click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
 @click.option(
@@ -126,7 +124,7 @@ def test(file: str, plot: str | None, output: str | None, form: str, **options: 
     if output is not None:
         page_destination(output)
     try:
-        result = lifetimes.test(file, **options)
+        result = lifetimes.test(file, **options | {"null": options["null"] or None})
     except Question as question:
         raise question.spelt(partial(spell_command, click.get_current_context())) from None
     with stage("summing up"):

@@ -1,5 +1,6 @@
 """What a user asks of a test."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
@@ -41,13 +42,15 @@ class Request:
     """The age that the units of those estimates have reached."""
     inspections: tuple[float, ...] | None = None
     """The ages at which failures were found, besides those that are listed for failures."""
+    null_named: bool = True
+    """Whether the user chose the model, which a bound without failures wholly rests on."""
 
     @property
     def quantities(self) -> list[Quantity]:
         return [
             *(Quantity("quantile", share, self.given) for share in self.shares),
-            Quantity("mean", given=self.given),
-            *(Quantity(kind, at, self.given) for at in self.times for kind in ("survival", "mean")),
+            *(Quantity("survival", age, self.given) for age in self.times),
+            *(Quantity("mean", age, self.given) for age in (math.inf, *self.times)),
         ]
 
     @property

@@ -10,6 +10,8 @@ from gofdist.core.laws import parse_law
 from gofdist.core.statistics import evaluate, parse_statistic
 from tests.support import simulate
 
+pytestmark = pytest.mark.filterwarnings("ignore:Warp speed only")
+
 SAMPLES, RESAMPLES, ALPHA = 1000, 199, 0.1
 
 

@@ -18,6 +18,10 @@ from gofdist.store import Series, Store
 from gofdist.study.validation import load_design
 from tests.support import SMALL_SPEC, cli, cli_rows, simulate
 
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:Warp speed only", "ignore:at alpha = .* fewer than 10"
+)
+
 BIG = {"n": 10, "observed": 0.5, "replications": 600_000}
 
 

@@ -46,7 +46,7 @@ def test_a_nested_search_finds_it_too():
 def test_under_field_data_it_plans_for_the_statistic_that_decides():
     design = ("--scheme", "readouts", "--readouts", "0.5,1,2", "--nested-replications", 20)
     (row,) = cli_rows("plan", "--alternative", "weibull(2)", *design, "--max-n", 8)
-    assert (row["statistic"], row["calibration"]) == ("spline-lr", "nested")
+    assert (row["statistic"], row["calibration"]) == ("combined", "nested")
 
 
 def test_a_power_out_of_reach_is_said_to_be():

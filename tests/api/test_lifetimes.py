@@ -30,11 +30,13 @@ def agrees(outcome, expected, draws):
 @pytest.mark.parametrize(("data", "null"), sorted({(r["data"], r["null"]) for r in PUBLISHED}))
 def test_the_papers_examples(data, null):
     rows = [row for row in PUBLISHED if (row["data"], row["null"]) == (data, null)]
-    options = {"null": null, "statistics": [row["statistic"] for row in rows]}
-    for column, method in (("p_exact", "auto"), ("p_bootstrap", "bootstrap")):
-        replications = 50_000 if any(row[column] for row in rows) else 99
-        found = gofdist.test(data, method=method, replications=replications, **options).statistics
-        for row in rows:
+    for column, method in (("p_exact", "exact"), ("p_bootstrap", "bootstrap")):
+        tabled = [row for row in rows if row[column]]
+        own = tabled if tabled and method == "exact" else rows
+        asked = {"method": method, "replications": 50_000} if tabled else {"replications": 99}
+        named = [row["statistic"] for row in own]
+        found = gofdist.test(data, null=null, statistics=named, **asked).statistics
+        for row in own:
             outcome = found[row["statistic"]]
             assert outcome.value == pytest.approx(float(row["recomputed"]), rel=1e-7)
             if row[column]:
@@ -57,7 +59,7 @@ def test_a_complete_sample_against_scipy(null, law, known):
     result = gofdist.test(times, null=null, replications=4000)
     assert result.method == ("exact" if null == "normal" else "bootstrap")
     if null == "gamma":  # for the normal, scipy divides by n − 1
-        assert result.value == pytest.approx(expected.statistic, rel=1e-5)
+        assert result.statistics["ad"].value == pytest.approx(expected.statistic, rel=1e-5)
     assert agrees(result.statistics["ad"], expected.pvalue, draws)
 
 
@@ -157,7 +159,8 @@ def test_families_are_ranked_by_the_aic_of_scipys_fits():
     laws = {"exponential": stats.expon, "weibull": stats.weibull_min, "gamma": stats.gamma}
     results = gofdist.test(data, null="all", **QUICK)
     aics = {result.null: result.aic for result in results}
-    assert list(aics.values()) == sorted(aics.values()) and len(results) == 16
+    ranked = [result.aic for result in results if not result.on_boundary]
+    assert ranked == sorted(ranked) == list(aics.values())[:14] and len(results) == 16
     for name, law in laws.items():
         fitted = law(*(estimates := law.fit(data, floc=0)))
         terms = np.where(frame.status, fitted.logpdf(frame.time), fitted.logsf(frame.time))
@@ -277,18 +280,18 @@ def test_a_group_that_cannot_be_tested_is_reported_beside_the_others():
     assert results.untested[0][:2] == ({"lot": "b"}, "exponential")
     assert "Not tested, lot = b" in repr(results)
     assert results[1].p_value == gofdist.test([9, 4, 7], **QUICK).p_value
-    assert list(gofdist.test(times, by=lots, **QUICK).to_frame().group) == list("aaaccc")
+    assert list(gofdist.test(times, by=lots, **QUICK).to_frame().group) == list("aaaacccc")
 
 
 def test_a_stored_null_serves_only_where_it_matches():
     study = {"n": [30], "observed": [0.5, 0.8], "statistics": ["ad"], "alternatives": None}
     held = simulate("store", **study).values(observed=0.8).values.ravel()
     with pytest.warns(GofdistWarning, match="no exact null law of cvm, ks"):
-        result = gofdist.test("jute-fibre", store="store", **QUICK)
+        result = gofdist.test("jute-fibre", store="store", statistics=["ad", "cvm", "ks"], **QUICK)
     assert [o.method for o in result.statistics.values()] == ["exact, stored", "exact", "exact"]
     assert result.p_value == ((held >= result.value).sum() + 1) / (len(held) + 1)
     for data, null in (("ball-bearings", "exponential"), ("jute-fibre", "weibull")):
-        with pytest.warns(GofdistWarning, match="no exact null law of ad"):
+        with pytest.warns(GofdistWarning, match="no exact null law of combined, ad"):
             assert gofdist.test(data, null=null, store="store", **QUICK).method == "exact"
 
 

@@ -17,7 +17,7 @@ QUICK = ("--replications", 199)
 def test_it_says_what_it_read_fitted_and_concluded():
     text = " ".join(cli("test", "insulating-fluid").stdout.split())
     facts = ["Nelson (1982)", "1 = failed; 0 = censored", "n = 19, with 14 failed and 5 censored"]
-    facts += ["type1 with T = 15, because", "scale = 10.0029", "exact conditional 0.157871"]
+    facts += ["type1 with T = 15, because", "scale = 10.0029", "bootstrap 0.157871"]
     for fact in [*facts, "Conclusion: the exponential model is not rejected at the 5% level"]:
         assert fact in text
 
@@ -49,7 +49,7 @@ def test_the_ranking_in_every_readable_form(form):
     text = " ".join(
         cli("test", "ball-bearings", "--null", "all", "--format", form, *QUICK).stdout.split()
     )
-    assert "gamma has the lowest AIC" in text and "Rejected: exponential" in text
+    assert "gamma has the lowest AIC" in text and "exponential, exponential2. Not" in text
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_text_from_the_file_stays_text():
     assert "\x1b" not in result.output and "\\x1b[2J" in result.stdout
     page = Path("fit.html").read_text()
     assert "&lt;script&gt;" in page and "<script" not in page and "<img" in page
-    assert "Null distribution of ad" in Path("fit.svg").read_text()
+    assert "Null distribution of " in Path("fit.svg").read_text()
     row = cli_rows(*command)[0]
     assert row["by_n"].startswith("'=1+1") and row["n"] == "3"
     assert "<script" not in gofdist.test("data.csv", by="n", replications=99)._repr_html_()
@@ -115,7 +115,8 @@ def test_the_plot_shows_scipys_kaplan_meier_curve_and_the_fit():
     running = np.minimum(times, ages[:, None]).sum(axis=1)
     np.testing.assert_allclose(path, seen - running * failed.sum() / times.sum(), atol=1e-9)
     assert len(excess.lines) == 40
-    assert null.lines[0].get_xdata()[0] == result.value
+    (driver,) = result.statistics["combined"].drivers[:1]
+    assert null.lines[0].get_xdata()[0] == driver.value
 
 
 def test_the_plot_of_a_left_censored_sample_starts_at_its_first_time():

@@ -7,6 +7,8 @@ from scipy import stats
 import gofdist
 from tests.support import cli, cli_rows
 
+pytestmark = pytest.mark.filterwarnings("ignore:at alpha = .* fewer than 10")
+
 EBUL_SD = math.sqrt(0.00109668)
 
 

@@ -211,6 +211,7 @@ def test_an_outlier_leaves_ad_finite(null):
 
 def test_no_failures_and_zero_spacings_are_undefined():
     suited = [name for name, d in STATISTICS.items() if not d.unsuited(EXPONENTIAL, TypeI)]
+    suited.remove("combined")
     none = observe(TypeI(5, 1.0), np.ones(5), np.zeros(5, bool))
     assert np.isnan(list(values(suited, none).values())).all()
     tied = observe(Complete(6, 6), np.array([1.0, 1, 1, 2, 3, 4]), np.ones(6, bool))

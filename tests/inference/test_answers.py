@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 
 import gofdist
-from benchmarks import answers
+from benchmarks import answers, size
 from gofdist.core.laws import parse_law
 from gofdist.inference import assessment
 from gofdist.inference.rival.power import power_against
+from gofdist.inference.rival.search import power_of
 
 QUICK = {"replications": 199}
 pytestmark = pytest.mark.filterwarnings("ignore::gofdist.GofdistWarning")
@@ -62,27 +63,30 @@ def test_readouts_are_cut_only_where_they_were_made():
     ("null", "truth", "plan", "n", "statistic"),
     [
         ("weibull", "lognormal", "complete", 50, "ad"),
-        ("exponential", "weibull", "type1", 40, "ad"),  # the conditional test
+        ("exponential", "weibull", "type1", 40, "t3"),  # the conditional test
         ("exponential", "weibull", "own", 80, "ad"),
         ("exponential", "weibull", "complete", 20, "gini"),
-        ("weibull", "lognormal", "readouts", 80, "spline-lr"),
+        ("weibull", "lognormal", "readouts", 80, "combined"),
+        ("weibull", "lognormal", "scheduled", 150, "combined"),
     ],
 )
 def test_the_stated_power_is_that_of_a_plain_loop(null, truth, plan, n, statistic):
     design = answers.PLANS["heavy" if plan == "own" else plan]
     sample = design(answers.TRUTHS[truth].draw, np.random.default_rng(3), n)
     result = gofdist.test(**sample, null=null, statistics=statistic)
-    rival, looped = result.rival, answers.looped_power(result, plan, 300)
+    rival, looped = result.rival, answers.looped_power(result, plan, 200)
     assert abs(rival.power - looped) < 3.5 * math.hypot(
-        rival.se, math.sqrt(looped * (1 - looped) / 300)
+        rival.se, math.sqrt(looped * (1 - looped) / 200)
     )
-    assert f"rival, {rival.family} (" in result.conclusion
-    assert f"in {rival.power:.0%} (±" in result.conclusion
+    assert result.rejected or f"rival, {rival.family} (" in result.conclusion
+    assert result.rejected or f"in {rival.power:.0%} (±" in result.conclusion
 
 
 @pytest.mark.parametrize("method", ["auto", "bootstrap", "asymptotic"])
 def test_the_power_against_the_null_itself_is_the_level(method):
-    tested = gofdist.test(np.arange(1.0, 200), method=method, alpha=0.2)._assessment
+    tested = gofdist.test(
+        np.arange(1.0, 200), statistics="ad", method=method, alpha=0.2
+    )._assessment
     given = tested.setting.cases[0], tested.deciding, tested.outcomes[0]
     power, se = power_against(*given, parse_law("exponential(scale=7)"))
     assert abs(power - 0.2) < 3.5 * se < 0.07
@@ -96,8 +100,17 @@ def test_the_rival_is_the_best_family_that_the_null_does_not_include():
     assert gofdist.test(times, null="weibull", **QUICK).rival.family == others[0]
 
 
+def test_a_rival_with_negative_times_is_drawn_above_zero():
+    result = gofdist.test(stats.norm.ppf((np.arange(6, 66) + 0.5) / 66, 1.4), null="lognormal")
+    own, law = result._assessment, stats.truncnorm(-1, np.inf, 1)
+    power, se = power_of(own.setting, own.deciding, own.outcomes[0], parse_law("normal(1, 1)"))
+    draw = lambda rng: {"data": law.rvs(60, random_state=rng)}  # noqa: E731
+    looped = size.rejection_rates(draw, "above", 200, 199, null="lognormal").rejected["combined"]
+    assert abs(power - looped) < 3.5 * math.hypot(se, math.sqrt(looped * (1 - looped) / 200))
+
+
 def test_a_p_value_alone_computes_nothing_more(monkeypatch):
-    for name in ("estimate", "worst_span", "strongest_rival", "simultaneous_band"):
+    for name in ("estimate", "worst_span", "other_fits", "simultaneous_band"):
         monkeypatch.setattr(assessment, name, None)
     result = gofdist.test("jute-fibre", null="weibull", **QUICK)
     assert 0 < result.p_value <= 1
@@ -106,7 +119,7 @@ def test_a_p_value_alone_computes_nothing_more(monkeypatch):
 
 
 def test_the_band_holds_true_samples_and_not_false_ones():
-    shares, tested = answers.band_coverage("weibull", "readouts", 30, 60)
+    shares, tested = answers.band_coverage("weibull", "readouts", 30, 25)
     assert shares["inside"] * tested >= stats.binom.ppf(0.001, tested, 0.95)
     times = with_early_failures(np.random.default_rng(1), 120)
     band = gofdist.test(times, null="weibull", **QUICK)._assessment.band

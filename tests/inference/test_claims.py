@@ -167,13 +167,15 @@ def test_no_failures_give_a_one_sided_bound(null, shape):
     assert "nan" not in prose(result) and "one-sided" in result.report("bound.html").read_text()
     with pytest.raises(gofdist.InputError, match="nothing to plot"):
         result.plot()
-    with pytest.raises(gofdist.InputError, match="hold the rest"):
+    with pytest.raises(gofdist.InputError, match="known shape"):
         gofdist.test(hours, [0, 0], null="weibull")
 
 
 def test_a_group_with_no_failures_gets_its_bound_beside_the_others():
     rows = [f"{time},1,a" for time in (3, 5, 9, 14)] + ["30,0,b"] * 3
     Path("lots.csv").write_text("\n".join(["time,status,lot", *rows]))
-    found = cli_rows("test", "lots.csv", "--by", "lot", "--replications", 19)[-1]
+    found = cli_rows(
+        "test", "lots.csv", "--by", "lot", "--null", "exponential", "--replications", 19
+    )[-1]
     assert (found["lot"], found["p_value"], found["scale"]) == ("b", "", "inf")
     assert float(found["scale_low"]) == pytest.approx(90 / np.log(20))

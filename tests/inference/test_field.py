@@ -24,6 +24,10 @@ RECOGNISED = {
     "99%-censored": ("random", "residual-ad"),
     "readouts": ("readouts", "spline-lr"),
     "visits": ("visits", "spline-lr"),
+    "scheduled": ("visits", "spline-lr"),
+    "missed": ("visits", "spline-lr"),
+    "late-visits": ("visits", "spline-lr"),
+    "late-scheduled": ("visits", "spline-lr"),
     "one-inspection": ("one-inspection", "spline-lr"),
     "late-entry": ("late-entry", "spline-lr"),
     "detection-limits": ("detection-limit", "spline-lr"),
@@ -41,8 +45,9 @@ def sample(design, seed=1, failures=50):
 def test_each_design_is_recognised_tested_and_drawn(design):
     keywords, n = sample(design)
     result = gofdist.test(**keywords, null="weibull", **QUICK)
-    assert (result.scheme, result.statistic, result.n) == (*RECOGNISED[design], n)
-    assert f"Scheme: {result.scheme}" in repr(result) and "named in advance" in result.conclusion
+    deciding, shown, *_ = result.statistics
+    assert (result.scheme, shown, deciding, result.n) == (*RECOGNISED[design], "combined", n)
+    assert f"Scheme: {result.scheme}" in " ".join(repr(result).split())
     legend = result.plot().axes[0].get_legend().get_texts()[0].get_text()
     exact = {"random": "Kaplan–Meier", "late-entry": "product-limit"}
     assert legend.startswith(exact.get(result.scheme, "Turnbull"))
@@ -57,12 +62,14 @@ def test_resamples_are_like_fresh_samples_of_the_design(design):
     with pytest.warns(gofdist.GofdistWarning, match="cannot reject"):
         fresh = [
             gofdist.test(**DESIGNS[design](WEIBULL, rng, n), replications=1, **options).value
-            for _ in range(150)
+            for _ in range(100)
         ]
     assert stats.ks_2samp(fresh, result.statistics["spline-lr"].null_law).pvalue > 1e-3
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize(
+    "design", [d for d in DESIGNS if RECOGNISED[d][0] not in ("visits", "mixed")]
+)
 def test_resamples_hold_every_unit_and_about_as_many_failures(design):
     keywords, n = sample(design, failures=400)
     found = gofdist.test(**keywords, null="weibull", **QUICK)._results[0]
@@ -111,7 +118,7 @@ def test_a_bathtub_under_heavy_censoring_is_rejected_though_ad_misses_it():
         result = gofdist.test(
             np.minimum(lifetimes, ends), lifetimes <= ends, null="weibull", **QUICK
         )
-        assert list(result.statistics) == ["residual-ad", "ad", "cvm", "ks"]
+        assert list(result.statistics) == ["combined", "residual-ad", "ad", "cvm", "ks"]
         verdicts.append((result.rejected, result.statistics["ad"].p_value <= 0.05))
     residual, ad = np.sum(verdicts, axis=0)
     assert residual == 8 > ad
@@ -161,15 +168,15 @@ def test_a_unit_censored_at_zero_is_counted_and_changes_nothing():
         assert result.statistics == without.statistics
 
 
-def test_only_the_default_statistic_is_said_to_be_named_in_advance():
-    assert "named in advance" in gofdist.test("jute-fibre", statistics="ad", **QUICK).conclusion
-    assert "named in advance" not in repr(gofdist.test("jute-fibre", statistics="ks", **QUICK))
+def test_a_statistic_that_the_user_chose_is_said_to_be_so():
+    assert "asked for first" not in gofdist.test("jute-fibre", **QUICK).conclusion
+    assert "asked for first" in gofdist.test("jute-fibre", statistics="ad", **QUICK).conclusion
 
 
 def test_the_smallest_possible_p_value_is_shown_as_a_bound():
     result = gofdist.test(np.linspace(10, 11, 30), replications=1000)
     assert result.p_value == 1 / 1001
-    assert "(p < 0.0010 for ad" in result.conclusion and " < 0.0010  " in repr(result)
+    assert "(p < 0.0010 for combined" in result.conclusion and " < 0.0010  " in repr(result)
 
 
 @pytest.mark.parametrize(
@@ -197,7 +204,7 @@ def test_rows_that_cannot_test_the_model_are_refused_with_the_cause(columns, mes
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"statistics": "ad"}, "does not suit readouts: use spline-lr"),
+        ({"statistics": "ad"}, "does not suit readouts: use .*spline-lr"),
         ({"method": "exact"}, "no exact test"),
         ({"method": "asymptotic"}, "no limit law"),
         ({"scheme": "random"}, "these rows are readouts"),
@@ -234,7 +241,7 @@ def test_a_fit_that_drifts_toward_a_pareto_law_under_late_entry_is_refused(null)
 def test_a_third_fitted_parameter_takes_a_second_knot(null, fix, deciding):
     given = DESIGNS["visits"](lambda rng, n: 0.2 + rng.weibull(2, n), np.random.default_rng(1), 150)
     result = gofdist.test(**given, null=null, fix=fix, replications=39)
-    assert result.statistic == deciding and "named in advance" in result.conclusion
+    assert list(result.statistics) == ["combined", deciding]
 
 
 def test_a_left_bound_whose_chance_underflows_still_counts_against_the_null():

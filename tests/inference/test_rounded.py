@@ -44,7 +44,7 @@ def test_a_true_model_passes_once_the_direction_is_given():
 
 def test_ignored_ties_are_in_the_conclusion_and_the_method_is_not_exact():
     with pytest.warns(GofdistWarning, match="resolution=1 with rounded='up'.*down.*nearest"):
-        result = gofdist.test(**table(), **QUICK)
+        result = gofdist.test(**table(), null="exponential(scale=6)", **QUICK)
     assert (result.scheme, result.method) == ("type1", "approximate")
     assert "Tied times distort this test" in result.conclusion
     assert "not rejected if they are rounded up, and rejected if" in result.conclusion
@@ -63,7 +63,7 @@ def test_a_table_of_a_billion_units_is_tested_as_a_table():
     stated = gofdist.test(**vast, resolution=1, rounded="up", **QUICK)
     assert stated.parameters["scale"] == pytest.approx(6, rel=1e-7) and not stated.rejected
     unstated = gofdist.test(**vast, **QUICK)
-    assert list(unstated.statistics) == ["ad", "cvm", "ks"]
+    assert list(unstated.statistics) == ["combined", "ad", "cvm", "ks"]
     assert "not rejected if they are rounded up" in unstated.conclusion
 
 

@@ -96,7 +96,7 @@ def test_a_plain_verdict_on_a_large_sample_stops_at_the_first_look():
     assert (stopped.replications, stopped.p_value) == (200, pytest.approx(1 / 201))
     assert "p < 0.005" in repr(gofdist.test(times))
     assert gofdist.test(times, replications=600).statistics["ad"].replications == 600
-    assert gofdist.test(times[:500]).statistics["ad"].replications == 10_000
+    assert gofdist.test(times[:500], statistics="ad").statistics["ad"].replications == 10_000
 
 
 def test_a_close_verdict_takes_every_replication_and_agrees_with_the_early_one():

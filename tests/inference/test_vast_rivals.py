@@ -15,7 +15,7 @@ from gofdist.core.laws import parse_law
 from gofdist.core.resampling.episodes import Episodes
 from gofdist.core.resampling.large.exposures import Exposures
 from gofdist.core.statistics import evaluate
-from gofdist.inference.rival.contenders import best_fit
+from gofdist.inference.rival.contenders import best_fits
 from gofdist.inference.rival.search import power_of
 
 
@@ -99,5 +99,6 @@ def test_shares_find_the_family_that_every_row_would(law, design, barred):
         return asked[-1] not in ranked[:barred]
 
     with np.errstate(all="ignore"):
-        assert best_fit(batch, list(FAMILIES.values()), admit, 1).null.family.name == ranked[barred]
+        best, *_ = best_fits(batch, list(FAMILIES.values()), admit, 1)
+    assert best.null.family.name == ranked[barred]
     assert barred or len(asked) < len(ranked)

@@ -8,6 +8,8 @@ import gofdist
 from gofdist.study.spec import TABLE_LEVELS
 from tests.support import cli, simulate
 
+pytestmark = pytest.mark.filterwarnings("ignore:Warp speed only")
+
 KEYS = {
     "n": [10, 40],
     "observed": 0.8,

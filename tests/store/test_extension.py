@@ -137,6 +137,8 @@ import itertools, os, shutil, signal, sys
 from gofdist.store import Store, arrays
 from gofdist.study.validation import load_design
 
+pytestmark = pytest.mark.filterwarnings("ignore:Warp speed only", "ignore:at alpha = .* fewer than 10")
+
 def dying(write):
     def counted(*arguments):
         if next(writes) == k:

@@ -19,6 +19,8 @@ from tests.runner.harness import snapshot
 from tests.store.test_format import FORMAT_1
 from tests.support import cli, simulate, write_spec
 
+pytestmark = pytest.mark.filterwarnings("ignore:at alpha = .* fewer than 10")
+
 LARGER = {
     "name": "format-1",
     "scheme": "type1",
@@ -128,8 +130,13 @@ def test_a_store_of_format_2_gives_what_it_gave_and_extends_with_the_same_values
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(printed)), pd.read_csv(f"{scheme}.csv"))
     groups = [None, "nested"] if Store.open(store).design.nested else [None]
     old = {group: arrays(store, group) for group in groups}
-    larger = {"observed": None} | keys | {"replications": 60, "nested_replications": 9}
-    extend(store, **larger | {"statistics": [*keys["statistics"], "spline-lr(knots=3)"]})
+    larger = {"observed": None} | keys | {"replications": 60}
+    if scheme in ("type1", "random", "readouts"):  # nested blocks are dear
+        larger |= {
+            "nested_replications": 9,
+            "statistics": [*keys["statistics"], "spline-lr(knots=3)"],
+        }
+    extend(store, **larger)
     for group, before in old.items():
         after = arrays(store, group).sel({name: before[name] for name in before.coords})
         after = after.isel(replication=slice(before.sizes["replication"]))

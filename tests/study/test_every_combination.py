@@ -11,6 +11,8 @@ from gofdist.study.simulation import Simulator
 from gofdist.study.validation import load_design
 from tests.support import simulate
 
+pytestmark = pytest.mark.filterwarnings("ignore:Warp speed only")
+
 ALPHA = 0.1
 # By scipy's names, so that scipy draws them. The exponentiated gamma has no scale, only a shape.
 OTHER_MEMBER = {

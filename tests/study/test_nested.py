@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ import xarray as xr
 import gofdist
 from gofdist.core.designs.registry import STUDY_SCHEMES
 from gofdist.errors import GofdistWarning
+from gofdist.study.simulation import Simulator
+from gofdist.study.validation import load_design
 from tests.support import cli, cli_rows, simulate
 
 SAMPLES = 250
@@ -128,3 +131,14 @@ def test_warp_is_there_on_request_with_a_warning():
     with pytest.warns(GofdistWarning, match="resamples = 9999"):
         results.power(0.001)
     assert "all are sound" in cli("verify", "s").stdout
+
+
+@pytest.mark.parametrize("scheme", ["type1", "random"])
+def test_samples_that_are_resampled_together_get_the_p_values_that_they_would_alone(scheme):
+    keys = {"null": "weibull", "n": 25, "observed": 0.7, "statistics": ["combined", "ks"]}
+    design = load_design(keys | {"scheme": scheme, "calibration": "nested", "resamples": 199})
+    cell = next(cell for cell in design.cells() if cell.nested)
+    simulate = partial(Simulator.of(design).simulate, cell, design.nested_columns)
+    alone = np.hstack([simulate(number, number + 1) for number in range(12)])
+    np.testing.assert_array_equal(simulate(0, 12), alone)
+    assert len(np.unique(alone)) > 12

@@ -36,7 +36,7 @@ def worst_span(setting: Setting) -> tuple[Misfit | None, bool]:
     """With whether it is beyond chance. It describes the misfit, and is no test of its own.
 
     A span scores the normal deviate of its count, less what the greatest of all spans of its size
-    would reach by chance (Dümbgen and Spokoiny 2001). Those with one end are far fewer.
+    would reach by chance. Those with one end are far fewer.
     """
     units, count = setting.units, counting(setting)
     cuts = cuts_of(setting)
@@ -47,11 +47,12 @@ def worst_span(setting: Setting) -> tuple[Misfit | None, bool]:
             due[-1] = units.n * np.nan_to_num(setting.law.cdf(np.inf), nan=1.0)
         first, last = np.triu_indices(len(observed), 1)
         seen, due = observed[last] - observed[first], np.maximum(due[last] - due[first], 0)
-        deviance = _deviance(seen, due)
+        deviance, size = _deviance(seen, due), np.minimum(seen, due)
         if count is expected.of_all_units:
             deviance += _deviance(units.n - seen, units.n - due)
+            size = np.minimum(size, units.n - np.maximum(seen, due))
         ends = (first > 0).astype(int) + (last <= len(cuts))
-        spans = np.log(np.e * observed[-1] / np.clip(np.minimum(seen, due), 0.1, observed[-1]))
+        spans = np.log(np.e * observed[-1] / np.clip(size, 0.1, observed[-1]))
         chance = np.sqrt(2 * np.where(ends == 2, spans + 0.5, np.log(spans) + 0.25))
         # A span and the rest of time can tell one story: then the earlier tells it.
         scores = np.sqrt(2 * deviance) - chance - 1e-6 * (first > 0)

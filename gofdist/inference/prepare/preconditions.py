@@ -36,10 +36,11 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
     if (idle := ~units.failed & (units.lower == began)).any():
         units = units.where(~idle)
     bounded = family.positive and null.free == ("scale",) and len(units.count) > 0
-    if not (units.failed.any() or (bounded and (null.fixed or len(request.nulls) == 1))):
+    chosen = null.fixed or (request.null_named and len(request.nulls) == 1)
+    if not (units.failed.any() or (bounded and chosen)):
         raise InputError(
-            f"{no_failures()} To bound the scale, hold the rest, as with "
-            f"{option('null', 'weibull')} and {option('fix', 'shape=2')}."
+            f"{no_failures()} For a bound on life, give {option('null', 'exponential')}, or "
+            f"{option('null', 'weibull')} with a known shape, as in {option('fix', 'shape=2')}."
         )
     if resolution is not None:
         steps = units.times / resolution

@@ -44,6 +44,8 @@ def _fit(assessment: Assessment, parameters: Sequence[str]) -> Record:
     columns = {"log_likelihood": assessment.log_likelihood, "aic": assessment.aic}
     columns |= {name: named[name].value for name in parameters}
     for name, estimate in named.items():
+        if name == "mean":  # the columns before it keep the places that they were released in
+            columns["confidence"] = assessment.request.confidence
         columns |= {
             name: estimate.value,
             f"{name}_low": estimate.low,
@@ -51,7 +53,6 @@ def _fit(assessment: Assessment, parameters: Sequence[str]) -> Record:
         }
     given = assessment.request.given
     return columns | {
-        "confidence": assessment.request.confidence,
         "given": math.nan if given is None else given,
         "beyond_data": " ".join(name for name, estimate in named.items() if estimate.beyond_data),
         "on_boundary": bool(assessment.fitted.boundary),

@@ -105,7 +105,7 @@ def test_rounded_failures_are_written_as_a_user_has_them(direction, record):
     ("keys", "message"),
     [
         ({"scheme": "readout"}, "Did you mean 'readouts'"),
-        ({"scheme": "readouts", "statistics": "ad"}, "use spline-lr"),
+        ({"scheme": "readouts", "statistics": "ad"}, "use .*spline-lr"),
         ({"scheme": "readouts", "readouts": [1, 2], "null": "weibull"}, "at least 3 readouts"),
         ({"scheme": "readouts", "readouts": [0, 1, 2]}, "positive times"),
         ({"scheme": "readouts", "calibration": "warp"}, "no warp speed"),

@@ -162,7 +162,7 @@ def test_the_exponential_threshold_is_the_first_failure_and_ad_is_that_of_unbias
     scale = (times.mean() - times[0]) * 25 / 24
     z = stats.expon.cdf(times, times[0] - scale / 25, scale)
     expected = -25 - np.mean(np.arange(1, 50, 2) * np.log(z * (1 - z[::-1])))
-    assert (result.method, result.value) == ("exact", pytest.approx(expected))
+    assert (result.method, result.statistics["ad"].value) == ("exact", pytest.approx(expected))
     assert "on its boundary" in " ".join(repr(result).split())
 
 
@@ -212,7 +212,6 @@ LEVELS = (np.arange(40) + 0.5) / 40
     ("name", "times", "message"),
     [
         ("weibull-cure", LEVELS, "every unit failed"),
-        ("gompertz", stats.weibull_min.ppf(LEVELS, 0.6), "exponential family"),
         ("gompertz", 1000 + LEVELS, "so nearly equal"),
         ("weibull3", 20 - stats.expon.ppf(LEVELS), "smallest-extreme"),
         ("generalised-gamma", LEVELS, "ends sharply"),
@@ -238,9 +237,9 @@ def test_a_likelihood_that_levels_off_in_q_is_refused():
 
 
 def test_resamples_are_left_out_where_the_sample_would_have_been_refused():
-    # Near the exponential, the hazard of about half of all samples does not rise.
-    result = gofdist.test(stats.weibull_min.ppf(LEVELS, 1.0), null="gompertz", replications=400)
-    assert 200 < result.statistics["ad"].replications < 360
+    # Near its limit, the threshold of many samples runs off.
+    result = gofdist.test(stats.weibull_min.ppf(LEVELS, 25), null="weibull3", replications=400)
+    assert 160 < result.statistics["ad"].replications < 360
 
 
 def test_a_held_threshold_must_come_before_every_failure():

@@ -8,6 +8,8 @@ import gofdist
 from gofdist.core.laws import parse_law
 from tests import plain_rows
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*this test cannot reject")
+
 QUICK = {"null": "gompertz", "replications": 19}
 
 

@@ -8,6 +8,8 @@ from gofdist.core.fitting.profile.intervals import profile_intervals
 from gofdist.core.fitting.profile.quantities import Quantity
 from tests import plain_rows
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*this test cannot reject")
+
 CUT = stats.chi2.ppf(0.95, 1)
 QUICK = {"replications": 20}
 

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -106,3 +107,29 @@ def test_a_full_disk_or_a_damaged_file_costs_only_the_compiling(call):
     path.write_bytes(content[:500])
     assert call() == (11, 0)
     assert len(path.read_bytes()) > 500
+
+
+UNCOMPILED = """
+import json, numpy as np
+from gofdist.core.families import FAMILIES, Null
+from gofdist.core.families.fitted import Fitted
+from gofdist.core.fitting.solvers.model_fit import _solve
+from gofdist.core.numerics.uncompiled import without_compiling
+from gofdist.core.designs.life_tests.type2 import TypeII
+from tests.support import observe
+times = np.minimum(np.arange(1.0, 24) ** 0.8 + np.sin(np.arange(23)) / 9, 11.5)
+times[19:] = times[19]
+batch = observe(TypeII(23, 20), times, np.arange(23) < 20)
+fits = [without_compiling(lambda: Fitted(batch, Null.of(f)).aic) for f in FAMILIES.values()]
+compiled = len(_solve.signatures)
+"""
+
+
+def test_a_small_sample_is_fitted_alike_with_no_compiling():
+    script = f"{UNCOMPILED}print(json.dumps([compiled, fits]))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": "empty", "PYTHONPATH": str(REPOSITORY)}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment)
+    (compiled, fits), here = json.loads(printed), {}
+    exec(UNCOMPILED.replace("without_compiling(lambda: ", "("), here)
+    assert compiled == 0 < here["compiled"]
+    assert fits == pytest.approx(here["fits"], rel=1e-9, nan_ok=True)

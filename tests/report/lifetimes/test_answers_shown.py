@@ -27,9 +27,11 @@ def test_intervals_follow_the_released_columns():
         *RELEASED.split(),
         *("log_likelihood", "aic", "shape", "scale"),
         *("shape_low", "shape_high", "scale_low", "scale_high", *ends, "confidence"),
+        *(f"{n}{end}" for n in ("mean", "restricted_mean_at_50") for end in ("", "_low", "_high")),
+        *("given", "beyond_data", "on_boundary", "drivers"),
     ]
     row = json.loads(cli("test", *asked, "--format", "json").stdout)[0]
-    assert len(rows) == 3 and row["b1_low"] < row["b1"] < row["b1_high"]
+    assert len(rows) == 4 and row["b1_low"] < row["b1"] < row["b1_high"]
     assert row["b1"] == pytest.approx(row["scale"] * (-np.log(0.99)) ** (1 / row["shape"]))
     assert row["survival_at_50"] == pytest.approx(np.exp(-((50 / row["scale"]) ** row["shape"])))
 
@@ -37,7 +39,7 @@ def test_intervals_follow_the_released_columns():
 def test_what_lies_beyond_the_data_is_marked():
     text = words("ball-bearings", "--null", "weibull", "--at", 50, "--at", 500)
     life = text[text.index("Life:") : text.index("In brackets: 95%")].split(";")
-    assert ["beyond the data" in part for part in life] == [False, False, False, True]
+    assert ["beyond the data" in part for part in life] == [False] * 3 + [True] + [False] * 3
     result = gofdist.test("ball-bearings", null="weibull", replications=99)
     assert [result.quantile(p).beyond_data for p in (0.001, 0.5, 0.99)] == [True, False, True]
 
@@ -92,11 +94,11 @@ def test_every_family_has_one_row_and_one_page_holds_them_all(every_family):
     lines = repr(every_family).splitlines()
     for result in every_family:
         assert sum(line.startswith(f"{result.null}  ") for line in lines) == 1
-    assert len(lines) <= 47 and len(every_family) + len(every_family.untested) == len(FAMILIES)
+    assert len(lines) <= 48 and len(every_family) + len(every_family.untested) == len(FAMILIES)
     figure = every_family.plot()
     assert max(figure.get_size_inches()) < 9
     assert len(figure.axes[0].lines) == 2 + len(every_family)
-    assert len(repr(every_family[0]).splitlines()) <= 34
+    assert len(repr(every_family[0]).splitlines()) <= 24
 
 
 def test_scipys_frozen_law_is_the_fit(every_family):
@@ -117,7 +119,7 @@ def test_the_columns_name_and_unit_are_used_and_stay_text():
     named = replace(own, sample=replace(own.sample, name="life $x$", unit="h"))
     assert " h, where it expects" in " ".join(as_prose([named]).split())
     labels = [axes.get_xlabel() for axes in gofdist.TestResult(named).plot().axes]
-    assert labels == [r"life \$x\$ (h)"] * 3 + ["ad"]
+    assert labels == [r"life \$x\$ (h)"] * 3 + [result.drivers[0]]
 
 
 def test_a_histogram_is_drawn_only_where_most_times_are_known():

@@ -20,6 +20,8 @@ from tests.support import SMALL_SPEC, cli, require_program, simulate
 PLUGIN = """
 import gofdist
 
+pytestmark = pytest.mark.filterwarnings("ignore:at alpha = .* fewer than 10")
+
 @gofdist.statistic(schemes=["type2"])
 def last(samples):
     return samples.cdf[:, -1]

@@ -13,6 +13,8 @@ from gofdist.report.studies.tables import best_table, comparison_table
 from gofdist.study.validation import load_design
 from tests.support import SMALL_SPEC, cli, cli_rows, simulate
 
+pytestmark = pytest.mark.filterwarnings("ignore:at alpha = .* fewer than 10")
+
 
 def comparison_of(rates, se=0.003, replications=100_000):
     """From a row of three tests' rates for each law, in one plan."""
