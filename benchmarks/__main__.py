@@ -8,7 +8,7 @@ import tempfile
 from importlib import import_module
 
 PARTS = (
-    *("speed", "families", "packages", "large_files", "engine", "scale", "queries"),
+    *("speed", "families", "packages", "waits", "large_files", "engine", "scale", "queries"),
     *("tasks", "buckets", "sharing", "outage", "disks"),
 )
 

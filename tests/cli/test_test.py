@@ -49,7 +49,7 @@ def test_the_ranking_in_every_readable_form(form):
     text = " ".join(
         cli("test", "ball-bearings", "--null", "all", "--format", form, *QUICK).stdout.split()
     )
-    assert "gamma has the lowest AIC" in text and "exponential, exponential2. Not" in text
+    assert "gamma has the lowest AIC" in text and "Rejected: smallest-extreme, exponential" in text
 
 
 @pytest.mark.parametrize(

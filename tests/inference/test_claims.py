@@ -80,7 +80,7 @@ def late_entrants(least, most, **options):
 def test_every_figure_that_rests_on_unwatched_ages_is_marked():
     result = late_entrants(25, 60)
     marked = [name for name, each in result.estimates.items() if each.beyond_data]
-    assert marked == ["b10", "median", "mean", "survival_at_50", "restricted_mean_at_50"]
+    assert marked == ["b10", "median", "survival_at_50", "mean", "restricted_mean_at_50"]
     assert result.to_frame()["beyond_data"][0] == " ".join(marked)
     assert "from age 0 to 26" in prose(result) and "given=26 gives figures" in prose(result)
     for watched in (late_entrants(25, 60, given=26), late_entrants(0, 20)):
@@ -139,7 +139,7 @@ def test_a_chance_cluster_is_not_where_a_model_misses():
     result = gofdist.test(times, null="weibull", alpha=0.3, **QUICK)
     assert result.rejected and np.isinf([result.misfit.start, result.misfit.end]).any()
     true = gofdist.test(evenly(stats.lognorm(0.9), 12), null="weibull", alpha=0.99, **QUICK)
-    assert true.rejected and "in no one span" in true.conclusion
+    assert true.rejected and "No span of ages stands out" in true.conclusion
 
 
 def test_non_detects_are_not_failures_and_do_not_count_as_evidence():

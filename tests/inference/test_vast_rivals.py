@@ -25,7 +25,7 @@ def assessed(law, n, design="late-entry", seed=1, **options):
         lambda rng, n: law.draw(rng, n, 1)[:, 0], np.random.default_rng(seed), n
     )
     with warnings.catch_warnings(action="ignore"):  # of too few replications
-        return gofdist.test(**sample, **options)._assessment
+        return gofdist.test(**sample, **{"statistics": "spline-lr"} | options)._assessment
 
 
 def test_cells_expect_the_failures_that_the_units_do():
@@ -60,12 +60,11 @@ def test_the_power_is_that_of_a_noncentral_chi_square():
 def test_spans_give_the_ratios_of_fresh_samples_of_the_design(design):
     rival, n, samples = "generalised-gamma(0.68, 0.8)", 20_000, 40
     found = assessed(rival, n, design, null="weibull", replications=1)
-    assert found.outcomes[0].method == "thinned bootstrap"
     fresh = (
         assessed(rival, n, design, seed, null="weibull", replications=1) for seed in range(samples)
     )
     ratios = np.array([each.outcomes[0].value for each in fresh])
-    table = Episodes(found.setting.units, found.setting.law)
+    table = Episodes(found.setting.units)
     batch = table.draw(parse_law(rival), np.random.default_rng(1), 200)
     (ours,) = evaluate([found.deciding], Fitted(batch, found.fitted.null))
     assert ratios.mean() > 5

@@ -16,6 +16,9 @@ from gofdist.study.validation import load_design
 from tests.runner.harness import assert_same_values, snapshot
 from tests.support import SMALL_SPEC, cli, cli_rows, simulate, write_spec
 
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:Warp speed only", "ignore:at alpha = .* fewer than 10"
+)
 TINY = {"n": [10], "observed": [0.8], "statistics": ["ad"], "alternatives": [], "replications": 100}
 GROWN = TINY | {"n": [8, 10], "statistics": ["ks", "ad"], "alternatives": ["gamma(2)"]}
 
@@ -136,8 +139,6 @@ KILLER = """
 import itertools, os, shutil, signal, sys
 from gofdist.store import Store, arrays
 from gofdist.study.validation import load_design
-
-pytestmark = pytest.mark.filterwarnings("ignore:Warp speed only", "ignore:at alpha = .* fewer than 10")
 
 def dying(write):
     def counted(*arguments):

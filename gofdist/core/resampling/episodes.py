@@ -1,7 +1,8 @@
 """A sample with inspections as the spans between them, so that no age of inspection is invented.
 
-A unit that starts a span alive fails in it or not, whatever came before. A failure stands for the
-units that it took, by the fit, to give one in its span. Of very many, some stand for the rest.
+A unit that starts a span alive fails in it or not, whatever came before. A file shows only the
+spans in which units failed. Each stands for as many units as it takes to give that failure, scaled
+so that the spans across any age hold the units that were known to be watched there.
 """
 
 from dataclasses import replace
@@ -16,40 +17,86 @@ from gofdist.core.samples.rows import Rows
 
 _SPANS = 3_000
 _MOST_UNITS, _SHORT = 1e12, 1e-4
+_RAKINGS = 12
 
 
 class Episodes(Resampler):
-    def __init__(self, sample: Rows, law: Law) -> None:
-        """`law` is the sample's fit."""
-        if once := bool((sample.failed == sample.left).all()):
-            spans = replace(sample, lower=sample.entry, upper=sample.times)
-        else:  # a unit's earlier visits are not on record, so only the failures show their spans
-            spans = sample.where(sample.failed)
-        order = np.argsort(spans.upper)
-        ranks = np.cumsum(spans.count[order])
-        cuts = np.unique(np.rint(ranks[-1] * crowded_at_ends(_SPANS)))
-        chosen = spans.where(order[np.searchsorted(ranks, (cuts[1:] + cuts[:-1]) / 2)])
-        # A failure that was seen is one in a very short span.
-        short = _SHORT * np.minimum(abs(chosen.upper), np.ptp(sample.times)) + 1e-300
-        self._lower, self._upper = chosen.lower, chosen.upper + np.where(chosen.exact, short, 0)
-        # A spline's knots depend on whether units were inspected before, so that stays visible.
-        self._starts = np.maximum(self._lower - 1e-12 * abs(self._lower), chosen.entry)
-        with np.errstate(divide="ignore"):
-            units = np.diff(cuts) / (1.0 if once else self._chances(law))
-        self._units = np.fmin(units, _MOST_UNITS)
-        self._n, self.rows = int(sample.count.sum()), 2 * len(self._units)
-
-    def _chances(self, law: Law) -> Floats:
-        at_start = np.where(self._starts > -np.inf, law.log_sf(self._starts), 0.0)
-        return np.asarray(np.fmin(-np.expm1(law.log_sf(self._upper) - at_start), 1).clip(0))
+    def __init__(self, sample: Rows) -> None:
+        sample = Rows(sample.entry, sample.lower, sample.upper, sample.count)
+        self._sample, self._once = sample, bool((sample.failed == sample.left).all())
+        if self._once:
+            self._shown = _some(replace(sample, lower=sample.entry, upper=sample.times))
+        else:
+            shown = _some(sample.where(sample.failed))
+            # A failure that was seen is one in a very short span.
+            short = _SHORT * np.minimum(abs(shown.upper), np.ptp(sample.times)) + 1e-300
+            self._shown = replace(shown, upper=shown.upper + np.where(shown.exact, short, 0))
+        self.rows = 2 * len(self._shown.count)
+        self._last: tuple[Law, Rows] | None = None
 
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> RowBatch:
-        units = (self._units + rng.random((size, len(self._units)))).astype(np.int64)
-        failures = rng.binomial(units, self._chances(law))
+        if (last := self._last) is None or last[0] is not law:
+            last = self._last = law, self._shown if self._once else self._spans(law)
+        spans = last[1]
+        units = (spans.count + rng.random((size, len(spans.count)))).astype(np.int64)
+        failures = rng.binomial(units, _chances(spans, law))
+        # A spline's knots depend on whether units were inspected before, so that stays visible.
+        starts = np.maximum(spans.lower - 1e-12 * abs(spans.lower), spans.entry)
         rows = Rows(
-            entry=np.tile(self._starts, 2),
-            lower=np.append(self._lower, self._upper),
-            upper=np.append(self._upper, np.full_like(self._upper, np.inf)),
+            entry=np.tile(starts, 2),
+            lower=np.append(spans.lower, spans.upper),
+            upper=np.append(spans.upper, np.full_like(spans.upper, np.inf)),
             count=np.hstack([failures, units - failures]).T,
         )
-        return RowBatch.of(self._n, rows)
+        return RowBatch.of(int(self._sample.count.sum()), rows)
+
+    def _spans(self, law: Law) -> Rows:
+        """With the units that start each."""
+        shown, sample = self._shown, self._sample
+        spans = replace(shown, count=np.minimum(shown.count / _chances(shown, law), _MOST_UNITS))
+        if sample.exact.any():  # how many units were watched all along is not known
+            return spans
+        # No failure shows the spans before the first or after the last, but visits there do.
+        first, last = spans.upper.min(), spans.upper.max()
+        early = spans.where(~spans.left & (spans.lower < first))
+        late = _some(sample.where(sample.lower > np.maximum(last, sample.entry)))
+        spans = spans.followed_by(replace(early, lower=early.entry, upper=early.lower))
+        since = np.maximum(last, late.entry)
+        return _raked(spans.followed_by(replace(late, lower=since, upper=late.lower)), sample)
+
+
+def _some(spans: Rows) -> Rows:
+    """Of very many spans, some stand for their neighbours."""
+    if len(spans.count) <= _SPANS:
+        return spans
+    order = np.argsort(spans.times)
+    ranks = np.cumsum(spans.count[order])
+    cuts = np.unique(np.rint(ranks[-1] * crowded_at_ends(_SPANS)))
+    chosen = spans.where(order[np.searchsorted(ranks, (cuts[1:] + cuts[:-1]) / 2)])
+    return replace(chosen, count=np.diff(cuts))
+
+
+def _chances(spans: Rows, law: Law) -> Floats:
+    at_start = np.where(spans.lower > -np.inf, law.log_sf(spans.lower), 0.0)
+    return np.asarray(np.fmin(-np.expm1(law.log_sf(spans.upper) - at_start), 1).clip(1e-300))
+
+
+def _raked(spans: Rows, sample: Rows) -> Rows:
+    """Scales each span, again and again, by the mean shortfall of units at the ages within it."""
+    ages = np.union1d(spans.lower, spans.upper)
+
+    def across(opens: Floats, closes: Floats, count: Floats) -> Floats:
+        """The units just after each age."""
+        ends = (np.bincount(ages.searchsorted(x), count, len(ages) + 1) for x in (opens, closes))
+        return np.cumsum(np.subtract(*ends)[:-1], dtype=float)
+
+    watched, count = across(sample.entry, sample.times, sample.count), spans.count
+    first, last = ages.searchsorted(spans.lower), ages.searchsorted(spans.upper)
+    for _ in range(_RAKINGS):
+        held = across(spans.lower, spans.upper, count)
+        shortfall = np.append(0.0, np.cumsum(watched * np.log((watched + 0.1) / (held + 0.1))))
+        weight = np.append(0.0, np.cumsum(watched))
+        count = count * np.exp(
+            (shortfall[last] - shortfall[first]) / (weight[last] - weight[first])
+        )
+    return replace(spans, count=count)

@@ -71,12 +71,12 @@ def _text_panel(panel: Panel, *, framed: bool) -> str:
     head, *body = ("  ".join(row) for row in zip(*columns, strict=True))
     width = _width(head)
     lines = [printable(panel.caption)] if panel.caption else []
-    frame = ["=" * width] if framed else []
+    frame, rule = (["=" * width], ["-" * width]) if framed else ([], [])
     lines += frame
     if panel.spanner:
         indent = sum(_width(column[0]) + 2 for column in columns[: panel.stubs])
         lines.append(" " * indent + printable(panel.spanner).center(width - indent))
-    lines += [head, "-" * width, *body, *frame]
+    lines += [head, *rule, *body, *frame]
     return "\n".join(line.rstrip() for line in lines)
 
 

@@ -62,7 +62,7 @@ class Table:
     legend: Sequence[str] = ()
     """Notes that explain the panels' other marks, and so mean nothing beside CSV or JSON."""
     continues: bool = False
-    """Whether it goes on from other text: after an empty line, and with no frame of its own."""
+    """Whether it goes on from other text: after an empty line, and with no rules."""
 
     def footnotes(self, mark: str = "Bold") -> list[str]:
         marked = any(entry.bold for panel in self.panels for row in panel.rows for entry in row)

@@ -121,7 +121,7 @@ def _doubts(assessment: Assessment) -> list[str]:
     if assessment.rounded_survivors_acquit:
         sentences.append(
             "Survivors are taken to have lasted just as long as recorded. If their times are "
-            "rounded too, the model is not rejected: give each the middle of its step."
+            "rounded too, that alone may explain the rejection: give each the middle of its step."
         )
     return sentences
 
@@ -158,7 +158,7 @@ def _ranked(assessments: Sequence[Assessment]) -> str:
             f"verdict: state it, with {option('resolution')} and {option('rounded')}."
         )
     if spared := [a for a in assessments if a.rounded_survivors_acquit]:
-        text += f" Not rejected if survivors' times are rounded too: {named(spared)}."
+        text += f" Perhaps rejected only because survivors' times are rounded too: {named(spared)}."
     return text
 
 

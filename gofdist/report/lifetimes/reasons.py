@@ -16,7 +16,7 @@ _MOST_NAMED = 4
 def reason(assessment: Assessment, subject: str = "It") -> str:
     if not assessment.rejected:
         return _caveat(assessment, subject)
-    where = f"{subject} misses in no one span of ages by more than chance could."
+    where = "No span of ages stands out." if subject == "It" else f"{subject} is rejected."
     if misfit := assessment.clear_misfit:
         where = f"{subject} misses most with {_count(assessment, misfit)}."
     return f"{where} The estimates rest on this rejected model, so do not rely on them."

@@ -163,7 +163,7 @@ def account(results: Findings) -> list[str]:
             detailed.append(each)
         facts += filter(None, [unwatched_line(own[0])])
         lines += [f"{sample.label}. {' '.join(facts)}"] if sample.group else facts
-    return [*lines, *filter(None, [" ".join(interval_notes(detailed))])]
+    return [*lines[:-1], " ".join([lines[-1], *interval_notes(detailed)])]
 
 
 def _sample(assessment: Assessment) -> str:

@@ -31,13 +31,30 @@ def test_counting_the_units_of_random_censoring_is_the_same_bootstrap_as_listing
 
 
 @pytest.mark.parametrize("design", ["scheduled", "late-visits", "mixed"])
-def test_episodes_invent_no_age_and_expect_the_failures_that_were_seen(design):
+def test_episodes_invent_no_age_and_hold_the_units_that_were_at_risk(design):
     rng = np.random.default_rng(2)
     given = DESIGNS[design](LIFETIMES["weibull"], rng, 150)
     units = Lifetimes.of(given["lower"], given["upper"], entry=given.get("entry")).merged()
-    batch = Episodes(units, LAW).draw(LAW, rng, 400)
+    batch = Episodes(units).draw(LAW, rng, 400)
     rows = batch.rows()
     ages = np.unique(np.concatenate([rows.lower[rows.count > 0], rows.upper[rows.count > 0]]))
-    nearest = abs(ages[np.isfinite(ages), None] / units.inspections - 1).min(axis=1)
+    real = np.append(units.inspections, units.entry[units.late])
+    nearest = abs(ages[np.isfinite(ages), None] / real - 1).min(axis=1)
     assert nearest.max() < (2e-4 if design == "mixed" else 1e-12)
-    assert abs(batch.failures.mean() - units.failures) < 3.5 * batch.failures.std() / 20
+    for age in () if design == "mixed" else (0.3, 0.6, 1.0):
+        drawn = (rows.count * ((rows.entry <= age) & (age < rows.times))).sum(axis=0).mean()
+        known = units.count[(units.entry <= age) & (age < units.times)].sum()
+        assert drawn == pytest.approx(known, rel=0.1)
+    assert abs(batch.failures.mean() - units.failures) < 2 * units.failures**0.5
+
+
+def test_episodes_keep_visits_at_which_nobody_was_found_failed():
+    lower, upper = np.array([1.0, 2, 4]), np.array([2, 3, np.inf])
+    units = Lifetimes.of(lower, upper, count=np.array([10, 10, 80]))
+    rows = (
+        Episodes(units)
+        .draw(parse_law("exponential(scale=10)"), np.random.default_rng(3), 2000)
+        .rows()
+    )
+    failures = [(rows.count * (rows.upper == age)).sum(axis=0).mean() for age in (1, 2, 3, 4)]
+    assert failures == pytest.approx(np.array([100, 100, 90, 80]) * -np.expm1(-0.1), rel=0.03)

@@ -17,10 +17,9 @@ from gofdist.report.studies.study_report import study_report
 from gofdist.study.validation import load_design
 from tests.support import SMALL_SPEC, cli, require_program, simulate
 
+pytestmark = pytest.mark.filterwarnings("ignore:at alpha = .* fewer than 10")
 PLUGIN = """
 import gofdist
-
-pytestmark = pytest.mark.filterwarnings("ignore:at alpha = .* fewer than 10")
 
 @gofdist.statistic(schemes=["type2"])
 def last(samples):

@@ -36,4 +36,4 @@ class Mixed(Scheme):
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
         if (units.bounded == units.left).all():
             return Watches(units, AtLimits(units))
-        return Episodes(units, law)
+        return Episodes(units)

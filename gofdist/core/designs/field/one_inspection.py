@@ -43,4 +43,4 @@ class OneInspection(Timetabled):
         return InspectionTable(units)
 
     def stand_in(self, units: Lifetimes, law: Law) -> Resampler:
-        return Episodes(units, law)
+        return Episodes(units)

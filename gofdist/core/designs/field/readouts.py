@@ -64,4 +64,4 @@ class Readouts(Timetabled):
         return ReadoutTable(units, units.inspections)
 
     def stand_in(self, units: Lifetimes, law: Law) -> Resampler:
-        return Episodes(units, law)
+        return Episodes(units)

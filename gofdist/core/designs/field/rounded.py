@@ -109,7 +109,7 @@ class Rounded(Scheme):
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
         """`units` are as recorded, and `batch` holds their intervals."""
         if (units.bounded != units.left).any():
-            return Episodes(batch.rows().samples(0), law)
+            return Episodes(batch.rows().samples(0))
         record = partial(self.cells.record, AtLimits(units) if units.left.any() else exactly)
         if not units.right_censored:
             return Watches(units, record)

@@ -64,4 +64,4 @@ class Visits(Timetabled):
         )
 
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
-        return Episodes(units, law)
+        return Episodes(units)

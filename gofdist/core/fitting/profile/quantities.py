@@ -36,6 +36,7 @@ class Quantity(NamedTuple):
         body = np.where(span > 0, span * (_WIDTHS @ (lives * np.exp(-span * _NODES))), 0)
         # Far out, life grows at most exponentially in the hazard. At a rate of 1 it has no mean.
         growth = np.log(abs(lives[-1] / lives[-3])) / (span * (_NODES[-1] - _NODES[-3]))
-        beyond = np.where(growth < 1, lives[-1] / (1 - growth), np.inf)
+        last = lives[-1] * np.exp(growth * span * (1 - _NODES[-1]))
+        beyond = np.where(growth < 1, last / (1 - growth), np.inf)
         beyond = np.minimum(np.where(hazard > span, beyond, np.inf), self.at - start)
         return np.asarray(body + np.exp(-span) * beyond)
