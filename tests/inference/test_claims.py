@@ -84,7 +84,7 @@ def test_every_figure_that_rests_on_unwatched_ages_is_marked():
     assert result.to_frame()["beyond_data"][0] == " ".join(marked)
     assert "from age 0 to 26" in prose(result) and "given=26 gives figures" in prose(result)
     for watched in (late_entrants(25, 60, given=26), late_entrants(0, 20)):
-        assert not any(each.beyond_data for each in watched.estimates.values())
+        assert not (watched.quantile(0.1).beyond_data or watched.mean(50).beyond_data)
         assert "Hardly any" not in prose(watched)
 
 

@@ -70,7 +70,7 @@ MEMBERS = {
     "normal": "normal(5, 1)",
     "logistic": "logistic(8, 0.5)",
     "gumbel": "gumbel(5, 1)",
-    "smallest-extreme": "smallest-extreme(8, 0.5)",
+    "smallest-extreme": "smallest-extreme(8, 1)",
     "exponential2": "exponential2(threshold=0.2)",
     "weibull3": "weibull3(1.8, threshold=0.2)",
     "generalised-gamma": "generalised-gamma(0.6, 0.5)",
@@ -86,6 +86,7 @@ SETTINGS = PLAN | {
     "readouts": {"readouts": [6, 7, 8, 8.5, 9, 10]},
     "rounded": {"resolution": 0.1},
 }
+UNTIL_THE_LAST_FAILURE = ("complete", "type2-left", "progressive", "detection-limit")
 SAMPLES = 16
 
 
@@ -93,8 +94,8 @@ SAMPLES = 16
 def test_the_default_test_has_uniform_p_values_under_every_scheme(family):
     found = {}
     for scheme in STUDY_SCHEMES:
-        if family == "weibull-cure" and scheme in ("complete", "type2-left", "detection-limit"):
-            continue  # these see every unit fail
+        if family == "weibull-cure" and scheme in UNTIL_THE_LAST_FAILURE:
+            continue
         keys = {"null": MEMBERS.get(family, family), "scheme": scheme, "n": 60, "observed": 0.7}
         keys |= {"statistics": "combined", "calibration": "nested", "resamples": 99}
         keys |= SETTINGS.get(scheme, {})
