@@ -7,7 +7,7 @@ import numpy as np
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.designs.timetable import UNIFORM, Timetabled, share_before
 from gofdist.core.laws import Law
-from gofdist.core.resampling.large.episodes import Episodes
+from gofdist.core.resampling.episodes import Episodes
 from gofdist.core.resampling.resampler import Resampler
 from gofdist.core.resampling.tables import InspectionTable
 from gofdist.core.samples.batch import Batch
@@ -43,4 +43,4 @@ class OneInspection(Timetabled):
         return InspectionTable(units)
 
     def stand_in(self, units: Lifetimes, law: Law) -> Resampler:
-        return Episodes(units, law)
+        return Episodes(units)
