@@ -22,8 +22,8 @@ from gofdist.runner.clusters.connection import Connection, threads_of
 _WORKERS = 256
 _SAMPLE_SECONDS = 1e-3
 """A block then takes 4 s, as one of built-in statistics does at most."""
-_LONG_SAMPLE_SECONDS, _LONG_BLOCK = 2.8e-4, 65_536
-"""Such a block takes 18 s, which is near the most, and needs several turns."""
+_LONG_BLOCK = 16_384
+"""It takes 16 s, which is near the most, and needs several turns."""
 _SETTLING_SECONDS, _MEASURED_SECONDS = 25, 60
 
 
@@ -122,14 +122,15 @@ def _shared() -> Iterator[list[str]]:
 
 
 def _restarted() -> Iterator[list[str]]:
-    write_plugin(_LONG_SAMPLE_SECONDS)
+    write_plugin(_SAMPLE_SECONDS)
     with _cluster(_WORKERS) as (scheduler, address):
         keys = {"scheduler": address, "plugins": "sleepy.py"}
-        jobs = [gofdist.submit(_spec(n, _LONG_BLOCK, 3000), str(n), **keys) for n in (3, 4)]
-        yield _watch("256 workers, 2 jobs with blocks of 18 s", scheduler, _WORKERS)
+        jobs = [gofdist.submit(_spec(n, _LONG_BLOCK, 2500), str(n), **keys) for n in (3, 4)]
+        assert all(gofdist.open(str(n)).store.block >= _LONG_BLOCK for n in (3, 4))
+        yield _watch("256 workers, 2 jobs with blocks of 16 s", scheduler, _WORKERS)
     computed = sum(count for *_, count in _sleeps())
     stored = sum(job.status().replications for job in jobs)
-    lost = (computed - stored) * _LONG_SAMPLE_SECONDS / _WORKERS
+    lost = (computed - stored) * _SAMPLE_SECONDS / _WORKERS
     with _cluster(_WORKERS) as (scheduler, address):
         name = f"The same, resumed after a kill that lost {lost:.1f} s of each worker's work"
         yield _watch(name, scheduler, _WORKERS)
