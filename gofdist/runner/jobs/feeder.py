@@ -35,6 +35,10 @@ _MOST_COPIES = 3
 _TURNS_REMEMBERED = 16
 
 
+class LostError(JobError):
+    """The scheduler no longer has the job's tasks, or cannot be reached."""
+
+
 @dataclass(eq=False)
 class _Flight:
     """A task that has been sent, perhaps more than once. The first copy to end counts."""
@@ -111,7 +115,7 @@ class Feeder:
             except Exception as error:
                 if self._client.status == "running" and not isinstance(error, OSError):
                     raise
-                raise JobError(f"the scheduler was lost. {KEPT}") from None
+                raise LostError(f"the scheduler was lost. {KEPT}") from None
             self._tracker.count()
             self._collect(backlog)
             on_change()
@@ -267,7 +271,7 @@ class Feeder:
     def _retry(self, flight: _Flight, future: "Future[Any]") -> None:
         """Raises an error unless the fault may be that of the worker alone."""
         if future.status != "error":
-            raise JobError(f"the scheduler was lost or restarted, or dropped the tasks. {KEPT}")
+            raise LostError(f"the scheduler was lost or restarted, or dropped the tasks. {KEPT}")
         error = future.exception()
         if isinstance(error, KilledWorker):
             raise JobError(

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +17,7 @@ from gofdist.errors import JobError
 from gofdist.runner.clusters.connection import run_on_each
 from gofdist.runner.clusters.survey import Worker, survey
 from gofdist.runner.jobs.docket import Docket, Entry
-from gofdist.runner.jobs.feeder import Feeder
+from gofdist.runner.jobs.feeder import Feeder, LostError
 from gofdist.runner.jobs.rounds import Rounds
 from gofdist.runner.jobs.status import Status, job_status
 from gofdist.runner.jobs.tasks import work_seconds
@@ -170,14 +170,32 @@ def _carry_out(scheduler: Scheduler, order: Order, tracker: Tracker, docket: Doc
         # An error goes into the record, which `status` and `jobs` show.
         with suppress(Exception), tracker.reporting(report, submitted=True):
             try:
-                reporter.client = client_of(scheduler)
-                _feed(reporter.client, order, tracker)
+                _feed_anew_if_lost(scheduler, order, tracker, reporter)
             finally:
                 if docket and not will_be_resumed():
                     docket.drop(tracker.record().id)
     finally:
         if reporter.client is not None:
             reporter.client.close()
+
+
+def _feed_anew_if_lost(
+    scheduler: Scheduler, order: Order, tracker: Tracker, reporter: "_Reporter"
+) -> None:
+    """Dask drops a client's tasks if its link breaks, or if anyone restarts the workers."""
+    reporter.client, done = client_of(scheduler), None
+    while True:
+        try:
+            return _feed(reporter.client, order, tracker)
+        except LostError:
+            before, done = done, tracker.progress().replications
+            if scheduler.status.name != "running" or done == before:
+                raise
+        reporter.client.close()
+        reporter.client = client_of(scheduler)
+        missing = list(_read_ledger(order.store, reporter.client, tracker).missing())
+        order = replace(order, rounds=replace(order.rounds, missing=missing))
+        tracker.expect(sum(w.replications for w in missing), work_seconds(order.store, missing))
 
 
 def _feed(client: Client, order: Order, tracker: Tracker) -> None:

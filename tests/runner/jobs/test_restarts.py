@@ -63,6 +63,18 @@ def test_a_cluster_resumes_its_jobs_but_for_those_that_were_cancelled(study, tmp
     assert "late.zarr: it was cancelled" in said and "deleted.zarr: its store is gone" in said
 
 
+def test_a_job_goes_on_if_its_link_to_its_own_scheduler_breaks(client, study):
+    scheduler = client.cluster.scheduler
+    study.submit(client)
+    study.held()
+    [link] = {wanting.client_key for t in list(scheduler.tasks.values()) for wanting in t.who_wants}
+    scheduler.loop.add_callback(scheduler.client_comms[link].abort)
+    until(lambda: link not in scheduler.clients or not scheduler.clients[link].wants_what)
+    study.open()
+    study.status("--wait")
+    study.assert_undisturbed()
+
+
 def entry(job):
     plugin = Plugin("mine.py", "mine", (("mine.py", bytes(range(256))),))
     return Entry(job, "/study.zarr", "identity", (plugin,), Terms(2, 8, 0.5))
