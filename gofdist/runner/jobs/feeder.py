@@ -78,6 +78,7 @@ class Feeder:
         self._flights: set[_Flight] = set()
         self._by_key: dict[Any, _Flight] = {}
         self._again: list[_Flight] = []
+        self._spent: list[Future[Any]] = []
         self._long = self._bytes = 0
         self._endings = Endings(client)
         self._modelled: dict[Any, float] = {}
@@ -100,6 +101,7 @@ class Feeder:
                 survey(self._client, self._name)
         for flight in list(self._flights):
             self._land(flight)
+        self._release()
 
     def feed(self, backlog: Backlog, on_change: Callable[[], None] = lambda: None) -> None:
         """Returns when all of it has run."""
@@ -121,6 +123,7 @@ class Feeder:
             on_change()
 
     def _look(self, backlog: Backlog) -> None:
+        self._release()
         tracker, terms = self._tracker, self._tracker.terms
         wanted = 1 + int(self._pace.value * tracker.seconds_unspent / _CLAIMED_SECONDS)
         if not backlog or self._hindrances.store_is_out:
@@ -233,7 +236,12 @@ class Feeder:
         self._long, self._bytes = self._long - flight.long, self._bytes - len(flight.call)
         for future in flight.copies:
             del self._by_key[future.key]
-            future.release()
+        self._spent += flight.copies
+
+    def _release(self) -> None:
+        """Together: a busy scheduler reads a client's messages slowly, however small they are."""
+        while self._spent:
+            self._spent.pop().release()
 
     def _collect(self, backlog: Backlog) -> None:
         for future, content in self._endings.take(_PATIENCE_SECONDS):

@@ -144,7 +144,7 @@ def test_a_vast_job_shows_the_scheduler_only_a_window(cluster, study):
     with Connection(cluster.address).client() as client:
         until(lambda: client.run_on_scheduler(seen)[1] >= 40)
         until(lambda: study.status()["workers"])
-        assert client.run_on_scheduler(seen)[0] <= 48 < 41 * 150
+        until(lambda: client.run_on_scheduler(seen)[0] <= 48)  # of 41 × 150
     cli("cancel", study.store)
 
 
