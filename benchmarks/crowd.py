@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
@@ -40,8 +40,8 @@ def _usual_limit() -> None:
 
 
 @contextmanager
-def _cluster(workers: int) -> Iterator[tuple[psutil.Process, str]]:
-    """It ends by being killed."""
+def _cluster(workers: int, jobs: Iterable[int] = ()) -> Iterator[tuple[psutil.Process, str]]:
+    """The `jobs` are there before the workers. It ends by being killed."""
     Path("cluster.toml").write_text("workers = 0\nport = 0")
     command = [sys.executable, "-m", "gofdist", "cluster", "cluster.toml"]
     with (
@@ -52,6 +52,8 @@ def _cluster(workers: int) -> Iterator[tuple[psutil.Process, str]]:
     ):
         try:
             address = process.stdout.readline().strip()
+            for n in jobs:
+                _submit(address, n)
             with sleepers(address, workers):
                 with Connection(address).client() as client:
                     while threads_of(client) < workers:
@@ -84,8 +86,10 @@ def _cpu_seconds(scheduler: psutil.Process) -> np.ndarray:
     return np.array([spent[scheduler], sum(spent.values()), sum(machine) - machine.idle])
 
 
-def _watch(name: str, scheduler: psutil.Process, workers: int) -> list[str]:
-    time.sleep(_SETTLING_SECONDS)
+def _watch(
+    name: str, scheduler: psutil.Process, workers: int, settling: float = _SETTLING_SECONDS
+) -> list[str]:
+    time.sleep(settling)
     began, before = time.time(), _cpu_seconds(scheduler)
     time.sleep(_MEASURED_SECONDS)
     ended = time.time()
@@ -111,14 +115,19 @@ def _submit(address: str, n: int, **terms: Any) -> gofdist.Job:
     return gofdist.submit(spec, f"{n}.zarr", scheduler=address, plugins="sleepy.py", **terms)
 
 
-def _shared() -> Iterator[list[str]]:
+def _alone() -> Iterator[list[str]]:
     write_plugin(_SAMPLE_SECONDS)
     with _cluster(_WORKERS) as (scheduler, address):
         _submit(address, 3)
         yield _watch("256 workers, 1 job", scheduler, _WORKERS)
-        for n in range(4, 11):
-            _submit(address, n)
+
+
+def _shared() -> Iterator[list[str]]:
+    write_plugin(_SAMPLE_SECONDS)
+    with _cluster(_WORKERS, jobs=range(3, 11)) as (scheduler, _):
         yield _watch("256 workers, 8 jobs", scheduler, _WORKERS)
+        for _ in range(2):
+            yield _watch("The next minute", scheduler, _WORKERS, settling=0)
 
 
 def _restarted() -> Iterator[list[str]]:
@@ -174,6 +183,6 @@ def main() -> None:
     os.environ["XDG_STATE_HOME"] = str(Path("state").absolute())
     header = ["What", "Busy", "Shares", "Largest to smallest", "Scheduler's CPU", "Its files"]
     header += ["Cores: the benchmark's", "Other programs'"]
-    rows = (row for part in (_shared, _restarted, _unequal) for row in _apart(part))
+    rows = (row for part in (_alone, _shared, _restarted, _unequal) for row in _apart(part))
     print_table("Sleeping workers: a minute each", header, rows)
     print_table("A short job: one run", ["What", "Found"], [_short_job()])
