@@ -96,7 +96,7 @@ def test_the_default_test_has_uniform_p_values_under_every_scheme(family):
     for scheme in STUDY_SCHEMES:
         if family == "weibull-cure" and scheme in UNTIL_THE_LAST_FAILURE:
             continue
-        keys = {"null": MEMBERS.get(family, family), "scheme": scheme, "n": 60, "observed": 0.7}
+        keys = {"null": MEMBERS.get(family, family), "scheme": scheme, "n": 60, "observed": 0.6}
         keys |= {"statistics": "combined", "calibration": "nested", "resamples": 99}
         keys |= SETTINGS.get(scheme, {})
         design = load_design({key: value for key, value in keys.items() if value is not None})

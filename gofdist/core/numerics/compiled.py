@@ -14,6 +14,7 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 # Of the fast-math flags only fused multiply-add is safe: NaN marks an undefined replication.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS["no_cfunc_wrapper"] = True  # C never calls a kernel, and each wrapper takes time to build
 _SUM_OPTIONS = _OPTIONS | {"fastmath": {"contract", "reassoc"}}
 
 

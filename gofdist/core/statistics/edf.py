@@ -45,7 +45,9 @@ def _mirror(at: Probabilities) -> Probabilities:
 
 def _extremes(fitted: Fitted) -> Floats:
     times, end = fitted.shared(_observed_range)
-    return _largest_gaps(times.cdf, fitted.batch.edf, end.cdf)
+    above, below = gaps = np.zeros((2, fitted.batch.size))
+    _fill_gaps(times.cdf, fitted.batch.edf, end.cdf, above, below)
+    return gaps
 
 
 @declare(
@@ -107,17 +109,14 @@ def watson(fitted: Fitted) -> Floats:
 
 
 @compiled
-def _largest_gaps(z: Floats, edf: Floats, p: Floats) -> Floats:
+def _fill_gaps(z: Floats, edf: Floats, p: Floats, above: Floats, below: Floats) -> None:
     rows, size = z.shape
-    gaps = np.zeros((2, size))
-    above, below = gaps[0], gaps[1]
     for b in range(size):
         below[b] = max(p[b] - edf[rows, b], 0.0)
     for i in range(rows):
         for b in range(size):
             above[b] = max(above[b], edf[i + 1, b] - z[i, b])
             below[b] = max(below[b], z[i, b] - edf[i, b])
-    return gaps
 
 
 @compiled

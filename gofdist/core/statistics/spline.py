@@ -70,7 +70,8 @@ def _place_knots(placed: _Placed, inner: int) -> Floats:
     """A row for each sample: at the least and greatest failure and the quantiles between; evenly,
     where those tie. If all failures lie in one interval, the outer knots are at the outermost
     bounds instead."""
-    knots = _quantiles(placed.standing, placed.ranks, inner + 1)
+    knots = np.full((placed.ranks.shape[1], inner + 2), np.nan)
+    _fill_quantiles(placed.standing, placed.ranks, knots)
     tied = np.flatnonzero(knots[:, 0] == knots[:, -1])
     own = placed.eta.samples(tied)
     unseen = ~((own.count > 0) & own.failed & own.exact).any(axis=0)
@@ -83,10 +84,9 @@ def _place_knots(placed: _Placed, inner: int) -> Floats:
 
 
 @compiled
-def _quantiles(values: Floats, ranks: Floats, parts: int) -> Floats:
+def _fill_quantiles(values: Floats, ranks: Floats, found: Floats) -> None:
     """The least value, the greatest, and those that divide the ranks into equal parts."""
-    rows, size = values.shape
-    found = np.full((size, parts + 1), np.nan)
+    (rows, size), parts = values.shape, found.shape[1] - 1
     for b in range(size):
         low = 0
         for k in range(parts + 1 if ranks[-1, b] > 0 else 0):
@@ -98,4 +98,3 @@ def _quantiles(values: Floats, ranks: Floats, parts: int) -> Floats:
                 high += 1
             rise = values[high, b] - values[low, b]
             found[b, k] = values[low, b] + (wanted - np.floor(wanted)) * rise
-    return found

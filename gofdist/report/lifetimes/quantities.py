@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.fitting.profile.quantities import Quantity
+from gofdist.core.numerics.uncompiled import without_compiling
 from gofdist.inference.assessment import Assessment
 from gofdist.inference.diagnostics.estimates import Estimate, quantile_name, unwatched
 from gofdist.inference.user_data import UserData
@@ -34,7 +36,7 @@ def listed(names: Sequence[str]) -> str:
 
 def life_under(fitted: Fitted, quantity: Quantity) -> float:
     with np.errstate(all="ignore"):
-        return float(quantity.of(fitted.first_law)[0])
+        return float(without_compiling(partial(quantity.of, fitted.first_law))[0])
 
 
 def in_unit(sample: UserData, text: str) -> str:

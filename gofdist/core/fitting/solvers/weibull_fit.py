@@ -30,8 +30,9 @@ def fit(times: Floats, failed: Floats, right: Floats) -> Floats:
 def _centre(y: Floats, failed: Floats, units: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Shifts y to end at 0, so that no power overflows. Gives the shift, d, ȳ and a first shape."""
     rows, size = y.shape
-    top = np.full(size, -np.inf)
-    failures, mean, square = np.zeros(size), np.zeros(size), np.zeros(size)
+    top, failures, mean, square = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
+    for b in range(size):
+        top[b] = -np.inf
     for i in range(rows):
         for b in range(size):
             top[b] = max(top[b], y[i, b] if units[i, b] > 0 else -np.inf)
