@@ -7,6 +7,7 @@ import time
 import warnings
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -98,6 +99,7 @@ INTERVAL_CASES = (
 BAND_CASES = (
     *(f"weibull,{plan}" for plan in ("complete", "type2", "heavy", "readouts", "late-entry")),
     "lognormal,visits",
+    "weibull,scheduled",
     "lognormal,detection-limits",
 )
 RANKING_CASES = ("lognormal,complete", "weibull,complete", "gamma,random", "exponential,type1")
@@ -194,6 +196,24 @@ def named_spans(case: str, plan: str, failures: int, count: int) -> tuple[dict[s
     return dict(zip(("named", "chance"), np.mean(found, axis=0).tolist(), strict=True)), len(found)
 
 
+def booked(truth: str, days: str, failures: int, count: int) -> tuple[dict[str, float], int]:
+    """Failures of a true model are booked on the days, such as 7/14/21, that found them."""
+    ages, law, found = np.array(days.split("/"), float), TRUTHS[truth], []
+    scale, rng = 0.8 * ages[-1], np.random.default_rng(failures)
+    for seed in range(count):
+        lives = scale * law.draw(rng, round(failures / law.law.cdf(1 / 0.8)))
+        sample = ages.take(ages.searchsorted(lives), mode="clip"), lives <= ages[-1]
+        options = {"null": truth, "seed": seed, "replications": 199, "statistics": "combined"}
+        with warnings.catch_warnings(action="ignore"), suppress(InputError):
+            taken, mended = (test(*sample, inspections=how, **options) for how in (None, "listed"))
+            untold = taken.rejected and not (
+                mended.rejected or taken._assessment.inspections_reverse
+            )
+            found.append([taken.rejected, mended.rejected, untold])
+    names = ("rejected as exact", "as inspections", "reversal untold")
+    return dict(zip(names, np.mean(found, axis=0).tolist(), strict=True)), len(found)
+
+
 def band_coverage(null: str, plan: str, failures: int, count: int) -> tuple[dict[str, float], int]:
     """The share of figures in which the curve, as drawn, never leaves the band."""
     truth, hits = TRUTHS[null], []
@@ -262,6 +282,7 @@ _coverage_command("intervals", interval_coverage, INTERVAL_CASES, 500)
 _coverage_command("remaining", partial(interval_coverage, given=GIVEN), INTERVAL_CASES, 500)
 _coverage_command("ranking", ranking, RANKING_CASES, 200)
 _coverage_command("spans", named_spans, SPAN_CASES, 500)
+_coverage_command("booked", booked, ("weibull,1/2/3/7/14/21/28", "weibull,3/7/8/15/24"), 300)
 _coverage_command("band", band_coverage, BAND_CASES, 200)
 
 

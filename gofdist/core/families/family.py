@@ -1,12 +1,13 @@
 """What every null family provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gofdist.core.fitting.likelihood import Likelihood, may_have_maximum
+from gofdist.core.fitting.profile.scales import Chart
 from gofdist.core.fitting.solvers.unit_terms import EXTREME
 from gofdist.core.laws import LAWS, Law, LawKind
 from gofdist.core.laws.catalogue import POSITIVE, REAL
@@ -28,14 +29,6 @@ class Probabilities(NamedTuple):
     cdf: Floats
     log_cdf: Floats
     log_sf: Floats
-
-
-class Chart(NamedTuple):
-    """Coordinates that have no ends, in which to search a family."""
-
-    start: Floats
-    parameters: Callable[[Floats], Floats]
-    """Of points, which have a row of coordinates each."""
 
 
 class Family(ABC):

@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gofdist.core.families.family import Chart, GeneralFit, Probabilities, from_hazard
+from gofdist.core.families.family import GeneralFit, Probabilities, from_hazard
+from gofdist.core.fitting.profile.scales import Chart
 from gofdist.core.fitting.solvers.model_fit import AS_IS, Problem, solve
 from gofdist.core.fitting.solvers.model_terms import GOMPERTZ
 from gofdist.core.fitting.solvers.starts import Sketch

@@ -11,7 +11,9 @@ import numpy as np
 
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats, crowded_at_ends
+from gofdist.core.resampling.recorders import AtVisits
 from gofdist.core.resampling.resampler import Resampler
+from gofdist.core.resampling.watches import Watches
 from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import Rows
 
@@ -49,6 +51,10 @@ class Episodes(Resampler):
             count=np.hstack([failures, units - failures]).T,
         )
         return RowBatch.of(int(self._sample.count.sum()), rows)
+
+    def unbroken(self) -> Resampler:
+        """It may pair visits as no unit had them, which would mislead a test but hardly a curve."""
+        return Watches(self._sample, AtVisits(self._sample))
 
     def _spans(self, law: Law) -> Rows:
         """With the units that start each."""

@@ -47,3 +47,36 @@ class AtReadouts:
         cell = np.searchsorted(self._bounds, failures.times)
         lower, upper = self._bounds[cell - 1], self._bounds[cell]
         return lower, np.where(upper < np.inf, np.minimum(upper, failures.ends), upper)
+
+
+class AtVisits:
+    """Visits fall independently, at ages at which some unit was really inspected.
+
+    A failure's interval shows a visit at each end, and none within. So the chance of a visit at an
+    age is the share of the intervals that reach it which end there. In a mixed sample a unit seen
+    to fail is watched all along, and so are survivors in like proportion.
+    """
+
+    def __init__(self, sample: Rows) -> None:
+        spans = sample.where(sample.bounded)
+        seen = sample.count[sample.exact].sum() / sample.count[sample.failed].sum()
+        self._watched = np.where(sample.failed, sample.exact, seen)
+        ages = np.union1d(spans.lower[~spans.left], spans.upper)
+        # An entry is no visit, so an interval from one reaches only the ages after it.
+        first = np.where(spans.left, np.nextafter(spans.lower, np.inf), spans.lower)
+        opening, revisited, closing = (
+            np.bincount(ages.searchsorted(bounds), spans.count * counted, len(ages))
+            for bounds, counted in ((first, True), (first, ~spans.left), (spans.upper, True))
+        )
+        chance = (revisited + closing) / (np.cumsum(opening - closing) + closing)
+        self._hazard = np.append(0.0, np.cumsum(-np.log1p(-np.minimum(chance, 1 - 1e-9))))
+        self._ages = np.concatenate([[-np.inf], ages, [np.inf]])
+
+    def __call__(self, failures: Failures, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        times = failures.times
+        reached = self._hazard[np.searchsorted(self._ages[1:], times)]
+        back, on = rng.standard_exponential((2, len(times)))
+        lower, upper = self._ages[np.searchsorted(self._hazard, [reached - back, reached + on])]
+        visited = rng.random(len(times)) >= self._watched[failures.row]
+        upper = np.minimum(upper, failures.ends)
+        return np.where(visited, lower, times), np.where(visited, upper, times)

@@ -18,3 +18,7 @@ class Resampler(ABC):
     def like(self, batch: Batch) -> Self:
         """The same for other samples of the same life test."""
         return self
+
+    def unbroken(self) -> "Resampler":
+        """One whose rows are whole lives, as a sample's own curve needs."""
+        return self

@@ -5,6 +5,7 @@ at each time. The band is as wide as the largest of these distances, in 95% of t
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,11 @@ class Band(NamedTuple):
 def simultaneous_band(setting: Setting) -> Band | None:
     """None if too few resamples can be fitted."""
     case, law, times = setting.cases[0], setting.law, _times(setting)
-    count = int(np.clip(_SECONDS / seconds(case, []), *_RESAMPLES))
+    count = int(
+        np.clip(
+            _SECONDS / seconds(replace(case, resampler=case.resampler.unbroken()), []), *_RESAMPLES
+        )
+    )
     from_first = setting.plan.mirrored and setting.plan.records == "times"
     with np.errstate(all="ignore"):
         gaps = np.array(
@@ -63,7 +68,8 @@ def simultaneous_band(setting: Setting) -> Band | None:
 def refitted(case: Case, count: int) -> Iterator[tuple[Rows, Law]]:
     """Samples of the fit, each with its own fit. Those that have none are left out."""
     family = case.fitted.null.family
-    for _, fitted in simulate(case.supposing(case.law), lambda b, _: case.refit(b), range(count)):
+    whole = replace(case.supposing(case.law), resampler=case.resampler.unbroken())
+    for _, fitted in simulate(whole, lambda b, _: case.refit(b), range(count)):
         rows = fitted.batch.rows()
         for b in np.flatnonzero(~fitted.unfitted & (fitted.batch.failures > 0)).tolist():
             sample = rows.samples(b)

@@ -5,17 +5,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from statistics import NormalDist
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gofdist.core.families.family import Chart
-from gofdist.core.families.fitted import Fitted
 from gofdist.core.fitting.likelihood import Likelihood
 from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.fitting.profile.region import Surface, extremes
-from gofdist.core.fitting.profile.scales import Scale
+from gofdist.core.fitting.profile.scales import Chart, Scale
 from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.samples.rows import Rows
+
+if TYPE_CHECKING:
+    from gofdist.core.families.fitted import Fitted
 
 _TIMES_AT_ONCE = 8_000
 _NEAR_BOUNDARY = 10.0
@@ -23,7 +25,7 @@ _NEAR_BOUNDARY = 10.0
 
 
 def profile_intervals(
-    fitted: Fitted, confidence: float, quantities: Sequence[Quantity] = ()
+    fitted: "Fitted", confidence: float, quantities: Sequence[Quantity] = ()
 ) -> Floats:
     """Rows of (low, high), for each free parameter and then each quantity. An end that the data do
     not bound is the end of the range."""
@@ -44,7 +46,7 @@ def profile_intervals(
     return ends
 
 
-def _blurred(fitted: Fitted, rows: Rows, chosen: Flags) -> Rows:
+def _blurred(fitted: "Fitted", rows: Rows, chosen: Flags) -> Rows:
     """With those failures left-censored: just one, unless a shape can give a pole there."""
     at, shaped = np.flatnonzero(chosen), bool(fitted.null.family.kind.shapes)
     moved = rows.count[at] if shaped else np.minimum(rows.count[at], at[:, None] == at[0])
@@ -55,7 +57,7 @@ def _blurred(fitted: Fitted, rows: Rows, chosen: Flags) -> Rows:
 
 
 class _Profile:
-    def __init__(self, fitted: Fitted, rows: Rows, quantities: Sequence[Quantity]) -> None:
+    def __init__(self, fitted: "Fitted", rows: Rows, quantities: Sequence[Quantity]) -> None:
         self._fitted, self._family = fitted, fitted.null.family
         self._rows, self._estimate, self._quantities = rows, fitted.parameters[:, 0], quantities
         self._likelihood = cache(self._likelihood_of)

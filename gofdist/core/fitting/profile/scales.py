@@ -1,5 +1,6 @@
 """Scales that stretch a quantity's range over the whole line."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,3 +33,11 @@ class Scale(NamedTuple):
         above = np.log(np.maximum(value - low, 0) / unit) if low > -np.inf else 0
         below = np.log(np.maximum(high - value, 0) / unit) if high < np.inf else 0
         return np.asarray(above - below)
+
+
+class Chart(NamedTuple):
+    """Coordinates that have no ends, in which to search a family."""
+
+    start: Floats
+    parameters: Callable[[Floats], Floats]
+    """Of points, which have a row of coordinates each."""
