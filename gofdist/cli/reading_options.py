@@ -37,11 +37,33 @@ _OPTIONS = (
     _column("--removed", "Survivors withdrawn at each time, or none."),
     _column("--at-risk", "In a life table, the units still under watch."),
     _column("--inspected", "Units inspected once at each time; --count of them had failed."),
-    _column("--id", "Names the unit, where it has several rows."),
+    _column("--shipped", "In a warranty chart, the size of each shipment, or none."),
+    _column("--limit", "The detection limit of results that are blank or say ND."),
+    _column("--id", "Names the unit, where it has several rows; or none."),
+    click.option(
+        "--recurrent",
+        type=click.Choice(["first", "gaps"], case_sensitive=False),
+        help="Of units that fail again and again: first lives, or all times between failures.",
+    ),
+    click.option(
+        "--where", metavar="COLUMN=VALUE", multiple=True, help="Only these rows. Repeatable."
+    ),
     _column("--by", "Test each group. Repeatable.", multiple=True),
     _column("--mode", "Test each failure mode, with the others as censored."),
     _column("--ignore", "Has no bearing on the lifetimes. Repeatable.", multiple=True),
-    click.option("--skip-rows", metavar="ROWS", help="Such as 14,20-22; or hidden; or none."),
+    click.option(
+        "--missing",
+        metavar="VALUE",
+        multiple=True,
+        help="Stands for an empty cell, as 999 may; or none. Repeatable.",
+    ),
+    click.option(
+        "--skip-rows",
+        metavar="ROWS",
+        multiple=True,
+        help="Such as 14,20-22; blank (no time or status); zero (failed at 0); hidden; struck; "
+        "or none.",
+    ),
     click.option(
         "--date-order",
         type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
@@ -52,6 +74,12 @@ _OPTIONS = (
     ),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
     click.option("--encoding", metavar="NAME", help="Of text that is not Unicode, such as cp1250."),
+    click.option(
+        "--separator", metavar="CHAR", help="Between the cells of text; or tab, or space."
+    ),
+    click.option(
+        "--strict", is_flag=True, help="Stop wherever the reading would assume something."
+    ),
     # Taken only to be refused with the reason.
     click.option("--covariates", "--covariate", "covariates", hidden=True),
     click.option(
@@ -73,6 +101,8 @@ def reading_options(command: Command) -> Command:
 
 def spell_command(context: click.Context, answer: Mapping[str, Any]) -> str:
     """The command that was given, with the options of an answer in place of its own."""
+    from gofdist.reading.questions import flag_words
+
     given = {
         name: value
         for name, value in context.params.items()
@@ -86,7 +116,6 @@ def spell_command(context: click.Context, answer: Mapping[str, Any]) -> str:
         flag = max(parameter.opts, key=len)
         if isinstance(values, bool):
             words.append(flag if values else parameter.secondary_opts[0])
-        elif values is not None:
-            for value in map(str, values if isinstance(values, list | tuple) else [values]):
-                words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
+        else:
+            words += flag_words(flag, values)
     return shlex.join(words)

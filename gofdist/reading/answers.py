@@ -1,24 +1,19 @@
-"""Trying each answer to a question, so that what is offered is complete, and runs."""
+"""Trying the answers to a question, so that each one that is offered runs."""
 
-import hashlib
 from collections.abc import Callable, Iterator
-from itertools import chain, islice
+from itertools import zip_longest
 from typing import TypeAlias
-
-import numpy as np
 
 from gofdist.errors import InputError
 from gofdist.inference.user_data import UserData
 from gofdist.reading.options import Reading
-from gofdist.reading.questions import Offer, Question
+from gofdist.reading.questions import Offer, Options, Question
 
 Read: TypeAlias = Callable[[Reading], list[UserData]]
-Tried: TypeAlias = tuple[Offer, bytes, str]
-"""An answer that runs, a digest of its samples, and their outline."""
-MAX_OFFERS = 14
-_MAX_TRIALS = 150
-_MAX_DEPTH = 5
-_SEQUELS = 4
+MAX_OFFERS = 3
+_MAX_TRIALS = 60
+_ROWS_PER_TRIAL = 50_000
+_BLANKS = {"sheet": "NAME", "decimal": "MARK", "date_order": "ORDER", "skip_rows": "ROWS"}
 
 
 def read_or_ask(read: Read, how: Reading) -> list[UserData]:
@@ -27,15 +22,29 @@ def read_or_ask(read: Read, how: Reading) -> list[UserData]:
     except Question as caught:
         question = caught
     trials = _Trials(read, how)
-    offers: dict[bytes, Offer] = {}
-    for answer, fingerprint, outline in trials.answers(question, Offer("", {}), _MAX_DEPTH):
-        offers.setdefault(fingerprint, Offer(f"{answer.meaning}: {outline}", answer.options))
+    offers: dict[tuple[bytes, ...], Offer] = {}
+    for answer, samples in trials.answers(question, Offer("", {})):
+        merged = (sample.units.merged() for sample in samples)
+        rows = tuple(x.tobytes() for u in merged for x in (u.entry, u.lower, u.upper, u.count))
+        offers.setdefault(rows, Offer(f"{answer.meaning}: {_outline(samples)}", answer.options))
         if len(offers) == MAX_OFFERS:
             break
-    doubt = question.doubt
     if trials.refusal and not offers:
-        doubt += f"\nWhichever is meant, there is a further fault: {trials.refusal}"
-    raise Question(doubt, offers.values(), question.so_far)
+        question.doubt += f"\nThe likely answers meet a further fault: {trials.refusal}"
+    question.template = question.template or dict(_template(question, how))
+    question.offers = list(offers.values())
+    raise question
+
+
+def _template(question: Question, how: Reading) -> Options:
+    """For whatever the answers differ in, less what the user has said already."""
+    keys = [key for answer in question.offers for key in answer.options]
+    if plain := {key: _BLANKS[key] for key in keys if key in _BLANKS}:
+        return how.added(plain) or plain
+    blanks = {} if how.end or how.upper else {"time": "COLUMN"}
+    blanks |= {"status": "COLUMN"} | ({} if how.has_codes else {"failure_code": "CODE"})
+    unsaid = {key: blank for key, blank in blanks.items() if not how.says(key)}
+    return unsaid or how.added({"ignore": "COLUMN"}) or {}
 
 
 class _Trials:
@@ -43,52 +52,45 @@ class _Trials:
         self._read, self._how, self._left = read, how, _MAX_TRIALS
         self.refusal = ""
 
-    def answers(self, question: Question, so_far: Offer, depth: int) -> Iterator[Tried]:
+    def answers(self, question: Question, so_far: Offer) -> Iterator[tuple[Offer, list[UserData]]]:
         """In rounds, so that the sequels of one answer do not crowd out the others."""
-        branches = [self._follow(answer, so_far, depth) for answer in question.offers]
-        while branches:
-            rounds = [list(islice(branch, _SEQUELS)) for branch in branches]
-            yield from chain.from_iterable(rounds)
-            branches = [b for b, found in zip(branches, rounds, strict=True) if found]
+        branches = [self._follow(answer, so_far) for answer in question.offers]
+        started = []
+        for branch in branches:
+            if (first := next(branch, None)) is not None:
+                started.append(branch)
+                yield first
+        for sequels in zip_longest(*started):
+            yield from filter(None, sequels)
 
-    def _follow(self, answer: Offer, so_far: Offer, depth: int) -> Iterator[Tried]:
+    def _follow(self, answer: Offer, so_far: Offer) -> Iterator[tuple[Offer, list[UserData]]]:
         """An answer that raises a further question is followed to each of its ends."""
-        meaning = "; ".join(filter(None, (so_far.meaning, answer.meaning)))
-        answer = Offer(meaning, {**so_far.options, **answer.options})
-        if self._left <= 0 or not depth or answer.options == so_far.options:
+        added = self._how.answered(so_far.options).added(answer.options)
+        if self._left <= 0 or not added:
             return
         self._left -= 1
+        meaning = "; ".join(filter(None, (so_far.meaning, answer.meaning)))
+        answer = Offer(meaning, {**so_far.options, **added})
         try:
             samples = self._read(self._how.answered(answer.options))
         except Question as question:
             self.refusal = self.refusal or ("" if question.offers else question.doubt)
-            yield from self.answers(question, answer, depth - 1)
+            yield from self.answers(question, answer)
         except InputError as error:
             self.refusal = self.refusal or str(error).partition("\n")[0]
         else:
-            self._left -= sum(len(sample.units.rows) for sample in samples) // 50_000
+            self._left -= sum(len(sample.units.rows) for sample in samples) // _ROWS_PER_TRIAL
             if any(sample.units.failures for sample in samples):
-                yield answer, _fingerprint(samples), _outline(samples)
-
-
-def _fingerprint(samples: list[UserData]) -> bytes:
-    digest = hashlib.blake2b()
-    for sample in samples:
-        units = sample.units
-        rows = np.stack([units.entry, units.lower, units.upper, units.count])
-        ordered = rows[:, np.lexsort(rows)] if rows.size < 100_000 else rows
-        digest.update(ordered.tobytes() + b"|")
-    return digest.digest()
+                yield answer, samples
 
 
 def _outline(samples: list[UserData]) -> str:
     if len(samples) > 1:
         return f"{len(samples)} samples"
     units = samples[0].units
-    kinds = {
-        "before a time": units.left,
-        "in an interval": units.failed & ~units.exact & ~units.left,
-    }
+    kinds = {"before a time": units.left}
+    kinds["in an interval"] = units.failed & ~units.exact & ~units.left
     among = [f"{units.count[rows].sum():,} {kind}" for kind, rows in kinds.items() if rows.any()]
-    failed = f"{units.failures:,} failed" + f" ({', '.join(among)})" * bool(among)
-    return f"n = {units.n:,}, with {failed}" + ", and late entry" * bool(units.late.any())
+    text = f"n = {units.n:,}, with {units.failures:,} failed"
+    text += f" ({', '.join(among)})" if among else ""
+    return f"{text}, and late entry" if units.late.any() else text

@@ -12,21 +12,23 @@ from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.user_data import UserData
 from gofdist.reading.formats.frames import fields_of, frame_of
 from gofdist.reading.formats.grid import Frame, too_large
-from gofdist.reading.language.names import Name
-from gofdist.reading.language.phrases import Fate
+from gofdist.reading.language import Fate, Name
 from gofdist.reading.options import MANY_COLUMNS, NONE, ONE_COLUMN, Reading
 from gofdist.reading.questions import Offer, Variable
 from gofdist.reading.rows.observations import ALL_FAILED
+from gofdist.reading.rows.placeholders import placeholder, run_out
 
 SOURCE = "the data"
 
 
 def plain_sample(times: Any, how: Reading) -> UserData | None:
     """The usual call, with NumPy's own numbers and flags, which needs no reading. Else None."""
-    status, others = how.status, (value for key, value in vars(how).items() if key != "status")
-    if type(times) is not np.ndarray or times.dtype != float or not all(map(_is_unsaid, others)):
+    status, others = how.status, vars(how).keys() - {"status", "strict", "n"}
+    if type(times) is not np.ndarray or times.dtype != float or any(map(how.says, others)):
         return None
     if times.ndim != 1 or not 0 < len(times) <= MAX_ROWS or not np.isfinite(times).all():
+        return None
+    if placeholder(times) is not None or (status is None and run_out(times) is not None):
         return None
     if status is None:
         return UserData(Lifetimes.of(times.copy(), times.copy()), SOURCE, (ALL_FAILED,))
@@ -38,16 +40,10 @@ def plain_sample(times: Any, how: Reading) -> UserData | None:
     return UserData(units, SOURCE, ("In the status, 1 = failed; 0 = censored.",))
 
 
-def _is_unsaid(value: Any) -> bool:
-    return value is None or value is False or (isinstance(value, tuple) and not value)
-
-
 def _columns(how: Reading) -> dict[str, Any]:
     """What is given for each column, but for the word none."""
     given = {option: getattr(how, option) for option in (*ONE_COLUMN, *MANY_COLUMNS)}
-    return {
-        k: v for k, v in given.items() if v is not None and not (isinstance(v, str) and v == NONE)
-    }
+    return {k: v for k, v in given.items() if not (v is None or (isinstance(v, str) and v == NONE))}
 
 
 def as_frame(times: Any, how: Reading) -> tuple[Frame, Reading]:
@@ -127,6 +123,5 @@ def censored_data(data: Any, how: Reading) -> UserData:
         raise InputError("there are no data.")
     if len(lower) > MAX_ROWS:
         raise too_large()
-    return UserData(
-        Lifetimes.of(lower, upper), SOURCE, ("CensoredData says which units failed, and when.",)
-    )
+    reading = ("CensoredData says which units failed, and when.",)
+    return UserData(Lifetimes.of(lower, upper), SOURCE, reading)

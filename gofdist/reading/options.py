@@ -1,23 +1,25 @@
 """What a user says about how to read their data."""
 
-from collections.abc import Iterable
+import re
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from gofdist.errors import InputError, unknown
-from gofdist.reading.questions import Options
+from gofdist.reading.questions import Options, many
 
 NONE = "none"
 """In place of a column: the data have no such column."""
 ONE_COLUMN = (
     *("status", "entry", "lower", "upper", "start", "end", "censored_time"),
-    *("count", "removed", "at_risk", "inspected", "mode", "id"),
+    *("count", "removed", "at_risk", "inspected", "mode", "id", "limit", "shipped"),
 )
 MANY_COLUMNS = ("time", "by", "ignore")
 NO_RIGHT_TRUNCATION = (
     "right truncation is not supported. Where only units that failed by some time were recorded, "
     "fitting them as an ordinary sample would give lives that are too short."
 )
+_CUMULATIVE = ("by", "ignore", "missing", "skip_rows", "where")
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 
@@ -60,6 +62,8 @@ class Reading:
     where: Any = None
     missing: Any = ()
     strict: bool = False
+    n: int | None = None
+    """The units on test, of which a note may speak."""
     covariates: Any = None
     right_truncation: Any = None
 
@@ -78,6 +82,23 @@ class Reading:
             raise unknown("decimal mark", str(self.decimal), ("point", "comma"))
         if self.date_order not in (None, "dmy", "mdy", "ymd"):
             raise unknown("date order", str(self.date_order), ("dmy", "mdy", "ymd"))
+        if self.recurrent not in (None, "first", "gaps"):
+            raise unknown("reading of repeated failures", str(self.recurrent), ("first", "gaps"))
+        if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', self.delimiter):
+            raise InputError(
+                "--separator takes one character that is no letter, digit or quotation mark, or "
+                f"tab or space; not {self.separator!r}."
+            )
+
+    @property
+    def delimiter(self) -> str | None:
+        given = self.separator
+        return None if given is None else _SEPARATORS.get(str(given).lower(), str(given))
+
+    @property
+    def skipped(self) -> list[str]:
+        """The parts of --skip-rows."""
+        return [p.strip().lower() for item in many(self.skip_rows) for p in str(item).split(",")]
 
     @property
     def decimal_mark(self) -> str | None:
@@ -90,7 +111,7 @@ class Reading:
     def names(self, option: str) -> list[str]:
         """The columns that an option names."""
         value = getattr(self, option)
-        given = many(value) if option in MANY_COLUMNS else [value] * (value is not None)
+        given = many(value) if option in MANY_COLUMNS or value is None else [value]
         if not all(isinstance(name, str | int) for name in given) or hasattr(value, "dtype"):
             raise InputError("with a file or a table, give columns by name, not as arrays.")
         return [name for name in dict.fromkeys(map(str, given)) if name.casefold() != NONE]
@@ -99,11 +120,24 @@ class Reading:
     def named(self) -> list[str]:
         return [name for option in (*ONE_COLUMN, *MANY_COLUMNS) for name in self.names(option)]
 
+    def says(self, option: str) -> bool:
+        value = getattr(self, option, None)
+        return value is not None and not (isinstance(value, list | tuple) and not value)
+
+    def added(self, answer: Options) -> Options | None:
+        """What is new in an answer, joined to the options here; None if it would undo one."""
+        new = {}
+        for option, value in answer.items():
+            if not self.says(option):
+                new[option] = value
+                continue
+            given = [str(item) for item in many(getattr(self, option))]
+            more = [str(item) for item in many(value) if str(item) not in given]
+            if more and option not in _CUMULATIVE:
+                return None
+            if more:
+                new[option] = given + more
+        return new
+
     def answered(self, options: Options) -> Self:
         return replace(self, **options)
-
-
-def many(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]

@@ -1,4 +1,7 @@
-"""A table as samples of lifetimes. Every column and row is used, or cannot change the meaning."""
+"""A table as samples of lifetimes: read, read with a stated doubt, or asked about."""
+
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -6,20 +9,23 @@ from gofdist.core.numerics.arrays import Ints
 from gofdist.core.samples.lifetimes import MAX_ROWS, Lifetimes
 from gofdist.errors import InputError
 from gofdist.inference.user_data import UserData
-from gofdist.reading.formats.grid import too_large
-from gofdist.reading.leftovers import check_leftovers, refuse_formulas
+from gofdist.reading.checks.unused import check_readable, check_unused
+from gofdist.reading.checks.used import check_used
+from gofdist.reading.formats.grid import row_list, too_large
+from gofdist.reading.meaning.find_companions import find_companions
 from gofdist.reading.meaning.find_counts import find_counts
-from gofdist.reading.meaning.find_entry import find_entry, refuse_right_truncation
 from gofdist.reading.meaning.find_status import find_status
 from gofdist.reading.meaning.find_times import find_times
-from gofdist.reading.meaning.roles import Roles
+from gofdist.reading.meaning.roles import MEANINGS, Roles
 from gofdist.reading.options import Reading
 from gofdist.reading.questions import Question
 from gofdist.reading.rows.ages import Ages
 from gofdist.reading.rows.groups import split
-from gofdist.reading.rows.life_tables import joined_by_unit, with_survivors
+from gofdist.reading.rows.life_tables import with_survivors
 from gofdist.reading.rows.observations import Observations, observe
-from gofdist.reading.tables.column import listed
+from gofdist.reading.rows.repeats import one_row_a_life
+from gofdist.reading.rows.warranty import read_chart
+from gofdist.reading.tables.column import BLANK, Column, EmptyCells, listed
 from gofdist.reading.tables.table import Table
 
 
@@ -30,36 +36,76 @@ def read_samples(source: str, table: Table, how: Reading) -> list[UserData]:
         raise too_large()
     roles = Roles.as_told(table, how)
     try:
-        refuse_formulas(roles)
-        refuse_right_truncation(roles)
-        for find in (find_times, find_entry, find_counts, find_status):
-            find(roles)
+        return _despite_others(source, roles, {})
+    except InputError as caught:
+        error = caught
+    if isinstance(error, EmptyCells) and BLANK in how.skipped:
+        rows = table.rows[error.empty].tolist()
+        said = f"Left out, with no {error.what}: {len(rows):,} of the rows ({row_list(rows)})."
+        return read_samples(source, table.where(~error.empty, said), how)
+    so_far = [*roles.account(), *(doubt.warning for doubt in roles.doubts)]
+    lines = [f"Read so far: {' '.join(so_far)}"] if so_far else []
+    if isinstance(error, Question):
+        error.context = [*table.outline(), *lines]
+        raise error
+    raise InputError("\n".join([str(error), *lines]))
+
+
+def _despite_others(source: str, roles: Roles, faults: dict[Column, str]) -> list[UserData]:
+    """Once the time and status are named, any other column that causes an error is set aside."""
+    for column, cause in faults.items():
+        roles.suspect(f"{column.label} cannot be used: {cause}", [column])
+    try:
         return _samples(source, roles)
-    except Question as question:
-        raise Question(question.doubt, question.offers, roles.account()) from None
     except InputError as error:
-        so_far = " ".join(roles.account())
-        raise InputError(f"{error}" + f"\nRead so far: {so_far}" * bool(so_far)) from None
+        cause, how = error.args[0], roles.how
+        skippable = isinstance(error, EmptyCells) and BLANK in how.skipped
+        tried = roles.believed and not (how.strict or skippable or cause in faults.values())
+        for role in MEANINGS if tried else ():
+            if (column := getattr(roles, role)) and not how.says(role):
+                with suppress(InputError):
+                    again = Roles.as_told(roles.table, how)
+                    return _despite_others(source, again, faults | {column: cause})
+        raise
 
 
 def _samples(source: str, roles: Roles) -> list[UserData]:
-    ages = Ages(roles)
-    seen = observe(roles, ages)
-    check_leftovers(roles, seen)
-    groups = split(roles, joined_by_unit(roles, with_survivors(roles, seen)))
-    unused = sorted(
-        (c for c in (*roles.free, *roles.ignored) if not c.is_formatting), key=lambda c: c.position
-    )
-    reading = (*roles.account(), *[f"Not used: {listed(unused)}."] * bool(unused))
-    name, unit = roles.time.name.title
+    check_readable(roles)
+    seen, name, unit = read_chart(roles), "Age", "periods"
+    if seen is None:
+        for find in (find_times, find_companions, find_counts, find_status):
+            find(roles)
+        ages = Ages(roles)
+        seen = observe(roles, ages)
+        lives = one_row_a_life(roles, with_survivors(roles, seen))
+        check_unused(roles, seen)
+        check_used(roles, seen)
+        seen, (name, unit) = _without_zeros(roles, lives), _title(roles, ages)
+    parts = [(group, _lifetimes(part, roles.table.rows)) for group, part in split(roles, seen)]
+    if roles.how.strict and roles.assumptions:
+        raise roles.assumptions[0].question
+    unused = [c for c in roles.table.columns if c in (*roles.free, *roles.ignored)]
+    unused = [c for c in unused if not c.is_overlay]
+    reading = (*roles.account(), *([f"Not used: {listed(unused)}."] if unused else []))
+    return [UserData(own, source, reading, group, name, unit, roles.doubts) for group, own in parts]
+
+
+def _without_zeros(roles: Roles, seen: Observations) -> Observations:
+    zero = (seen.lower == 0) & (seen.upper == 0)
+    if "zero" not in roles.how.skipped or not zero.any():
+        return seen
+    rows = row_list(roles.table.rows[seen.at[zero]].tolist())
+    roles.note(f"Left out, as failed at time 0: {seen.count[zero].sum():,} of the units ({rows}).")
+    return replace(seen, count=np.where(zero, 0, seen.count))
+
+
+def _title(roles: Roles, ages: Ages) -> tuple[str, str]:
+    time = roles.time
     if ages.dated or roles.upper or roles.start or len(roles.times) > 1:
-        name, unit = "", ages.unit
-    elif roles.unit or roles.time.numbers.units is not None or roles.time.cells.unit:
-        unit = ages.unit
-    return [
-        UserData(_lifetimes(part, roles.table.rows), source, reading, group, name, unit)
-        for group, part in groups
-    ]
+        return "", ages.unit
+    name, unit = time.name.title
+    own = roles.unit or time.numbers.units is not None or time.cells.unit
+    return name, ages.unit if own else unit
 
 
 def _lifetimes(seen: Observations, numbers: Ints) -> Lifetimes:

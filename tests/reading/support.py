@@ -1,10 +1,12 @@
 """Samples in a short notation, and a user who pastes what a question offers."""
 
+import shlex
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
+from gofdist.cli import main
 from gofdist.reading.questions import Question
 from gofdist.reading.sources import Reading, load
 
@@ -47,9 +49,25 @@ def read(content, **options):
     return load("data", Reading(**options))
 
 
+def text(lines):
+    """/ ends a line."""
+    return lines.replace(" / ", "\n") + "\n"
+
+
+def doubts(samples):
+    return " ".join(doubt.warning for doubt in samples[0].doubts)
+
+
+def flags(words):
+    """The keywords that the command makes of these options."""
+    context = main.commands["test"].make_context("test", ["data", *shlex.split(words)])
+    given = [key for key in context.params if context.get_parameter_source(key).name != "DEFAULT"]
+    return {key: context.params[key] for key in given if key != "file"}
+
+
 def readings(content, **options):
-    """Whether a question was asked, and the samples of the reading or of each answer."""
+    """Whether anything was in doubt, and the samples of the reading or of each answer."""
     try:
-        return False, [read(content, **options)]
+        return False, [read(content, strict=True, **options)]
     except Question as question:
         return True, [read(content, **options | dict(offer.options)) for offer in question.offers]

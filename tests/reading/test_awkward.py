@@ -21,7 +21,8 @@ with (FOLDER / "expected.csv").open() as file:
 CAUSES = {"uncalculated-formulas.xlsx": "formula", "right-truncated.csv": "right truncation"}
 ASKED = [
     *("blank-mode.csv", "cause-codes.csv", "removed-times.csv", "start-stop.csv"),
-    *("tumour-stage.csv", "typo-in-status.csv", "weight.csv"),
+    "typo-in-status.csv",
+    "weight.csv",
 ]
 QUICK = ["--replications", "19", "--format", "csv"]
 pytestmark = pytest.mark.filterwarnings("ignore::gofdist.errors.GofdistWarning")
@@ -49,7 +50,7 @@ def figures(row):
 def test_a_file_is_read_with_no_option(name):
     (sample,) = load(FOLDER / name, Reading())
     n, failures, *parameters = figures(EXPECTED[name])
-    assert (sample.units.n, sample.units.failures) == (n, failures)
+    assert (sample.units.n, sample.units.failures, sample.doubts) == (n, failures, ())
     fit = plain_fit(sample.units, EXPECTED[name]["null"], np.multiply(parameters, 1.05))
     assert fit == pytest.approx(parameters, rel=2e-4)
 
@@ -66,7 +67,7 @@ def test_each_pasted_command_gives_what_it_describes_and_one_is_right(name):
     copy = Path(f"Tom's {name} $x")
     copy.write_bytes((FOLDER / name).read_bytes())
     message = cli("test", copy, "--null", "weibull", *QUICK, code=2).stderr
-    assert " begins " in message and "Read so far: " in message
+    assert "The columns begin:" in message and "Read so far: " in message
     found = []
     for n, failures, command in re.findall(r"n = ([\d,]+), with (\d+) failed.*\n +(.*)", message):
         program, *arguments = shlex.split(command)

@@ -5,22 +5,25 @@ import datetime
 import gzip
 import io
 import lzma
+import re
 import sys
 import zipfile
 from pathlib import Path
 
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pyreadstat
 import pytest
 import xlwt
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
+from pyarrow import parquet
 
 from gofdist.errors import InputError
-from gofdist.reading.formats import files, workbooks
+from gofdist.reading.formats import files, sheets, typed_files, workbooks
 from gofdist.reading.questions import Question
-from tests.reading.support import read, readings, spelt
+from tests.reading.support import doubts, read, readings, spelt
 
 USUAL = "12.5 30 47.25+ 1200.5"
 ROWS = [["hours", "status"], [12.5, 1], [30, 1], [47.25, 0], [1200.5, 1]]
@@ -226,8 +229,130 @@ def test_limits_on_size(monkeypatch):
             read(pack(b"1\n" * 10**6))
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", b" " * (10**6 + 1))
+        archive.writestr("[Content_Types].xml", b"")
     with pytest.raises(InputError, match="when unpacked"):
         read(packed.getvalue())
     vast = '<table:table-row table:number-rows-repeated="99999999">'
     with pytest.raises(InputError, match="limited to 1,000,000 rows"):
         read(ods(ROWS, lambda xml: xml.replace("<table:table-row>", vast)))
+
+
+@pytest.mark.parametrize("orient", ["records", "columns", "index", "split", "table", "values"])
+def test_json_as_pandas_writes_it(orient):
+    options = {"time": 1, "status": 2, "failure_code": 1} if orient == "values" else {}
+    assert spelt(*read(FRAME.to_json(orient=orient), **options)) == USUAL
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        FRAME.to_json(orient="records", lines=True),
+        FRAME.to_json(orient="records", indent=2).encode("utf-16"),
+        '{"hours": [12.5, 30, 47.25, 1200.5], "failed": [true, true, false, true]}',
+        '[12.5, 30, "47.25+", 1200.5]',
+        '{"n": 4, "units": ' + FRAME.to_json(orient="records") + "}",
+        "".join(f'{{"life": {{"hours": {t}}}, "failed": {f}}}' for t, f in ROWS[1:]),
+        FRAME.to_html(),
+        FRAME.to_html(index=False).encode("utf-16"),
+        "<table><tr><td>hours<td>lot<td>status<tr><td>12.5<td rowspan=4>A<td>1<tr><td>30<td>1"
+        "<tr><td>47.25<td>0<tr><td><b>1200</b>.5<td>1</table>",
+        "hours | status\n------+------\n 12.5 | 1\n 30 | 1\n 47.25 | 0\n 1200.5 | 1\n(4 rows)\n",
+        "+---+---+\n| hours | status |\n+===+===+\n| 12.5 | 1 |\n| 30 | 1 |\n| 47.25 | 0 |\n"
+        "| 1200.5 | 1 |\n+---+---+\n",
+        "┌──┬──┐\n│ hours │ status │\n│ 12.5 │ 1 │\n│ 30 │ 1 │\n│ 47.25 │ 0 │\n│ 1200.5 │ 1 │\n",
+        "Run hours  Load  Unit failed\n---------  ----  -----------\n     12.5    --  yes\n"
+        "       30     4  yes\n    47.25        no\n   1200.5     5  yes\n",
+        "Failures  Suspensions\n=====================\n12.5  47.25\n30  --\n1200.5  --\n",
+        "hours,failed,remark\n12.5,1,leak; replaced\n30,1,a;b\n47.25,0,\n1200.5,1,worn; 2 seals\n",
+        "12.5,1,leak; new seal\n30,1,leak; new seal\n47.25,0,a; b\n1200.5,1,worn; new seal\n",
+    ],
+)
+def test_json_html_and_printed_tables(content):
+    assert spelt(*read(content)) == USUAL
+
+
+def test_a_separator_is_believed():
+    assert spelt(*read(FRAME.to_csv(sep="~", index=False), separator="~")) == USUAL
+    assert spelt(*read("12,5\t1\n30\t0\n", separator="tab")) == "12.5 30+"
+    assert spelt(*read("[10-20]\n[20-30]\n")) == "10..20 20..30"
+
+
+def zipped(**members):
+    with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return out.getvalue()
+
+
+def test_a_zip_of_one_file():
+    table = FRAME.to_csv(index=False)
+    assert spelt(*read(zipped(**{"a/": "", "a/b.csv": table, "__MACOSX/._b.csv": "x"}))) == USUAL
+    assert spelt(*read(zipped(book=xlsx(ROWS)))) == USUAL
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (zipped(a="1", b="2"), "one file, but has 'a', 'b'"),
+        ('{"hours": 5}\n{"hours": }\n', "line 2 is not valid JSON"),
+        pytest.param("[" * 100_000, "JSON", id="nested"),
+        ('{"hours": 5}', "not one table"),
+        ('<?xml version="1.0"?><Workbook><Table><Row><Cell>5', "HTML or XML"),
+    ],
+)
+def test_a_format_that_cannot_be_read_is_named(content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_comments_on_cells_may_be_a_status():
+    def remark(sheet):
+        sheet["A4"].comment = Comment("noch heil", "")
+
+    def contradict(sheet):
+        sheet["A2"].comment = Comment("still running", "")
+
+    assert USUAL in answers(xlsx(TIMES, remark))
+    assert "'still running' in row 2" in doubts(read(xlsx(ROWS, contradict)))
+    assert not doubts(read(xlsx(ROWS, remark)))
+
+
+def test_rows_that_are_struck_out_are_left_out_with_a_doubt():
+    def strike(sheet):
+        sheet["A3"].font = Font(strike=True)
+
+    def strike_ods(xml):
+        line = '<style:text-properties style:text-line-through-style="solid"/>'
+        space = "urn:oasis:names:tc:opendocument:xmlns:style:1.0"
+        style = f'<style:style xmlns:style="{space}" style:name="s">{line}</style:style>'
+        xml = xml.replace("<office:body>", style + "<office:body>")
+        return re.sub(r'(office:value="30[.0]*")', r'\1 table:style-name="s"', xml)
+
+    for content in (xlsx(ROWS, strike), ods(ROWS, strike_ods)):
+        samples = read(content)
+        assert spelt(*samples) == "12.5 47.25+ 1200.5" and "row 3" in doubts(samples)
+        assert spelt(*read(content, skip_rows="none", strict=True)) == USUAL
+
+
+def test_a_vast_sheet_is_refused_before_it_is_parsed(monkeypatch):
+    long, wide = xlsx([[1]] * 9, small=ROWS), xlsx([[*[None] * 30, 1]] * 2)
+    formatted = xlsx(ROWS, lambda sheet: setattr(sheet["Z99"], "font", Font(bold=True)))
+    monkeypatch.setattr(sheets, "MAX_LINES", 8)
+    monkeypatch.setattr(sheets, "MAX_CELLS", 60)
+    assert spelt(*read(long, sheet="small")) == USUAL
+    with zipfile.ZipFile(io.BytesIO(formatted)) as archive:
+        assert not sheets._is_too_large(archive.read("xl/worksheets/sheet1.xml"))
+    monkeypatch.setattr(openpyxl, "load_workbook", None)
+    for content in (long, wide):
+        with pytest.raises(InputError, match="limited to 1,000,000 rows"):
+            read(content)
+
+
+@pytest.mark.parametrize("dictionary", [True, False])
+def test_parquet_is_limited_by_its_unpacked_size(monkeypatch, dictionary):
+    table = pa.table({"hours": range(1, 101), "remark": ["x" * 20_000] * 100})
+    parquet.write_table(table, out := io.BytesIO(), use_dictionary=dictionary)
+    assert read(out.getvalue())[0].units.n == 100
+    monkeypatch.setattr(typed_files, "MAX_UNPACKED_BYTES", 10**6)
+    with pytest.raises(InputError, match=r"Parquet file is limited.*unpacked"):
+        read(out.getvalue())

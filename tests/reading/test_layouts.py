@@ -1,16 +1,18 @@
-"""One known sample, written in many layouts under unfamiliar names, is read right or asked about.
+"""One known sample, written in many layouts under unfamiliar names, is never silently misread.
 
 `python -m tests.reading.test_layouts 2000` counts how many need no question.
 """
 
 import datetime
 import random
+import re
 import sys
 from collections import Counter
 
 import pytest
 
-from tests.reading.support import readings, tally
+from gofdist.errors import InputError
+from tests.reading.support import doubts, flags, read, readings, tally
 
 TIME_NAMES = ["hours", "Time to failure (h)", "life_hrs", "Kesto", "wear", "Q7", "czas pracy", "y"]
 STATUSES = [
@@ -164,15 +166,60 @@ def written(seed):
 def outcome(seed):
     text, _, expected = written(seed)
     asked, found = readings(text)
-    assert [expected] in [list(map(tally, samples)) for samples in found], text
-    return "asked" if asked else "read"
+    right = [expected] in [list(map(tally, samples)) for samples in found]
+    assert len(found) <= 3 and (asked or right), text
+    return ("offered" if right else "left to the template") if asked else "read"
 
 
-@pytest.mark.parametrize("first", range(0, 200, 50))
-def test_every_layout_is_read_right_or_offered_its_reading(first):
-    outcomes = Counter(map(outcome, range(first, first + 50)))
+def test_no_layout_is_silently_misread():
+    outcomes = Counter(map(outcome, range(150)))
     # Most of the names are made to be unknown, but a reader that always asked would be of no use.
-    assert outcomes["read"] >= 10
+    assert outcomes["read"] >= 50
+    assert outcomes["offered"] >= 3 * outcomes["left to the template"]
+
+
+def as_text(columns):
+    rows = zip(*([name, *cells] for name, cells in columns), strict=True)
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+DISTRACTIONS = ["count", "n", "entry", "start", "id", "removed", "lower", "excluded", "unit", "x"]
+DISTRACTIONS += ["right_truncation", "weights", "Last inspected", "limit", "hours", "censored"]
+CELLS = [["0", "1"], ["1", "2", "3", "40"], ["0.5", "900"], ["", "7"], ["a", "running"], ["-1"]]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_other_column_stops_a_named_time_and_status_and_a_doubt_can_be_settled(seed):
+    rng = random.Random(seed)
+    times = rng.sample(range(25, 800), 12)
+    columns = [("Kesto", times), ("Tila", [int(i % 3 > 0) for i in range(12)])]
+    for name in rng.sample(DISTRACTIONS, 3):
+        columns.append((name, rng.choices(rng.choice(CELLS), k=12)))
+    options = flags("--time Kesto --status Tila --failure-code 1")
+    samples = read(as_text(columns), **options)
+    assert set(samples[0].units.times) == set(times)
+    confirming = re.findall(r"To confirm the reading, give (.*?)\.(?: |$)", doubts(samples))
+    settled = read(as_text(columns), **options | flags(" ".join(confirming)))
+    assert (tally(*settled), doubts(settled)) == (tally(*samples), "")
+
+
+def verdict(text):
+    try:
+        samples = read(text)
+    except InputError:
+        return "asked"
+    return tally(*samples), len(samples[0].doubts)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_order_of_units_does_not_matter(seed):
+    rng = random.Random(seed)
+    units = [(time, i % 4 != 1) for i, time in enumerate(rng.sample(range(25, 2000), 20))]
+    columns, _ = rng.choice([with_status, with_entry, with_counts])(rng, units)
+    columns.append(("Laite", [f"P{rng.randint(1, rng.choice([3, 9]))}" for _ in units]))
+    header, *rows = as_text(columns).splitlines(keepends=True)
+    header = header.replace(",n,", ",Kpl,")  # n counts units only in a table that is in order
+    assert verdict(header + "".join(rng.sample(rows, 20))) == verdict(header + "".join(rows))
 
 
 if __name__ == "__main__":

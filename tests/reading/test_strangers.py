@@ -3,7 +3,7 @@
 import pytest
 
 from gofdist.errors import InputError
-from tests.reading.support import read, readings, tally, tally_of
+from tests.reading.support import doubts, flags, read, readings, tally, tally_of, text
 
 SIX = "120 340 410+ 560 800+ 950"
 
@@ -16,10 +16,6 @@ def six(header, failed, censored, extra=""):
         for time, more in rows
     ]
     return " / ".join([header, *lines]).replace("_,", ",").replace(",_", ",")
-
-
-def text(lines):
-    return lines.replace(" / ", "\n") + "\n"
 
 
 CLEAR = [
@@ -82,7 +78,7 @@ CLEAR = [
     (six("hours,status,cause", 1, 0, "seal shaft _ seal _ shaft"), SIX),
     (six("hours,status,tested on", 1, 0, " ".join(f"2024-01-0{d}" for d in range(1, 7))), SIX),
     ("Name,days,status / Bo,120,1 / Al,340,1 / Di,410,0 / Ed,560,1 / Jo,800,0 / Max,950,1", SIX),
-    (six("pump_hours,status,Paine", 1, 0, "1.2 3.4 2.2 1.9 3.1 2.6"), SIX),
+    (six("hours,status,Paine", 1, 0, "1.2 3.4 2.2 1.9 3.1 2.6"), SIX),
     # Dates and durations.
     (
         "Installed,Failed on,Last seen / 2020-01-01,2020-01-11, / 2020-01-05,,2020-02-04 / "
@@ -214,7 +210,6 @@ UNCLEAR = [
     ("# status: 0 = yes, 1 = no / " + six("hours,status", 0, 1), SIX),
     (six("hours,status,note", 1, 1, "_ _ suspended _ suspended _"), SIX),
     ("hours,mode / 120,Seal / 340,Shaft / 410,Suspended / 560,Seal / 800,Suspnded / 950,Seal", SIX),
-    ("hours,mode / 120,Seal / 340,Shaft / 410,Suspended / 560,Seal / 800,Sold / 950,Seal", SIX),
     ("hours,invoice / 120,5531 / 340,7720 / 410, / 560,1893 / 800, / 950,4410", SIX),
     (
         "hours,Rückgabe / 120,2020-01-05 / 340,2020-03-01 / 410, / 560,2021-01-01 / 800, / "
@@ -264,7 +259,6 @@ UNCLEAR = [
     ("hours,mode / 120,Seal / 340,Shaft / 410,- / 560,Seal / 800,none / 950,Seal", SIX),
     ("Age at inspection,Cracked / 100,no / 200,yes / 300,yes", "100+ <200 <300"),
     ("time_a,status_a,time_b,status_b / 12,1,20,1 / 15,0,31,1 / 19,1,14,0", "20 31 14+"),
-    ("Control,Treated / 12,20 / 15,31 / 19,44+ / 22,", "12 15 19 22 20 31 44+"),
     ("time,status,# / 5,1,2 / 8,1,1 / 9,0,7 / 12,1,2", "5*2 8 9+*7 12*2"),
     ("id,time,status,copies / a,5,1,1 / b,8,1,3 / c,9,0,2", "5 8*3 9+*2"),
     ("time,status,Kpl / 12,1,3 / 5,1,2 / 9,0,6 / 7,1,4", "12*3 5*2 9+*6 7*4"),
@@ -296,12 +290,7 @@ UNCLEAR = [
     ("time1,time2 / 5,10 / 10,25 / 30, / 12,12 / 40,45", "5..10 10..25 30+ 12 40..45"),
     ("from,to,count / 0,10,4 / 10,20,6 / 20,,9", "<10*4 10..20*6 20+*9"),
     ("Hours,Previous visit,status / 10,5,F / 30,20,F / 40,40,S", "5..10 20..30 40+"),
-    ("time,time2,event / 5,,0 / 7,,1 / 3,,2 / 4,9,3", "5+ 7 <3 4..9"),
     ("x,c,n / 5,0,2 / 7,1,1 / 3,-1,1 / 9,0,3", "5*2 7+ <3 9*3"),
-    (
-        "Odometer at fit,Odometer at removal,failed / 1000,1500,1 / 20000,20900,0 / 300,700,1",
-        "500 900+ 400",
-    ),
     ("Lead (ppb),censored / 2,TRUE / 5,TRUE / 3.3,FALSE / 12,FALSE", "<2 <5 3.3 12"),
     ("value,censored / 0.5,1 / 0.5,1 / 0.8,0 / 1.9,0", "<0.5*2 0.8 1.9"),
     ("Result,Flag / 0.5,U / 0.8, / 1.9, / 0.2,U", "<0.5 0.8 1.9 <0.2"),
@@ -312,6 +301,30 @@ UNCLEAR = [
     ("voltage,minutes / 30,120 / 30,340 / 34,56 / 34,95", "120 340 56 95"),
 ]
 
+TOLD = [
+    (
+        "hours,mode / 120,Seal / 340,Shaft / 410,Suspended / 560,Seal / 800,Sold / 950,Seal",
+        "--censored-code Suspended --censored-code Sold",
+        SIX,
+    ),
+    (
+        "Control,Treated / 12,20 / 15,31 / 19,44+ / 22,",
+        "--time Control --time Treated",
+        "12 15 19 22 20 31 44+",
+    ),
+    (
+        "time,time2,event / 5,,0 / 7,,1 / 3,,2 / 4,9,3",
+        "--lower time --upper time2 --censored-code 0 --left-code 2",
+        "5+ 7 <3 4..9",
+    ),
+    (
+        "Odometer at fit,Odometer at removal,failed / 1000,1500,1 / 20000,20900,0 / 300,700,1",
+        "--start 1 --end 2",
+        "500 900+ 400",
+    ),
+]
+"""Readings too rare to be among three offers."""
+
 REFUSED = [
     ("time,status,right_truncation / 3,1,60 / 8,1,60", "right truncation is not supported"),
     ("x,tr / 3,60 / 8,70", "right truncation is not supported"),
@@ -319,7 +332,7 @@ REFUSED = [
     ("hours,type / 3,right truncated / 8,right truncated", "right truncation is not supported"),
     ("lower,upper / 1,2 / 5,3 / 2,4", "row 3.*lower bound above"),
     ("time,entry / 5,1 / 7,2 / 9,3 / 8,1 / 6,0 / 4,6", "row 7.*before the unit's entry"),
-    ("lower,upper / 1,2 / 3,5 / 2,4 / 7,9999", "row 5.*stand for a survivor"),
+    ("lower,upper / 1,2 / 3,5 / 2,4 / 7,9999", "'upper' holds '9999'"),
     ("time,event / 5,Interval / 6,Right", "row 2.*two bounds"),
     ("installed,failed / 2020-01-01,2020-01-11 / 2020-01-21,", "row 3.*--as-of YYYY-MM-DD"),
     (
@@ -334,8 +347,8 @@ REFUSED = [
     ("life,unit / 5,hours / 7,cycles / 9,hours", "row 3.*cannot be turned"),
     ("time,survival / 100,0.95 / 200,0.8 / 300,0.55 / 400,0.2", "survival curve"),
     ("Hours,Survivors / 0,50 / 100,47 / 200,40 / 300,22", "survival curve"),
-    ("Asset,Year,status / A,1990,1 / B,1985,1 / C,2000,0", "looks like something else"),
-    ("hours / 120 / 340 / 9999 / 560 / 9999", "stand for a survivor"),
+    ("Asset,Year,status / A,1990,1 / B,1985,1 / C,2000,0", "times may be in column 'Year'"),
+    ("hours / 120 / 340 / 9999 / 560 / 9999", "'hours' holds '9999'"),
     ("time,status,weights / 5,1,0.5 / 8,1,2.5 / 9,0,1.2", "sampling weights"),
     ("unit,hours,status / U1,,Failed / U2,5,Failed / U3,6,Failed", "row 2: the time is missing"),
     ("start,end / 2020-03-01,2020-01-11 / 2020-03-01,2020-02-11", "row 2.*before the start"),
@@ -344,7 +357,7 @@ REFUSED = [
     ("failures,n failed,suspensions,n suspended / NA,1,300,4 / 480,2,650,6", "row 2.*has no time"),
     ("Unit,Failed at,Survived to / A,120, / B,, / C,,410", "row 3: the time is missing"),
     ("hours / about 110 / 340 / 560", "row 2: the time 'about 110'"),
-    ("conc / 0.8 / ND / 1.9", "row 3.*needs its time"),
+    ("conc / 0.8 / ND / 1.9", "row 3.*needs its limit"),
     ("Suspension times / 410 / 800", "Suspension times"),
 ]
 
@@ -352,7 +365,7 @@ REFUSED = [
 @pytest.mark.parametrize(("lines", "expected"), CLEAR)
 def test_a_clear_file_needs_no_option(lines, expected):
     (sample,) = read(text(lines))
-    assert tally(sample) == tally_of(expected)
+    assert (tally(sample), doubts([sample])) == (tally_of(expected), "")
 
 
 @pytest.mark.parametrize(("lines", "expected"), UNCLEAR)
@@ -361,10 +374,16 @@ def test_an_unclear_file_is_read_right_or_offered_its_reading(lines, expected):
     assert [tally_of(expected)] in [list(map(tally, samples)) for samples in found]
 
 
+@pytest.mark.parametrize(("lines", "options", "expected"), TOLD)
+def test_a_rare_reading_is_doubted_and_can_be_given(lines, options, expected):
+    assert readings(text(lines))[0]
+    assert tally(*read(text(lines), **flags(options))) == tally_of(expected)
+
+
 @pytest.mark.parametrize(("lines", "message"), REFUSED)
 def test_what_cannot_be_read_is_refused_with_its_cause(lines, message):
     with pytest.raises(InputError, match=message):
-        read(text(lines))
+        read(text(lines), strict=True)
 
 
 @pytest.mark.parametrize(("name", "no", "yes"), [("excluded", "no", "yes"), ("Outlier", "", "x")])

@@ -151,7 +151,6 @@ def test_counts_removals_and_options(content, options, expected):
         (with_status("time,failures", 2, 1), "--failure-code"),
         (with_status("time,censored", 2, 1), "--failure-code"),
         (with_status("time,zustand", 1, 0), "'zustand' may say which units failed.*--status"),
-        (with_status("time,status", "", ""), "'status' is empty"),
         ("time,event,dead\n5,1,1\n6,1,0\n", "could each be the status.*--status"),
         ("time,hours\n5,7\n6,8\n", "'time', 'hours'.*--time"),
         ("a,b\n5.5,7\n6,8\n", "--time"),

@@ -14,11 +14,11 @@ from gofdist.core.numerics.arrays import Flags, Floats, Ints
 
 Texts: TypeAlias = np.ndarray[Any, Any]
 TEXT = np.dtypes.StringDType()
-MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nat", "<na>", "\\n", *".?-–—"]
-)
+MISSING = frozenset(["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nat", "<na>", "\\n"])
+MISSING |= {"--", *".?-–—"}
 UNCALCULATED = "#FORMULA"
 """Stands for a formula whose value the workbook does not store."""
+STRUCK = "struck out"  # in the look of a cell
 _BLANKS = {"NaN", "NaT", *(f(word) for word in MISSING for f in (str, str.upper, str.title))}
 _SAMPLED = 400
 
@@ -57,6 +57,11 @@ class Cells:
     def take(self, at: Ints | Flags) -> Self:
         typed = None if self.typed is None else self.typed[at]
         return replace(self, content=self.content[at], typed=typed)
+
+    def emptied(self, at: Flags) -> Self:
+        content = np.where(at, "" if self.is_text else np.nan, self.content)
+        typed = None if self.typed is None else self.typed & ~at
+        return replace(self, content=content, typed=typed)
 
     def text(self, at: int) -> str:
         return str(self.content[at]) if self.is_text else cell_of(self.content[at])
@@ -113,7 +118,7 @@ def cell_of(value: Any) -> str:
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
-        return "-" * (value.total_seconds() < 0) + clock
+        return f"-{clock}" if value.total_seconds() < 0 else clock
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     return trimmed(value.decode(errors="replace") if isinstance(value, bytes) else str(value))
@@ -124,6 +129,6 @@ def trimmed(text: str) -> str:
     return composed.strip().strip("\ufeff\u200b\u200e\u200f\x1a").strip()
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, most: int = 40) -> str:
     """A cell, for a message."""
-    return repr(str(text) if len(text) <= 40 else text[:40] + "…")
+    return repr(str(text) if len(text) <= most else text[:most] + "…")

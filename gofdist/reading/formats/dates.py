@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
-from gofdist.reading.formats.cells import Cells
+from gofdist.reading.formats.cells import UNCALCULATED, Cells
+from gofdist.reading.formats.numbers import is_number
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
@@ -51,15 +52,17 @@ def is_date(cell: str) -> bool:
     return parts is not None and any(not math.isnan(_day(parts, order)) for order in ORDERS)
 
 
+def is_datum(cell: str) -> bool:
+    return cell == UNCALCULATED or is_number(cell) or is_date(cell)
+
+
 def parse_dates(cells: Cells, order: str) -> Dates:
     texts, places = cells.distinct
     if (days := _iso_days(texts)) is not None:
         return Dates(days[places], False)
     found = [_parts(text) for text in texts]
-    days = np.array(
-        [_serial(t) if p is None else _day(p, order) for t, p in zip(texts, found, strict=True)]
-    )
-    return Dates(days[places], any(parts and _is_open(parts) for parts in found))
+    each = [_day(p, order) if p else _serial(t) for t, p in zip(texts, found, strict=True)]
+    return Dates(np.array(each)[places], any(parts and _is_open(parts) for parts in found))
 
 
 def _iso_days(texts: list[str]) -> Floats | None:
@@ -111,11 +114,10 @@ def _day(parts: dict[str, str], order: str) -> float:
         return math.nan
     if year >= 2999:
         return math.inf
-    hour, minute, second, zone, zone_minutes = (
-        float(parts[key] or 0) for key in ("hour", "minute", "second", "zone", "zone_minutes")
-    )
+    clock = ("hour", "minute", "second", "zone", "zone_minutes")
+    hour, minute, second, zone, zone_minutes = (float(parts[key] or 0) for key in clock)
     if parts["half"]:
-        hour = hour % 12 + 12 * (parts["half"] == "pm")
+        hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
     minute -= 60 * zone + math.copysign(zone_minutes, zone)
     return day + ((hour * 60 + minute) * 60 + second) / 86_400
 

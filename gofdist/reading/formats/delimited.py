@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -19,12 +19,15 @@ _LONGEST_LINE = 20_000_000
 _CHUNK = 20_000
 _QUOTED = re.compile(r'"[^"\n]*"')
 _COMMENT = re.compile(r"\s*#(?![\d,;\t]|N/A|[A-Z/0]+[!?])")
+_DRAWING = re.compile(r"```|---|===|[-:] ?\||[─━═│┃]")
+_RULE = re.compile(r"\s*```\w*\s*|(?=.*(---|===|[─━═]|--.*\||\|.*--))[-=+|:\s\u2500-\u257f]+")
+_TALLY = re.compile(r"\(\d+ rows?( affected)?\) *")
 _SPACE_GROUPED = re.compile(r"\d{1,3}( \d{3})*([.,]\d+)?\+?")
 _COMMA_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})*(\.\d+)?\+?|0(\.\d+)?\+?")
 _COMMA_DECIMAL = re.compile(r"[<>+-]?(\d+|\d{1,3}([. ]\d{3})+)(,\d+)?([eE][+-]?\d+)?\+?")
 
 
-def split_text(text: str, decimal: str | None) -> Grid:
+def split_text(text: str, decimal: str | None, separator: str | None) -> Grid:
     if max(text.count("\n"), text.count("\r")) > 3 * MAX_LINES:
         raise too_large()
     lines = (re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text).split("\n")
@@ -32,16 +35,13 @@ def split_text(text: str, decimal: str | None) -> Grid:
         raise too_large()
     if max(map(len, lines)) > _LONGEST_LINE:
         raise InputError(f"a line is limited to {_LONGEST_LINE:,} characters.")
-    if "```" in text or "--|" in text or "- |" in text or ":|" in text:  # pasted from Markdown
-        ruling = re.compile(r"\s*```\w*\s*|(?=.*--)(?=.*\|)[-|: ]+")
-        lines = ["" if len(line) < 999 and ruling.fullmatch(line) else line for line in lines]
+    lines = _without_rules(lines, separator) if _DRAWING.search(text) else lines
     comments = {i: line for i, line in enumerate(lines) if "#" in line and _COMMENT.match(line)}
     for i in comments:
         lines[i] = ""
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip("\ufeff "), re.IGNORECASE):
-        delimiter, lines[0] = declared[1], ""
-    else:
-        delimiter = _delimiter(lines, decimal)
+        separator, lines[0] = separator or declared[1], ""
+    delimiter = separator or _delimiter(lines, decimal)
     reading = _restore_rows(lines, comments, delimiter) if comments else []
     if delimiter is None:
         cells = as_texts([_unquoted(trimmed(line)) for line in lines])
@@ -54,6 +54,21 @@ def split_text(text: str, decimal: str | None) -> Grid:
     grid.reading, grid.delimiter = reading, delimiter
     grid.notes = [line.strip("# \t") for line in comments.values()]
     return grid
+
+
+def _without_rules(lines: list[str], separator: str | None) -> list[str]:
+    """A printed table, less its drawing. A rule in several pieces shows where the columns are."""
+    rules = {i: line for i, line in enumerate(lines) if len(line) < 999 and _RULE.fullmatch(line)}
+    lines = ["" if i in rules else re.sub("[│┃]", "|", line) for i, line in enumerate(lines)]
+    at = next((i for i, rule in rules.items() if re.fullmatch(r" *[-=]+( +[-=]+)+ *", rule)), None)
+    if at is not None and separator is None:
+        cuts = [gap.end() - 1 for gap in re.finditer(r"(?<=\S) +(?=\S)", rules[at])]
+        first = max(at - 1, 0)
+        body = [line for line in lines[first:] if not _TALLY.fullmatch(line)]
+        if not any(line[cut : cut + 1].strip() for line in body for cut in cuts):
+            spans = list(pairwise([0, *cuts, None]))
+            lines[first:] = ["\t".join(line[a:b] for a, b in spans) for line in body]
+    return ["" if rules and _TALLY.fullmatch(line) else line for line in lines]
 
 
 def _restore_rows(lines: list[str], comments: dict[int, str], delimiter: str | None) -> list[str]:
@@ -77,13 +92,12 @@ def _restore_rows(lines: list[str], comments: dict[int, str], delimiter: str | N
     if units:
         reading.append(f"Read as data, though # comes first: {row_list([i + 1 for i in units])}.")
     if first - 1 in comments and top and any(is_number(cell.strip()) for cell in top[0]):
-        header = re.sub(r"^\s*#+\s*(?=(of )?)", lambda m: "# " * bool(m[1]), comments[first - 1])
+        header = re.sub(r"^\s*#+\s*(?=(of )?)", lambda m: "# " if m[1] else "", comments[first - 1])
         header = re.sub(r"(?i)^(columns?|fields): *", "", header)
         spaced = re.split(r"[\s,;|]+", header.strip())
         names = cells(header) if len(cells(header)) == len(top[0]) else spaced
-        if len(names) == len(top[0]) and not re.search(
-            r"(?<!\w)\d", re.sub(r"\(.*?\)", "", header)
-        ):
+        has_numbers = re.search(r"(?<!\w)\d", re.sub(r"\(.*?\)", "", header))
+        if len(names) == len(top[0]) and not has_numbers:
             lines[first - 1] = (delimiter or " ").join(names) if names is spaced else header
             del comments[first - 1]
     if comments:
@@ -105,9 +119,10 @@ def _delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
     if not data:
         return None
     for candidate in "\t;|":
-        if 2 * sum(candidate in line for line in masked) > len(masked) or all(
-            candidate in line for line in data[len(data) // 2 :]
-        ):
+        if _is_in_remarks(candidate, masked, data):
+            continue
+        in_most = 2 * sum(candidate in line for line in masked) > len(masked)
+        if in_most or all(candidate in line for line in data[len(data) // 2 :]):
             return candidate
     # A title may hold digits, spaces and commas of its own.
     data = [line for line in data if not wordy.match(line)] or data
@@ -128,6 +143,18 @@ def _delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
     if all(map(is_number, data)) and not any(re.search(r"\d +[\d.]", line) for line in data):
         return None
     return " " if any(" " in line for line in data) else None
+
+
+def _is_in_remarks(candidate: str, lines: Sequence[str], data: Sequence[str]) -> bool:
+    """Whether commas make a table of the lines, where the candidate only parts words in a cell."""
+    widths = {line.count(",") for line in data[len(data) // 2 :]}
+    if len(widths) > 1 or widths == {0}:
+        return False
+    headers = [line for line in lines[: lines.index(data[-1])] if line.count(",") in widths]
+    if headers and candidate not in headers[0] and not re.search(r"\d,\d", headers[0]):
+        return True
+    in_prose = re.compile(rf"(?<=[^\W\d]){re.escape(candidate)} (?=[^\W\d])")
+    return not any(candidate in in_prose.sub("", line) for line in lines)
 
 
 def _ragged(widths: Sequence[int]) -> bool:
@@ -153,13 +180,9 @@ def _commas_are_in_numbers(data: Sequence[str], heading: str | None, decimal: st
         return True
     if heading is not None and len(re.sub(r"[(\[].*", "", heading).split()) == 1:
         return True
-    raise Question(
-        f"{quoted(numeric[0])} could be one number with a decimal comma, or two numbers.",
-        [
-            offer("each line is one number", decimal="comma"),
-            offer("commas separate cells", decimal="point"),
-        ],
-    )
+    doubt = f"{quoted(numeric[0])} could be one number with a decimal comma, or two numbers."
+    one = offer("each line is one number", decimal="comma")
+    raise Question(doubt, [one, offer("commas separate cells", decimal="point")])
 
 
 def _split(lines: Sequence[str], delimiter: str) -> Grid:
@@ -168,7 +191,7 @@ def _split(lines: Sequence[str], delimiter: str) -> Grid:
         plus = re.compile(r"(?<=\d) \+(?= |$)")
         source = (plus.sub("+", line.replace("\t", " ").strip()) for line in lines)
     reader = csv.reader(
-        (line + "\n" for line in source), delimiter=delimiter, skipinitialspace=True
+        (f"{line}\n" for line in source), delimiter=delimiter, skipinitialspace=True
     )
     chunks: list[Texts] = []
     cells: list[str] = []

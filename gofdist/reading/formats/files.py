@@ -6,15 +6,17 @@ import os
 import re
 import sys
 import unicodedata
+import zipfile
 from pathlib import Path
 
 from gofdist.errors import InputError
 from gofdist.reading.examples import EXAMPLES, example_path
 from gofdist.reading.formats.delimited import split_text
 from gofdist.reading.formats.grid import Frame, Grid
+from gofdist.reading.formats.records import read_json
 from gofdist.reading.formats.typed_files import read_typed
-from gofdist.reading.formats.workbooks import SAVE_AS, is_workbook, read_workbook
-from gofdist.text import decode
+from gofdist.reading.formats.workbooks import SAVE_AS, ZIP, is_workbook, read_workbook
+from gofdist.text import abridged, decode
 
 MAX_BYTES = 200_000_000
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257)]
@@ -31,19 +33,19 @@ class File:
             self._credit = [f"Example: {EXAMPLES[name].summary}. From {EXAMPLES[name].citation}."]
             path = example_path(name)
         self.name = "standard input" if name == "-" else name
-        self._content = _unpacked(_content(path))
+        self._content = _unpacked(_unzipped(_content(path)))
 
-    def cells(self, sheet: str | None, decimal: str | None, encoding: str | None) -> Grid | Frame:
+    def cells(
+        self, sheet: str | None, decimal: str | None, encoding: str | None, separator: str | None
+    ) -> Grid | Frame:
         found: Grid | Frame | None
         if is_workbook(self._content):
             found = read_workbook(self._content, sheet)
         elif sheet is not None:
-            raise InputError(
-                f"{self.name} is not an xlsx, xls or ods workbook, so --sheet does not apply."
-            )
+            raise InputError(f"{self.name} is not a workbook, so --sheet does not apply.")
         elif (found := read_typed(self._content)) is None:
             text, guess = _text(self._content, encoding)
-            found = split_text(text, decimal)
+            found = read_json(text) or split_text(text, decimal, separator)
             found.reading[:0] = guess
         found.reading[:0] = self._credit
         return found
@@ -63,16 +65,32 @@ def _content(path: str | os.PathLike[str]) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {os.fspath(path)}: {cause}.") from None
+    return _limited(content)
+
+
+def _limited(content: bytes) -> bytes:
     if len(content) > MAX_BYTES:
-        raise _too_long()
+        limit = f"a file is limited to {MAX_BYTES // 10**6} MB, packed or not"
+        raise InputError(f"{limit}: keep only the columns that are needed.")
     return content
 
 
-def _too_long() -> InputError:
-    return InputError(
-        f"a file is limited to {MAX_BYTES // 10**6} MB, packed or not: "
-        "keep only the columns that are needed."
-    )
+def _unzipped(content: bytes) -> bytes:
+    """The only file in a zip archive. A workbook is a zip archive too, and is left as it is."""
+    if not content.startswith(ZIP):
+        return content
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        names = [n for n in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX)", n)]
+        if {"[Content_Types].xml", "content.xml"} & set(names):
+            return content
+        if len(names) == 1:
+            content = archive.open(names[0]).read(MAX_BYTES + 1)
+    except Exception:  # each way of packing has errors of its own
+        raise InputError("the workbook or zip is damaged, cut short or locked.") from None
+    if len(names) != 1:
+        raise InputError(f"the zip archive must hold one file, but has {abridged(names, 5, repr)}.")
+    return _limited(content)
 
 
 def _unpacked(content: bytes) -> bytes:
@@ -84,9 +102,7 @@ def _unpacked(content: bytes) -> bytes:
             content = bytes(file.read(MAX_BYTES + 1))
     except Exception:  # each module has errors of its own
         raise InputError(f"the file is packed by {module}, but is damaged or cut short.") from None
-    if len(content) > MAX_BYTES:
-        raise _too_long()
-    return content
+    return _limited(content)
 
 
 def _text(content: bytes, encoding: str | None) -> tuple[str, list[str]]:

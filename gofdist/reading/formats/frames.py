@@ -25,13 +25,9 @@ def frame_of(data: Any) -> Frame:
     if isinstance(data, Mapping):
         keys = list(data)
     else:
-        keys = list(
-            fields_of(data)
-            or (data.column_names if hasattr(type(data), "column_names") else data.columns)
-        )
-    names = [
-        " ".join(map(str, key)).strip() if isinstance(key, tuple) else str(key) for key in keys
-    ]
+        is_arrow = hasattr(type(data), "column_names")
+        keys = list(fields_of(data) or (data.column_names if is_arrow else data.columns))
+    names = [" ".join(map(str, k)).strip() if isinstance(k, tuple) else str(k) for k in keys]
     if len(set(names)) < len(names):
         raise InputError("two columns have the same name: rename one.")
     given, reading = aligned({name: data[key] for name, key in zip(names, keys, strict=True)})
@@ -60,30 +56,22 @@ def aligned(columns: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     for name in others:
         own, wanted = indexes[name], indexes[first]
         places = own.get_indexer(wanted) if own.is_unique and wanted.is_unique else None
-        if (
-            places is None
-            or len(own) != len(wanted)
-            or (places < 0).any()
-            or len(indexes) < len(columns)
-        ):
+        alike = len(own) == len(wanted) and len(indexes) == len(columns)
+        if places is None or not alike or (places < 0).any():
             raise InputError(
                 f"{first} and {name} have different indexes, so their rows cannot be paired. Take "
                 "them from the same rows, or pass .to_numpy() of each to pair them by position."
             )
         values = columns[name]
         columns[name] = getattr(values, "iloc", values)[places]
-    return columns, ["The Series are paired by their index, not by position."] * bool(others)
+    return columns, ["The Series are paired by their index, not by position."] if others else []
 
 
 def cells_of(name: str, values: Any) -> Cells:
     if np.ma.isMaskedArray(values):
         values = values.tolist()
-    elif (
-        isinstance(values, Iterable)
-        and not isinstance(values, str)
-        and not hasattr(values, "__array__")
-    ):
-        values = list(values)
+    elif isinstance(values, Iterable) and not hasattr(values, "__array__"):
+        values = values if isinstance(values, str) else list(values)
     array = _array(values)
     if array.ndim != 1:
         raise InputError(

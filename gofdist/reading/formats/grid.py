@@ -17,6 +17,7 @@ MAX_LINES = 1_001_000
 """A million rows of data, and what stands above and below them."""
 MAX_COLUMNS = 2_000
 MAX_CELLS = 20_000_000
+MAX_UNPACKED_BYTES = 400_000_000
 
 
 class Row(NamedTuple):
@@ -39,15 +40,15 @@ class Grid:
     hidden: list[int] = field(default_factory=list)
     looks: dict[tuple[int, int], str] = field(default_factory=dict)
     """The colour or type of each number that has one, by its row's number and its column from 0."""
+    comments: dict[int, str] = field(default_factory=dict)
+    """Those on a sheet's cells, by their row's number."""
 
     @classmethod
     def of_rows(cls, rows: Iterable[Row]) -> Self:
         rows = list(rows)
-        return cls(
-            Cells.of_texts(list(chain.from_iterable(row.cells for row in rows))),
-            np.array([len(row.cells) for row in rows], np.int64),
-            np.array([row.number for row in rows], np.int64),
-        )
+        cells = Cells.of_texts(list(chain.from_iterable(row.cells for row in rows)))
+        lengths = np.array([len(row.cells) for row in rows], np.int64)
+        return cls(cells, lengths, np.array([row.number for row in rows], np.int64))
 
     @cached_property
     def starts(self) -> Ints:
@@ -69,10 +70,7 @@ class Grid:
         """`position` and `rows` count from 0."""
         present = self.lengths[rows] > position
         cells = self.cells.take(np.where(present, self.starts[rows] + position, 0))
-        cells.content[~present] = ""
-        if cells.typed is not None:
-            cells.typed[~present] = False
-        return cells
+        return cells if present.all() else cells.emptied(~present)
 
 
 @dataclass(eq=False)
@@ -97,5 +95,10 @@ def too_large() -> InputError:
     )
 
 
+def too_bulky(what: str) -> InputError:
+    limit = f"{what} is limited to {MAX_UNPACKED_BYTES // 10**6} MB when unpacked"
+    return InputError(f"{limit}: save only the columns that are needed.")
+
+
 def row_list(numbers: Sequence[int]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {abridged(numbers, 8)}"
+    return f"{'rows' if len(numbers) > 1 else 'row'} {abridged(numbers, 8)}"

@@ -13,7 +13,7 @@ from gofdist.reading.formats.cells import TEXT, Cells, Texts, quoted
 from gofdist.reading.formats.units import UNITS, factor
 
 _DIGITS = r"(?:\d[\d.,' ]{0,400}?|[.,]\d{1,400})"
-_MARK = r"\+|\*|†|‡|[cf]|cens(?:ored)?|susp(?:ended)?|failed|run-?out"
+_MARK = r"\+|\*|†|‡|[cf]|cens(?:ored)?|susp(?:ended)?|failed|run-?out|uj?|j"
 _UNITS = "|".join(sorted(UNITS, key=len, reverse=True))
 _NUMBER = re.compile(
     rf"(?:(?P<side>[<>])=? ?)?(?P<sign>[+-]?)(?P<digits>{_DIGITS})(?P<power>e[+-]?\d{{1,4}})?"
@@ -37,6 +37,8 @@ _FORMS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:([{other}' ])\d{{3}})(?:\2\d{{3}})*)([{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
+_QUALIFIERS = {"u": "<", "uj": "<", "j": ""}
+"""A laboratory's U is undetected, and its J is an estimated value."""
 CLOCK = "clock"
 """The unit of a duration such as 112:30:00, whose value is in hours."""
 
@@ -75,6 +77,7 @@ def _number(cell: str, decimal: str) -> _Number:
     cell = _plain_signs(cell)
     if parts := _NUMBER.fullmatch(cell):
         mark = (parts["side"] or parts["plus"] or parts["mark"] or "").strip().lower()
+        mark = _QUALIFIERS.get(mark, mark)
         if not _FORMS[decimal].fullmatch(parts["digits"]):
             return _Number()
         plain = re.sub(rf"[^\d{decimal}]", "", parts["digits"]).replace(",", ".")

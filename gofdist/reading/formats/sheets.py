@@ -3,6 +3,7 @@
 import datetime
 import io
 import itertools
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 from xml.etree import ElementTree
 
-from gofdist.reading.formats.cells import UNCALCULATED, Typed, cell_of
+from gofdist.reading.formats.cells import STRUCK, UNCALCULATED, Typed, cell_of
 from gofdist.reading.formats.grid import MAX_CELLS, MAX_LINES, Grid, Row, require_size, too_large
 from gofdist.reading.formats.numbers import is_number
 from gofdist.reading.formats.units import UNITS
@@ -23,7 +24,7 @@ class Sheet:
     rows: dict[int, list[str]] = field(default_factory=dict)
     hidden: list[int] = field(default_factory=list)
     looks: dict[tuple[int, int], str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    comments: dict[int, str] = field(default_factory=dict)
     size: int = 0
 
     def put(self, row: int, column: int, cell: str) -> None:
@@ -35,6 +36,9 @@ class Sheet:
                 if self.size > MAX_CELLS:
                     raise too_large()
             cells[column] = cell
+
+    def comment(self, row: int, text: str) -> None:
+        self.comments[row] = f"{self.comments.get(row, '')} {text.strip()}".strip()
 
     def get(self, row: int, column: int) -> str:
         cells = self.rows.get(row, [])
@@ -49,7 +53,7 @@ class Sheet:
 
     def grid(self) -> Grid:
         grid = Grid.of_rows(Row(number, self.rows[number]) for number in sorted(self.rows))
-        grid.hidden, grid.looks, grid.notes = self.hidden, self.looks, self.notes
+        grid.hidden, grid.looks, grid.comments = self.hidden, self.looks, self.comments
         return grid
 
 
@@ -58,9 +62,8 @@ Sheets: TypeAlias = Iterator[tuple[str, Sheet]]
 
 def _as_shown(cell: str, number_format: str) -> str:
     """With the + or the unit that a format such as 0.0"+" adds to a number."""
-    parts = re.fullmatch(
-        r"([^#0?]*)[#0?][#0?., ]*([^#0?]*)", number_format.partition(";")[0].replace("General", "0")
-    )
+    positive = number_format.partition(";")[0].replace("General", "0")
+    parts = re.fullmatch(r"([^#0?]*)[#0?][#0?., ]*([^#0?]*)", positive)
     if parts is None:
         return cell
     before, after = (re.sub(r'\[.*?\]|_.|["\\ ]', "", part) for part in parts.groups())
@@ -69,17 +72,18 @@ def _as_shown(cell: str, number_format: str) -> str:
     if not before and not known:
         return cell
     # A fourth decimal keeps 1.234 from looking like thousands.
-    zero = "0" * (isinstance(cell, Typed) and re.search(r"\.\d{3}$", cell) is not None)
-    return before + cell + zero + after * bool(known)
+    zero = "0" if isinstance(cell, Typed) and re.search(r"\.\d{3}$", cell) else ""
+    return before + cell + zero + (after if known else "")
 
 
 def _look(bold: Any, italic: Any, struck: Any, ink: Any, fill: Any) -> str:
-    traits = {"bold": bold, "italic": italic, "struck out": struck}
+    traits = {"bold": bold, "italic": italic, STRUCK: struck}
     traits |= {f"ink {ink}": ink, f"fill {fill}": fill}
     return " ".join(name for name, present in traits.items() if present)
 
 
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\b(?=[^>]*\bhidden="(?:1|true)")[^>]*\br="(\d+)"')
+_COLUMN = re.compile(rb' r="([A-Z]{1,3})\d')
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _NO_VALUE = re.compile(
     rb'<(?:\w+:)?c (?![^>]*\bt="str")[^>]*?\br="([A-Z]+)(\d+)"[^>]*>\s*<(?:\w+:)?f\b[^>]*?'
@@ -87,19 +91,24 @@ _NO_VALUE = re.compile(
 )
 
 
-def of_xlsx(content: bytes, archive: zipfile.ZipFile) -> Sheets:
+def of_xlsx(content: bytes, archive: zipfile.ZipFile, wanted: str | None) -> Sheets:
     from openpyxl import load_workbook
     from openpyxl.utils import column_index_from_string
 
+    paths = [path for path in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+", path)]
+    vast = [path for path in paths if _is_too_large(archive.read(path))]
+    if vast and (wanted is None or vast == paths):
+        raise too_large()
     styles: dict[int, tuple[str, str]] = {}
-    comments = [
-        " ".join(comment.itertext())
-        for name in archive.namelist()
-        if re.fullmatch(r"xl/(comments/)?comments?\d*\.xml", name)
-        for comment in ElementTree.fromstring(archive.read(name)).iterfind(".//{*}comment")
-    ]
     for page in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-        sheet, seen = Sheet(notes=list(comments)), 0
+        if page._worksheet_path in vast:
+            if page.title.casefold() == str(wanted).casefold():
+                raise too_large()
+            continue
+        sheet, seen = Sheet(), 0
+        for comment in _xlsx_comments(archive, page._worksheet_path):
+            row = int(re.sub(r"\D", "", comment.get("ref", "")) or 0)
+            sheet.comment(row, " ".join(comment.itertext()))
         page.reset_dimensions()  # some programs record a wrong extent, which would cut rows off
         for number, cells in enumerate(page.iter_rows(), start=1):
             if (seen := seen + len(cells) + 1) > 2 * MAX_CELLS:
@@ -124,6 +133,31 @@ def of_xlsx(content: bytes, archive: zipfile.ZipFile) -> Sheets:
         yield page.title, sheet
 
 
+def _is_too_large(xml: bytes) -> bool:
+    """By its filled cells, as the extent that a sheet declares may be that of its formatting."""
+    from openpyxl.utils import column_index_from_string
+
+    rows, start, columns = 0, 0, {b"A"}
+    for end in re.finditer(rb"</(\w+:|)row>", xml):
+        if (last := xml.rfind(b"</%bc>" % end[1], start, end.start())) >= 0:
+            rows += 1
+            if cell := _COLUMN.search(xml, xml.rfind(b"<%bc" % end[1], start, last), last):
+                columns.add(cell[1])
+        start = end.end()
+    width = max(column_index_from_string(letters.decode()) for letters in columns)
+    return rows > MAX_LINES or max(rows * width, xml.count(b"</c>")) > MAX_CELLS
+
+
+def _xlsx_comments(archive: zipfile.ZipFile, path: str) -> Iterator[ElementTree.Element]:
+    folder, name = posixpath.split(path)
+    if (links := f"{folder}/_rels/{name}.rels") in archive.namelist():
+        for link in ElementTree.fromstring(archive.read(links)):
+            if link.get("Type", "").endswith("/comments"):
+                target = posixpath.normpath(posixpath.join(folder, link.get("Target", "")))
+                part = ElementTree.fromstring(archive.read(target.lstrip("/")))
+                yield from part.iterfind(".//{*}comment")
+
+
 def _xlsx_look(cell: Any) -> str:
     font, fill = cell.font, cell.fill
     ink = font.color.value if font.color and font.color.value not in (1, 8, "FF000000") else None
@@ -138,7 +172,9 @@ def of_xls(content: bytes) -> Sheets:
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
     for page in book.sheets():
-        sheet = Sheet(notes=[note.text for note in page.cell_note_map.values()])
+        sheet = Sheet()
+        for (at, _), note in page.cell_note_map.items():
+            sheet.comment(at + 1, note.text)
         for number, cells in enumerate(page.get_rows(), start=1):
             for column, cell in enumerate(cells):
                 style = book.xf_list[cell.xf_index]
@@ -171,84 +207,57 @@ def _xls_cell(cell: Any, number_format: str, date_mode: int) -> str:
 
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 
 
-def of_ods(content: bytes, archive: zipfile.ZipFile) -> Sheets:
-    from python_calamine import CalamineWorkbook
-
-    # First, so that a vast range of repeated cells is refused before calamine makes room for it.
-    overlays = _ods_overlays(archive)
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    for name, (overlay, merged) in overlays.items():
-        sheet = Sheet(hidden=overlay.hidden, notes=overlay.notes)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        for number, values in enumerate(rows, start=1):
-            for column, value in enumerate(values):
-                cell, seen = cell_of(value), overlay.get(number, column)
-                if isinstance(cell, Typed) and seen and not seen.startswith("#"):
-                    cell, seen = _as_shown(cell, re.sub(r"-?\d([\d., ]*\d)?", "0", seen)), ""
-                sheet.put(number, column, cell)
-        for number, cells in overlay.rows.items():
-            for column, seen in enumerate(cells):
-                if seen.startswith(("#", "P")):
-                    sheet.put(number, column, seen if seen[0] == "#" else _ods_clock(seen))
-        for span in merged:
-            sheet.merge_down(*span)
-        yield name, sheet
-
-
-def _ods_clock(duration: str) -> str:
-    """calamine takes PT112H30M00S for text, or for a time of day."""
-    parts = re.fullmatch(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?", duration)
-    if parts is None:
-        return duration
-    days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
-    return cell_of(datetime.timedelta(days, seconds, minutes=minutes, hours=hours))
-
-
-def _ods_overlays(archive: zipfile.ZipFile) -> dict[str, tuple[Sheet, list[tuple[int, int, int]]]]:
-    """What calamine leaves out: hidden rows, merged cells, errors and the text that is shown."""
-    overlays = {}
-    sheet, number, widest = Sheet(), 1, 0
+def of_ods(archive: zipfile.ZipFile) -> Sheets:
+    sheet, number, struck = Sheet(), 1, set()
     merged: list[tuple[int, int, int]] = []
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
-        if element.tag == f"{_TABLE}table":
-            overlays[element.get(f"{_TABLE}name", "")] = sheet, merged
-            sheet, merged, number, widest = Sheet(), [], 1, 0
+        if element.tag == f"{_STYLE}style":
+            if any(part.get(f"{_STYLE}text-line-through-style") == "solid" for part in element):
+                struck.add(element.get(f"{_STYLE}name", ""))
+        elif element.tag == f"{_TABLE}table":
+            for span in merged:
+                sheet.merge_down(*span)
+            yield element.get(f"{_TABLE}name", ""), sheet
+            sheet, merged, number = Sheet(), [], 1
         elif element.tag == f"{_TABLE}table-row":
-            rows = range(number, number + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
-            column = 0
+            rows, columns = _repeated(element, "rows-repeated", number), range(0)
             for cell in element:
-                columns = range(
-                    column, column + int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-                )
-                if (seen := _ods_seen(cell)) or cell.get(f"{_OFFICE}value-type"):
-                    require_size(rows.stop, widest := max(widest, columns.stop))
-                    for row, at in itertools.product(rows, columns) if seen else ():
-                        sheet.put(row, at, seen)
-                    if (spanned := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-                        merged.append((number, number + spanned - 1, column))
-                sheet.notes += [
-                    " ".join(n.itertext()) for n in cell.iterfind(f"{_OFFICE}annotation")
-                ]
-                column = columns.stop
+                columns = _repeated(cell, "columns-repeated", columns.stop)
+                if text := _ods_cell(cell):
+                    require_size(rows.stop, columns.stop)
+                    for row, at in itertools.product(rows, columns):
+                        sheet.put(row, at, text)
+                    if cell.get(f"{_TABLE}style-name") in struck and is_number(text):
+                        sheet.looks |= dict.fromkeys(itertools.product(rows, columns), STRUCK)
+                    if len(spanned := _repeated(cell, "rows-spanned", number)) > 1:
+                        merged.append((number, spanned[-1], columns.start))
+                for paragraph in cell.iterfind(f"{_OFFICE}annotation/{{*}}p"):
+                    sheet.comment(number, "".join(paragraph.itertext()))
             if element.get(f"{_TABLE}visibility", "visible") != "visible":
                 sheet.hidden += rows[: MAX_LINES - min(len(sheet.hidden), MAX_LINES)]
             number = rows.stop
             element.clear()
-    return overlays
 
 
-def _ods_seen(cell: ElementTree.Element) -> str:
-    """A cell's text, where it says more than its value does."""
-    paragraphs = cell.findall("{*}p")
-    text = "".join(piece for paragraph in paragraphs for piece in paragraph.itertext())
+def _repeated(element: ElementTree.Element, how: str, first: int) -> range:
+    return range(first, first + int(element.get(f"{_TABLE}number-{how}", 1)))
+
+
+def _ods_cell(cell: ElementTree.Element) -> str:
+    text = cell_of(" ".join("".join(line.itertext()) for line in cell.findall("{*}p")))
     kind = cell.get(f"{_OFFICE}value-type")
-    if cell.get(f"{_TABLE}formula") and kind is None and not paragraphs:
-        return UNCALCULATED
-    if kind == "time":
-        return cell.get(f"{_OFFICE}time-value", "")
-    if cell.get(f"{_TABLE}formula") and text.startswith(("#", "Err:")):
-        return "#" + text.lstrip("#")
-    return text if kind == "float" and re.fullmatch(r"[<>≤≥].*|\d.*[^\d]", text) else ""
+    value = cell.get(f"{_OFFICE}{kind}-value") or cell.get(f"{_OFFICE}value")
+    if cell.get(f"{_TABLE}formula") and (text.startswith(("#", "Err:")) or not (kind or text)):
+        return "#" + text.lstrip("#") if text else UNCALCULATED
+    if value is None or kind == "string":
+        return text or cell_of(value)
+    if parts := re.fullmatch(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?", value):
+        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
+        return cell_of(datetime.timedelta(days, seconds, minutes=minutes, hours=hours))
+    if kind in ("date", "boolean", "time"):
+        return value.upper().removesuffix("T00:00:00")
+    return _as_shown(cell_of(float(value)), re.sub(r"-?\d([\d., ]*\d)?", "0", text))

@@ -6,7 +6,7 @@ import re
 from gofdist.errors import InputError, missing_extra
 from gofdist.reading.formats.cells import cell_of
 from gofdist.reading.formats.frames import frame_of
-from gofdist.reading.formats.grid import Frame, require_size
+from gofdist.reading.formats.grid import MAX_UNPACKED_BYTES, Frame, require_size, too_bulky
 
 _FORMATS = (
     (rb"PAR1", "Parquet", ""),
@@ -29,20 +29,38 @@ def read_typed(content: bytes) -> Frame | None:
         raise missing_extra(f"a {name} file", "formats") from None
     except InputError:
         raise
+    except MemoryError:
+        raise too_bulky(f"a {name} file") from None
     except Exception:  # each library has errors of its own
-        raise InputError(
-            f"the file starts as a {name} file, but is damaged or cut short."
-        ) from None
+        raise InputError(f"the {name} file is damaged or cut short.") from None
     frame.reading.insert(0, f"A {name} file.")
     return frame
 
 
 def _parquet(content: bytes) -> Frame:
-    from pyarrow import parquet
+    import pyarrow
+    from pyarrow import compute, parquet
 
-    file = parquet.ParquetFile(io.BytesIO(content))
-    require_size(file.metadata.num_rows, file.metadata.num_columns)
-    return frame_of(file.read())
+    about = parquet.read_metadata(io.BytesIO(content))
+    require_size(about.num_rows, about.num_columns)
+    groups = [about.row_group(i) for i in range(about.num_row_groups)]
+    size = sum(group.total_byte_size for group in groups)
+    for i in range(about.num_columns):
+        values = sum(group.column(i).num_values for group in groups)
+        size += values * max(about.schema.column(i).length, 8)
+    if size > MAX_UNPACKED_BYTES:
+        raise too_bulky("a Parquet file")
+    # A long text is stored once however often it recurs, so it is measured before it is copied.
+    paths = [column.path for column in about.schema]
+    file = parquet.ParquetFile(io.BytesIO(content), read_dictionary=paths)
+    for chunk in (chunk for column in file.read().columns for chunk in column.chunks):
+        while hasattr(chunk, "values"):  # a list in each cell
+            chunk = chunk.values
+        if pyarrow.types.is_dictionary(chunk.type):
+            size += compute.binary_length(chunk.dictionary).take(chunk.indices).sum().as_py() or 0
+    if size > MAX_UNPACKED_BYTES:
+        raise too_bulky("a Parquet file")
+    return frame_of(parquet.ParquetFile(io.BytesIO(content)).read())
 
 
 def _statistical(content: bytes, reader: str) -> Frame:
@@ -58,8 +76,6 @@ def _statistical(content: bytes, reader: str) -> Frame:
         if label:
             frame.notes.append(f"{name}: {label}")
     for name, labels in about.variable_value_labels.items():
-        pairs = (
-            f"{cell_of(code)} = {re.sub('[,;=]', ' ', label)}" for code, label in labels.items()
-        )
+        pairs = (f"{cell_of(c)} = {re.sub('[,;=]', ' ', label)}" for c, label in labels.items())
         frame.notes.append(f"{name}: {'; '.join(pairs)}")
     return frame

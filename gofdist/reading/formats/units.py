@@ -1,23 +1,14 @@
 """Units of time, distance and use, as people abbreviate them."""
 
-_SPELLINGS = {
-    "ns": "ns",
-    "µs": "µs μs us",
-    "ms": "ms msec",
-    "s": "s sec secs second seconds sekunden",
-    "min": "min mins minute minutes minuten minutos",
-    "h": "h hr hrs hour hours std stunden heures horas ore uur",
-    "days": "d day days tag tage jour jours dia dias días giorni dagen",
-    "weeks": "w wk wks week weeks wochen semaines semanas",
-    "months": "mo mos mth mths month months monate mois meses",
-    "years": "y yr yrs year years jahre ans años anos",
-    "km": "km kms kilometres kilometers",
-    "miles": "mi mile miles",
-    "cycles": "cyc cycle cycles zyklen ciclos",
-    "kilocycles": "kcycles kilocycles",
-    "revolutions": "rev revs revolutions",
-}
-UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_SPELLINGS = (
+    "ns; µs μs us; ms msec; s sec secs second seconds sekunden; "
+    "min mins minute minutes minuten minutos; h hr hrs hour hours std stunden heures horas ore "
+    "uur; days d day tag tage jour jours dia dias días giorni dagen; "
+    "weeks w wk wks week wochen semaines semanas; months mo mos mth mths month monate mois meses; "
+    "years y yr yrs year jahre ans años anos; km kms kilometres kilometers; miles mi mile; "
+    "cycles cyc cycle zyklen ciclos; kilocycles kcycles; revolutions rev revs"
+)
+UNITS = {word: unit.split()[0] for unit in _SPELLINGS.split(";") for word in unit.split()}
 _SIZES: tuple[dict[str, float], ...] = (
     {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600, "days": 86_400}
     | {"weeks": 604_800, "months": 2_629_800, "years": 31_557_600},

@@ -4,17 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from gofdist.reading.language import phrases
 from gofdist.reading.language import vocabulary as known
 from gofdist.reading.language.names import Name
-from gofdist.reading.language.phrases import (
-    CENSORING_WORDS,
-    FAILURE_WORDS,
-    Fate,
-    code_of,
-    fate_among,
-    fate_of,
-    idiomatic,
-)
+from gofdist.reading.language.phrases import CENSORING_WORDS, FAILURE_WORDS, Fate, idiomatic
 from gofdist.reading.language.vocabulary import tokens, words
 
 _VERBS = (
@@ -42,10 +35,10 @@ def find_key(name: str, codes: Sequence[str], notes: Sequence[str], others: Sequ
     own = set(tokens(name))
     for note, addressed, (code, phrase) in remarks:
         said = idiomatic(phrase)
-        if note != name and fate_among(said - own) is not None:
+        if note != name and phrases.fate_among(said - own) is not None:
             said -= own
-        fate = fate_of(code_of(phrase))
-        fate = fate_among(said) if fate is None else fate
+        fate = phrases.fate_of(phrases.code_of(phrase))
+        fate = phrases.fate_among(said) if fate is None else fate
         if fate is None or (fate == Fate.FAILED and said & words("other unrelated before")):
             if addressed and not _adds_nothing(code, said - set(codes) - {"otherwise"}):
                 unclear = note
@@ -64,7 +57,11 @@ def _unparsed(name: str, codes: Sequence[str], notes: Sequence[str]) -> str:
     column = Name(name)
     aside = frozenset(word for word in tokens(name) if not word.isdigit()) - column.words
     aside -= known.TRUE | known.FALSE | words("or binary flag indicator bool boolean")
-    if aside and fate_among(aside) != column.one_means and fate_among(aside) is not None:
+    if (
+        aside
+        and phrases.fate_among(aside) != column.one_means
+        and phrases.fate_among(aside) is not None
+    ):
         return name
     for note in notes:
         said = idiomatic(note)

@@ -6,25 +6,18 @@ from enum import IntEnum
 from functools import cached_property
 
 from gofdist.reading.formats.units import UNITS
+from gofdist.reading.language import phrases
 from gofdist.reading.language import vocabulary as known
-from gofdist.reading.language.phrases import (
-    CENSORING_WORDS,
-    FAILURE_WORDS,
-    Fate,
-    fate_among,
-    idiomatic,
-    unexplained,
-)
+from gofdist.reading.language.phrases import CENSORING_WORDS, FAILURE_WORDS, Fate, idiomatic
 from gofdist.reading.language.vocabulary import tokens, words
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _COUNTING = known.COUNT | known.WEAK_COUNT
-_COUNT_FILLER = known.FILLER | words(
-    "state group total row cases patients subjects samples obs new"
+_COUNT_FILLER = (
+    words("state group total row cases patients subjects samples obs new") | known.FILLER
 )
-_PLAIN_STATUS = (
-    known.FAILED | known.CENSORED | known.UNCLEAR | known.STATUS | {"ausfall", "ereignis"}
-)
+_PLAIN_STATUS = known.FAILED | known.CENSORED | known.UNCLEAR | known.STATUS
+_PLAIN_STATUS |= {"ausfall", "ereignis"}
 _TELLING = FAILURE_WORDS | CENSORING_WORDS | known.BELOW_LIMIT | known.DETECTED
 _STATUS_FILLER = known.STATUS | known.ENDPOINTS | words("final last end followup current")
 _SOUND = words("ok good working negative normal alive pass passed intact sound")
@@ -48,10 +41,8 @@ class Name:
     @cached_property
     def bare(self) -> str:
         """Without what stands in brackets, or the key after a colon."""
-        return (
-            re.sub(r"[:,;]? *\w+ ?=.*", "", _BRACKETS.sub(" ", self.text[:300])).strip()
-            or self.text
-        )
+        outside = _BRACKETS.sub(" ", self.text[:300])
+        return re.sub(r"[:,;]? *\w+ ?=.*", "", outside).strip() or self.text
 
     @cached_property
     def words(self) -> frozenset[str]:
@@ -65,14 +56,11 @@ class Name:
 
     @cached_property
     def unit(self) -> str:
-        bracketed = (
-            text.strip().lower().removeprefix("in ") for text in _BRACKETS.findall(self.text)
-        )
+        bracketed = (t.strip().lower().removeprefix("in ") for t in _BRACKETS.findall(self.text))
         said = tokens(self.bare)
-        trailing = [word for word in said if len(word) > 1 or (word in "hd" and len(said) > 1)]
-        if self.has(words("per thousand thousands million millions k")) or re.search(
-            r"10[0^]", self.text
-        ):
+        trailing = [w for w in said if len(w) > 1 or (w in "hd" and len(self.words) > 1)]
+        scaled = self.has(words("per thousand thousands million millions k"))
+        if scaled or re.search(r"10[0^]", self.text):
             return ""
         return next((UNITS[word] for word in (*bracketed, *trailing[::-1]) if word in UNITS), "")
 
@@ -83,11 +71,8 @@ class Name:
         if bracketed and self.bare != self.text:
             return " ".join(self.bare.split()), bracketed[-1]
         parts = re.fullmatch(r"(.+?)(?:[ _]in)?[ _./,]+(\w+)", self.text)
-        if (
-            parts
-            and parts[2].lower() in UNITS
-            and not Name(parts[1]).only(known.TIME_FILLER | known.FILLER)
-        ):
+        vague = known.TIME_FILLER | known.FILLER
+        if parts and parts[2].lower() in UNITS and not Name(parts[1]).only(vague):
             return parts[1], parts[2]
         return self.text, ""
 
@@ -102,11 +87,14 @@ class Name:
             return Strength.QUALIFIED if ending else Strength.WEAK
         in_units = self.unit and not self.is_covariate and len(self.words) > 0
         if self.has(known.TIME) or in_units:
-            rest = unexplained(self.words) - known.TIME - known.TIME_FILLER - known.ENDPOINTS
+            rest = (
+                phrases.unexplained(self.words) - known.TIME - known.TIME_FILLER - known.ENDPOINTS
+            )
             rest -= known.END | known.STATUS | set(UNITS)
             rest -= known.START | known.ENTRY | {"after"} if self.is_span else set()
             return Strength.QUALIFIED if rest else Strength.PLAIN
         weak = self.only(known.WEAK_TIME) or self.has({"strength", "survival"})
+        weak |= any(word.endswith("time") for word in self.words)
         return Strength.WEAK if weak else Strength.NOT
 
     @property
@@ -123,12 +111,12 @@ class Name:
             said -= {"running"} if not said & words("still at") else set()
         elif self._no_is_number:
             said -= {"no"}
-        return fate_among(said - {"interval"})
+        return phrases.fate_among(said - {"interval"})
 
     @cached_property
     def status(self) -> Strength:
         said = frozenset(word for word in idiomatic(self.bare) if not word.isdigit())
-        if not unexplained(said) - _STATUS_FILLER - words("vital survival surv"):
+        if not phrases.unexplained(said) - _STATUS_FILLER - words("vital survival surv"):
             if said & _PLAIN_STATUS and not said & words("time times test"):
                 return Strength.PLAIN
             if said & _TELLING or {"in", "service"} <= said:
@@ -144,62 +132,63 @@ class Name:
         said = idiomatic(self.bare)
         if said & (known.UNCLEAR | known.EARLIER - {"last"} | {"interval"}) or self._no_is_number:
             return None
-        if (fate := fate_among(said)) is not None:
+        if (fate := phrases.fate_among(said)) is not None:
             # A `censored status` goes either way, and a `failure type` numbers the modes.
             mixed = fate == Fate.CENSORED and said & known.STATUS
             return None if mixed or self.is_mode else fate
         if self.has(known.STATUS):
-            return (
-                None
-                if {w for w in said if not w.isdigit()} - _STATUS_FILLER - known.FILLER
-                else Fate.FAILED
-            )
+            rest = {word for word in said if not word.isdigit()} - _STATUS_FILLER - known.FILLER
+            return None if rest else Fate.FAILED
         # A name that says nothing is as good as none, under which 1 is a failure.
         silent = words("e d b v y col column var flag indicator ind")
         return Fate.FAILED if self.words <= silent else None
 
     @cached_property
     def is_mode(self) -> bool:
-        return self.has(known.MODE) or (
-            self.has({"type", "reason", "kind"}) and self.has(FAILURE_WORDS)
-        )
+        sorts_failures = self.has({"type", "reason", "kind"}) and self.has(FAILURE_WORDS)
+        return self.has(known.MODE) or sorts_failures
 
     @cached_property
     def count(self) -> Strength:
         """QUALIFIED counts the failures, or the survivors, alone."""
-        if (
-            not self.has(_COUNTING | known.CUMULATIVE)
-            or self.time >= Strength.QUALIFIED
-            or "hz" in tokens(self.text)
-        ):
+        measures = self.time >= Strength.QUALIFIED or "hz" in tokens(self.text)
+        if measures or not self.has(_COUNTING | known.CUMULATIVE):
             return Strength.NOT
         if self.words & _COUNTING == {"no"} and not self._no_is_number:
             return Strength.NOT
         rest = self.words - _COUNTING - _COUNT_FILLER
         if rest:
-            counted = not unexplained(rest) - known.CUMULATIVE and self.fate is not None
+            counted = not phrases.unexplained(rest) - known.CUMULATIVE and self.fate is not None
             return Strength.QUALIFIED if counted else Strength.NOT
         if self.has(known.COUNT) or self.has({"of", "in"}) or self.words == {"n", "units"}:
             return Strength.PLAIN
         return Strength.WEAK if self.only(words("n number units num")) else Strength.NOT
 
     @cached_property
+    def is_ordinal(self) -> bool:
+        """As `Failure no.` is, and `No. of failures` is not."""
+        *before, last = tokens(self.bare) or ("",)
+        return bool(before) and last in words("no nr num number #") and before[-1][-1] != "s"
+
+    @cached_property
     def is_at_risk(self) -> bool:
         entering = self.has(words("entering beginning start")) and self.has(_COUNTING | {"alive"})
-        return (
-            {"at", "risk"} <= self.words or (self.has({"risk"}) and self.has(_COUNTING)) or entering
-        )
+        return entering or (self.has({"risk"}) and self.has(_COUNTING | {"at"}))
 
     @cached_property
     def is_identifier(self) -> bool:
         if self.has(known.IDENTIFIER):
             return not self.has(known.TIME)
         numbered = self.has({"no", "nr", "number", "#"}) and len(self.words) > 1
-        return (
-            (self.only(known.THING) or (numbered and not self.has(known.TIME | {"of"})))
-            and not self.count
-            and self.fate is None
-        )
+        labels = self.only(known.THING) or (numbered and not self.has(known.TIME | {"of"}))
+        return labels and not self.count and self.fate is None
+
+    @cached_property
+    def names_units(self) -> bool:
+        """A `sample` or a `lot id` may as well be a group, and a `rank` may have ties."""
+        rest = self.words - {"no", "nr", "number", "name", "code", "tag"} - known.SERIAL
+        serial = self.has(known.SERIAL) and not self.is_covariate
+        return serial or (bool(rest) and rest <= known.SYSTEM)
 
     @cached_property
     def is_covariate(self) -> bool:
@@ -207,16 +196,21 @@ class Name:
         return self.has(known.COVARIATE | known.NOT_LIFETIME) and not self.has(spoken)
 
     @cached_property
+    def is_setting(self) -> bool:
+        """A covariate by every word: `drug` is, but `drug stopped` may be a status."""
+        rest = self.words - known.COVARIATE - known.NOT_LIFETIME - known.FILLER - known.IDENTIFIER
+        return self.is_covariate and all(len(word) < 3 or word in UNITS for word in rest)
+
+    @cached_property
     def is_span(self) -> bool:
         """Such as `months from diagnosis`, where the start is no part of the column."""
         said = tokens(self.bare)
-        return any(word in ("from", "since", "after") for word in said[1:-1])
+        return any(word in ("from", "since", "after", "between") for word in said[1:-1])
 
     @cached_property
     def is_entry(self) -> bool:
-        watched = self.has(known.START) and self.has(
-            words("observation obs watch monitoring observed seen")
-        )
+        watching = words("observation obs watch monitoring observed seen")
+        watched = self.has(known.START) and self.has(watching)
         left = self.is_truncation and self.has({"left", "l"})
         return (self.has(known.ENTRY) or watched or left) and not self.is_span
 
@@ -230,9 +224,8 @@ class Name:
         core = self.words - _BOUND_FILLER - set(UNITS) - known.CONCENTRATION
         if self.has(known.EARLIER) and self.has(known.INSPECTED | _SOUND):
             return "lower"
-        if self.has(words("first found next")) and self.has(
-            FAILURE_WORDS | known.INSPECTED | words("positive bad")
-        ):
+        bad = FAILURE_WORDS | known.INSPECTED | words("positive bad")
+        if self.has(words("first found next")) and self.has(bad):
             return "upper"
         if self.has({"interval", "period"} | known.INSPECTED) and self.has(known.START | known.END):
             return "lower" if self.has(known.START) else "upper"

@@ -22,17 +22,15 @@ class Fate(IntEnum):
 
 FAILURE_WORDS = known.FAILED | known.ALSO_FAILED
 CENSORING_WORDS = known.CENSORED | known.UNCLEAR | known.ALSO_CENSORED
-_WHOLE = {
-    **dict.fromkeys(words("f ="), Fate.FAILED),
-    **dict.fromkeys(words("s c + > >= ≥ rc right none"), Fate.CENSORED),
-    **dict.fromkeys(words("< <= ≤ lc left"), Fate.LEFT),
-    **dict.fromkeys(words("ic interval"), Fate.INTERVAL),
-}
+_SYMBOLS = {Fate.FAILED: "f =", Fate.CENSORED: "s c + > >= ≥ rc right none"}
+_SYMBOLS |= {Fate.LEFT: "< <= ≤ lc left", Fate.INTERVAL: "ic interval"}
+_WHOLE = {symbol: fate for fate, symbols in _SYMBOLS.items() for symbol in symbols.split()}
 _IDIOMS = {
     r"\brun outs?\b": "runout",
     r"\b(end of (the )?(test|study|trial|follow up)|(test|study) end(ed)?)\b": "censored",
     r"\b(on test|in betrieb|en service|en servicio|dropped out)\b": "censored",
     r"\b(lost|loss) to (follow up|followup|fu)\b": "lost",
+    r"^n d$": "nd",
     r"\bfollow up\b": "followup",
     r"\b(not|non) detect(s|ed)?\b|\bbelow (the )?(\w+ )?(lod|loq|dl|limit)\b": "nd",
     r"\bfailed (before|earlier|already|prior)$|^already failed$": "nd",
@@ -90,7 +88,7 @@ def fate_of(code: str) -> Fate | None:
     if code in _WHOLE:
         return _WHOLE[code]
     said = idiomatic(code)
-    if code.startswith("<") and said <= known.LIMIT:
+    if code.startswith("<") and said <= known.LIMIT | {"reporting"}:
         return Fate.LEFT
     return None if unexplained(said) else fate_among(said)
 
@@ -102,10 +100,6 @@ def hinted_fate(code: str) -> Fate | None:
     said = idiomatic(code)
     if (fate := fate_among(said)) is not None:
         return None if fate == Fate.FAILED and said & _HEDGES else fate
-    return misspelt_fate(code)
-
-
-def misspelt_fate(code: str) -> Fate | None:
     if not 5 <= len(code) <= 14 or code in FAILURE_WORDS | CENSORING_WORDS:
         return None
     near = difflib.get_close_matches(code, sorted(FAILURE_WORDS | CENSORING_WORDS), 1, 0.82)

@@ -1,4 +1,4 @@
-"""The words that are known. A word that is missing here costs a question, not a wrong sample."""
+"""The words that are known. A word that is missing here costs a doubt or a question."""
 
 import re
 import unicodedata
@@ -41,8 +41,11 @@ MILDLY_CENSORED = words(
 """Mean censored in a status, but are no sign of one elsewhere."""
 TAKEN_OFF = words("removed removal removals withdrawn withdrawal withdrawals")
 DETECTED = words("detect detects detected quantified")
+UNDETECTED = words("u uj nd <")
+QUALIFIERS = UNDETECTED | words("j j+ j- b jb e d =")
+"""A laboratory's letters, where U is undetected and J is an estimated value."""
 BELOW_LIMIT = words("nd bdl bql blq bloq nondetect nondetects undetected")
-LIMIT = words("lod loq lloq dl mdl rl limit detection")
+LIMIT = words("lod loq lloq dl mdl rl mrl pql lor limit detection nachweisgrenze")
 NEGATION = words("not no non un never without free nicht kein keine ohne pas sans sin")
 TRUE = words("1 true t yes y ja j wahr oui vrai si sim verdadero")
 FALSE = words("0 false no n nein falsch non faux falso nao")
@@ -56,17 +59,13 @@ FILLER = words(
 )
 
 # Times.
-TIME = (
-    words(
-        "time times lifetime lifetimes life lives lifespan lifelength duration durations elapsed "
-        "runtime uptime tenure ttf tte tbf futime stime survtime aval followup mileage odometer "
-        "endurance zeit lebensdauer dauer laufzeit standzeit lastwechsel lastspiele schwingspiele "
-        "temps duree tiempo duracion tempo durata tijd czas время наработка"
-    )
-    | {word for word in UNITS if len(word) > 2}
-    - {"tag", "sec", "std", "rev", "ore", "dia", "min", "second"}
-    | {"km"}
+TIME = words(
+    "time times lifetime lifetimes life lives lifespan lifelength duration durations elapsed "
+    "runtime uptime tenure ttf tte tbf futime stime survtime aval followup mileage odometer "
+    "endurance zeit lebensdauer dauer laufzeit standzeit lastwechsel lastspiele schwingspiele "
+    "temps duree tiempo duracion tempo durata tijd czas время наработка km"
 )
+TIME |= {word for word in UNITS if len(word) > 2} - words("tag sec std rev ore dia min second")
 WEAK_TIME = words("t x h age value values strength survival surv os pfs nf distance")
 TIME_FILLER = words(
     "total operating operation run running service test survival follow up fu until till since "
@@ -97,9 +96,15 @@ UPPER = words("upper right hi high r u ub xr upr rtime obere sup")
 INSPECTED = words("inspected inspection readout checked check visit tested examined")
 
 # Counts.
-COUNT = words("count counts freq frequency qty quantity anzahl haufigkeit multiplicity cantidad")
+COUNT = words(
+    "count counts freq frequency qty quantity multiplicity anzahl haufigkeit stuckzahl effectif "
+    "effectifs quantite cantidad quantidade quantita aantal antal"
+)
+SHIPPED = words("shipped shipments ships sold sales built produced installed quantity qty volume")
 WEAK_COUNT = words("n number num no nr nb units #")
-MAYBE_COUNT = words("repeats replicates reps copies pieces pcs occurrences cases amount many")
+MAYBE_COUNT = words(
+    "repeats replicates reps copies pieces pcs occurrences cases amount many stuck menge nombre"
+)
 WEIGHT = words("weight weights wt wts w wgt")
 CUMULATIVE = words("cum cumul cumulative accumulated")
 SUMMARY = words(
@@ -110,13 +115,15 @@ MILD_SUMMARY = words("min max minimum maximum count n range cv all overall beta 
 
 # The rest.
 MODE = words("mode modes cause causes mechanism ursache fehlerart ausfallart")
-IDENTIFIER = words(
-    "id ids serial sn index idx row rownames rank obs unnamed usubjid subjid vin barcode "
-    "seriennummer name ticket tag invoice order ref"
-)
+SERIAL = words("id ids pid serial sn usubjid subjid vin barcode seriennummer")
+IDENTIFIER = SERIAL | words("index idx row rownames rank obs seqno unnamed name ticket tag invoice")
+IDENTIFIER |= {"order", "ref"}
 THING = words(
     "unit item specimen sample subject patient asset device part case record no nr i number #"
 )
+SYSTEM = words("unit subject patient asset device system machine engine equipment vehicle")
+EXCLUDED = words("exclude excluded exclusion outlier invalid omit omitted discard discarded")
+MEASURES = words("ppm ppb mpa gpa ksi psi kn kv mm").union(UNITS)
 GROUP = words(
     "group grp arm lot batch supplier vendor manufacturer design material treatment trt rx site "
     "plant line brand alloy sample type kv v mpa c"
@@ -127,21 +134,21 @@ COVARIATE = GROUP - {"c", "v", "sample", "type"} | words(
     "country location factory machine rig operator shift model make stage grade score ecog karno "
     "karnofsky bmi height weight wt size diameter length width thickness mass smoker smoking cost "
     "price income nodes well position side cohort strata stratum therapy drug placebo treated "
-    "alter geschlecht temperatur"
+    "alter geschlecht temperatur volt"
 )
 CONCENTRATION = words("conc concentration ppb ppm ppt mg ug μg ng pg titer titre copies analyte")
 
-_STEMS = (
-    FAILED | CENSORED | UNCLEAR | STATUS | TIME | DATE | ENTRY | START | END | COUNT | TIME_FILLER
-) | words("is to in not non left right lower upper trunc trun mode age surv risk at n os code")
-_KNOWN = _STEMS | ALSO_FAILED | ALSO_CENSORED | NOT_LIFETIME | COVARIATE | BELOW_LIMIT | ENDPOINTS
+_STEMS = FAILED | CENSORED | UNCLEAR | STATUS | TIME | DATE | ENTRY | START | END | COUNT
+_STEMS |= TIME_FILLER | ENDPOINTS
+_STEMS |= words("is to in not non left right lower upper trunc trun mode age surv risk at n code")
+_KNOWN = _STEMS | ALSO_FAILED | ALSO_CENSORED | NOT_LIFETIME | COVARIATE | BELOW_LIMIT
 _COMPOUND_ENDS = ("stunden", "zeit", "dauer", "zyklen", "datum")
 
 
 @lru_cache(maxsize=8192)
 def tokens(text: str) -> tuple[str, ...]:
     """`isCensored` is is, censored; `timetofailure` is time, to, failure."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", text[:300]).replace("n't", " not")
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][A-Za-z])", " ", text[:300]).replace("n't", " not")
     plain = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     found = re.findall(r"\bt0\b|[^\W\d_]+|\d+|[#%]", "".join(plain).casefold())
     return tuple(part for word in found for part in _unglued(word) or (word,))

@@ -1,9 +1,8 @@
-"""Two columns of numbers that belong together: bounds, an entry and an exit, or two lists."""
+"""How columns of numbers stand to each other: in order, side by side, or twice over."""
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
-from gofdist.reading.language.names import Strength
 from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.questions import Offer, offer
 from gofdist.reading.tables.column import Column
@@ -15,57 +14,47 @@ def disorder(low: Floats, high: Floats) -> float:
     return float((low > high)[both].mean()) if both.any() else 1.0
 
 
-def chance_of_order(low: Floats, high: Floats) -> float:
-    """That `low` would stay at or below `high` in every row, were they paired at random."""
-    both = np.isfinite(low) & np.isfinite(high)
-    low, high, taken = np.sort(low[both]), np.sort(high[both]), np.arange(both.sum())
-    fitting = np.searchsorted(low, high, "right") - taken
-    return float(np.prod(np.maximum(fitting, 0) / (len(low) - taken)))
+def is_below(low: Column, high: Column) -> bool:
+    """In every row, and not as another endpoint is, which often ends at the same time."""
+    named = low.name.bound == "lower" or low.name.is_entry
+    apart = (low.values == high.values).mean() < 0.25
+    return disorder(low.values, high.values) == 0 and bool(named or apart)
 
 
-def is_top_packed(column: Column) -> bool:
-    """Any blanks come last, as in a list that is shorter than its neighbour."""
-    return bool(column.filled[: column.filled.sum()].all())
+def is_twin(plain: Column, marked: Column) -> bool:
+    """Laboratories give each result twice: as <0.5, and as 0.5 or 0.25."""
+    if marked.kind != "numbers" or marked.numbers.marks is None or plain.numbers.marks is not None:
+        return False
+    same = (marked.numbers.marks == "") & marked.filled
+    return bool(same.sum() > 1 and (plain.values == marked.values)[same].all())
 
 
-def has_status(roles: Roles) -> bool:
-    """Before the status is sought in earnest."""
-    named = (c for c in roles.free if c.name.status >= Strength.QUALIFIED and c.is_coded)
-    return (
-        roles.status is not None
-        or any(c.is_flags or c.kind == "text" for c in named)
-        or any(column.is_worded and column.variety > 1 for column in roles.free)
-    )
+def is_tabulated(roles: Roles) -> bool:
+    """Whether the times rise from row to row, but for a fresh start with each group."""
+    steps = np.diff((roles.lower or roles.time).values)
+    return roles.time.kind == "numbers" and bool((steps <= 0).sum() <= len(steps) / 4)
+
+
+def is_gridded(times: Floats) -> bool:
+    steps = np.diff(np.unique(times)).round(9)
+    return len(steps) > 1 and len(np.unique(steps)) <= len(steps) / 2
 
 
 def ordered_offers(roles: Roles, low: Column, high: Column) -> list[Offer]:
-    """What two columns may mean when one never exceeds the other."""
-    first, second = low.reference, high.reference
-    cleared = {key: None for key in ("time", "end") if getattr(roles.how, key) is not None}
-    bounds = {"lower": first, "upper": second}
-    if high.filled.all() and has_status(roles):
-        bounds = {"lower": first, "time": second}
-    readings = [
-        (
-            f"{low.label} is the age at entry, and {high.label} the last age",
-            {"entry": first, "time": second},
-        ),
-        (f"each failure lies between {low.label} and {high.label}", bounds),
-        (
-            f"a life runs from {low.label} to {high.label}, and is their difference",
-            {"start": first, "end": second},
-        ),
+    """What two columns may mean when one never exceeds the other, the likeliest first."""
+    first, second, pair = low.reference, high.reference, f"{low.label} and {high.label}"
+    told = roles.times if roles.how.time else []
+    with_status = high in told or (high.filled.all() and roles.has_status and low not in told)
+    bounds = {"time" if low in told else "lower": first, "time" if with_status else "upper": second}
+    offers = [
+        offer(f"units were watched between the ages in {pair}", entry=first, time=second),
+        offer(f"a life is the difference of {pair}", start=first, time=second),
     ]
-    if roles.entry is not None:
-        readings = readings[1:2]
-    return [Offer(meaning, cleared | options) for meaning, options in readings]
+    place = 2 if with_status and not low.name.bound else 0
+    offers.insert(place, offer(f"each failure lies between {pair}", **bounds))
+    return offers
 
 
 def side_by_side(failures: Column, survivors: Column) -> Offer:
     meaning = f"{failures.label} lists the failures, and {survivors.label} other, censored units"
     return offer(meaning, time=failures.reference, censored_time=survivors.reference)
-
-
-def failed_or_last_seen(failures: Column, seen: Column) -> Offer:
-    meaning = f"each unit failed at {failures.label}, or was still running at {seen.label}"
-    return offer(meaning, time=failures.reference, as_of=seen.reference)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from gofdist.errors import InputError
+from gofdist.inference.user_data import Doubt
 from gofdist.reading.formats.dates import is_date
-from gofdist.reading.options import ONE_COLUMN, Reading, many
-from gofdist.reading.questions import Offer, Question, offer
-from gofdist.reading.tables.column import Column, listed, previews
+from gofdist.reading.language import Strength
+from gofdist.reading.options import ONE_COLUMN, Reading
+from gofdist.reading.questions import Assumption, Offer, Question, offer
+from gofdist.reading.tables.column import Column, listed
 from gofdist.reading.tables.table import Table
 
 EACH_COLUMN = "column"
@@ -25,7 +27,17 @@ MEANINGS = {
     "at_risk": "the units still under watch are in {}",
     "inspected": "the units that were inspected, once each, are in {}",
     "id": "rows that agree in {} are one unit",
+    "limit": "the limits of non-detects are in {}",
 }
+
+
+def using(role: str, column: Column) -> Offer:
+    return offer(MEANINGS[role].format(column.label), **{role: column.reference})
+
+
+def without(*columns: Column) -> Offer:
+    meaning = f"{listed(columns)} {'have' if len(columns) > 1 else 'has'} no bearing on the lives"
+    return offer(meaning, ignore=[column.reference for column in columns])
 
 
 @dataclass(eq=False)
@@ -53,27 +65,33 @@ class Roles:
     mode: Column | None = None
     id: Column | None = None
     unit: Column | None = None
+    limit: Column | None = None
+    shipped: Column | None = None
+    marked: Column | None = None
+    """The times once more, but written as <0.5 or 12+."""
     counts_failures: bool = False
     """Whether `count` is of failures alone, as in a life table."""
     findings: list[str] = field(default_factory=list)
     """Sentences on what the columns were found to hold."""
+    assumptions: list[Assumption] = field(default_factory=list)
 
     @classmethod
     def as_told(cls, table: Table, how: Reading) -> Self:
         roles = cls(table, how, [column for column in table.columns if column.filled.any()])
+        roles.assumptions += table.assumptions
         if how.names("end") and how.names("time"):
             raise InputError("--time and --end both say when each unit was last seen: give one.")
         roles.times = list(map(table.find, how.names("time") + how.names("end")))
         roles.by_column = len(roles.times) > 1 and EACH_COLUMN in how.names("by")
-        roles.by = [
-            table.find(n) for n in how.names("by") if not (roles.by_column and n == EACH_COLUMN)
-        ]
+        groups = [n for n in how.names("by") if not (roles.by_column and n == EACH_COLUMN)]
+        roles.by = list(map(table.find, groups))
         roles.ignored = list(map(table.find, how.names("ignore")))
         chosen = [*roles.times, *roles.ignored]
         for option in ONE_COLUMN:
             for column in map(table.find, how.names(option) if option != "end" else ()):
                 setattr(roles, option, column)
-                chosen += [column] * (option != "mode")
+                if option != "mode":
+                    chosen.append(column)
         if isinstance(how.as_of, str) and not is_date(how.as_of):
             roles.as_of = table.find(how.as_of)
             chosen.append(roles.as_of)
@@ -91,13 +109,29 @@ class Roles:
         return found
 
     @property
+    def believed(self) -> bool:
+        """The user has named the time and the status, so no other column may stop the reading."""
+        return any(map(self.how.names, ("time", "end", "upper"))) and self.how.says("status")
+
+    @property
+    def has_status(self) -> bool:
+        """Before the status is sought in earnest."""
+        named = (c for c in self.free if c.name.status >= Strength.QUALIFIED and c.is_coded)
+        worded = any(column.is_worded and column.variety > 1 for column in self.free)
+        return bool(self.status) or worded or any(c.is_flags or c.kind == "text" for c in named)
+
+    @property
+    def numeric(self) -> list[Column]:
+        return [column for column in self.free if column.kind == "numbers"]
+
+    @property
     def has_lists(self) -> bool:
         """Whether lists of units stand side by side."""
         return len(self.times) > 1 or self.censored_time is not None
 
     def is_open(self, role: str) -> bool:
         """Neither found nor spoken of."""
-        return getattr(self, role) is None and getattr(self.how, role, None) is None
+        return getattr(self, role) is None and not self.how.says(role)
 
     def note(self, *sentences: str) -> None:
         self.findings += [sentence for sentence in sentences if sentence not in self.findings]
@@ -111,37 +145,41 @@ class Roles:
 
     def take_one(self, role: str, found: Sequence[Column]) -> None:
         """The only one that was found, if the role is open."""
-        if found and self.is_open(role):
-            if len(found) > 1:
-                flag = "--" + role.replace("_", "-")
-                raise Question(
-                    f"{listed(list(found))} could each serve as {flag}. {previews(list(found))}",
-                    [
-                        self.using(role, column, *(c for c in found if c is not column))
-                        for column in found
-                    ],
-                )
+        if len(found) == 1 and self.is_open(role):
             self.take(role, found[0])
+        elif found and self.is_open(role):
+            finding = f"{listed(found)} could each serve as --{role.replace('_', '-')}."
+            self.ask(finding, found, *(using(role, column) for column in found))
 
-    def ignoring(self, *columns: Column) -> dict[str, list[str]]:
-        named = [*map(str, many(self.how.ignore)), *(column.reference for column in columns)]
-        return {"ignore": named} if columns else {}
+    def assume(self, finding: str, usual: Offer, *others: Offer) -> None:
+        """Takes the usual answer, and says so. No other is offered that would undo an option."""
+        possible = [other for other in others if self.how.added(other.options)]
+        self.assumptions.append(Assumption(finding, usual, possible))
 
-    def using(self, role: str, column: Column, *ignored: Column) -> Offer:
-        meaning = MEANINGS[role].format(column.label)
-        return offer(meaning, **{role: column.reference}, **self.ignoring(*ignored))
+    def suspect(self, finding: str, columns: Sequence[Column], *others: Offer) -> None:
+        """Leaves the columns unused, and says so."""
+        self.assume(finding, without(*columns), *others)
+        self.ignored += columns
+        self.free = [column for column in self.free if column not in columns]
 
-    def without(self, *columns: Column) -> Offer:
-        verb = "have" if len(columns) > 1 else "has"
-        return offer(
-            f"{listed(list(columns))} {verb} no bearing on the lifetimes", **self.ignoring(*columns)
+    def ask(self, finding: str, columns: Sequence[Column], *offers: Offer) -> None:
+        """About further columns, where there is no usual answer."""
+        if not self.believed:
+            raise Question(finding, [*offers[:2], without(*columns), *offers[2:]])
+        self.suspect(finding, columns, *offers)
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        said = ((a.finding, a.usual.meaning, a.remedy) for a in self.assumptions)
+        return tuple(
+            dict.fromkeys(Doubt(text[0].upper() + text[1:], *rest) for text, *rest in said)
         )
 
     def account(self) -> list[str]:
         """Each decision so far, in a sentence."""
         said = []
         if self.start is not None:
-            end = f" to {listed(self.times)}" * bool(self.times)
+            end = f" to {listed(self.times)}" if self.times else ""
             said.append(f"a life runs from {self.start.label}{end}")
         elif self.times and (len(self.table.columns) > 1 or self.time.name.text):
             said.append(f"times are in {listed(self.times)}")

@@ -7,14 +7,13 @@ import numpy as np
 from gofdist.core.numerics.arrays import Ints
 from gofdist.errors import InputError
 from gofdist.reading.formats.cells import cell_of, quoted
-from gofdist.reading.language import vocabulary as known
+from gofdist.reading.language import Fate, code_of, fate_of, known, phrases
 from gofdist.reading.language.keys import Key, find_key
-from gofdist.reading.language.phrases import Fate, code_of, fate_of, hinted_fate, idiomatic
 from gofdist.reading.meaning.roles import Roles
-from gofdist.reading.meaning.status_offers import BLANK, code_offers, spell_key, worded_fates
-from gofdist.reading.options import Reading, many
-from gofdist.reading.questions import Question, offer
-from gofdist.reading.tables.column import Column, listed, previews
+from gofdist.reading.meaning.status_offers import OPTIONS, code_offers, spell_key, worded_fates
+from gofdist.reading.options import Reading
+from gofdist.reading.questions import Question, many, offer
+from gofdist.reading.tables.column import BLANK, Column, EmptyCells, listed
 from gofdist.text import abridged
 
 _R_NAMES = {"status", "event", "state", "outcome", "fustat"}
@@ -27,10 +26,8 @@ _NO_MODES = known.words(
 _OPPOSITE = {Fate.FAILED: Fate.CENSORED, Fate.CENSORED: Fate.FAILED, Fate.LEFT: Fate.FAILED}
 
 
-def read_status(roles: Roles) -> Ints:
+def read_status(roles: Roles, column: Column) -> Ints:
     """The fate of each row. Further columns that are named like a status must agree."""
-    column = roles.status
-    assert column is not None
     flags = [other for other in roles.other_statuses if other.name.one_means == Fate.LEFT]
     rivals = [other for other in roles.other_statuses if other not in flags]
     column, meaning = _agreed(roles, [column, *rivals])
@@ -49,27 +46,21 @@ def _agreed(roles: Roles, columns: list[Column]) -> tuple[Column, dict[str, Fate
     meanings, fates = {}, []
     for column in columns:
         with suppress(InputError):
-            meaning = decode(roles, column)
-            fates.append(spread(column, meaning))
+            fates.append(spread(column, meaning := decode(roles, column)))
             meanings[column] = meaning
     if fates and all((other == fates[0]).all() for other in fates):
-        places = (column.codes.places for column in columns if column not in meanings)
-        kinds = len(np.unique(fates[0]))
-        sizes = ((len(np.unique(4 * own + fates[0])), len(np.unique(own))) for own in places)
-        if all(pairs == codes >= kinds for pairs, codes in sizes):
+        unknown = (column.codes.places for column in columns if column not in meanings)
+        if all(len(set(4 * p + fates[0])) == len(set(p)) >= len(set(fates[0])) for p in unknown):
             return next(iter(meanings.items()))
-    raise Question(
-        f"{listed(columns)} could each be the status. --status chooses. {previews(columns)}",
-        [offer(f"the status is in {column.label}", status=column.reference) for column in columns],
-    )
+    offers = [offer(f"the status is in {c.label}", status=c.reference) for c in columns]
+    raise Question(f"{listed(columns)} could each be the status. --status chooses.", offers)
 
 
 def spread(column: Column, meaning: dict[str, Fate]) -> Ints:
     shown, places = column.codes
     fates = np.array([meaning.get(code, -1) for code in shown], np.int64)[places]
     if (fates < 0).any():
-        row = column.rows[fates.argmin()]
-        raise InputError(f"row {row}: the status is missing. Fill it in, or remove the row.")
+        raise EmptyCells("status", fates < 0, column.rows)
     return fates
 
 
@@ -88,51 +79,53 @@ def decode(roles: Roles, column: Column) -> dict[str, Fate]:
         return dict.fromkeys(rest, Fate.FAILED) | {"": Fate.CENSORED}
     key = key_of(roles, column)
     found = _as_written(column, rest, key)
-    if told and len(codes) == 2 and not column.is_flags and not found:
-        found = dict.fromkeys(codes, Fate.FAILED)  # beside those below a limit
+    r_style = column.name.one_means == Fate.FAILED and column.name.has(_R_NAMES)
+    r_style = (r_style or not column.name.text) and not (told or key.fates or key.unclear)
+    if r_style and {"2"} <= column.code_set <= {"1", "2"}:
+        found = {"1": Fate.CENSORED, "2": Fate.FAILED}
+        roles.assume(
+            f"{column.label} holds 1 and 2, and either may be the failure.",
+            offer(f"in {column.label}, 2 = failed and 1 = censored, as in R", failure_code="2"),
+            offer("1 is the failure", failure_code="1"),
+        )
+    # Beside codes that are told to be below a limit, one other code or qualifiers are detects.
+    detects = told and not found and (len(rest) < 2 or rest <= known.QUALIFIERS)
+    if is_qualifier(column) or (detects and not column.is_flags):
+        found = {code: Fate.LEFT if code in known.UNDETECTED else Fate.FAILED for code in codes}
     # A blank beside one code is as likely to be the other code as a gap.
     telling = len(codes) == 2 or column.name.is_mode
     if found is None or (telling and "" in codes - set(found) - set(told)):
-        raise Question(
-            f"{column.label} {_doubt(column, key)}. --failure-code says which codes mean failure. "
-            + column.preview,
-            code_offers(roles, column),
-        )
+        doubt = f"{column.label} {_doubt(column, key)}. --failure-code says which mean failure."
+        raise Question(doubt, code_offers(roles, column))
     return found | told
+
+
+def is_qualifier(column: Column) -> bool:
+    named, codes = column.name.has({"qualifier", "qualifiers", "qual"}), column.code_set
+    return named and bool(codes & known.UNDETECTED) and codes <= known.QUALIFIERS
 
 
 def _doubt(column: Column, key: Key) -> str:
     if key.unclear:
         return f"has a key that is not understood, {quoted(key.unclear)}"
-    if not column.code_set:
-        return "holds too many values to be codes"
     if column.is_partly_blank and (column.variety == 1 or column.name.is_mode):
         return "is partly blank, and a blank may be a status or a gap"
     if column.is_flags:
         return "is ambiguous: some flag the failures, and others the censored units"
-    unknown = [code for code in column.code_set if fate_of(code) is None] or column.code_set
-    rarest = min(sorted(unknown), key=lambda code: column.holds(code).sum())
-    row = column.rows[column.holds(rarest).argmax()]
-    first = f"{quoted(column.codes.shown[rarest])} is first in row {row}"
-    return f"holds {_listed(column)}, whose meaning is not clear ({first})"
+    places = column.codes.places
+    row = column.rows[(places == np.bincount(places).argmin()).argmax()]
+    return f"holds {_listed(column)}, whose meaning is not clear (the rarest is in row {row})"
 
 
 def _as_told(how: Reading, column: Column) -> dict[str, Fate]:
     told: dict[str, Fate] = {}
     codes = column.codes.shown
-    given = (
-        (Fate.FAILED, "failure", how.failure_code),
-        (Fate.CENSORED, "censored", how.censored_code),
-        (Fate.LEFT, "left", how.left_code),
-    )
-    for fate, option, values in given:
-        for code in map(code_of, map(cell_of, many(values))):
+    for fate, option in OPTIONS.items():
+        for code in map(code_of, map(cell_of, many(getattr(how, option)))):
             meant = code if code in codes else _ALIASES.get(code)
             if meant is None or meant not in codes:
-                raise InputError(
-                    f"no status is {quoted(code)}, which --{option}-code names. "
-                    f"The codes are {_listed(column)}."
-                )
+                named = f"no status is {quoted(code)}, which --{option.replace('_', '-')} names."
+                raise InputError(f"{named} The codes are {_listed(column)}.")
             if told.setdefault(meant, fate) != fate:
                 raise InputError(f"the code {quoted(code)} is given two meanings: choose one.")
     return told
@@ -160,7 +153,8 @@ def _as_written(column: Column, codes: set[str], key: Key) -> dict[str, Fate] | 
         return _by_words(column, worded)
     if column.name.is_mode and column.kind == "text" and Fate.CENSORED in worded.values():
         modes = codes - set(worded)
-        doubtful = any(hinted_fate(c) == Fate.CENSORED or idiomatic(c) & _NO_MODES for c in modes)
+        doubtful = any(phrases.idiomatic(mode) & _NO_MODES for mode in modes)
+        doubtful |= Fate.CENSORED in map(phrases.hinted_fate, modes)
         return None if doubtful else dict.fromkeys(modes, Fate.FAILED) | worded
     return None if key.fates else _by_name(column, codes)
 
@@ -188,9 +182,6 @@ def _by_words(column: Column, worded: dict[str, Fate]) -> dict[str, Fate] | None
 
 def _by_name(column: Column, codes: set[str]) -> dict[str, Fate] | None:
     name, one = column.name, column.name.one_means
-    r_style = not name.text or (one == Fate.FAILED and name.has(_R_NAMES))
-    if r_style and column.code_set == codes and "2" in codes and codes <= {"1", "2"}:
-        return {"1": Fate.CENSORED, "2": Fate.FAILED}
     if one is None or one not in _OPPOSITE:
         return None
     undetected = one == Fate.FAILED and name.has(known.DETECTED)

@@ -12,10 +12,11 @@ from gofdist.reading.formats.cells import TEXT, Cells, Texts, cell_of, quoted
 from gofdist.reading.formats.dates import ORDERS, is_date, parse_dates, spell_day
 from gofdist.reading.formats.numbers import CLOCK
 from gofdist.reading.formats.units import UNITS, factor
-from gofdist.reading.language.phrases import Fate, fate_of
+from gofdist.reading.language import Fate, fate_of
 from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.questions import Question, offer
-from gofdist.reading.tables.column import Column, previews
+from gofdist.reading.rows.placeholders import doubt_placeholder, far_date
+from gofdist.reading.tables.column import Column
 
 
 class Ages:
@@ -29,10 +30,9 @@ class Ages:
         if self.dated and (column.kind == "dates" or column is self._roles.time):
             return self._since_start(self._days(column), column, what)
         if column.kind == "dates":
-            raise InputError(
-                f"{column.label} holds dates, but the times are numbers: give both alike."
-            )
-        values = column.read(what)
+            raise InputError(f"{column.label} holds dates, and the times do not: give both alike.")
+        is_result = column is self._roles.time and self._roles.limit is not None
+        values = column.read(what, column.undetected if is_result else None)
         self._roles.note(*column.numbers.reading)
         values = self.in_unit(column, values)
         return values if start is None or self.dated else self._since_start(values, column, what)
@@ -46,10 +46,8 @@ class Ages:
             return None
         day = parse_dates(self._as_of_cell, self._order).days[0]
         if not self.dated or not np.isfinite(day):
-            raise InputError(
-                "--as-of takes a column or, beside other dates, one such as 2024-12-31; "
-                f"not {quoted(cell_of(given))}."
-            )
+            takes = "a column or, beside other dates, one such as 2024-12-31"
+            raise InputError(f"--as-of takes {takes}; not {quoted(cell_of(given))}.")
         self._roles.note(f"A unit with no end was still running on {spell_day(day)}.")
         assert roles.start is not None
         return self._since_start(np.full(len(roles.start.cells), day), None, "")
@@ -58,18 +56,13 @@ class Ages:
         """No date is offered that the file does not give."""
         words = (w for note in self._roles.table.notes for w in re.findall(r"[\d./-]{8,10}", note))
         days = {parse_dates(Cells.of_texts([w]), self._order).days[0] for w in words if is_date(w)}
-        return Question(
-            f"row {row}: {self._roles.time.label} has no date, so the unit may still be running. "
-            "Add --as-of YYYY-MM-DD, the day until which such units were watched. "
-            + self._roles.time.preview,
-            [
-                offer(
-                    f"they were running on {spell_day(day)}, a date in the file's notes",
-                    as_of=spell_day(day),
-                )
-                for day in sorted(filter(np.isfinite, days))
-            ],
+        dates = map(spell_day, sorted(filter(np.isfinite, days)))
+        offers = [offer(f"they ran until {day}, a date in the notes", as_of=day) for day in dates]
+        doubt = (
+            f"row {row}: {self._roles.time.label} has no date, so the unit may still be running."
         )
+        remedy = "Add --as-of YYYY-MM-DD, the day until which such units were watched."
+        return Question(f"{doubt} {remedy}", offers, as_of="DATE")
 
     @cached_property
     def _as_of_cell(self) -> Cells:
@@ -100,19 +93,14 @@ class Ages:
             return roles.how.date_order
         used = (roles.start, *roles.times, roles.entry, roles.lower, roles.upper, roles.as_of)
         columns = [column for column in used if column is not None and column.kind == "dates"]
-        cells = [column.cells for column in columns] + [self._as_of_cell] * (roles.as_of is None)
+        cells = [column.cells for column in columns] + ([] if roles.as_of else [self._as_of_cell])
         if not any(parse_dates(own, "dmy").ordered for own in cells):
             return "dmy"
-        unread = {
-            order: sum(np.isnan(parse_dates(own, order).days).sum() for own in cells)
-            for order in ORDERS
-        }
+        unread = {o: sum(np.isnan(parse_dates(own, o).days).sum() for own in cells) for o in ORDERS}
         best = [order for order in ORDERS if unread[order] == min(unread.values())]
         if len(best) > 1:
-            raise Question(
-                f"the order of day and month is not clear. {previews(columns)}",
-                [offer(f"dates have the {ORDERS[order]}", date_order=order) for order in best],
-            )
+            offers = [offer(f"dates have the {ORDERS[order]}", date_order=order) for order in best]
+            raise Question("the order of day and month is not clear.", offers)
         self._roles.note(f"Dates have the {ORDERS[best[0]]}.")
         return best[0]
 
@@ -120,16 +108,16 @@ class Ages:
         """NaN for a blank, for a word such as `running`, and for 9999-12-31."""
         days = parse_dates(column.cells, self._order).days
         if (unread := np.isnan(days) & column.filled).any():
-            open_ended = {"present", "current", "now", "today", "open", "0000-00-00"}
             words = [
-                c
-                for c in column.codes.shown
-                if c in open_ended or (c[:1].isalpha() and fate_of(c) == Fate.CENSORED)
+                c for c in column.codes.shown if c[:1].isalpha() and fate_of(c) == Fate.CENSORED
             ]
-            column.refuse(
-                unread & ~column.holds(*words), "date", "is not understood. Write it as 2024-12-31."
+            unread &= ~column.holds(
+                *words, "present", "current", "now", "today", "open", "0000-00-00"
             )
-        return np.where(np.isinf(days), np.nan, days)
+            column.refuse(unread, "date", "is not understood. Write it as 2024-12-31.")
+        far = days == far_date(days)
+        far &= doubt_placeholder(self._roles, column, far, empty=True)
+        return np.where(np.isinf(days) | far, np.nan, days)
 
     @cached_property
     def unit(self) -> str:
@@ -137,35 +125,25 @@ class Ages:
         if self.dated:
             return "days"
         time = self._roles.time
-        units = self._units(time)
-        if units is None:
+        if (units := self._units(time)) is None:
             return time.cells.unit or time.name.unit
-        return max(
-            sorted(uses := Counter(units[time.filled].tolist())), key=uses.__getitem__, default=""
-        )
+        uses = Counter(units[time.filled].tolist())
+        return str(max(sorted(uses), key=uses.__getitem__, default=""))
 
     def _units(self, column: Column) -> Texts | None:
         """Each cell's own unit, where cells have one."""
         listed, written = self._roles.unit, column.numbers.units
-        if (
-            written is None
-            and listed is not None
-            and (column is self._roles.time or not column.name.unit)
-        ):
+        if written is None and listed and (column is self._roles.time or not column.name.unit):
             listed.require(column.filled, "unit")
             known = [UNITS.get(code.rstrip("."), "") for code in listed.codes.shown]
             units = np.array(known, TEXT)[listed.codes.places]
-            listed.refuse(
-                column.filled & (units == ""), "unit", "is not known. Give all in one unit."
-            )
+            listed.refuse(column.filled & (units == ""), "unit", "is not known. Give all in one.")
             return units
         if written is None:
             return None
         bare = column.filled & (written == "")
         if (clock := written == CLOCK).any():
-            column.refuse(
-                bare & (column.values != 0), "time", "has no unit, where others are clock times."
-            )
+            column.refuse(bare & (column.values != 0), "time", "has no unit, among clock times.")
             self._roles.note("Durations are in hours: 112:30 and 112:30:00 are both 112.5.")
             return np.where(clock | bare, "h", written)
         if not bare.any():

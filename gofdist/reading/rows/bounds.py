@@ -4,7 +4,7 @@ import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.errors import InputError
-from gofdist.reading.language.phrases import Fate
+from gofdist.reading.language import Fate
 
 
 def refuse_rows(wrong: Flags, rows: Ints, complaint: str) -> None:
@@ -14,11 +14,8 @@ def refuse_rows(wrong: Flags, rows: Ints, complaint: str) -> None:
 
 def around(times: Floats, fates: Ints, rows: Ints) -> tuple[Floats, Floats]:
     """The bounds of rows that have one time each."""
-    refuse_rows(
-        fates == Fate.INTERVAL,
-        rows,
-        "an interval needs two bounds. Name their columns with --lower and --upper.",
-    )
+    complaint = "an interval needs two bounds. Name their columns with --lower and --upper."
+    refuse_rows(fates == Fate.INTERVAL, rows, complaint)
     lower = np.where(fates == Fate.LEFT, -np.inf, times)
     return lower, np.where(fates == Fate.CENSORED, np.inf, times)
 
@@ -40,23 +37,12 @@ def between(lower: Floats, upper: Floats, fates: Ints | None, rows: Ints) -> tup
     has_lower, has_upper = lower > -np.inf, upper < np.inf
     left, censored = fates == Fate.LEFT, fates == Fate.CENSORED
     apart = has_lower & has_upper & (lower != upper)
-    refuse_rows(
-        apart & (censored | (left & (lower != 0))),
-        rows,
-        "the status says that the unit is censored, but it has two different bounds. "
-        "Correct one, or give --status none to go by the bounds.",
-    )
-    refuse_rows(
-        ((fates == Fate.INTERVAL) & ~has_upper)
-        | ((fates == Fate.FAILED) & ~has_upper & ~has_lower),
-        rows,
-        "the status says that the unit failed, but it has no upper bound.",
-    )
-    refuse_rows(
-        censored & ~has_lower & has_upper,
-        rows,
-        "a censored unit has only an upper bound. If it failed before then, give its status with "
-        "--left-code, or give --status none to go by the bounds.",
-    )
+    clash = "the status and the bounds disagree: {}. Correct one, or give --status none."
+    two = apart & (censored | (left & (lower != 0)))
+    refuse_rows(two, rows, clash.format("a censored unit has two different bounds"))
+    unbounded = ~has_upper & ((fates == Fate.INTERVAL) | ((fates == Fate.FAILED) & ~has_lower))
+    refuse_rows(unbounded, rows, clash.format("a failure has no upper bound"))
+    before = "a censored unit has only an upper bound, as --left-code would mean"
+    refuse_rows(censored & ~has_lower & has_upper, rows, clash.format(before))
     upper = np.where(censored, np.inf, np.where(has_upper, upper, lower))
     return np.where(left, -np.inf, lower), upper

@@ -9,7 +9,7 @@ import numpy as np
 from gofdist.core.numerics.arrays import Ints
 from gofdist.errors import InputError
 from gofdist.reading.formats.cells import quoted
-from gofdist.reading.language.phrases import Fate, code_of, fate_of
+from gofdist.reading.language import Fate, fate_of
 from gofdist.reading.meaning.roles import EACH_COLUMN, Roles
 from gofdist.reading.options import NONE
 from gofdist.reading.questions import Question, offer
@@ -28,18 +28,14 @@ def split(roles: Roles, seen: Observations) -> list[Group]:
     groups: list[Group] = [({}, seen)]
     if roles.by_column:
         roles.note("Each column is a group of its own.")
-        groups = [
-            ({EACH_COLUMN: _title(c)}, seen.take(seen.source == i))
-            for i, c in enumerate(roles.times)
-        ]
+        labels = enumerate(map(_title, roles.times))
+        groups = [({EACH_COLUMN: label}, seen.take(seen.source == i)) for i, label in labels]
     for column in roles.by:
         if column is not roles.mode:
             groups = _each(groups, column, _by_label)
     if roles.mode is not None:
-        roles.note(
-            f"Each failure mode in {roles.mode.label} is tested on all the units, with "
-            "failures of the other modes as censored."
-        )
+        each = f"Each failure mode in {roles.mode.label} is tested on all the units"
+        roles.note(f"{each}, with failures of the other modes as censored.")
         groups = _each(groups, roles.mode, _by_mode)
     return groups
 
@@ -68,10 +64,8 @@ def _labels(column: Column, at: Ints, lacking: str) -> list[tuple[str, int]]:
         if not label:
             raise InputError(f"row {row}: {column.label} is empty, so {lacking}.")
         if (other := folded.setdefault(label.casefold(), label)) != label:
-            raise InputError(
-                f"row {row}: the group {quoted(label)} differs from {quoted(other)} only in case. "
-                "Spell them alike, or further apart."
-            )
+            cause = f"row {row}: the group {quoted(label)} differs from {quoted(other)}"
+            raise InputError(f"{cause} only in case. Spell them alike, or further apart.")
     return sorted(found, key=lambda pair: _natural(pair[0]))
 
 
@@ -81,11 +75,8 @@ def _by_label(column: Column, seen: Observations) -> Iterator[tuple[str, Observa
 
 
 def _by_mode(column: Column, seen: Observations) -> Iterator[tuple[str, Observations]]:
-    refuse_rows(
-        seen.failed & (seen.lower < seen.upper),
-        column.rows[seen.at],
-        "a failure that was not seen has no time at which to censor the other modes.",
-    )
+    complaint = "a failure that was not seen has no time at which to censor the other modes."
+    refuse_rows(seen.failed & (seen.lower < seen.upper), column.rows[seen.at], complaint)
     for label, place in _labels(column, seen.at[seen.failed], "the failure has no mode"):
         own = column.cells.distinct.places[seen.at] == place
         yield label, replace(seen, upper=np.where(own, seen.upper, np.inf))
@@ -95,36 +86,20 @@ def _find_mode(roles: Roles, seen: Observations) -> None:
     """To group by how units failed would drop the survivors, and shorten every life."""
     for column in roles.by if roles.is_open("mode") else ():
         shown, places = column.codes
-        failing, surviving = (
-            {*np.unique(places[seen.at[kind]]).tolist()} for kind in (seen.failed, ~seen.failed)
-        )
+        failing, surviving = (set(places[seen.at[k]].tolist()) for k in (seen.failed, ~seen.failed))
         unfailed = [code for place, code in enumerate(shown) if place in surviving]
         apart = bool(surviving) and not failing & surviving
-        spoken = all(
-            not code or (fate_of(code_of(code)) == Fate.CENSORED and len(code) > 1)
-            for code in unfailed
-        )
+        spoken = all(not c or (fate_of(c) == Fate.CENSORED and len(c) > 1) for c in unfailed)
         name = column.name
         plainly = name.is_mode and (apart or (not surviving and name.words != {"mode"}))
         if column is roles.status or plainly or (apart and spoken):
             roles.mode = column
             return
-        if (apart and len(surviving) == 1 and len(failing) > 1) or (
-            name.is_mode and (not surviving or name.words != {"mode"})
-        ):
-            others = [other.reference for other in roles.by if other is not column]
-            raise Question(
-                f"{column.label} may give groups of units, or the ways in which they failed. "
-                + column.preview,
-                [
-                    offer(
-                        "failure modes, each tested with the others as censored",
-                        mode=column.reference,
-                        by=others,
-                    ),
-                    offer("separate groups of units", mode=NONE),
-                ],
-            )
+        named = name.is_mode and (not surviving or name.words != {"mode"})
+        if named or (apart and len(surviving) == 1 and len(failing) > 1):
+            doubt = f"{column.label} may give groups of units, or the ways in which they failed."
+            modes = offer("modes, each tested with the others as censored", mode=column.reference)
+            raise Question(doubt, [modes, offer("separate groups", mode=NONE)], mode="COLUMN")
 
 
 def _natural(label: str) -> tuple[float, list[str]]:

@@ -9,14 +9,16 @@ from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.core.samples.lifetimes import MAX_UNITS
 from gofdist.errors import InputError
 from gofdist.reading.formats.grid import row_list
-from gofdist.reading.language import vocabulary as known
-from gofdist.reading.language.phrases import Fate
-from gofdist.reading.meaning.roles import Roles
+from gofdist.reading.language import Fate, known
+from gofdist.reading.meaning.find_companions import limits
+from gofdist.reading.meaning.roles import Roles, using
 from gofdist.reading.meaning.status import read_status
+from gofdist.reading.questions import Question
 from gofdist.reading.rows import bounds
 from gofdist.reading.rows.ages import Ages
 from gofdist.reading.rows.marks import with_marks
-from gofdist.reading.tables.column import Column
+from gofdist.reading.rows.placeholders import doubt_placeholder, placeholder
+from gofdist.reading.tables.column import BLANK, NEEDS_LIMIT, Column, EmptyCells
 
 ALL_FAILED = "There is no status, so every time listed is a failure."
 
@@ -51,15 +53,16 @@ class Observations:
 
 
 def observe(roles: Roles, ages: Ages) -> Observations:
-    size = len(roles.table.rows)
-    listed = roles.has_lists
+    size, listed = len(roles.table.rows), roles.has_lists
     if listed and (roles.status or roles.lower or roles.upper or roles.at_risk or roles.inspected):
         raise InputError(
             "a status or bounds cannot serve several lists of times: mark them with +."
         )
     if listed:
         _check_gaps(roles)
-    fates = read_status(roles) if roles.status else None
+    if roles.how.has_codes and not roles.status and (ages.dated or roles.upper):
+        raise InputError("codes need a status column: choose it with --status.")
+    fates = read_status(roles, roles.status) if roles.status else None
     entry = np.full(size, -np.inf)
     if roles.entry is not None:
         entry = ages.of(roles.entry, "entry")
@@ -67,24 +70,20 @@ def observe(roles: Roles, ages: Ages) -> Observations:
         if (blank := np.isnan(entry)).any():
             entry = np.where(blank, -np.inf, entry)
             roles.note("A unit with no entry was watched from new.")
-    parts = []
+    parts, at = [], np.arange(size)
     for source, column in enumerate(roles.times or [roles.time]):
         present = column.filled if listed else np.ones(size, bool)
-        lower, upper = (
-            _between(roles, ages, fates)
-            if roles.upper
-            else _timed(roles, ages, column, fates, present)
-        )
-        count = _counts(roles, present)
-        removed = np.zeros(size, np.int64)
+        if roles.upper:
+            lower, upper = _between(roles, ages, fates)
+        else:
+            lower, upper = _timed(roles, ages, column, fates, present)
+        count, removed = _counts(roles, present), np.zeros(size, np.int64)
         if roles.removed is not None and roles.censored_time is None and not source:
             removed = whole(roles.removed, "removal", np.zeros(size, bool))
-        part = Observations(
-            np.arange(size), lower, upper, entry, count, removed, np.full(size, source)
-        )
+        part = Observations(at, lower, upper, entry, count, removed, np.full(size, source))
         parts.append(part.take(present) if listed else part)
     if roles.censored_time is not None:
-        parts.append(_survivors(roles, ages, entry))
+        parts.append(_survivors(roles, roles.censored_time, ages, entry))
     return Observations.joined(parts) if listed else parts[0]
 
 
@@ -135,9 +134,7 @@ def _check_gaps(roles: Roles) -> None:
             roles.note(f"Empty, and so no unit, in {column.label}: {row_list(gaps.tolist())}.")
 
 
-def _survivors(roles: Roles, ages: Ages, entry: Floats) -> Observations:
-    column = roles.censored_time
-    assert column is not None
+def _survivors(roles: Roles, column: Column, ages: Ages, entry: Floats) -> Observations:
     times, size = ages.of(column, "time"), len(entry)
     column.refuse(np.isinf(times), "time", "is not finite.")
     count = np.ones(size, np.int64)
@@ -150,26 +147,18 @@ def _survivors(roles: Roles, ages: Ages, entry: Floats) -> Observations:
     elif roles.count is not None and _shares_counts(roles):
         count = whole(roles.count, "count", column.filled)
     none = np.zeros(size, np.int64)
-    return Observations(
-        np.arange(size), times, np.full(size, np.inf), entry, count, none, none
-    ).take(column.filled)
+    every = Observations(np.arange(size), times, np.full(size, np.inf), entry, count, none, none)
+    return every.take(column.filled)
 
 
 def _between(roles: Roles, ages: Ages, fates: Ints | None) -> tuple[Floats, Floats]:
     assert roles.lower is not None and roles.upper is not None
-    lower, upper = ages.of(roles.lower, "lower bound"), ages.of(roles.upper, "upper bound")
-    finite = np.unique(upper[np.isfinite(upper)])
-    if (
-        len(finite) > 2
-        and set(f"{finite[-1]:.15g}") == {"9"}
-        and finite[-1] > max(98, 3 * finite[-2])
-    ):
-        placeholder = (upper == finite[-1]) & (lower < upper)
-        if fates is None:
-            roles.upper.refuse(
-                placeholder, "upper bound", "seems to stand for a survivor: leave it empty."
-            )
-        upper = np.where(placeholder & (fates == Fate.CENSORED), np.nan, upper)
+    lower, upper = np.array([ages.of(column, "bound") for column in (roles.lower, roles.upper)])
+    for column, own in () if ages.dated else ((roles.lower, lower), (roles.upper, upper)):
+        # A bound that both columns have is a time that was seen, and no lower one is infinite.
+        code = placeholder(np.where(lower == upper, np.nan, own))
+        at = (own == code) & ((own < 0) | (column is roles.upper))
+        own[at & doubt_placeholder(roles, column, at, empty=True)] = np.nan
     return bounds.between(lower, upper, fates, roles.table.rows)
 
 
@@ -179,21 +168,22 @@ def _timed(
     rows, times = roles.table.rows, ages.of(column, "time")
     column.refuse(np.isinf(times), "time", "is not finite.")
     watched = ages.as_of()
-    if fates is not None:
-        column.require(present & (fates != Fate.CENSORED), "time")
     if not ages.dated:
-        fates = with_marks(roles, column, fates)
+        times, fates = _with_limits(roles, ages, times, with_marks(roles, column, fates))
+    if watched is not None and roles.status is not None:
+        column.require(present & (fates != Fate.CENSORED), "time")
     if fates is None:
         fates = np.full(len(rows), Fate.FAILED)
         if watched is None and not roles.counts_failures and not roles.has_lists:
             roles.note(ALL_FAILED)
     if watched is not None:
-        running = _still_running(roles, times, watched)
+        running = _still_running(roles, times, watched, fates == Fate.FAILED)
         times, fates = np.where(running, watched, times), np.where(running, Fate.CENSORED, fates)
-    missing = np.isnan(times) & present
-    if missing.any() and ages.dated and watched is None:
-        raise ages.no_end(int(rows[missing.argmax()]))
-    bounds.refuse_rows(missing, rows, "the time is missing. Fill it in, or remove the row.")
+    if (missing := np.isnan(times) & present).any():
+        may_run = roles.status is None or (fates[missing] == Fate.CENSORED).any()
+        if ages.dated and watched is None and may_run and BLANK not in roles.how.skipped:
+            raise ages.no_end(int(rows[missing.argmax()]))
+        raise EmptyCells("time", missing, rows)
     if not ages.dated and column.numbers.ends is not None:
         ends = ages.in_unit(column, column.numbers.ends)
         ranged, censored = ~np.isnan(ends), np.isfinite(ends) & (fates == Fate.CENSORED)
@@ -206,7 +196,31 @@ def _timed(
     return bounds.around(times, fates, rows)
 
 
-def _still_running(roles: Roles, times: Floats, watched: Floats) -> Flags:
+def _with_limits(
+    roles: Roles, ages: Ages, times: Floats, fates: Ints | None
+) -> tuple[Floats, Ints | None]:
+    """A result that is blank or says ND lies below its limit, unless it is flagged as detected."""
+    # Some laboratories write 0 for a non-detect.
+    flagged = (np.isnan(times) | (times == 0)) & (fates == Fate.LEFT)
+    lacking = np.isnan(times) | flagged
+    roles.take_one("limit", limits(roles) if flagged.any() else [])
+    if roles.limit is None:
+        roles.time.refuse(flagged, "result", NEEDS_LIMIT)
+        if lacking.any() and limits(roles) and BLANK not in roles.how.skipped:
+            doubt = f"row {roles.table.rows[lacking][0]}: {roles.time.label} is empty, as for a"
+            offers = [using("limit", column) for column in limits(roles)]
+            raise Question(f"{doubt} non-detect. --limit gives its limit.", offers, limit="COLUMN")
+        return times, fates
+    detected = (fates == Fate.FAILED) & ~roles.time.undetected & bool(roles.status)
+    below, limit = lacking & ~detected, ages.of(roles.limit, "limit")
+    complaint = f"is a non-detect, and needs a limit above 0 in {roles.limit.label}."
+    roles.time.refuse(below & ~(limit > 0), "result", complaint)
+    roles.note(f"Results that are blank or not detected lie below that limit: {below.sum():,}.")
+    fates = np.where(below, Fate.LEFT, Fate.FAILED if fates is None else fates)
+    return np.where(below, limit, times), fates
+
+
+def _still_running(roles: Roles, times: Floats, watched: Floats, failed: Flags) -> Flags:
     """When watching ended."""
     unended, later = np.isnan(times), times > watched
     if roles.as_of is not None and roles.status is not None:
@@ -214,5 +228,8 @@ def _still_running(roles: Roles, times: Floats, watched: Floats) -> Flags:
     if roles.as_of is not None and not unended.any():
         later = times >= watched  # nothing else would show who survived
     if later.any():
-        roles.note("A time that reaches past the end of watch is censored there.")
+        roles.note(
+            f"A time that reaches past the end of watch is censored there, which turns "
+            f"{(later & failed).sum():,} of {(~unended & failed).sum():,} failures into survivors."
+        )
     return np.asarray(unended | later)

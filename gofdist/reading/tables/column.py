@@ -1,5 +1,7 @@
 """A column, judged by what it holds."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -11,12 +13,25 @@ from gofdist.errors import InputError
 from gofdist.reading.formats.cells import UNCALCULATED, Cells, quoted
 from gofdist.reading.formats.dates import is_date
 from gofdist.reading.formats.numbers import CLOCK, Numbers, is_number, parse_numbers
-from gofdist.reading.language import vocabulary as known
-from gofdist.reading.language.names import Name, Strength
-from gofdist.reading.language.phrases import code_of, fate_of
+from gofdist.reading.language import Fate, Name, Strength, code_of, fate_of, known
 from gofdist.reading.questions import Question, offer
+from gofdist.text import abridged
 
 FEW = 12
+BLANK = "blank"
+"""What an option calls the empty cell."""
+NEEDS_LIMIT = "is a non-detect, which needs its limit: name a column with --limit, or write <0.5."
+_CALENDAR = {"day": (1, 31), "week": (1, 53), "month": (1, 12), "year": (1800, 2200)}
+
+
+class EmptyCells(Question):
+    """Rows that lack something which every unit needs. `--skip-rows blank` leaves them out."""
+
+    def __init__(self, what: str, empty: Flags, rows: Ints) -> None:
+        cause = f"row {rows[empty.argmax()]}: the {what} is missing"
+        doubt = f"{cause}, as in {empty.sum():,} of {len(rows):,} rows. Fill it in, or skip them."
+        super().__init__(doubt, [offer(f"rows with no {what} are left out", skip_rows=BLANK)])
+        self.what, self.empty = what, empty
 
 
 class Codes(NamedTuple):
@@ -37,19 +52,12 @@ class Column:
     """What an option calls it."""
     decimal: str | None = None
     delimiter: str | None = None
-    is_formatting: bool = field(default=False, kw_only=True)
-    """Not in the sheet as a column: it holds the colour or type of another's cells."""
+    is_overlay: bool = field(default=False, kw_only=True)
+    """Not in the sheet as a column: it holds the colour, type or comments of other cells."""
 
     @property
     def label(self) -> str:
         return f"column {quoted(self.name.text) if self.name.text else self.position}"
-
-    @property
-    def preview(self) -> str:
-        """A sentence with the first values."""
-        first = [self.cells.text(at) for at in range(min(6, len(self.cells)))]
-        spelt = ", ".join(quoted(text) if text else "blank" for text in first)
-        return f"C{self.label[1:]} begins {spelt}."
 
     @cached_property
     def filled(self) -> Flags:
@@ -59,6 +67,11 @@ class Column:
     def is_partly_blank(self) -> bool:
         return bool(self.filled.any() and not self.filled.all())
 
+    @property
+    def is_list(self) -> bool:
+        """Any blanks come last, as in a list that is shorter than its neighbour."""
+        return bool(self.filled[: self.filled.sum()].all())
+
     @cached_property
     def kind(self) -> Literal["empty", "numbers", "dates", "text"]:
         """Of most cells, so that a slip in one does not hide the column."""
@@ -66,9 +79,8 @@ class Column:
         if not sample:
             return "empty"
         if self.cells.is_text:
-            sample = [
-                c for c in sample if not c[0].isalpha() or fate_of(code_of(c)) is None
-            ] or sample
+            worded = {c for c in sample if re.match(r"<? ?[^\W\d]", c)}
+            sample = [c for c in sample if c not in worded or fate_of(code_of(c)) is None] or sample
         numbers, dates = (sum(map(test, sample)) for test in (is_number, is_date))
         if 2 * dates > len(sample) and (dates == len(sample) or numbers < len(sample)):
             compact = all(cell.isdigit() for cell in sample)
@@ -116,11 +128,26 @@ class Column:
     def holds(self, *codes: str) -> Flags:
         return np.array([code in codes for code in self.codes.shown])[self.codes.places]
 
+    def matches(self, value: str) -> Flags:
+        """As it is written, or else in any letter case and as any spelling of a number."""
+        texts, places = self.cells.distinct
+        if value and value in texts:
+            return np.asarray(places == texts.index(value))
+        if self.kind == "numbers" and re.fullmatch(r"-?\d+(\.\d*)?([eE][+-]?\d+)?", value):
+            return np.asarray(self.values == float(value))
+        return self.holds(code_of(value))
+
     @cached_property
     def is_flags(self) -> bool:
         codes = self.code_set
         truths = known.TRUE | known.FALSE | ({"f"} if "t" in codes else set())
         return bool(codes) and codes <= truths
+
+    @cached_property
+    def ticks(self) -> frozenset[str]:
+        """The codes that say yes, if all others say no or are blank."""
+        marks = self.code_set & (known.TRUE | known.TICKS)
+        return marks if self.is_flags or self.code_set == marks else frozenset()
 
     @cached_property
     def is_worded(self) -> bool:
@@ -150,6 +177,23 @@ class Column:
             return False
         ordered = np.sort(self.present) if size > 7 else self.present  # a few counts may be 2, 1, 3
         return self.present.min() <= 1 and bool((np.diff(ordered) == 1).all())
+
+    @cached_property
+    def is_ordinal(self) -> bool:
+        """It numbers the rows or the failures, though its name may be that of a count."""
+        if not self.name.is_ordinal:
+            return self.is_numbering and len(self.cells) > 3
+        rising = np.diff(self.present) > 0
+        restarting = self.present[1:] == 1  # as each group may
+        runs = rising.sum() > restarting.sum() + 1 and (rising | restarting).all()
+        return self.is_numbering or bool(runs)
+
+    @cached_property
+    def is_calendar(self) -> bool:
+        """Such as a `Month` from 1 to 12, which may say when, and not for how long."""
+        spans = [span for word, span in _CALENDAR.items() if word in self.name.words]
+        values = self.present
+        return self.is_whole and any(a <= values.min() and values.max() <= b for a, b in spans)
 
     @cached_property
     def is_serial(self) -> bool:
@@ -187,47 +231,48 @@ class Column:
 
     def require(self, needed: Flags, what: str) -> None:
         if (missing := needed & self.cells.blank).any():
-            row = self.rows[missing.argmax()]
-            raise InputError(f"row {row}: the {what} is missing. Fill it in, or remove the row.")
+            raise EmptyCells(what, missing, self.rows)
 
-    def read(self, what: str) -> Floats:
-        """The numbers, with NaN for a blank. `what` names a cell in messages."""
+    @cached_property
+    def undetected(self) -> Flags:
+        """Cells such as ND."""
+        unread = self.filled & np.isnan(self.values)
+        if not unread.any():
+            return unread
+        return self.holds(*(c for c in self.codes.shown if c == "u" or fate_of(c) == Fate.LEFT))
+
+    def read(self, what: str, excused: Flags | None = None) -> Floats:
+        """The numbers, with NaN for a blank or an `excused` cell. `what` names a cell."""
         numbers = self.numbers
-        if (unread := self.filled & np.isnan(numbers.values)).any():
+        unread = self.filled & np.isnan(numbers.values)
+        if (unread := unread if excused is None else unread & ~excused).any():
             self.refuse(unread, what, _complaint(self.cells.text(int(unread.argmax())), numbers))
         if numbers.doubtful is not None:
             cell = self.cells.text(numbers.doubtful)
             whole, fraction = cell.replace(",", "").replace(".", ""), cell.replace(",", ".")
             as_whole, as_fraction = ("point", "comma") if "," in cell else ("comma", "point")
-            raise Question(
-                f"row {self.rows[numbers.doubtful]}: the {what} {quoted(cell)} could be {whole} "
-                f"or {fraction}. --decimal settles it. {self.preview}",
-                [
-                    offer(f"it is {whole}", decimal=as_whole),
-                    offer(f"it is {fraction}", decimal=as_fraction),
-                ],
+            doubt = (
+                f"the {what} {quoted(cell)} could be {whole} or {fraction}. --decimal settles it."
             )
+            offers = [offer(f"it is {whole}", decimal=as_whole)]
+            offers.append(offer(f"it is {fraction}", decimal=as_fraction))
+            raise Question(f"row {self.rows[numbers.doubtful]}: {doubt}", offers)
         return numbers.values
 
 
 def _complaint(cell: str, numbers: Numbers) -> str:
     if is_number(cell):
         mark = "point" if numbers.decimal == "." else "comma"
-        return (
-            f"does not suit a decimal {mark}, with which its column is read. "
-            "Write all alike, or correct --decimal."
-        )
+        return f"does not suit its column's decimal {mark}. Write all alike, or correct --decimal."
     if is_date(cell):
         return "is not a number. Give dates in two columns, with --start and --end."
+    if cell == "U" or fate_of(code_of(cell)) == Fate.LEFT:
+        return NEEDS_LIMIT
     if fate_of(code_of(cell)) is not None:
-        return "is not a number. A censored unit needs its time too: write 500+, or <0.5."
-    return "is not a number. Correct it, or remove the row."
+        return "is not a number. A censored unit needs its time too: write 500+."
+    return "is not a number. Correct it, or name it with --missing if it stands for no value."
 
 
-def listed(columns: list[Column]) -> str:
-    labels = [column.label.removeprefix("column ") for column in columns[:20]]
-    return f"column{'s' * (len(columns) > 1)} {', '.join(labels)}" + ", …" * (len(columns) > 20)
-
-
-def previews(columns: list[Column]) -> str:
-    return " ".join(column.preview for column in columns[:4])
+def listed(columns: Sequence[Column]) -> str:
+    labels = abridged([column.label.removeprefix("column ") for column in columns], 8)
+    return f"{'columns' if len(columns) > 1 else 'column'} {labels}"

@@ -1,71 +1,68 @@
-"""Rows that may be no units: hidden ones, and totals and means."""
+"""Rows that may be no units: hidden or struck-out ones, and totals and means."""
 
 import re
 
 import numpy as np
 
-from gofdist.core.numerics.arrays import Flags, Floats
+from gofdist.core.numerics.arrays import Flags
 from gofdist.errors import InputError
 from gofdist.reading.formats.cells import Texts, cell_of, quoted
 from gofdist.reading.formats.grid import row_list
-from gofdist.reading.language import vocabulary as known
-from gofdist.reading.language.phrases import code_of, fate_of
-from gofdist.reading.language.vocabulary import tokens, words
-from gofdist.reading.options import NONE, many
+from gofdist.reading.language import code_of, fate_of, known, tokens, words
+from gofdist.reading.options import NONE
 from gofdist.reading.questions import Question, offer
 from gofdist.reading.tables.column import Column
 from gofdist.reading.tables.table import Table
 
 _LAST = 12
+_MARKED = ("hidden", "struck")
+_KINDS = {*_MARKED, "blank", "zero"}
+"""Of rows, for --skip-rows. The last two are known only once the times are."""
 _SUMMARY = re.compile(rf"(?i)(?<![^\W_])({'|'.join(known.SUMMARY | known.MILD_SUMMARY)})(?![^\W_])")
 _SUMMARY_WORDS = known.SUMMARY | known.MILD_SUMMARY | known.TIME | known.FILLER | known.FAILED
 _SUMMARY_WORDS |= words("dev standard grand value error err sample")
 _LOSSES = words("loss failure")
 
 
-def units_only(table: Table, skip_rows: object) -> Table:
-    """With `skip_rows`, the user has settled every doubt but that about hidden rows."""
-    told = [part.strip().lower() for item in many(skip_rows) for part in str(item).split(",")]
-    hidden = np.isin(table.rows, table.hidden)
-    if hidden.any() and not told:
+def units_only(table: Table, told: list[str]) -> Table:
+    """`told` are the parts of --skip-rows. Rows by number, or none, settle every doubt here."""
+    settled = bool(set(told) - _KINDS)
+    hidden, struck = (table.rows[np.isin(table.rows, table.marked.get(w, []))] for w in _MARKED)
+    if len(hidden) and not (settled or "hidden" in told):
+        offers = [offer("hidden rows are units too", skip_rows=NONE)]
+        offers.append(offer("hidden rows are left out", skip_rows="hidden"))
         raise Question(
-            f"the sheet hides {row_list(table.rows[hidden].tolist())}, by a filter or by hand.",
-            [
-                offer("hidden rows are units too", skip_rows=NONE),
-                offer("hidden rows are left out", skip_rows="hidden"),
-            ],
+            f"the sheet hides {row_list(hidden.tolist())}, by a filter or by hand.", offers
         )
-    if (skipped := _told(table, told, hidden)).any():
-        table = table.where(~skipped, f"Skipped as told: {row_list(table.rows[skipped].tolist())}.")
+    if len(struck) and not (settled or "struck" in told):
+        table = table.assuming(
+            f"the sheet strikes out numbers in {row_list(struck.tolist())}.",
+            offer("rows that are struck out are no part of the sample", skip_rows="struck"),
+            offer("they are units too", skip_rows=NONE),
+        )
+        told = [*told, "struck"]
+    if (skipped := _told(table, told)).any():
+        table = table.where(~skipped, f"Skipped: {row_list(table.rows[skipped].tolist())}.")
     if not table.is_file:
         return table
     named, doubtful = _summaries(table)
-    if (doubtful & ~named).any() and not set(told) - {"hidden"}:
+    if (doubtful & ~named).any() and not settled:
         rows = table.rows[doubtful | named].tolist()
         at = int((doubtful & ~named).argmax())
         cells = ", ".join(quoted(c.cells.text(at)) for c in table.columns[:8] if c.filled[at])
-        raise Question(
-            f"row {table.rows[at]} looks like a summary, not a unit: it holds {cells}.",
-            [
-                offer(f"leave out {row_list(rows)}", skip_rows=",".join([*told, *map(str, rows)])),
-                offer("it is a unit", skip_rows=",".join([*told, NONE])),
-            ],
-        )
-    if named.any():
-        table = table.where(
-            ~named, f"Skipped as summaries: {row_list(table.rows[named].tolist())}."
-        )
-    return table
+        offers = [offer(f"leave out {row_list(rows)}", skip_rows=",".join(map(str, rows)))]
+        doubt = f"row {table.rows[at]} looks like a summary, not a unit: it holds {cells}."
+        raise Question(doubt, [*offers, offer("it is a unit", skip_rows=NONE)])
+    said = f"Skipped as summaries: {row_list(table.rows[named].tolist())}."
+    return table.where(~named, said) if named.any() else table
 
 
-def _told(table: Table, told: list[str], hidden: Flags) -> Flags:
-    skipped = hidden & ("hidden" in told)
-    for part in set(told) - {NONE, "hidden"}:
-        span = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)
-        if span is None:
-            raise InputError(
-                f"--skip-rows takes rows such as 14,20-22, hidden or none; not {quoted(part)}."
-            )
+def _told(table: Table, told: list[str]) -> Flags:
+    skipped = np.isin(table.rows, [row for word in told for row in table.marked.get(word, [])])
+    for part in set(told) - _KINDS - {NONE}:
+        if not (span := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)):
+            takes = f"rows such as 14,20-22, {', '.join(sorted(_KINDS))} or none"
+            raise InputError(f"--skip-rows takes {takes}; not {quoted(part)}.")
         within = (table.rows >= int(span[1])) & (table.rows <= int(span[2] or span[1]))
         if not within.any():
             raise InputError(f"--skip-rows names row {part}, which holds no data.")
@@ -77,36 +74,25 @@ def _summaries(table: Table) -> tuple[Flags, Flags]:
     """Rows that plainly are summaries, and rows that may be."""
     size = len(table.rows)
     columns = [column for column in table.columns[:50] if column.kind != "empty"]
-    named, doubtful = np.zeros(size, bool), np.zeros(size, bool)
-    if size < 3 or not columns:
-        return named, doubtful
     worded, mild = np.zeros(size, bool), np.zeros(size, bool)
+    if size < 3 or not columns:
+        return worded, mild
     for column in columns:
-        if column.cells.is_text and not column.is_formatting:
+        if column.cells.is_text and not column.is_overlay:
             _mark_words(column, worded, mild)
-    gaps = np.zeros(size, bool)
-    for column in columns:
-        gaps |= ~column.filled & (column.filled.mean() > 0.6)
     odd = _labelled_oddly(columns[0]) & (len(columns) > 1)
-    last = size
-    while last > max(2, size - _LAST) and (worded | mild | odd)[last - 1]:
-        last -= 1
-    block = np.arange(size) >= last
-    if not (worded & block).any():
-        for first in range(max(4, size - 4), size):
-            set_apart = table.rows[first] > table.rows[first - 1] + 1
-            unusual = set_apart or (gaps | odd | mild)[first]
-            if any(_sums_up(column, first, bool(unusual)) for column in columns):
-                doubtful[first:] = True
-                break
-    # A status beside a label such as Max or Spare shows that the row is a unit.
-    coded = [column for column in columns if column.is_coded]
-    complete = np.logical_and.reduce([c.filled for c in coded]) if coded else np.zeros(size, bool)
-    doubtful |= block & ~complete
+    block = np.logical_and.accumulate((worded | mild | odd)[::-1])[::-1]
+    block &= np.arange(size) >= max(2, size - _LAST)
     if (worded & block).any():
-        named = block & (worded | mild)
-        doubtful |= block
-    return named, doubtful | worded
+        return block & (worded | mild), block | worded
+    # A status beside a label such as Max or Spare shows that the row is a unit.
+    coded = [column.filled for column in columns if column.is_coded]
+    doubtful = worded | (block & ~(np.all(coded, axis=0) & bool(coded)))
+    gaps = np.any([~column.filled & (column.filled.mean() > 0.6) for column in columns], axis=0)
+    unusual = gaps | odd | mild | (np.diff(table.rows, prepend=0) > 1)
+    for at in range(max(4, size - 4), size):
+        doubtful[at:] |= any(_sums_up(column, at, bool(unusual[at])) for column in columns)
+    return np.zeros(size, bool), doubtful
 
 
 def _mark_words(column: Column, worded: Flags, mild: Flags) -> None:
@@ -128,50 +114,28 @@ def _mark_words(column: Column, worded: Flags, mild: Flags) -> None:
 
 
 def _labelled_oddly(first: Column) -> Flags:
-    """Last rows whose labels break the pattern of those above, such as U1, U2, U3 or A, B, C."""
-    size = len(first.cells)
-    odd, start = np.zeros(size, bool), max(0, size - 60)
-    if first.kind != "text" and not first.is_identifier:
-        return odd
-    labels = [first.cells.text(at) for at in range(start, size)]
-    shapes = [re.sub(r" ?\d+|^\w$", "9", label) for label in labels]
-    if len(set(shapes[:3])) > 1:  # such as serial numbers of letters and digits
-        shapes = ["9" * any(map(str.isdigit, label)) for label in labels]
-    usual = next((at for at, shape in enumerate(shapes) if shape != shapes[0]), len(shapes))
-    rest = shapes[usual:]
-    if (
-        "9" in shapes[0]
-        and usual >= max(3, len(rest))
-        and shapes[0] not in rest
-        and len(rest) <= _LAST
-    ):
-        # B1 and B2 after A1 to A8 are a second series.
-        for at, shape in enumerate(rest, start=usual):
-            serial = "9" in shape and rest.count(shape) > 1
-            odd[start + at] = not serial and fate_of(code_of(labels[at])) is None
+    """Last rows that are labelled by words, where those above are U1, U2, U3 or A, B, C."""
+    labels = [first.cells.text(at) for at in range(len(first.cells))[-60:]]
+    usual = [len(label) < 2 or re.fullmatch(r"\D*\d(\S*)", label) is not None for label in labels]
+    above = usual.index(False) if False in usual else 0
+    odd = np.zeros(len(first.cells), bool)
+    if (first.kind == "text" or first.is_identifier) and above > max(2, len(usual) / 2):
+        odd[-len(usual) :] = ~np.array(usual) & [fate_of(code_of(text)) is None for text in labels]
     return odd
 
 
 def _sums_up(column: Column, at: int, unusual: bool) -> bool:
     """Whether a cell is the total, mean or deviation of those above, beyond coincidence."""
-    if column.kind != "numbers" or column.is_flags or np.isnan(value := column.values[at]):
+    if column.kind != "numbers" or not np.isfinite(value := column.values[at]):
         return False
-    above = column.values[:at][np.isfinite(column.values[:at])]
-    if len(above) < 4 or len(np.unique(above[:100])) < 4:
+    above, written = column.values[:at][np.isfinite(column.values[:at])], cell_of(float(value))
+    if len(np.unique(above[:100])) < 4:
         return False
-    written = cell_of(float(value))
-    digits, step = (
-        len(written.replace(".", "").strip("-0")),
-        10.0 ** -len(written.partition(".")[2]),
-    )
+    step = 10.0 ** -len(written.partition(".")[2])
     # The chance that a unit would match is about the step over the spread.
     rare = step / above.std() < (0.02 if unusual else 0.0005)
-    if abs(value - above.sum()) < step / 2 + 1e-9 * abs(value) and digits >= (3 if unusual else 4):
-        return True
-    return bool(
-        rare and any(abs(value - x) <= step / 2 + 1e-9 * abs(x) for x in _statistics(above))
+    precise = len(written.replace(".", "").strip("-0")) >= (3 if unusual else 4)
+    sums = (
+        [above.sum(), above.mean(), above.std(ddof=1)] if rare else [above.sum()] if precise else []
     )
-
-
-def _statistics(values: Floats) -> tuple[float, ...]:
-    return float(values.mean()), float(values.std(ddof=1))
+    return any(abs(value - x) <= step / 2 + 1e-9 * abs(x) for x in sums)

@@ -3,19 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from gofdist.errors import InputError
-from gofdist.reading.formats.cells import MISSING, UNCALCULATED
-from gofdist.reading.formats.dates import is_date
+from gofdist.reading.formats.cells import MISSING
+from gofdist.reading.formats.dates import is_date, is_datum
 from gofdist.reading.formats.grid import Row
 from gofdist.reading.formats.numbers import is_number
 from gofdist.reading.formats.units import UNITS
-from gofdist.reading.language import vocabulary as known
-from gofdist.reading.language.names import Name, Strength
-from gofdist.reading.language.phrases import code_of, fate_of
-from gofdist.reading.language.vocabulary import tokens
+from gofdist.reading.language import Name, Strength, code_of, fate_of, known, tokens
 
 _UNIT = re.compile(r"[(\[].*[)\]]|°.|%|[kM](Pa|V|N|Hz|g)|mm|Hz|(?i:date|[ymd./-]{8,10})")
 
@@ -25,10 +22,6 @@ class Top(NamedTuple):
     names: list[str]
     size: int
     """How many rows stand above the data."""
-
-
-def is_datum(cell: str) -> bool:
-    return cell == UNCALCULATED or is_number(cell) or is_date(cell)
 
 
 def data_in(row: Row) -> int:
@@ -58,6 +51,9 @@ def find_top(top: list[Row], named: set[str]) -> Top:
     usual = Counter(len(row.cells) for row in top[holding[0] :]).most_common(1)[0][0]
     if _names_groups(top):
         return Top([], top[0].cells, 1)
+    for i, (row, below) in enumerate(pairwise(top[:6])):
+        if _names_periods(row, below):
+            return Top(top[:i], row.cells, i + 1)
     merits = [_merit(top[i], named, usual, i > holding[0]) for i in range(holding[-1])]
     at = merits.index(max(filter(None, merits))) if any(merits) else None
     if at is None or _is_title(top[at], usual):
@@ -89,10 +85,7 @@ def find_top(top: list[Row], named: set[str]) -> Top:
         cells = list(filter(None, row.cells))
         is_key = len(cells) == 2 and cells[0] in ("0", "1", "2") and cells[1][0].isalpha()
         if data_in(row) and all(is_number(c) or is_status_code(c) for c in cells) and not is_key:
-            raise InputError(
-                f"row {row.number} looks like data, but stands above the header. "
-                "Move it, or remove it."
-            )
+            raise InputError(f"row {row.number} looks like data, but is above the header: move it.")
     return Top(titles, list(names), start)
 
 
@@ -101,6 +94,17 @@ def _names_groups(top: Sequence[Row]) -> bool:
     cells = top[0].cells
     labelled = len(cells) > 1 and all(re.fullmatch(r"\d[\d.]* ?°?[^\W\d]+", cell) for cell in cells)
     return labelled and len(top) > 2 and not re.search(r"[^\W\d]", "".join(top[1].cells))
+
+
+def _names_periods(row: Row, below: Row) -> bool:
+    """A header such as Shipped, 2024-02, 2024-03, 2024-04: a word above a number, then periods."""
+    first = next((at for at, cell in enumerate(row.cells[:5]) if is_datum(cell)), 0)
+    periods = row.cells[first:]
+    if not 0 < first <= len(below.cells) or sum(map(is_datum, periods[:3])) < 3:
+        return False
+    name = row.cells[first - 1]
+    is_size = Name(name).has(known.SHIPPED) or all(map(is_date, periods[:3]))
+    return is_size and name.lower() not in MISSING and is_number(below.cells[first - 1])
 
 
 def _has_gaps(upper: Row, lower: Row) -> bool:
@@ -118,17 +122,10 @@ def _spans(upper: Row, lower: Row) -> bool:
     if any(cell.endswith(":") or "=" in cell for cell in above) or opens_like_data(lower):
         return False
     repeated = len(set(below)) < len(below)
-    unnamed = any(
-        a and b in ("", a) for a, b in zip_longest(upper.cells, lower.cells, fillvalue="")
-    )
-    telling = any(Name(cell).is_known for cell in above) and any(
-        Name(cell).is_known for cell in below
-    )
-    return (
-        repeated
-        or (_has_gaps(upper, lower) and unnamed)
-        or (telling and (not upper.cells[0] or all(Name(c).is_known for c in above)))
-    )
+    columns = zip_longest(upper.cells, lower.cells, fillvalue="")
+    unnamed = _has_gaps(upper, lower) and any(a and b in ("", a) for a, b in columns)
+    over, under = ([Name(cell).is_known for cell in cells] for cells in (above, below))
+    return repeated or unnamed or (any(over) and any(under) and (not upper.cells[0] or all(over)))
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
@@ -179,9 +176,7 @@ def _is_heading(row: Row) -> bool:
 def _is_units(row: Row) -> bool:
     """Dashes stand for columns that have none."""
     cells = [cell for cell in row.cells if cell.strip("-")]
-    return not data_in(row) and all(
-        cell.lower() in UNITS or _UNIT.fullmatch(cell) for cell in cells
-    )
+    return not data_in(row) and all(c.lower() in UNITS or _UNIT.fullmatch(c) for c in cells)
 
 
 def _first_data(top: Sequence[Row], usual: int, holding: Sequence[int]) -> int:

@@ -6,10 +6,11 @@ import numpy as np
 
 from gofdist.core.numerics.arrays import Ints
 from gofdist.reading.formats.cells import Cells
+from gofdist.reading.formats.dates import is_datum
 from gofdist.reading.formats.grid import Frame, Grid, Row
 from gofdist.reading.formats.numbers import is_number
-from gofdist.reading.language.names import Name, Strength
-from gofdist.reading.tables.header import is_datum, is_status_code, opens_like_data
+from gofdist.reading.language import Name, Strength
+from gofdist.reading.tables.header import is_status_code, opens_like_data
 
 
 def title_of_list(top: Sequence[Row]) -> int:
@@ -74,23 +75,16 @@ def turned(grid: Grid, rows: Ints, top: Sequence[Row]) -> Frame | None:
     names = [Name(row.cells[0].rstrip(":")) for row in top]
     if not all(name.text and not is_datum(name.text) for name in names):
         return None
-    timed = (
-        row
-        for name, row in zip(names, top, strict=True)
-        if name.time >= Strength.QUALIFIED or name.fate is not None
-    )
+    named = zip(names, top, strict=True)
+    timed = (row for name, row in named if name.time >= Strength.QUALIFIED or name.fate is not None)
     if not any(len(row.cells) > 3 and all(map(is_number, row.cells[1:50])) for row in timed):
         return None
     if len(top) == 1 and grid.delimiter == " " and not top[0].cells[0].endswith(":"):
         return None
     width, columns = int(grid.widths[rows].max()), []
     for at in rows.tolist():
-        cells = grid.cells.take(
-            grid.starts[at] + np.minimum(np.arange(1, width), grid.lengths[at] - 1)
-        )
-        cells.content[grid.lengths[at] - 1 :] = ""
-        if cells.typed is not None:
-            cells.typed[grid.lengths[at] - 1 :] = False
-        columns.append(cells)
+        places = np.minimum(np.arange(1, width), grid.lengths[at] - 1)
+        cells = grid.cells.take(grid.starts[at] + places)
+        columns.append(cells.emptied(np.arange(1, width) >= grid.lengths[at]))
     reading = [*grid.reading, "Each row starts with its name, and is read as a column."]
     return Frame([name.text for name in names], columns, reading, grid.notes)

@@ -10,22 +10,26 @@ from gofdist.core.numerics.arrays import Ints
 from gofdist.errors import InputError
 from gofdist.reading.formats.cells import Cells
 from gofdist.reading.formats.grid import Grid, Row, row_list
-from gofdist.reading.language.names import Name
+from gofdist.reading.language import Name
 from gofdist.reading.tables.column import Column
 from gofdist.reading.tables.header import data_in
 
 
-def formatting(grid: Grid, columns: list[Column], offset: int) -> list[Column]:
-    """People mark survivors in red or in italics, so that becomes a column, to be asked about."""
+def overlays(grid: Grid, columns: list[Column], offset: int) -> list[Column]:
+    """People mark survivors in red, in italics or by a comment, so each becomes a column."""
+    rows = columns[0].rows
+    found: dict[str, list[str]] = {}
     for column in columns if grid.looks and offset >= 0 else ():
         place = column.position - 1 + offset
-        looks = [grid.looks.get((row, place), "plain") for row in column.rows.tolist()]
+        looks = [grid.looks.get((row, place), "plain") for row in rows.tolist()]
         if column.kind == "numbers" and len({*np.array(looks)[column.filled]}) > 1:
-            name, cells = "formatting", Cells.of_texts(looks)
-            return [
-                Column(len(columns) + 1, Name(name), cells, column.rows, name, is_formatting=True)
-            ]
-    return []
+            found.setdefault("formatting", looks)
+    if grid.comments and np.isin(rows, list(grid.comments)).any():
+        found["cell comments"] = [grid.comments.get(row, "") for row in rows.tolist()]
+    return [
+        Column(position, Name(name), Cells.of_texts(texts), rows, name, is_overlay=True)
+        for position, (name, texts) in enumerate(found.items(), start=len(columns) + 1)
+    ]
 
 
 def without_margins(columns: list[Column], notes: list[str]) -> list[Column]:
@@ -45,10 +49,7 @@ def without_margins(columns: list[Column], notes: list[str]) -> list[Column]:
         if titled and paired and codes.variety == len(rows) <= 4:
             notes += [f"{codes.cells.text(at)} = {words.cells.text(at)}" for at in rows]
             margins += [codes, words]
-    return [
-        replace(c, cells=Cells(np.full(len(c.cells), np.nan))) if c in margins else c
-        for c in columns
-    ]
+    return [replace(c, cells=c.cells.emptied(c.filled)) if c in margins else c for c in columns]
 
 
 def as_note(row: Row) -> str:
@@ -67,10 +68,8 @@ def without_footnotes(grid: Grid, rows: Ints, reading: list[str], notes: list[st
         text = " ".join(cells)
         is_key = all(re.search(r"\w *= *\w", cell) for cell in cells)
         in_one_cell = len(cells) == 1 or grid.delimiter == ","
-        is_prose = in_one_cell and (
-            len(cells[0].split()) > 3 or re.match(r"\*+ ?\w|\w+: |\w+:$", cells[0])
-        )
-        if data_in(row) or not (is_key or is_prose):
+        is_prose = len(cells[0].split()) > 3 or re.match(r"\*+ ?\w|\w+: |\w+:$", cells[0])
+        if data_in(row) or not (is_key or (in_one_cell and is_prose)):
             break
         skipped.insert(0, row.number)
         notes.append(text if len(cells) == 1 else ", ".join(cells))

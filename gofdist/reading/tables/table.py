@@ -11,18 +11,19 @@ import numpy as np
 from gofdist.core.numerics.arrays import Flags, Ints
 from gofdist.core.samples.lifetimes import MAX_ROWS
 from gofdist.errors import InputError
-from gofdist.reading.formats.cells import Cells, quoted
+from gofdist.reading.formats.cells import STRUCK, Cells, quoted
 from gofdist.reading.formats.grid import Frame, Grid, require_size, row_list, too_large
 from gofdist.reading.formats.numbers import is_number
-from gofdist.reading.language.names import Name, Strength
-from gofdist.reading.language.vocabulary import tokens
+from gofdist.reading.language import Name, Strength, tokens
 from gofdist.reading.options import NONE
+from gofdist.reading.questions import Assumption, Offer
 from gofdist.reading.tables import lists
-from gofdist.reading.tables.column import Column, listed
+from gofdist.reading.tables.column import BLANK, Column, listed
 from gofdist.reading.tables.header import Top, find_top
-from gofdist.reading.tables.notes import as_note, formatting, without_footnotes, without_margins
+from gofdist.reading.tables.notes import as_note, overlays, without_footnotes, without_margins
 
 _SEARCHED_ROWS = 100
+_SHOWN_COLUMNS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,11 @@ class Table:
     reading: list[str]
     notes: list[str] = field(default_factory=list)
     """Titles, comments and labels, which may hold a key to the codes."""
-    hidden: list[int] = field(default_factory=list)
+    marked: dict[str, list[int]] = field(default_factory=dict)
+    """The rows that a sheet has hidden, and those that it has struck out."""
     is_file: bool = False
     """Laid out for people, so that a row need not be a unit."""
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def rows(self) -> Ints:
@@ -45,6 +48,19 @@ class Table:
         rows = self.rows[kept]
         columns = [replace(c, cells=c.cells.take(kept), rows=rows) for c in self.columns]
         return replace(self, columns=columns, reading=[*self.reading, reading])
+
+    def assuming(self, finding: str, usual: Offer, *others: Offer) -> Self:
+        return replace(self, assumptions=(*self.assumptions, Assumption(finding, usual, others)))
+
+    def outline(self) -> list[str]:
+        """Lines that show each column's first cells."""
+        lines = ["The columns begin:"]
+        for column in self.columns[:_SHOWN_COLUMNS]:
+            first = (column.cells.text(at) for at in range(min(len(self.rows), 5)))
+            cells = ", ".join(quoted(text) if text else BLANK for text in first)
+            lines.append(f"  {column.position:>2} {quoted(column.name.text)}: {cells}")
+        more = len(self.columns) - _SHOWN_COLUMNS
+        return [*lines, f"  and {more:,} more"] if more > 0 else lines
 
     def find(self, name: str) -> Column:
         for same in (str, str.casefold, tokens, _bare):
@@ -106,8 +122,10 @@ def tabulate(source: Grid | Frame, named: Sequence[str], decimal: str | None) ->
         names, numbers, offset = [*names, *[""] * (width - len(names))], source.numbers[rows], 0
     columns = _columns(names, cells, numbers, decimal, source.delimiter)
     columns = without_margins(columns, notes)
-    columns += formatting(source, columns, offset)
-    return Table(columns, reading, notes, source.hidden, is_file=True)
+    columns += overlays(source, columns, offset)
+    notes += [text for row, text in source.comments.items() if row < numbers[0] or "=" in text]
+    struck = [row for (row, _), look in source.looks.items() if STRUCK in look]
+    return Table(columns, reading, notes, {"hidden": source.hidden, "struck": struck}, is_file=True)
 
 
 def _of_frame(frame: Frame, decimal: str | None, delimiter: str | None) -> Table:
@@ -117,14 +135,8 @@ def _of_frame(frame: Frame, decimal: str | None, delimiter: str | None) -> Table
 
 
 def _columns(
-    names: Sequence[str],
-    cells: Sequence[Cells],
-    rows: Ints,
-    decimal: str | None,
-    delimiter: str | None,
+    names: list[str], cells: list[Cells], rows: Ints, decimal: str | None, delimiter: str | None
 ) -> list[Column]:
-    if len(rows) > MAX_ROWS + _SEARCHED_ROWS:
-        raise too_large()
     cells = list(map(_without_stars, cells))
     names = [" ".join(name.split()) for name in names]
     times = Counter(names)
@@ -144,7 +156,7 @@ def _without_stars(cells: Cells) -> Cells:
     if cells.is_text and (stars := cells.content == "*").any():
         others = cells.take(~stars).sample
         if len(set(others)) > 1 and all(map(is_number, others)):
-            return replace(cells, content=np.where(stars, "", cells.content))
+            return cells.emptied(stars)
     return cells
 
 
@@ -155,9 +167,8 @@ def _has_row_names(grid: Grid, rows: Ints, names: Sequence[str]) -> bool:
     if not names[0] or (grid.widths[rows] <= len(names)).all():
         return False
     first, second = (grid.column(at, rows[:500]).content.tolist() for at in (0, 1))
-    if len(set(first)) < len(first) or (
-        Name(names[0]).is_identifier and not all(map(str.isdigit, second))
-    ):
+    labelled = Name(names[0]).is_identifier and not all(map(str.isdigit, second))
+    if labelled or len(set(first)) < len(first):
         return False
     counted = all(cell.isdigit() for cell in first) and first == sorted(first, key=int)
     numbered = counted and int(first[-1]) <= 3 * len(first) + 2

@@ -1,0 +1,156 @@
+"""Units that have several rows: periods that follow on, inspections, or repairs."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Flags, Ints
+from gofdist.errors import InputError
+from gofdist.reading.language import known
+from gofdist.reading.meaning.roles import Roles, using
+from gofdist.reading.options import NONE
+from gofdist.reading.questions import Offer, Question, offer
+from gofdist.reading.rows.observations import Observations
+from gofdist.reading.tables.column import BLANK, Column
+
+
+class History:
+    """The rows by unit and time. At one time, a failure comes before the end of watch."""
+
+    def __init__(self, units: Ints, seen: Observations) -> None:
+        order = np.lexsort((~seen.failed, seen.times, units))
+        self.seen = seen = seen.take(order)
+        self.follows = follows = np.append(False, np.diff(units[order]) == 0)
+        self.last = ~np.roll(follows, -1)
+        self.before = np.roll(seen.times, 1)
+        self.after_failure = follows & np.roll(seen.failed, 1)
+        self.is_chained = bool((seen.entry == self.before)[follows].all())
+        # Repairs end with one censored row for each unit. Visits find it sound, until the last.
+        self.is_of_repairs = (self.last != seen.failed).all() and follows.sum() > 3
+        rising = (seen.times > self.before)[follows].all()
+        self.is_of_visits = rising and not self.after_failure.any() and follows.sum() > 3
+
+
+def one_row_a_life(roles: Roles, seen: Observations) -> Observations:
+    single = (seen.count == 1).all() and not seen.removed.any() and not roles.has_lists
+    if single and roles.is_open("id"):
+        _find_identifier(roles, seen)
+    if roles.id is None and roles.how.recurrent is None:
+        return seen
+    if roles.is_open("id"):
+        whole = offer("all rows are of one system", id=NONE)
+        raise Question("--recurrent needs the unit of each row.", [whole], id="COLUMN")
+    if not single or (seen.lower < seen.upper)[seen.failed].any():
+        raise InputError("--id needs one unit and one time in each row: no counts or bounds.")
+    if roles.id is not None:
+        roles.id.require(seen.at >= 0, "identifier")
+    history = History(_combined([roles.id] if roles.id else [], len(seen.at)), seen)
+    return _between_failures(roles, history) if roles.how.recurrent else _joined(roles, history)
+
+
+def _joined(roles: Roles, history: History) -> Observations:
+    """Periods of one unit that follow on, or its inspections, as one row."""
+    seen, follows, again = history.seen, history.follows, history.after_failure
+
+    def refuse(wrong: Flags, complaint: str) -> None:
+        assert roles.id is not None
+        roles.id.refuse(wrong[np.argsort(seen.at)], "unit", complaint)
+
+    repaired = again if roles.entry else again & ~seen.failed
+    refuse(repaired, "goes on after a failure. For repairs, give --recurrent first or gaps.")
+    if roles.entry is not None:
+        refuse(follows & (seen.entry != history.before), "has periods that do not follow on.")
+        return replace(seen, entry=seen.entry[_firsts(~follows)]).take(history.last)
+    roles.note("A failure lies between the first row that shows it and the row before.")
+    lower = np.where(seen.failed, np.where(follows, history.before, -np.inf), seen.lower)
+    return replace(seen, lower=lower).take(~again & (seen.failed | history.last))
+
+
+def _firsts(opens: Flags) -> Ints:
+    """For each row, the place of the row that opens its run."""
+    return np.maximum.accumulate(np.where(opens, np.arange(len(opens)), 0))
+
+
+def _between_failures(roles: Roles, history: History) -> Observations:
+    """Each life runs from new, or from a failure, to the next failure or the unit's last row."""
+    opens = _firsts(~history.follows | history.after_failure)
+    seen = replace(history.seen, entry=history.seen.entry[opens])
+    renewed, ends = history.after_failure[opens], seen.failed | history.last
+    if roles.how.recurrent == "first":
+        roles.note("Times are ages since new, and only each unit's first life is tested.")
+        return seen.take(ends & ~renewed)
+    roles.note("Times are ages since new, and each repair starts a life, as good as new.")
+    origin = np.where(renewed, history.before[opens], 0)
+    lower, upper, entry = np.round(np.array([seen.lower, seen.upper, seen.entry]) - origin, 10)
+    if tied := (renewed & (upper == 0)).sum():
+        roles.note(f"Failures left out, as their unit had just failed at that time: {tied:,}.")
+    lives = replace(seen, lower=lower, upper=upper, entry=entry)
+    return lives.take(ends & ~(renewed & (lower == 0)))
+
+
+def _find_identifier(roles: Roles, seen: Observations) -> None:
+    """A column whose values recur is an identifier by its name, its shape, or its rows' history."""
+    size, labels = len(seen.at), [column for column in roles.free if _could_label(column)]
+    for column in sorted(labels, key=lambda c: (not c.name.names_units, -c.variety)):
+        units = _combined([*roles.by, column], size)
+        if not _combined(roles.by, size).max() < units.max() < size - 1:
+            continue
+        history = History(units, seen)
+        telling = history.is_chained or history.is_of_repairs or history.is_of_visits
+        by_history = telling and 1 < units.max() < size / 2
+        if not (column.name.names_units or by_history or _is_shaped(column)):
+            continue
+        if roles.how.recurrent or (history.is_chained and not history.after_failure.any()):
+            return roles.take("id", column)
+        finding = f"{column.label} has {units.max() + 1:,} values in {size:,} rows, so a unit may "
+        finding += "have several rows: for endpoints, repairs or visits."
+        offers = _offers(roles, column, history)
+        usual = offer(f"each row is a unit of its own, though {column.label} repeats", id=NONE)
+        if telling and column.name.names_units and not roles.believed:
+            raise Question(finding, [*offers[:2], usual], id="COLUMN", recurrent="WHICH")
+        return roles.assume(finding, usual, *offers)
+    return None
+
+
+def _combined(columns: list[Column], size: int) -> Ints:
+    """A number from 0 for each combination of cells."""
+    places = np.zeros(size, np.int64)
+    for texts, own in (column.cells.distinct for column in columns):
+        places = np.unique(places * len(texts) + own, return_inverse=True)[1]
+    return places
+
+
+def _could_label(column: Column) -> bool:
+    name = column.name
+    other = name.is_covariate or name.time or name.is_mode or name.fate is not None
+    labels = column.kind == "text" or (column.is_whole and not column.is_flags)
+    return labels and (name.names_units or not other) and column.filled.mean() > 0.9
+
+
+def _is_shaped(column: Column) -> bool:
+    """Groups are few and large. Units are many, with a few rows each, and are numbered."""
+    uses = np.unique(column.cells.distinct.places, return_counts=True)[1]
+    if len(uses) ** 2 <= uses.sum():
+        return False
+    if column.kind == "text" or (column.is_identifier and column.name.only(known.THING)):
+        return all(re.fullmatch(r"\D{0,20}\d[\w./-]*", text) for text in column.cells.sample)
+    many = len(uses) > max(9, uses.sum() / 5)
+    from_one = many and (column.present.min(), column.present.max()) == (1, len(uses))
+    return bool(from_one or (uses.min() == uses.max() and len(uses) > 4))
+
+
+def _offers(roles: Roles, column: Column, history: History) -> list[Offer]:
+    if history.is_of_visits:
+        return [using("id", column)]
+    # An endpoint is a column of a few values, none of which any unit has twice.
+    size, offers = len(column.cells), []
+    kinds = [c for c in roles.free if c.is_coded and not history.is_of_repairs]
+    kinds = [c for c in kinds if _combined([*roles.by, column, c], size).max() == size - 1]
+    for kind in sorted(kinds, key=lambda c: (c.variety, len(c.cells.text(0))))[:1]:
+        where = {kind.reference: kind.cells.text(0) or BLANK}
+        offers.append(offer(f"one value of {kind.label} is wanted", where=where))
+    for which, lives in (("first", "first lives are wanted"), ("gaps", "each starts a life")):
+        meaning = f"times are ages at repairs, and {lives}"
+        offers.append(offer(meaning, id=column.reference, recurrent=which))
+    return offers

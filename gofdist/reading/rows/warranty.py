@@ -1,0 +1,75 @@
+"""Warranty (Nevada) charts: a row for each shipment, with its size and its returns by period."""
+
+import numpy as np
+
+from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.errors import InputError
+from gofdist.reading.language import known
+from gofdist.reading.meaning.roles import Roles
+from gofdist.reading.rows.observations import Observations, whole
+from gofdist.reading.tables.column import Column, listed
+
+
+def read_chart(roles: Roles) -> Observations | None:
+    """A return in a row's k-th period failed in (k − 1, k]. None if the table is no such chart."""
+    told = roles.shipped
+    if told is None and any(map(roles.how.says, ("time", "status", "upper", "end", "shipped"))):
+        return None
+    sizes = [column for column in roles.free[:5] if column.is_whole and not column.is_identifier]
+    for size in [told] if told else sizes:
+        periods = [c for c in roles.table.columns[size.position :] if _could_be_period(roles, c)]
+        returns = np.array([column.values for column in periods]).T
+        if not periods or not (told or (min(returns.shape) > 2 and size.filled.all())):
+            continue
+        spans = _spans(returns, size.name.has(known.SHIPPED) or size is told, size is told)
+        if spans is not None and (told or (np.nansum(returns, 1) <= size.values).all()):
+            roles.free = [c for c in roles.free if c is not size and c not in periods]
+            roles.note(
+                f"A warranty chart: {size.label} has the size of each shipment, and "
+                f"{listed(periods)} its returns. One in a shipment's k-th period failed between "
+                "k − 1 and k periods, and the rest are censored at its last."
+            )
+            return _observations(size, periods, *spans)
+    if told is not None:
+        needs = "a column of returns for each period, empty before each shipment's first"
+        raise InputError(f"no warranty chart follows {told.label}: it needs {needs}.")
+    return None
+
+
+def _could_be_period(roles: Roles, column: Column) -> bool:
+    name = column.name
+    derived = name.has(known.SUMMARY | known.CUMULATIVE | {"%", "rate", "remaining"})
+    other = derived or column.is_overlay or column in (*roles.ignored, *roles.by)
+    return not other and (column.is_whole or (column.kind == "empty" and bool(name.text)))
+
+
+def _spans(returns: Floats, named: bool, told: bool) -> tuple[Ints, Ints] | None:
+    """Each row's first period, and the one after its last, if these make a staircase."""
+    rows, width = returns.shape
+    filled, ends = ~np.isnan(returns), np.full(rows, width)
+    firsts = np.where(filled.any(1), filled.argmax(1), width)
+    lasts = np.where(filled.any(1), width - filled[:, ::-1].argmax(1), 0)
+    if len(set(firsts)) == rows and (filled.sum(1) == width - firsts).all():
+        return firsts, ends
+    if named and len(set(lasts)) == rows and (filled.sum(1) == lasts).all():
+        return np.zeros(rows, np.int64), lasts  # by age, not by the calendar
+    # Zeros may stand for blanks, or blanks for zeros: each row then starts a period later.
+    diagonal = np.minimum(np.arange(rows) + (1 if firsts[0] == 1 else 0), width)
+    early = np.arange(width) < diagonal[:, None]
+    if named and rows <= width + 1 and not np.nan_to_num(returns)[early].any():
+        return diagonal, ends
+    return (firsts, ends) if told and (filled.sum(1) == width - firsts).all() else None
+
+
+def _observations(size: Column, periods: list[Column], firsts: Ints, ends: Ints) -> Observations:
+    rows = np.arange(len(firsts))
+    returns = np.array([whole(column, "count", rows < 0) for column in periods]).T
+    left = whole(size, "shipment's size", rows >= 0) - returns.sum(1)
+    size.refuse(left < 0, "shipment's size", "is less than its returns.")
+    at, period = np.nonzero(returns)
+    ages, watched = period - firsts[at], ends > firsts
+    lower = np.append(ages, (ends - firsts)[watched]).astype(float)
+    upper = np.append(ages + 1, np.full(watched.sum(), np.inf))
+    count, none = np.append(returns[at, period], left[watched]), np.zeros(len(lower), np.int64)
+    entry = np.full(len(lower), -np.inf)
+    return Observations(np.append(at, rows[watched]), lower, upper, entry, count, none, none)
