@@ -19,7 +19,8 @@ class Doubt(NamedTuple):
 
     @property
     def warning(self) -> str:
-        return f"{self.finding} The reading assumes that {self.assumption}. {self.remedy}"
+        finding = self.finding[0].upper() + self.finding[1:]
+        return f"{finding} The reading assumes that {self.assumption}. {self.remedy}"
 
 
 @dataclass(frozen=True, eq=False)

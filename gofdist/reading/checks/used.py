@@ -14,15 +14,15 @@ from gofdist.reading.questions import Question, offer
 from gofdist.reading.rows.observations import Observations
 from gofdist.reading.rows.placeholders import doubt_placeholder, placeholder, run_out
 
-_NO_TALLY = re.compile(
-    r"\d+([-/.:]\d+)+|\b(19|20)\d\d\b(?! ?[^\W\d])|\d+ ?(°|%|(k?V|[kMG]Pa|k?N|k?Hz|mm|rpm|[CFK])\b)"
-)
+_DATES = r"\d+([.:]\d+|([-/]\d+){2})+|\b(19|20)\d\d\b(?! ?[^\W\d])"
+_NO_TALLY = re.compile(rf"{_DATES}|\d+ ?(°|%|(k?V|[kMG]Pa|k?N|k?Hz|mm|rpm|[CFK])\b)")
 """Dates, fractions and the conditions of a test."""
+_CUT_SHORT = phrases.CENSORING_WORDS - {"operating"} | {"stopped", "terminated"}
 
 
 def check_used(roles: Roles, seen: Observations) -> None:
     _check_status(roles, seen)
-    told = roles.how.says("missing") or (roles.status is None and roles.how.has_codes)
+    told = roles.status is None and roles.how.has_codes
     for column in [] if told or roles.time.kind != "numbers" else roles.times:
         doubt_placeholder(roles, column, column.values == placeholder(column.values), empty=False)
     if seen.failed.all() and not seen.removed.any() and roles.is_open("status"):
@@ -78,7 +78,7 @@ def _check_complete(roles: Roles, seen: Observations) -> None:
         more = [n for n, word in found if n > listed and word.lower() not in UNITS]
         # A small number that counts nothing is a label, as in `Lot 7`.
         counting = any(word and n != listed for n, word in found)
-        if more or counting or set(known.tokens(note)) & phrases.CENSORING_WORDS - {"operating"}:
+        if more or counting or not _CUT_SHORT.isdisjoint(known.tokens(note)):
             roles.assume(
                 f"no status was found, and a note was skipped: {quoted(note, 100)}.",
                 ALL_FAILED._replace(meaning="every unit is listed and failed, despite the note"),

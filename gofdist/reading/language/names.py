@@ -100,7 +100,7 @@ class Name:
     @property
     def _no_is_number(self) -> bool:
         """As in `No. failed`, but not in `No failure`."""
-        return re.search(r"(?i)\bno(\.|[ _]+(of|at|\w+(ed|s))\b)", self.bare) is not None
+        return re.search(r"(?i)\bno(\.|[ _]+(of|at|\w+(ed|s))\b)|\w[ _]no$", self.bare) is not None
 
     @cached_property
     def fate(self) -> Fate | None:

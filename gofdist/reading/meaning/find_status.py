@@ -118,7 +118,8 @@ def _ask_about_the_rest(roles: Roles) -> None:
     found.sort(key=lambda c: (c.name.is_covariate, -c.name.status, not c.is_flags, c.variety))
     offers = interleaved(code_offers(roles, column) for column in found[:2])
     if not any(map(_speaks_of_censoring, found)):
-        offers.insert(3 if found[0].name.status or found[0].variety < 3 else 2, ALL_FAILED)
+        likely = found[0].name.status or found[0].is_flags or found[0].is_partly_blank
+        offers.insert(3 if likely else 2 if time.numbers.marks is None else 0, ALL_FAILED)
     doubt = f"no status was found, and {listed(found)} may say which units failed."
     raise Question(f"{doubt} --status chooses.", offers)
 

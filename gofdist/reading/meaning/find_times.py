@@ -13,7 +13,8 @@ from gofdist.reading.meaning.roles import EACH_COLUMN, Roles
 from gofdist.reading.questions import Offer, Question, offer
 from gofdist.reading.tables.column import Column, listed
 
-_OF_A_LIFE = known.TIME - known.words("day week month year yr cycle") | known.END | known.LAST_SEEN
+_OF_A_LIFE = known.TIME - known.words("hour day week month year yr cycle")
+_OF_A_LIFE |= known.END | known.LAST_SEEN
 
 
 class Claim(IntEnum):
@@ -174,9 +175,8 @@ def _as_time(column: Column) -> Offer:
 def _offers(roles: Roles, columns: list[Column]) -> list[Offer]:
     """The likeliest first. Two columns belong together if they keep their order, yet overlap."""
     singles, ordered = list(map(_as_time, columns[:5])), []
-    for low, high in permutations(
-        [c for c in columns if c.variety > 2 and not c.name.is_setting][:3], 2
-    ):
+    varied = [c for c in columns if c.variety > 2 and not c.name.is_setting]
+    for low, high in permutations(varied[:3], 2):
         if pairs.is_below(low, high) and np.nanmax(low.values) >= np.nanmin(high.values):
             ordered += pairs.ordered_offers(roles, low, high)
     if len(columns) < 2 or roles.has_status or any(c.is_coded for c in roles.free):

@@ -170,10 +170,8 @@ class Roles:
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
-        said = ((a.finding, a.usual.meaning, a.remedy) for a in self.assumptions)
-        return tuple(
-            dict.fromkeys(Doubt(text[0].upper() + text[1:], *rest) for text, *rest in said)
-        )
+        each = (Doubt(a.finding, a.usual.meaning, a.remedy) for a in self.assumptions)
+        return tuple(dict.fromkeys(each))
 
     def account(self) -> list[str]:
         """Each decision so far, in a sentence."""

@@ -7,7 +7,7 @@ from gofdist.reading.formats.cells import quoted
 from gofdist.reading.formats.dates import spell_day
 from gofdist.reading.meaning.roles import Roles
 from gofdist.reading.options import NONE
-from gofdist.reading.questions import offer
+from gofdist.reading.questions import many, offer
 from gofdist.reading.tables.column import BLANK, Column
 
 
@@ -48,7 +48,7 @@ def far_date(days: Floats) -> float | None:
 
 def doubt_placeholder(roles: Roles, column: Column, at: Flags, empty: bool) -> bool:
     """Whether those cells are taken as `empty`, as they can be in a bound or a date."""
-    if not at.any() or roles.how.says("missing"):
+    if not at.any() or NONE in many(roles.how.missing):
         return False
     cell = column.cells.text(int(at.argmax()))
     true = offer(f"{cell} in {column.label} is a true value", missing=NONE)

@@ -26,8 +26,9 @@ class History:
         self.before = np.roll(seen.times, 1)
         self.after_failure = follows & np.roll(seen.failed, 1)
         self.is_chained = bool((seen.entry == self.before)[follows].all())
-        # Repairs end with one censored row for each unit. Visits find it sound, until the last.
-        self.is_of_repairs = (self.last != seen.failed).all() and follows.sum() > 3
+        # Only a repaired unit's last row is censored. Visits find a unit sound, until the last.
+        ends = (self.last | seen.failed).all() and seen.failed[self.last].mean() <= 0.5
+        self.is_of_repairs = ends and follows.sum() > 3
         rising = (seen.times > self.before)[follows].all()
         self.is_of_visits = rising and not self.after_failure.any() and follows.sum() > 3
 
@@ -131,13 +132,12 @@ def _could_label(column: Column) -> bool:
 def _is_shaped(column: Column) -> bool:
     """Groups are few and large. Units are many, with a few rows each, and are numbered."""
     uses = np.unique(column.cells.distinct.places, return_counts=True)[1]
-    if len(uses) ** 2 <= uses.sum():
-        return False
-    if column.kind == "text" or (column.is_identifier and column.name.only(known.THING)):
-        return all(re.fullmatch(r"\D{0,20}\d[\w./-]*", text) for text in column.cells.sample)
-    many = len(uses) > max(9, uses.sum() / 5)
-    from_one = many and (column.present.min(), column.present.max()) == (1, len(uses))
-    return bool(from_one or (uses.min() == uses.max() and len(uses) > 4))
+    numbered = all(re.fullmatch(r"\D{0,20}\d[\w./-]*", text) for text in column.cells.sample)
+    numbered &= column.kind == "text" or (column.is_identifier and column.name.only(known.THING))
+    span = column.present.min(initial=np.inf), column.present.max(initial=0)
+    from_one = span == (1, len(uses)) and len(uses) > max(9, uses.sum() / 5)
+    balanced = uses.min() == uses.max() and len(uses) > 4
+    return bool(len(uses) ** 2 > uses.sum() and (numbered or from_one or balanced))
 
 
 def _offers(roles: Roles, column: Column, history: History) -> list[Offer]:

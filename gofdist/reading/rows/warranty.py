@@ -12,16 +12,18 @@ from gofdist.reading.tables.column import Column, listed
 
 def read_chart(roles: Roles) -> Observations | None:
     """A return in a row's k-th period failed in (k − 1, k]. None if the table is no such chart."""
-    told = roles.shipped
-    if told is None and any(map(roles.how.says, ("time", "status", "upper", "end", "shipped"))):
+    told, columns = roles.shipped, roles.table.columns
+    other = any(map(roles.how.says, ("time", "status", "upper", "end", "shipped")))
+    if told is None and (other or not 1 < len(roles.table.rows) <= len(columns)):
         return None
-    sizes = [column for column in roles.free[:5] if column.is_whole and not column.is_identifier]
-    for size in [told] if told else sizes:
-        periods = [c for c in roles.table.columns[size.position :] if _could_be_period(roles, c)]
-        returns = np.array([column.values for column in periods]).T
-        if not periods or not (told or (min(returns.shape) > 2 and size.filled.all())):
+    sizes = [c for c in roles.numeric if c.is_whole and c.filled.all() and not c.is_identifier]
+    for size in [told] if told else sizes[:3] + sizes[-1:]:
+        periods = [c for c in columns if c is not size and _could_be_period(roles, c)]
+        periods = [c for c in periods if c.position > size.position] or periods
+        returns, named = np.array([c.values for c in periods]).T, size.name.has(known.SHIPPED)
+        if not periods or (not told and min(returns.shape) < (2 if named else 3)):
             continue
-        spans = _spans(returns, size.name.has(known.SHIPPED) or size is told, size is told)
+        spans = _spans(returns, named or size is told, size is told)
         if spans is not None and (told or (np.nansum(returns, 1) <= size.values).all()):
             roles.free = [c for c in roles.free if c is not size and c not in periods]
             roles.note(

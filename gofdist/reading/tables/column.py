@@ -22,6 +22,7 @@ BLANK = "blank"
 """What an option calls the empty cell."""
 NEEDS_LIMIT = "is a non-detect, which needs its limit: name a column with --limit, or write <0.5."
 _CALENDAR = {"day": (1, 31), "week": (1, 53), "month": (1, 12), "year": (1800, 2200)}
+_CALENDAR["hour"] = (0, 24)
 
 
 class EmptyCells(Question):
@@ -274,5 +275,5 @@ def _complaint(cell: str, numbers: Numbers) -> str:
 
 
 def listed(columns: Sequence[Column]) -> str:
-    labels = abridged([column.label.removeprefix("column ") for column in columns], 8)
+    labels = abridged([column.label.removeprefix("column ") for column in columns], 20)
     return f"{'columns' if len(columns) > 1 else 'column'} {labels}"

@@ -84,7 +84,8 @@ def find_top(top: list[Row], named: set[str]) -> Top:
     for row in titles:
         cells = list(filter(None, row.cells))
         is_key = len(cells) == 2 and cells[0] in ("0", "1", "2") and cells[1][0].isalpha()
-        if data_in(row) and all(is_number(c) or is_status_code(c) for c in cells) and not is_key:
+        is_data = all(is_number(cell) or (is_status_code(cell) and cell != "=") for cell in cells)
+        if data_in(row) and is_data and not is_key:
             raise InputError(f"row {row.number} looks like data, but is above the header: move it.")
     return Top(titles, list(names), start)
 
@@ -103,7 +104,7 @@ def _names_periods(row: Row, below: Row) -> bool:
     if not 0 < first <= len(below.cells) or sum(map(is_datum, periods[:3])) < 3:
         return False
     name = row.cells[first - 1]
-    is_size = Name(name).has(known.SHIPPED) or all(map(is_date, periods[:3]))
+    is_size = Name(name).has(known.SHIPPED | known.WEAK_COUNT) or all(map(is_date, periods[:3]))
     return is_size and name.lower() not in MISSING and is_number(below.cells[first - 1])
 
 

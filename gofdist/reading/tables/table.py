@@ -101,7 +101,7 @@ def tabulate(source: Grid | Frame, named: Sequence[str], decimal: str | None) ->
         names = re.findall(r"[^\0]+(?:\0[(\[][^\0]*[)\]])?", "\0".join(names))
         names = [name.replace("\0", " ") for name in names]
     reading = list(source.reading)
-    notes = [*source.notes, *map(as_note, titles)]
+    notes = [*source.notes, *(" ".join(row.cells) if spaced else as_note(row) for row in titles)]
     if titles:
         reading.append(f"Skipped as headings: {row_list([row.number for row in titles])}.")
     rows = without_footnotes(source, rows[size:], reading, notes)
