@@ -91,7 +91,7 @@ def test_what_an_option_changes_is_counted(lines, options, said):
         (REPAIRS, "--id id", "--recurrent"),
         ("hours / 5 / 12", "--recurrent gaps", "--id COLUMN"),
         (CHART.replace("110", "4"), "--shipped Shipped", "row 3.*less than its returns"),
-        (ARMS, "--shipped event", "no warranty chart"),
+        ("size,lot / 5,a / 9,b", "--shipped size", "no warranty chart"),
     ],
 )
 def test_what_cannot_be_done_names_its_cause(lines, options, message):

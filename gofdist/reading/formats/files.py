@@ -42,7 +42,7 @@ class File:
         if is_workbook(self._content):
             found = read_workbook(self._content, sheet)
         elif sheet is not None:
-            raise InputError(f"{self.name} is not a workbook, so --sheet does not apply.")
+            raise InputError(f"{self.name} is not an xlsx, xls or ods file, so has no --sheet.")
         elif (found := read_typed(self._content)) is None:
             text, guess = _text(self._content, encoding)
             found = read_json(text) or split_text(text, decimal, separator)
