@@ -52,6 +52,8 @@ READ = [
         RETURNS,
     ),
     ("Month,Feb,Mar,Apr,Shipped / Jan,4,7,1,90 / Feb,,5,0,110 / Mar,,,3,100", "", RETURNS),
+    ("Lot,Sold,M3,M2,M1 / a,90,1,7,4 / b,110,,0,5 / c,100,,,3", "", RETURNS),
+    ("id,in,out,failed / x,2020-01-01,2020-01-05,1 / 7,2020-01-01,2020-01-03,0", "", "4 2+"),
     ("Lot,Koko,a,b / x,9,1,2 / y,5,,1", "--shipped Koko", "<1*2 1..2*2 2+*6 1+*4"),
     ("a,b / 2020-01-01 12:00 AM,2020-01-01 12:00 PM", "", "0.5"),
     ("a,b / 2020-01-01 6:00 AM,2020-01-02 6:00 PM", "", "1.5"),
@@ -91,6 +93,8 @@ def test_what_an_option_changes_is_counted(lines, options, said):
         (REPAIRS, "--id id", "--recurrent"),
         ("hours / 5 / 12", "--recurrent gaps", "--id COLUMN"),
         (CHART.replace("110", "4"), "--shipped Shipped", "row 3.*less than its returns"),
+        ("Apr,Mar,Feb,Shipped / 1,7,4,90 / 0,5,,110 / 3,,,100", "", "--time chooses"),
+        (CHART.replace("110", ""), "", "row 3: the shipment's size is missing"),
         ("size,lot / 5,a / 9,b", "--shipped size", "no warranty chart"),
     ],
 )

@@ -252,6 +252,7 @@ def test_json_as_pandas_writes_it(orient):
         '[12.5, 30, "47.25+", 1200.5]',
         '{"n": 4, "units": ' + FRAME.to_json(orient="records") + "}",
         "".join(f'{{"life": {{"hours": {t}}}, "failed": {f}}}' for t, f in ROWS[1:]),
+        "```json\n// a test\n" + FRAME.to_json(orient="records") + "\n```\n",
         FRAME.to_html(),
         FRAME.to_html(index=False).encode("utf-16"),
         "<table><tr><td>hours<td>lot<td>status<tr><td>12.5<td rowspan=4>A<td>1<tr><td>30<td>1"

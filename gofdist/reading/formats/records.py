@@ -13,8 +13,9 @@ _OBJECTS = re.compile(r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[')
 
 def read_json(text: str) -> Frame | None:
     """None for other text, such as lines of intervals."""
-    if not re.match(r"\s*[\[{]", text):
+    if not re.match(r"(\s*(```|//|#).*\n){0,20}\s*[\[{]", text):
         return None
+    text = re.sub(r"(?m)^(```|//|#).*", "", text)
     if text.count(",") > MAX_CELLS or len(re.findall(r"\}\s*,?\s*\{", text)) > MAX_LINES:
         raise too_large()
     try:

@@ -1,5 +1,7 @@
 """Warranty (Nevada) charts: a row for each shipment, with its size and its returns by period."""
 
+import re
+
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats, Ints
@@ -16,15 +18,17 @@ def read_chart(roles: Roles) -> Observations | None:
     other = any(map(roles.how.says, ("time", "status", "upper", "end", "shipped")))
     if told is None and (other or not 1 < len(roles.table.rows) <= len(columns)):
         return None
-    sizes = [c for c in roles.numeric if c.is_whole and c.filled.all() and not c.is_identifier]
+    sizes = [column for column in roles.numeric if column.is_whole and not column.is_identifier]
     for size in [told] if told else sizes[:3] + sizes[-1:]:
         periods = [c for c in columns if c is not size and _could_be_period(roles, c)]
         periods = [c for c in periods if c.position > size.position] or periods
+        periods = periods[::-1] if _are_ages(periods[::-1]) else periods
         returns, named = np.array([c.values for c in periods]).T, size.name.has(known.SHIPPED)
-        if not periods or (not told and min(returns.shape) < (2 if named else 3)):
+        if not periods or not (told or (min(returns.shape) > (1 if named else 2))):
             continue
-        spans = _spans(returns, named or size is told, size is told)
-        if spans is not None and (told or (np.nansum(returns, 1) <= size.values).all()):
+        spans = _spans(returns, named or size is told, _are_ages(periods), size is told)
+        fits = not (np.nansum(returns, 1) > size.values).any() and (named or size.filled.all())
+        if spans is not None and (told or fits):
             roles.free = [c for c in roles.free if c is not size and c not in periods]
             roles.note(
                 f"A warranty chart: {size.label} has the size of each shipment, and "
@@ -45,7 +49,12 @@ def _could_be_period(roles: Roles, column: Column) -> bool:
     return not other and (column.is_whole or (column.kind == "empty" and bool(name.text)))
 
 
-def _spans(returns: Floats, named: bool, told: bool) -> tuple[Ints, Ints] | None:
+def _are_ages(periods: list[Column]) -> bool:
+    """Numbered 1, 2, 3. By shape alone, they could be a calendar that runs backwards."""
+    return all(re.findall(r"\d+", c.name.text) == [str(i)] for i, c in enumerate(periods, start=1))
+
+
+def _spans(returns: Floats, named: bool, by_age: bool, told: bool) -> tuple[Ints, Ints] | None:
     """Each row's first period, and the one after its last, if these make a staircase."""
     rows, width = returns.shape
     filled, ends = ~np.isnan(returns), np.full(rows, width)
@@ -53,8 +62,8 @@ def _spans(returns: Floats, named: bool, told: bool) -> tuple[Ints, Ints] | None
     lasts = np.where(filled.any(1), width - filled[:, ::-1].argmax(1), 0)
     if len(set(firsts)) == rows and (filled.sum(1) == width - firsts).all():
         return firsts, ends
-    if named and len(set(lasts)) == rows and (filled.sum(1) == lasts).all():
-        return np.zeros(rows, np.int64), lasts  # by age, not by the calendar
+    if named and by_age and len(set(lasts)) == rows and (filled.sum(1) == lasts).all():
+        return np.zeros(rows, np.int64), lasts
     # Zeros may stand for blanks, or blanks for zeros: each row then starts a period later.
     diagonal = np.minimum(np.arange(rows) + (1 if firsts[0] == 1 else 0), width)
     early = np.arange(width) < diagonal[:, None]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
 from gofdist.errors import InputError
@@ -51,9 +51,8 @@ def find_top(top: list[Row], named: set[str]) -> Top:
     usual = Counter(len(row.cells) for row in top[holding[0] :]).most_common(1)[0][0]
     if _names_groups(top):
         return Top([], top[0].cells, 1)
-    for i, (row, below) in enumerate(pairwise(top[:6])):
-        if _names_periods(row, below):
-            return Top(top[:i], row.cells, i + 1)
+    if holding[0] + 1 < len(top) and _names_periods(*top[holding[0] : holding[0] + 2]):
+        return Top(top[: holding[0]], top[holding[0]].cells, holding[0] + 1)
     merits = [_merit(top[i], named, usual, i > holding[0]) for i in range(holding[-1])]
     at = merits.index(max(filter(None, merits))) if any(merits) else None
     if at is None or _is_title(top[at], usual):
@@ -105,7 +104,9 @@ def _names_periods(row: Row, below: Row) -> bool:
         return False
     name = row.cells[first - 1]
     is_size = Name(name).has(known.SHIPPED | known.WEAK_COUNT) or all(map(is_date, periods[:3]))
-    return is_size and name.lower() not in MISSING and is_number(below.cells[first - 1])
+    is_word = name.lower() not in MISSING and not re.search(r"\d", name)
+    counts = is_number(below.cells[first - 1]) and not any(map(is_date, below.cells[first:]))
+    return is_size and is_word and counts
 
 
 def _has_gaps(upper: Row, lower: Row) -> bool:
