@@ -60,7 +60,7 @@ def check_unused(roles: Roles, seen: Observations) -> None:
     for column in roles.table.columns:
         name = column.name
         status = name.status == Strength.PLAIN and seen.failed.all() and roles.is_open("status")
-        count = name.count > Strength.WEAK and roles.is_open("count")
+        count = (name.count or name.has(known.MAYBE_COUNT)) and roles.is_open("count")
         if column.kind == "empty" and column not in roles.ignored and (status or count):
             roles.suspect(f"{column.label} is empty.", [column])
 
@@ -168,6 +168,7 @@ def _could_be_ages(roles: Roles, column: Column, called: bool) -> bool:
     covariate = is_on_another_scale(column, roles.time) if name.has({"age"}) else name.is_covariate
     # When each unit would have been censored, or the time of what befell only some.
     other = name.has(known.UNCLEAR | known.CENSORED) or (name.time and column.is_partly_blank)
+    covariate &= not name.has(roles.time.name.words & known.COVARIATE)
     if label or tallied or covariate or (other and not called) or not column.present.any():
         return False
     # A start or an end, where the time is already the one less the other.
@@ -215,5 +216,5 @@ def _looks_like_counts(roles: Roles, column: Column, seen: Observations) -> bool
     uses = np.unique(counts, return_counts=True)[1]
     balanced = uses.min() == uses.max() > 1  # as the groups of a design are
     large = not failed.all() and np.median(counts[~failed]) > 2 * counts[failed].max(initial=1)
-    tabled = len(counts) <= 100 if gridded else len(counts) <= 30 and 0 < counts.min() < 100
+    tabled = len(counts) <= 100 and (gridded or 0 < counts.min() < 20)
     return bool(merged and not balanced and (large or tabled or (counts == 1).mean() >= 0.5))

@@ -17,7 +17,9 @@ from gofdist.reading.rows.placeholders import doubt_placeholder, placeholder, ru
 _DATES = r"\d+([.:]\d+|([-/]\d+){2})+|\b(19|20)\d\d\b(?! ?[^\W\d])"
 _NO_TALLY = re.compile(rf"{_DATES}|\d+ ?(°|%|(k?V|[kMG]Pa|k?N|k?Hz|mm|rpm|[CFK])\b)")
 """Dates, fractions and the conditions of a test."""
-_CUT_SHORT = phrases.CENSORING_WORDS - {"operating"} | {"stopped", "terminated"}
+_COUNTED = re.compile(r"(?<![A-Za-z\d_#-])(\d{1,9}) ?([^\W\d]*)")
+_CUT_SHORT = phrases.CENSORING_WORDS - {"operating"} | known.words("stopped terminated remaining")
+_CUT_SHORT |= known.words("ten twelve fifteen twenty thirty forty fifty sixty hundred")
 
 
 def check_used(roles: Roles, seen: Observations) -> None:
@@ -66,15 +68,16 @@ def _check_complete(roles: Roles, seen: Observations) -> None:
     plain = (seen.lower == seen.upper).all() and not roles.counts_failures
     stop = run_out(np.repeat(seen.times, seen.count.clip(0, 3))) if plain else None
     if stop is not None and time.kind == "numbers" and not roles.start:
+        ends = [f"{end:.15g}" for end in np.unique(seen.times[seen.times >= stop])]
         roles.assume(
-            f"no status was found, and the test may have stopped at {stop:.15g}, the longest time, "
-            f"where {seen.count[seen.times == stop].sum():,} of the units end.",
+            f"no status was found, and the test may have stopped at {stop:.15g}, where "
+            f"{seen.count[seen.times >= stop].sum():,} of the times in {time.label} end.",
             ALL_FAILED._replace(meaning=f"the units at {stop:.15g} failed there"),
-            offer("they are run-outs", censored_code=f"{stop:.15g}"),
+            offer("they are run-outs", censored_code=ends),
         )
     for note in roles.table.notes if roles.how.n is None else ():
         text = _NO_TALLY.sub(" ", re.sub(r"(?<=\d),(?=\d{3})", "", note[:2000]))
-        found = [(int(n), w) for n, w in re.findall(r"(?<![\w#-])(\d{1,9}) ?([^\W\d]*)", text)]
+        found = [(int(number), word) for number, word in _COUNTED.findall(text)]
         more = [n for n, word in found if n > listed and word.lower() not in UNITS]
         # A small number that counts nothing is a label, as in `Lot 7`.
         counting = any(word and n != listed for n, word in found)

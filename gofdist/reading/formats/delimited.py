@@ -22,6 +22,7 @@ _COMMENT = re.compile(r"\s*#(?![\d,;\t]|N/A|[A-Z/0]+[!?])")
 _DRAWING = re.compile(r"```|---|===|[-:] ?\||[─━═│┃]")
 _RULE = re.compile(r"\s*```\w*\s*|(?=.*(---|===|[─━═]|--.*\||\|.*--))[-=+|:\s\u2500-\u257f]+")
 _TALLY = re.compile(r"\(\d+ rows?( affected)?\) *")
+_STATED = re.compile(r"[^\W\d][^\d,]*[=:] ?[\d/]+")  # a note such as n = 20
 _SPACE_GROUPED = re.compile(r"\d{1,3}( \d{3})*([.,]\d+)?\+?")
 _COMMA_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})*(\.\d+)?\+?|0(\.\d+)?\+?")
 _COMMA_DECIMAL = re.compile(r"[<>+-]?(\d+|\d{1,3}([. ]\d{3})+)(,\d+)?([eE][+-]?\d+)?\+?")
@@ -59,16 +60,19 @@ def split_text(text: str, decimal: str | None, separator: str | None) -> Grid:
 def _without_rules(lines: list[str], separator: str | None) -> list[str]:
     """A printed table, less its drawing. A rule in several pieces shows where the columns are."""
     rules = {i: line for i, line in enumerate(lines) if len(line) < 999 and _RULE.fullmatch(line)}
-    lines = ["" if i in rules else re.sub("[│┃]", "|", line) for i, line in enumerate(lines)]
+    drawn = {*rules, *(i for i, line in enumerate(lines) if rules and _TALLY.fullmatch(line))}
+    lines = ["" if i in drawn else re.sub("[│┃]", "|", line) for i, line in enumerate(lines)]
     at = next((i for i, rule in rules.items() if re.fullmatch(r" *[-=]+( +[-=]+)+ *", rule)), None)
     if at is not None and separator is None:
         cuts = [gap.end() - 1 for gap in re.finditer(r"(?<=\S) +(?=\S)", rules[at])]
-        first = max(at - 1, 0)
-        body = [line for line in lines[first:] if not _TALLY.fullmatch(line)]
-        if not any(line[cut : cut + 1].strip() for line in body for cut in cuts):
-            spans = list(pairwise([0, *cuts, None]))
-            lines[first:] = ["\t".join(line[a:b] for a, b in spans) for line in body]
-    return ["" if rules and _TALLY.fullmatch(line) else line for line in lines]
+        first, spans = max(at - 1, 0), list(pairwise([0, *cuts, None]))
+        if not any(line[cut : cut + 1].strip() for line in lines[first:] for cut in cuts):
+            lines[first:] = ["\t".join(line[a:b] for a, b in spans) for line in lines[first:]]
+    # Where runs of spaces part the columns, a single space belongs to its cell.
+    cells = [re.split(" {2,}", line.strip()) for line in lines]
+    widths = {len(row) for row in cells if row[0]}
+    plain = separator is None and not any(map(re.compile("[\t|;,]").search, lines[:50]))
+    return list(map("\t".join, cells)) if plain and len(widths) == 1 and 1 not in widths else lines
 
 
 def _restore_rows(lines: list[str], comments: dict[int, str], delimiter: str | None) -> list[str]:
@@ -125,7 +129,7 @@ def _delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
         if in_most or all(candidate in line for line in data[len(data) // 2 :]):
             return candidate
     # A title may hold digits, spaces and commas of its own.
-    data = [line for line in data if not wordy.match(line)] or data
+    data = [line for line in data if not (wordy.match(line) or _STATED.fullmatch(line))] or data
     above = masked.index(data[0]) - 1
     heading = masked[above] if above >= 0 else None
     commas = [line for line in data if "," in line]

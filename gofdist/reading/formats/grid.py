@@ -39,7 +39,7 @@ class Grid:
     delimiter: str | None = None
     hidden: list[int] = field(default_factory=list)
     looks: dict[tuple[int, int], str] = field(default_factory=dict)
-    """The colour or type of each number that has one, by its row's number and its column from 0."""
+    """The colour or type of each number and first cell, by its row's number and column from 0."""
     comments: dict[int, str] = field(default_factory=dict)
     """Those on a sheet's cells, by their row's number."""
 

@@ -115,7 +115,8 @@ def of_xlsx(content: bytes, archive: zipfile.ZipFile, wanted: str | None) -> She
                 raise too_large()
             for column, cell in enumerate(cells):
                 text = cell_of(cell.value)
-                if isinstance(text, Typed) or (text[:1].isdigit() and is_number(text)):
+                numeric = isinstance(text, Typed) or (text[:1].isdigit() and is_number(text))
+                if numeric or (text and not column):  # a row's label may be struck out
                     if cell._style_id not in styles:
                         styles[cell._style_id] = cell.number_format, _xlsx_look(cell)
                     number_format, look = styles[cell._style_id]
@@ -184,7 +185,7 @@ def of_xls(content: bytes) -> Sheets:
                 ink = font.colour_index not in (8, 0x7FFF) and font.colour_index
                 colour = fill.fill_pattern and fill.pattern_colour_index
                 look = _look(font.bold, font.italic, font.struck_out, ink, colour)
-                if look and cell.ctype == xlrd.XL_CELL_NUMBER:
+                if look and (cell.ctype == xlrd.XL_CELL_NUMBER or (cell.value and not column)):
                     sheet.looks[number, column] = look
         sheet.hidden = [at + 1 for at, row in sorted(page.rowinfo_map.items()) if row.hidden]
         for first, beyond, column, _ in page.merged_cells:
@@ -231,7 +232,9 @@ def of_ods(archive: zipfile.ZipFile) -> Sheets:
                     require_size(rows.stop, columns.stop)
                     for row, at in itertools.product(rows, columns):
                         sheet.put(row, at, text)
-                    if cell.get(f"{_TABLE}style-name") in struck and is_number(text):
+                    if cell.get(f"{_TABLE}style-name") in struck and (
+                        is_number(text) or 0 in columns
+                    ):
                         sheet.looks |= dict.fromkeys(itertools.product(rows, columns), STRUCK)
                     if len(spanned := _repeated(cell, "rows-spanned", number)) > 1:
                         merged.append((number, spanned[-1], columns.start))

@@ -30,7 +30,7 @@ _IDIOMS = {
     r"\b(end of (the )?(test|study|trial|follow up)|(test|study) end(ed)?)\b": "censored",
     r"\b(on test|in betrieb|en service|en servicio|dropped out)\b": "censored",
     r"\b(lost|loss) to (follow up|followup|fu)\b": "lost",
-    r"^n d$": "nd",
+    r"^n [dnq]$": "nd",
     r"\bfollow up\b": "followup",
     r"\b(not|non) detect(s|ed)?\b|\bbelow (the )?(\w+ )?(lod|loq|dl|limit)\b": "nd",
     r"\bfailed (before|earlier|already|prior)$|^already failed$": "nd",
@@ -88,7 +88,7 @@ def fate_of(code: str) -> Fate | None:
     if code in _WHOLE:
         return _WHOLE[code]
     said = idiomatic(code)
-    if code.startswith("<") and said <= known.LIMIT | {"reporting"}:
+    if re.fullmatch(r"<[^\d>]+", code):  # such as <LOQ
         return Fate.LEFT
     return None if unexplained(said) else fate_among(said)
 

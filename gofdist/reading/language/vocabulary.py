@@ -45,7 +45,7 @@ UNDETECTED = words("u uj nd <")
 QUALIFIERS = UNDETECTED | words("j j+ j- b jb e d =")
 """A laboratory's letters, where U is undetected and J is an estimated value."""
 BELOW_LIMIT = words("nd bdl bql blq bloq nondetect nondetects undetected")
-LIMIT = words("lod loq lloq dl mdl rl mrl pql lor limit detection nachweisgrenze")
+LIMIT = words("lod loq lloq dl mdl rl mrl pql lor lq limit detection nachweisgrenze")
 NEGATION = words("not no non un never without free nicht kein keine ohne pas sans sin")
 TRUE = words("1 true t yes y ja j wahr oui vrai si sim verdadero")
 FALSE = words("0 false no n nein falsch non faux falso nao")
@@ -134,7 +134,7 @@ COVARIATE = GROUP - {"c", "v", "sample", "type"} | words(
     "country location factory machine rig operator shift model make stage grade score ecog karno "
     "karnofsky bmi height weight wt size diameter length width thickness mass smoker smoking cost "
     "price income nodes well position side cohort strata stratum therapy drug placebo treated "
-    "alter geschlecht temperatur volt"
+    "alter geschlecht gewicht temperatur volt inst institution"
 )
 CONCENTRATION = words("conc concentration ppb ppm ppt mg ug μg ng pg titer titre copies analyte")
 

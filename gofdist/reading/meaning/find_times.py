@@ -14,7 +14,7 @@ from gofdist.reading.questions import Offer, Question, offer
 from gofdist.reading.tables.column import Column, listed
 
 _OF_A_LIFE = known.TIME - known.words("hour day week month year yr cycle")
-_OF_A_LIFE |= known.END | known.LAST_SEEN
+_OF_A_LIFE |= known.END | known.LAST_SEEN | {"survival"}
 
 
 class Claim(IntEnum):
@@ -48,7 +48,7 @@ def _claim(column: Column) -> Claim:
         if name.has(_OF_A_LIFE) or name.fate is not None:
             return Claim.PLAIN if name.time == Strength.PLAIN else Claim.QUALIFIED
         return Claim.HINTED if column.is_calendar else Claim.IN_UNITS
-    if column.numbers.marks is not None:
+    if column.numbers.marks is not None or column.undetected.any():
         return Claim.MARKED
     staged = column.is_coded and column.present.max(initial=0) < 5  # as a tumour's T is
     weak = name.time == Strength.WEAK and not name.is_covariate and not staged
@@ -175,7 +175,8 @@ def _as_time(column: Column) -> Offer:
 def _offers(roles: Roles, columns: list[Column]) -> list[Offer]:
     """The likeliest first. Two columns belong together if they keep their order, yet overlap."""
     singles, ordered = list(map(_as_time, columns[:5])), []
-    varied = [c for c in columns if c.variety > 2 and not c.name.is_setting]
+    shared = [c for c in columns if sum(c.name.has(o.name.words) for o in columns[:30]) > 1]
+    varied = [c for c in columns if c.variety > 2 and (not c.name.is_setting or c in shared)]
     for low, high in permutations(varied[:3], 2):
         if pairs.is_below(low, high) and np.nanmax(low.values) >= np.nanmin(high.values):
             ordered += pairs.ordered_offers(roles, low, high)

@@ -89,7 +89,7 @@ def decode(roles: Roles, column: Column) -> dict[str, Fate]:
             offer("1 is the failure", failure_code="1"),
         )
     # Beside codes that are told to be below a limit, one other code or qualifiers are detects.
-    detects = told and not found and (len(rest) < 2 or rest <= known.QUALIFIERS)
+    detects = told and ((not found and len(rest) < 2) or (rest and rest <= known.QUALIFIERS))
     if is_qualifier(column) or (detects and not column.is_flags):
         found = {code: Fate.LEFT if code in known.UNDETECTED else Fate.FAILED for code in codes}
     # A blank beside one code is as likely to be the other code as a gap.

@@ -1,5 +1,8 @@
 """Values that stand for something else: 999, −1, 2099-12-31, or the time at which a test stops."""
 
+import re
+from itertools import dropwhile
+
 import numpy as np
 
 from gofdist.core.numerics.arrays import Flags, Floats
@@ -10,38 +13,44 @@ from gofdist.reading.options import NONE
 from gofdist.reading.questions import many, offer
 from gofdist.reading.tables.column import BLANK, Column
 
+_CODE = re.compile(r"99+([78]|\.9+)?|888+|777+")
+
 
 def placeholder(values: Floats) -> float | None:
-    """A code for no value: nines or eights far above the rest, or −1 or −9 among positives."""
+    """A code for no value: such as 999 far above the rest, or −1 or −9 among positives."""
     distinct = np.unique(values[np.isfinite(values)])
     if len(distinct) < 3:
         return None
-    low, high = (set(f"{value:.15g}") - {"."} for value in (distinct[0], distinct[-1]))
-    if low in ({"-", "1"}, {"-", "9"}) and distinct[1] >= 0:
+    if re.fullmatch(r"-1|-9[9.]*", f"{distinct[0]:.15g}") and distinct[1] >= 0:
         return float(distinct[0])
-    apart = distinct[-1] > (1.2 if (values == distinct[-1]).sum() > 1 else 2) * distinct[-2]
-    return float(distinct[-1]) if high in ({"9"}, {"8"}) and distinct[-1] >= 99 and apart else None
+    # Surveys have several such codes, as 998 and 999, for several causes.
+    rest = next(dropwhile(lambda value: _CODE.fullmatch(f"{value:.15g}"), distinct[::-1]), np.inf)
+    lone = distinct[-1] < 100 and (values == distinct[-1]).sum() == 1
+    return float(distinct[-1]) if distinct[-1] > (2 if lone else 1.2) * rest > 0 else None
 
 
 def run_out(times: Floats) -> float | None:
-    """The longest time, if more units end there than at any other long time, or it is 10⁷."""
+    """The longest time, if more units end there than at any other long time, or it is like 10⁷."""
     distinct, counts = np.unique(times, return_counts=True)
     if len(distinct) < 3:
         return None
     digits = [len(f"{value:.15g}".replace(".", "").strip("-0")) for value in distinct[-20:]]
     is_round = digits[-1] < np.median(digits)
     tied = counts[-1] > max(counts[len(counts) // 2 : -1].max(), 1 if is_round else 2)
-    alone = is_round and distinct[-1] in (1e6, 1e7, 1e8, 1e9)
-    return float(distinct[-1]) if tied or alone else None
+    # A machine may run a few cycles past the millions at which it is to stop.
+    limit = float(f"{distinct[-1]:.1g}")
+    if 1e6 <= limit <= distinct[-1] < 1.001 * limit and np.median(digits) > 1:
+        return limit
+    return float(distinct[-1]) if tied else None
 
 
 def far_date(days: Floats) -> float | None:
-    """A first or last date that ends or starts a year, twenty years and more from every other."""
+    """A first or last date 20 years from every other, at the turn of a year or after 2049."""
     distinct = np.unique(days[np.isfinite(days)])
     for at in (-1, 0) if len(distinct) > 1 else ():
         day, rest = distinct[at], np.delete(distinct, at)
         apart = abs(rest - day).min() > max(20 * 365, np.ptp(rest))
-        if apart and spell_day(day).endswith(("12-30", "12-31", "01-01")):
+        if apart and re.search("12-3[01]$|01-01$|^2(0[5-9]|[1-9])", spell_day(day)):
             return float(day)
     return None
 

@@ -18,17 +18,19 @@ from gofdist.reading.tables.column import BLANK, Column
 class History:
     """The rows by unit and time. At one time, a failure comes before the end of watch."""
 
-    def __init__(self, units: Ints, seen: Observations) -> None:
-        order = np.lexsort((~seen.failed, seen.times, units))
-        self.seen = seen = seen.take(order)
+    def __init__(self, units: Ints, given: Observations) -> None:
+        order = np.lexsort((~given.failed, given.times, units))
+        self.seen = seen = given.take(order)
         self.follows = follows = np.append(False, np.diff(units[order]) == 0)
         self.last = ~np.roll(follows, -1)
         self.before = np.roll(seen.times, 1)
         self.after_failure = follows & np.roll(seen.failed, 1)
         self.is_chained = bool((seen.entry == self.before)[follows].all())
-        # Only a repaired unit's last row is censored. Visits find a unit sound, until the last.
+        # A repaired unit has one censored row: its last, unless the times are those between
+        # failures. Visits find a unit sound, until the last.
         ends = (self.last | seen.failed).all() and seen.failed[self.last].mean() <= 0.5
-        self.is_of_repairs = ends and follows.sum() > 3
+        once = (np.bincount(units, ~given.failed) == 1).all() and follows.sum() > 5
+        self.is_of_repairs = (ends or once) and follows.sum() > 3
         rising = (seen.times > self.before)[follows].all()
         self.is_of_visits = rising and not self.after_failure.any() and follows.sum() > 3
 
@@ -91,7 +93,7 @@ def _between_failures(roles: Roles, history: History) -> Observations:
 
 
 def _find_identifier(roles: Roles, seen: Observations) -> None:
-    """A column whose values recur is an identifier by its name, its shape, or its rows' history."""
+    """A column whose values recur is an identifier by its name, shape, history or endpoints."""
     size, labels = len(seen.at), [column for column in roles.free if _could_label(column)]
     for column in sorted(labels, key=lambda c: (not c.name.names_units, -c.variety)):
         units = _combined([*roles.by, column], size)
@@ -99,14 +101,16 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
             continue
         history = History(units, seen)
         telling = history.is_chained or history.is_of_repairs or history.is_of_visits
-        by_history = telling and 1 < units.max() < size / 2
-        if not (column.name.names_units or by_history or _is_shaped(column)):
+        by_history = telling and 1 < units.max() < 0.6 * size
+        endpoint = None if history.is_of_repairs else _endpoint(roles, units)
+        stacked = endpoint is not None and _is_beyond_chance(endpoint, units)
+        if not (column.name.names_units or by_history or stacked or _is_shaped(column)):
             continue
         if roles.how.recurrent or (history.is_chained and not history.after_failure.any()):
             return roles.take("id", column)
         finding = f"{column.label} has {units.max() + 1:,} values in {size:,} rows, so a unit may "
         finding += "have several rows: for endpoints, repairs or visits."
-        offers = _offers(roles, column, history)
+        offers = [using("id", column)] if history.is_of_visits else _offers(column, endpoint)
         usual = offer(f"each row is a unit of its own, though {column.label} repeats", id=NONE)
         if telling and column.name.names_units and not roles.believed:
             raise Question(finding, [*offers[:2], usual], id="COLUMN", recurrent="WHICH")
@@ -134,22 +138,33 @@ def _is_shaped(column: Column) -> bool:
     uses = np.unique(column.cells.distinct.places, return_counts=True)[1]
     numbered = all(re.fullmatch(r"\D{0,20}\d[\w./-]*", text) for text in column.cells.sample)
     numbered &= column.kind == "text" or (column.is_identifier and column.name.only(known.THING))
-    span = column.present.min(initial=np.inf), column.present.max(initial=0)
-    from_one = span == (1, len(uses)) and len(uses) > max(9, uses.sum() / 5)
+    # Measurements tie only where they crowd their scale. Serial numbers recur though far apart.
+    steps = np.diff(np.unique(column.present)).astype(np.int64)
+    sparse = len(steps) > 2 and np.median(steps) > 20 * np.gcd.reduce(steps) and uses.mean() > 1.3
+    from_one = (steps == 1).all() and len(steps) > 0 and column.present.min() % 100 == 1
+    from_one &= len(uses) > max(9, uses.sum() / 5)
     balanced = uses.min() == uses.max() and len(uses) > 4
-    return bool(len(uses) ** 2 > uses.sum() and (numbered or from_one or balanced))
+    return bool(len(uses) ** 2 > uses.sum() and (numbered or sparse or from_one or balanced))
 
 
-def _offers(roles: Roles, column: Column, history: History) -> list[Offer]:
-    if history.is_of_visits:
-        return [using("id", column)]
-    # An endpoint is a column of a few values, none of which any unit has twice.
-    size, offers = len(column.cells), []
-    kinds = [c for c in roles.free if c.is_coded and not history.is_of_repairs]
-    kinds = [c for c in kinds if _combined([*roles.by, column, c], size).max() == size - 1]
-    for kind in sorted(kinds, key=lambda c: (c.variety, len(c.cells.text(0))))[:1]:
-        where = {kind.reference: kind.cells.text(0) or BLANK}
-        offers.append(offer(f"one value of {kind.label} is wanted", where=where))
+def _endpoint(roles: Roles, units: Ints) -> Column | None:
+    """A column of a few values, none of which any unit has twice."""
+    few = [c for c in roles.free if c.is_coded and c.variety <= units.max() + 1]
+    keys = (c for c in few if np.diff(np.sort(units * len(units) + c.codes.places)).all())
+    return min(keys, key=lambda c: (c.variety, len(c.cells.text(0))), default=None)
+
+
+def _is_beyond_chance(endpoint: Column, units: Ints) -> bool:
+    """By chance alone, more than two pairs of a unit's rows would share their endpoint."""
+    uses = np.bincount(units)
+    return bool((uses * (uses - 1) / 2).sum() / endpoint.variety > 2)
+
+
+def _offers(column: Column, endpoint: Column | None) -> list[Offer]:
+    offers = []
+    if endpoint is not None:
+        where = {endpoint.reference: endpoint.cells.text(0) or BLANK}
+        offers.append(offer(f"one value of {endpoint.label} is wanted", where=where))
     for which, lives in (("first", "first lives are wanted"), ("gaps", "each starts a life")):
         meaning = f"times are ages at repairs, and {lives}"
         offers.append(offer(meaning, id=column.reference, recurrent=which))

@@ -18,7 +18,7 @@ def read_chart(roles: Roles) -> Observations | None:
     other = any(map(roles.how.says, ("time", "status", "upper", "end", "shipped")))
     if told is None and (other or not 1 < len(roles.table.rows) <= len(columns)):
         return None
-    sizes = [column for column in roles.numeric if column.is_whole and not column.is_identifier]
+    sizes = [c for c in roles.numeric if c.is_whole and not (c.name.is_identifier or _are_years(c))]
     for size in [told] if told else sizes[:3] + sizes[-1:]:
         periods = [c for c in columns if c is not size and _could_be_period(roles, c)]
         periods = [c for c in periods if c.position > size.position] or periods
@@ -45,8 +45,14 @@ def read_chart(roles: Roles) -> Observations | None:
 def _could_be_period(roles: Roles, column: Column) -> bool:
     name = column.name
     derived = name.has(known.SUMMARY | known.CUMULATIVE | {"%", "rate", "remaining"})
-    other = derived or column.is_overlay or column in (*roles.ignored, *roles.by)
+    other = derived or _are_years(column) or column.is_overlay
+    other |= column in (*roles.ignored, *roles.by)
     return not other and (column.is_whole or (column.kind == "empty" and bool(name.text)))
+
+
+def _are_years(column: Column) -> bool:
+    """Or other numbers of shipments, which run on by one."""
+    return column.is_serial and np.ptp(column.present) < len(column.present)
 
 
 def _are_ages(periods: list[Column]) -> bool:
@@ -65,10 +71,12 @@ def _spans(returns: Floats, named: bool, by_age: bool, told: bool) -> tuple[Ints
     if named and by_age and len(set(lasts)) == rows and (filled.sum(1) == lasts).all():
         return np.zeros(rows, np.int64), lasts
     # Zeros may stand for blanks, or blanks for zeros: each row then starts a period later.
-    diagonal = np.minimum(np.arange(rows) + (1 if firsts[0] == 1 else 0), width)
-    early = np.arange(width) < diagonal[:, None]
-    if named and rows <= width + 1 and not np.nan_to_num(returns)[early].any():
-        return diagonal, ends
+    for order in (np.arange(rows), np.arange(rows)[::-1]):
+        diagonal = np.minimum(order + (1 if firsts[order[0]] == 1 else 0), width)
+        early, returned = np.arange(width) < diagonal[:, None], returns > 0
+        plain = named or (rows > 3 and returned[~early].mean() > 0.5)
+        if plain and rows <= width + 1 and not returned[early].any():
+            return diagonal, ends
     return (firsts, ends) if told and (filled.sum(1) == width - firsts).all() else None
 
 

@@ -36,7 +36,7 @@ def units_only(table: Table, told: list[str]) -> Table:
         )
     if len(struck) and not (settled or "struck" in told):
         table = table.assuming(
-            f"the sheet strikes out numbers in {row_list(struck.tolist())}.",
+            f"the sheet strikes out {row_list(struck.tolist())}.",
             offer("rows that are struck out are no part of the sample", skip_rows="struck"),
             offer("they are units too", skip_rows=NONE),
         )

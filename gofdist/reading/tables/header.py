@@ -102,11 +102,11 @@ def _names_periods(row: Row, below: Row) -> bool:
     periods = row.cells[first:]
     if not 0 < first <= len(below.cells) or sum(map(is_datum, periods[:3])) < 3:
         return False
-    name = row.cells[first - 1]
-    is_size = Name(name).has(known.SHIPPED | known.WEAK_COUNT) or all(map(is_date, periods[:3]))
-    is_word = name.lower() not in MISSING and not re.search(r"\d", name)
-    counts = is_number(below.cells[first - 1]) and not any(map(is_date, below.cells[first:]))
-    return is_size and is_word and counts
+    names = [row.cells[at] for at in range(first) if is_number(below.cells[at])]
+    names = [name for name in names if name.lower() not in MISSING and not re.search(r"\d", name)]
+    dated = all(is_date(cell) or re.fullmatch(r"(19|20)\d\d", cell) for cell in periods[:3])
+    is_size = any(dated or Name(name).has(known.SHIPPED | known.WEAK_COUNT) for name in names)
+    return is_size and not any(map(is_date, below.cells[first:]))
 
 
 def _has_gaps(upper: Row, lower: Row) -> bool:
@@ -154,10 +154,10 @@ def _merit(row: Row, named: set[str], usual: int, below_data: bool) -> tuple[int
     return spans, _names_time(cells, named), names
 
 
-def _names_time(cells: Sequence[str], named: set[str]) -> bool:
+def _names_time(cells: list[str], named: set[str]) -> bool:
     """Beside a number, `hours` is its unit."""
-    has_data = any(map(is_datum, cells))
-    for name in (Name(cell) for cell in cells if not (has_data and cell.lower() in UNITS)):
+    words = [cell for cell in cells if not is_datum(cell)]
+    for name in (Name(word) for word in words if words == cells or word.lower() not in UNITS):
         bound = name.bound == "upper" and len(name.text) > 4
         if name.time >= Strength.QUALIFIED or name.has(known.DATE) or bound:
             return True
