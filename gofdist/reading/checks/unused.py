@@ -83,6 +83,10 @@ def _selects(roles: Roles, column: Column, seen: Observations) -> Sign | None:
 def _contradicts(roles: Roles, column: Column, seen: Observations) -> Sign | None:
     """A remark such as `still running`, or a flag such as `withdrawn`, beside a failure."""
     name, exact, chosen = column.name, seen.lower == seen.upper, roles.how.names("status")
+    if column.is_overlay and seen.failed.all() and roles.is_open("status"):
+        at = int(column.filled.argmax())
+        finding = f"says {quoted(column.cells.text(at))} in row {column.rows[at]}, with no status."
+        return Sign(finding, code_offers(roles, column)[:2])
     prose = column.variety <= 200 or any(" " in c or c.isalpha() for c in column.cells.sample)
     if name.is_identifier or roles.counts_failures or not prose:
         return None
@@ -120,7 +124,7 @@ def _survivors(roles: Roles, column: Column, seen: Observations) -> Sign | None:
         return Sign("looks like a survival curve: give the `Number failed` instead.", [], True)
     offers = [pairs.side_by_side(time, column), using("removed", column), using("as_of", column)]
     if name.fate == Fate.CENSORED and not roles.removed:
-        return Sign("may give the times of survivors, or count them.", offers, True)
+        return Sign("may count survivors, or give their times.", offers, roles.is_open("status"))
     other = name.is_covariate or name.has(known.LIMIT) or column.is_identifier or column.is_calendar
     if other or not roles.is_open("status") or (same := seen.times == column.values).all():
         return None
@@ -145,7 +149,8 @@ def _ages(roles: Roles, column: Column, seen: Observations) -> Sign | None:
     if name.is_truncation and pairs.disorder(time.values, column.values) == 0:
         return Sign(_TRUNCATED, [], True)
     called |= name.has(_MOMENTS) and bool(name.time or name.only(_MOMENTS | known.FILLER))
-    called |= name.only(time.name.words)  # as time1 is, beside time2
+    # As time1 is beside time2, and `age out` beside `age in`.
+    called |= name.only(time.name.words) or (name.has(_MOMENTS) and name.has(time.name.words))
     sizeable = column.present.max() > np.nanmedian(time.values) / 2 and column.variety > 2
     if pairs.is_below(column, time) and roles.is_open("entry") and (called or sizeable):
         offers = [] if roles.upper else pairs.ordered_offers(roles, column, time)
@@ -198,7 +203,8 @@ def _counts(roles: Roles, column: Column, seen: Observations) -> Sign | None:
         return None
     if named or roles.has_lists or _looks_like_counts(roles, column, seen):
         tabled = roles.is_open("status") and pairs.is_gridded(seen.times)
-        return Sign(finding, [using("count", column)], (named or tabled) and not column.is_ordinal)
+        is_open = bool(name.count or weight or tabled) and not column.is_ordinal
+        return Sign(finding, [using("count", column)], is_open)
     return None
 
 
@@ -214,7 +220,7 @@ def _looks_like_counts(roles: Roles, column: Column, seen: Observations) -> bool
     rows = np.array([seen.lower, seen.upper, *(c.cells.distinct.places for c in others + roles.by)])
     merged = len(np.unique(rows[:, :1000].T, axis=0)) >= 0.9 * len(counts[:1000])
     uses = np.unique(counts, return_counts=True)[1]
-    balanced = uses.min() == uses.max() > 1  # as the groups of a design are
+    balanced = uses.min() > 1 >= np.ptp(uses)  # as the groups of a design are
     large = not failed.all() and np.median(counts[~failed]) > 2 * counts[failed].max(initial=1)
     tabled = len(counts) <= 100 and (gridded or 0 < counts.min() < 20)
     return bool(merged and not balanced and (large or tabled or (counts == 1).mean() >= 0.5))

@@ -56,7 +56,7 @@ def _check_status(roles: Roles, seen: Observations) -> None:
         if known.CONCENTRATION & set(known.tokens(time.name.text)) or limits(roles) or roles.limit:
             raise Question(finding, [earlier, as_read])
         censored = seen.times[~exact]
-        if len(censored) > 1 and censored.max() <= np.median(seen.times[exact]):
+        if len(set(censored)) < len(censored) and censored.max() <= np.median(seen.times[exact]):
             roles.assume(finding, as_read, earlier)
 
 

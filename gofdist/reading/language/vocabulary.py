@@ -101,6 +101,7 @@ COUNT = words(
     "effectifs quantite cantidad quantidade quantita aantal antal"
 )
 SHIPPED = words("shipped shipments ships sold sales built produced installed quantity qty volume")
+SHIPPED |= words("delivered verkauft geliefert ausgeliefert ventes vendus ventas vendidos")
 WEAK_COUNT = words("n number num no nr nb units #")
 MAYBE_COUNT = words(
     "repeats replicates reps copies pieces pcs occurrences cases amount many stuck menge nombre"

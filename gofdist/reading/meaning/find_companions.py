@@ -1,13 +1,12 @@
-"""Columns that qualify each time: its unit, its age at entry, and its limit of detection."""
+"""Columns that qualify each time: its unit, its age at entry, and its twin with marks."""
 
 import numpy as np
 
 from gofdist.reading.formats.units import UNITS, factor
 from gofdist.reading.language import known
 from gofdist.reading.meaning.pairs import disorder, is_twin
-from gofdist.reading.meaning.roles import Roles, using
-from gofdist.reading.questions import Question
-from gofdist.reading.tables.column import NEEDS_LIMIT, Column
+from gofdist.reading.meaning.roles import Roles
+from gofdist.reading.tables.column import Column
 
 _OF_ENTRY = known.ENTRY | known.START | known.TIME | known.FILLER | known.TIME_FILLER
 _OF_ENTRY |= known.words("age left late obs t h d")
@@ -19,11 +18,6 @@ def find_companions(roles: Roles) -> None:
     if units := [c for c in roles.free if c.kind == "text" and _holds_units(c, time)]:
         roles.take("unit", max(units, key=lambda c: c.position == time.position + 1))
     roles.take_one("entry", [column for column in roles.numeric if _is_entry(roles, column)])
-    roles.take_one("limit", limits(roles) if time.undetected.any() else [])
-    if time.undetected.any() and roles.is_open("limit"):
-        able = [c for c in roles.numeric if (c.values[time.undetected] > 0).all() and c.is_coded]
-        doubt = f"row {time.rows[time.undetected][0]}: the result {NEEDS_LIMIT}"
-        raise Question(doubt, [using("limit", column) for column in able], limit="COLUMN")
     twins = [c for c in roles.free if is_twin(time, c) and np.array_equal(c.values, time.values)]
     if twins and not roles.how.says("status"):
         roles.take("marked", twins[0])

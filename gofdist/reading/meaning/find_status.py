@@ -7,6 +7,7 @@ from gofdist.reading.meaning.status import is_qualifier, key_of
 from gofdist.reading.meaning.status_offers import ALL_FAILED, code_offers
 from gofdist.reading.questions import Question, interleaved, many
 from gofdist.reading.tables.column import Column, listed
+from gofdist.reading.tables.notes import COMMENTS
 
 
 def find_status(roles: Roles) -> None:
@@ -110,22 +111,18 @@ def _ask_about_the_rest(roles: Roles) -> None:
     """A column of flags that went unnoticed would turn censored units into failures."""
     time, groups = roles.time, [*roles.by, *filter(None, [roles.mode])]
     found = [column for column in roles.free if _could_be_status(roles, column)]
-    found += [c for c in groups if c.name.status or _speaks_of_censoring(c)]
+    found += [c for c in groups if c.name.status or c.speaks_of_censoring]
     if not found:
         return
     # A status tends to be flags, to be named like its time, and to follow it.
     found.sort(key=lambda c: (not _are_akin(c, time), abs(c.position - time.position - 0.1)))
     found.sort(key=lambda c: (c.name.is_covariate, -c.name.status, not c.is_flags, c.variety))
     offers = interleaved(code_offers(roles, column) for column in found[:2])
-    if not any(map(_speaks_of_censoring, found)):
+    if not any(column.speaks_of_censoring for column in found):
         likely = found[0].name.status or found[0].is_flags or found[0].is_partly_blank
         offers.insert(3 if likely else 2 if time.numbers.marks is None else 0, ALL_FAILED)
     doubt = f"no status was found, and {listed(found)} may say which units failed."
     raise Question(f"{doubt} --status chooses.", offers)
-
-
-def _speaks_of_censoring(column: Column) -> bool:
-    return any(map(phrases.speaks_of_censoring, column.code_set))
 
 
 def _could_be_status(roles: Roles, column: Column) -> bool:
@@ -134,10 +131,10 @@ def _could_be_status(roles: Roles, column: Column) -> bool:
     bounded = roles.upper or roles.lower or roles.limit or time.numbers.marks is not None
     passes = name.is_covariate or name.is_identifier if bounded else name.is_setting
     labels = (name.names_units or column.is_ordinal) and column.filled.all()
-    if passes or labels or name.has(known.LIMIT) or column.is_calendar:
-        return _speaks_of_censoring(column)
+    if passes or labels or name.has(known.LIMIT) or column.is_calendar or name.text == COMMENTS:
+        return column.speaks_of_censoring
     if column.is_partly_blank or column.variety == 1:
-        return column.is_partly_blank or _speaks_of_censoring(column) or bool(name.status)
+        return column.is_partly_blank or column.speaks_of_censoring or bool(name.status)
     if column.is_coded or column.kind != "text" or name.is_identifier:
         return column.is_coded and not (name.is_identifier and column.variety > 2)
     remarks = [cell for cell in column.cells.sample[:50] if not any(map(str.isdigit, cell))]

@@ -31,8 +31,7 @@ class Ages:
             return self._since_start(self._days(column), column, what)
         if column.kind == "dates":
             raise InputError(f"{column.label} holds dates, and the times do not: give both alike.")
-        is_result = column is self._roles.time and self._roles.limit is not None
-        values = column.read(what, column.undetected if is_result else None)
+        values = column.read(what, column.undetected if self._roles.times == [column] else None)
         self._roles.note(*column.numbers.reading)
         values = self.in_unit(column, values)
         return values if start is None or self.dated else self._since_start(values, column, what)

@@ -201,15 +201,15 @@ def _with_limits(
 ) -> tuple[Floats, Ints | None]:
     """A result that is blank or says ND lies below its limit, unless it is flagged as detected."""
     # Some laboratories write 0 for a non-detect.
-    flagged = (np.isnan(times) | (times == 0)) & (fates == Fate.LEFT)
+    flagged = roles.time.undetected | ((np.isnan(times) | (times == 0)) & (fates == Fate.LEFT))
     lacking = np.isnan(times) | flagged
     roles.take_one("limit", limits(roles) if flagged.any() else [])
     if roles.limit is None:
-        roles.time.refuse(flagged, "result", NEEDS_LIMIT)
-        if lacking.any() and limits(roles) and BLANK not in roles.how.skipped:
-            doubt = f"row {roles.table.rows[lacking][0]}: {roles.time.label} is empty, as for a"
-            offers = [using("limit", column) for column in limits(roles)]
-            raise Question(f"{doubt} non-detect. --limit gives its limit.", offers, limit="COLUMN")
+        if flagged.any() or (lacking.any() and limits(roles) and BLANK not in roles.how.skipped):
+            row = roles.table.rows[flagged if flagged.any() else lacking][0]
+            cause = "" if flagged.any() else "is empty, and so perhaps "
+            offers = [using("limit", c) for c in limits(roles) or roles.numeric]
+            raise Question(f"row {row}: the result {cause}{NEEDS_LIMIT}", offers, limit="COLUMN")
         return times, fates
     detected = (fates == Fate.FAILED) & ~roles.time.undetected & bool(roles.status)
     below, limit = lacking & ~detected, ages.of(roles.limit, "limit")

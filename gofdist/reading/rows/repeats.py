@@ -112,7 +112,7 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
         finding += "have several rows: for endpoints, repairs or visits."
         offers = [using("id", column)] if history.is_of_visits else _offers(column, endpoint)
         usual = offer(f"each row is a unit of its own, though {column.label} repeats", id=NONE)
-        if telling and column.name.names_units and not roles.believed:
+        if telling and column.name.names_units and units.max() > 2 and not roles.believed:
             raise Question(finding, [*offers[:2], usual], id="COLUMN", recurrent="WHICH")
         return roles.assume(finding, usual, *offers)
     return None
@@ -140,7 +140,7 @@ def _is_shaped(column: Column) -> bool:
     numbered &= column.kind == "text" or (column.is_identifier and column.name.only(known.THING))
     # Measurements tie only where they crowd their scale. Serial numbers recur though far apart.
     steps = np.diff(np.unique(column.present)).astype(np.int64)
-    sparse = len(steps) > 2 and np.median(steps) > 20 * np.gcd.reduce(steps) and uses.mean() > 1.3
+    sparse = len(steps) > 2 and np.median(steps) > 20 * np.gcd.reduce(steps) and uses.mean() > 1.5
     from_one = (steps == 1).all() and len(steps) > 0 and column.present.min() % 100 == 1
     from_one &= len(uses) > max(9, uses.sum() / 5)
     balanced = uses.min() == uses.max() and len(uses) > 4

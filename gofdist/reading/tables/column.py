@@ -13,7 +13,7 @@ from gofdist.errors import InputError
 from gofdist.reading.formats.cells import UNCALCULATED, Cells, quoted
 from gofdist.reading.formats.dates import is_date
 from gofdist.reading.formats.numbers import CLOCK, Numbers, is_number, parse_numbers
-from gofdist.reading.language import Fate, Name, Strength, code_of, fate_of, known
+from gofdist.reading.language import Fate, Name, Strength, code_of, fate_of, known, phrases
 from gofdist.reading.questions import Question, offer
 from gofdist.text import abridged
 
@@ -155,6 +155,10 @@ class Column:
         """Every code says what became of a unit."""
         codes = self.code_set - ({"complete"} if "censored" in self.code_set else set())
         return bool(codes) and all(fate_of(code) is not None for code in codes)
+
+    @property
+    def speaks_of_censoring(self) -> bool:
+        return any(map(phrases.speaks_of_censoring, self.code_set))
 
     @cached_property
     def is_coded(self) -> bool:

@@ -14,6 +14,8 @@ from gofdist.reading.language import Name
 from gofdist.reading.tables.column import Column
 from gofdist.reading.tables.header import data_in
 
+COMMENTS = "cell comments"
+
 
 def overlays(grid: Grid, columns: list[Column], offset: int) -> list[Column]:
     """People mark survivors in red, in italics or by a comment, so each becomes a column."""
@@ -25,7 +27,7 @@ def overlays(grid: Grid, columns: list[Column], offset: int) -> list[Column]:
         if column.kind == "numbers" and len({*np.array(looks)[column.filled]}) > 1:
             found.setdefault("formatting", looks)
     if grid.comments and np.isin(rows, list(grid.comments)).any():
-        found["cell comments"] = [grid.comments.get(row, "") for row in rows.tolist()]
+        found[COMMENTS] = [grid.comments.get(row, "") for row in rows.tolist()]
     return [
         Column(position, Name(name), Cells.of_texts(texts), rows, name, is_overlay=True)
         for position, (name, texts) in enumerate(found.items(), start=len(columns) + 1)
