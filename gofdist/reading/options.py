@@ -85,10 +85,8 @@ class Reading:
         if self.recurrent not in (None, "first", "gaps"):
             raise unknown("reading of repeated failures", str(self.recurrent), ("first", "gaps"))
         if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', self.delimiter):
-            raise InputError(
-                "--separator takes one character that is no letter, digit or quotation mark, or "
-                f"tab or space; not {self.separator!r}."
-            )
+            takes = "one character that is no letter, digit or quotation mark, or tab or space"
+            raise InputError(f"--separator takes {takes}; not {self.separator!r}.")
 
     @property
     def delimiter(self) -> str | None:

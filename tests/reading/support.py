@@ -40,8 +40,8 @@ def _words(sample):
         elif lower == -np.inf:
             word = f"<{upper:.9g}"
         else:
-            word = f"{lower:.9g}" + f"..{upper:.9g}" * bool(lower < upper)
-        yield f"{entry:.9g}@" * bool(entry > -np.inf) + word, int(units.count[at])
+            word = f"{lower:.9g}..{upper:.9g}" if lower < upper else f"{lower:.9g}"
+        yield f"{entry:.9g}@{word}" if entry > -np.inf else word, int(units.count[at])
 
 
 def read(content, **options):

@@ -7,7 +7,7 @@ import pytest
 
 from gofdist.errors import InputError
 from gofdist.reading.sources import Reading, load
-from tests.reading.support import doubts, flags, read, tally, tally_of, text
+from tests.reading.support import doubts, flags, read, readings, tally, tally_of, text
 
 ARMS = "arm,dose=mg,days,event / A,1,5,1 / B,1,6,0 / A,2.50,7,0 / C,2.50,8,1 / ,1,9,1"
 REPAIRS = "id,hours,failed / a,50,0 / b,15,1 / a,10,1 / a,35,1 / c,50,0 / b,50,0 / b,50,1"
@@ -38,7 +38,15 @@ READ = [
     ("Result,Q / 0.5,U / 0.8,J / 1.9, / 0.2,UJ", "--left-code U", "<0.5 0.8 1.9 <0.2"),
     ("Result,Qualifier,MDL / ,U,0.5 / 0.8,J,0.5 / 1.9,,0.5", "", "<0.5 0.8 1.9"),
     ("Lead (mg/L) / 0.5 U / 0.8 J / 1.9", "", "<0.5 0.8 1.9"),
+    ("Result,Flag / 0.5,U / 0.8,J / 1.9,", "--status Flag --left-code U", "<0.5 0.8 1.9"),
+    ("Well,Result,Units / W1,0.5 U,ug/L / W2,3.3,ug/L / W3,1.2,ug/L", "", "<0.5 3.3 1.2"),
+    ("Result,LQ / <LQ,0.5 / 1.2,0.5 / n.n.,1", "", "<0.5 1.2 <1"),
+    ("id days  dead / ------ / 1 200  1 / 2 350  0", "", "200 350+"),
     (CHART, "", RETURNS),
+    ("Sold,Year,2011,2012,2013 / 90,2010,4,7,1 / 110,2011,,5,0 / 100,2012,,,3", "", RETURNS),
+    ("Month,Shipped,Feb,Mar,Apr / Mar,100,0,0,3 / Feb,110,0,5,0 / Jan,90,4,7,1", "", RETURNS),
+    ("Lot,Sold,a,b / x,1000,1,2 / y,1010,,1 / z,1020,,", "", "<1*2 1..2*2 2+*997 1+*1009"),
+    ("Unit  days  dead  Note / ------ / A1    5     1     a b / A2    9     0     --", "", "5 9+"),
     (CHART.replace("Shipped", "Menge"), "", RETURNS),
     (CHART.replace("Feb,Mar,Apr", "2024-02,2024-03,2024-04"), "", RETURNS),
     (CHART.replace("Feb,Mar,Apr", "1,2,3"), "", RETURNS),
@@ -117,6 +125,11 @@ def test_nobody_is_told_to_remove_a_non_detect(lines, options):
     with pytest.raises(InputError, match=r"row 3.*non-detect.*limit") as refusal:
         read(text(lines), **flags(options))
     assert not any(word in str(refusal.value) for word in ("remove", "skip", "left out"))
+
+
+def test_a_column_of_unknown_name_is_offered_as_the_limit():
+    asked, found = readings(text("Result,Raja / ND,0.5 / 1.2,0.5 / ND,1"))
+    assert asked and [tally(*samples) for samples in found] == [tally_of("<0.5 1.2 <1")]
 
 
 def test_where_is_a_mapping_in_python():

@@ -78,6 +78,19 @@ DOUBTED = [
     ("Cycles / 127720 / 297600 / 10000000", "at 10000000", "127720 297600 10000000", None, None),
     ("hours / 5 / 9 /  / Note: the others were still running", "a note", "5 9", None, None),
     ("Stopped after 500 h / hours / 5 / 9", "a note", "5 9", None, None),
+    ("Twenty were tested / hours / 5 / 9", "a note", "5 9", None, None),
+    ("# 样品26个 / hours / 5 / 9", "a note", "5 9", "--n 26", "5 9"),
+    ("hours / 5 / 9 /  / n = 18", "n = 18", "5 9", "--n 18", "5 9"),
+    ("hours,status,Stück / 5,1, / 9,0,", "'Stück' is empty", "5 9+", None, None),
+    ("hours,status,Menge / 5,1,2 / 9,0,4", "may count", "5 9+", "--count Menge", "5*2 9+*4"),
+    ("days / 20 / 998 / 65 / 998 / 700", "'998'", "20 65 700 998*2", None, None),
+    (
+        "Cycles / 127720 / 297600 / 5000066 / 5000607",
+        "stopped at 5000000, where 2",
+        "127720 297600 5000066 5000607",
+        "--censored-code 5000066 --censored-code 5000607",
+        "127720 297600 5000066+ 5000607+",
+    ),
     (
         "time,pstat,dtime,death / 3,1,8,1 / 9,0,9,0 / 4,0,4,1",
         "status of column 'dtime'",
@@ -115,6 +128,7 @@ def test_a_doubt_names_its_cause_and_each_answer_silences_it(lines, cause, usual
         ("# 3 units tested / hours / 5 / 9 / 12", "5 9 12"),
         ("# 20 units on test / hours,status / 5,1 / 9,1", "5 9"),
         ("voltage,minutes / 30,120 / 30,340 / 34,56 / 34,95", "120 340 56 95"),
+        ("t,status / 12,0 / 30,0 / 45,1 / 70,1", "12+ 30+ 45 70"),
         ("hours / 120 / 700 / 999 / 860", "120 700 999 860"),
         ("weeks / 3 / 3 / 3 / 5 / 5 / 5 / 7 / 7 / 7", "3*3 5*3 7*3"),
         ("lot,hours,status / L1,5,1 / L1,9,0 / L1,7,1 / L2,8,1 / L2,6,0 / L2,4,1", "5 9+ 7 8 6+ 4"),
@@ -132,6 +146,8 @@ def test_a_far_date_is_no_end():
     assert tally(*samples) == tally_of("10 10+") and "'2099-12-31'" in doubts(samples)
     with pytest.raises(Question, match=r"(?s)--as-of.*2099-12-31"):
         read(text(lines))
+    other = text(lines.replace("2099-12-31", "2079-06-06"))
+    assert tally(*read(other, as_of="2020-01-31")) == tally_of("10 10+")
     assert read(text(lines), missing="none")[0].units.times.max() == 29_199
 
 
@@ -161,6 +177,26 @@ def test_repairs_are_noticed_under_any_name_and_in_any_order(seed):
         rows.append(f"{label},1000,0")
     rng.shuffle(rows)
     assert "'Laite' has 4 values" in doubts(read(text(" / ".join(["Laite,hours,failed", *rows]))))
+
+
+@pytest.mark.parametrize(
+    ("labels", "kinds", "events"),
+    [
+        ("Ada Bo Cy Di Ed Flo " * 2 + "Gus", "xxxxxxyyyyyyx", "1101001101101"),  # endpoints
+        ("4417 90210 318 25503 7001 " * 2 + "4417 318", "x" * 12, "110100110110"),  # serials
+        ("Ada Bo Cy " * 4, "x" * 12, "000111111111"),  # times between failures
+    ],
+)
+def test_units_that_repeat_are_noticed_by_structure_alone(labels, kinds, events):
+    rows = zip(labels.split(), kinds, range(11, 99, 7), events, strict=False)
+    lines = ["Kuka,Laji,days,event", *(",".join(map(str, row)) for row in rows)]
+    assert "'Kuka' has" in doubts(read("\n".join(lines)))
+
+
+def test_ages_in_and_out_are_offered_as_late_entry():
+    with pytest.raises(Question) as asked:
+        read(text("AgeIn,AgeOut,Death / 76,86,1 / 63,75,0 / 74,81,0 / 68,73,1"))
+    assert asked.value.offers[0].options == {"entry": "AgeIn", "time": "AgeOut"}
 
 
 def test_arrays_are_doubted_too():

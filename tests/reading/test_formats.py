@@ -314,8 +314,17 @@ def test_comments_on_cells_may_be_a_status():
         sheet["A2"].comment = Comment("still running", "")
 
     assert USUAL in answers(xlsx(TIMES, remark))
+    assert "'noch heil' in row 4" in doubts(read(xlsx(TIMES, remark)))
     assert "'still running' in row 2" in doubts(read(xlsx(ROWS, contradict)))
     assert not doubts(read(xlsx(ROWS, remark)))
+
+
+def test_a_label_that_is_struck_out_takes_its_row_with_it():
+    def strike(sheet):
+        sheet["A3"].font = Font(strike=True)
+
+    samples = read(xlsx([["Unit", "hours"], ["a", 5], ["b", 7], ["c", 9]], strike))
+    assert spelt(*samples) == "5 9" and "strikes out row 3" in doubts(samples)
 
 
 def test_rows_that_are_struck_out_are_left_out_with_a_doubt():

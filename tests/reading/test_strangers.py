@@ -12,7 +12,9 @@ def six(header, failed, censored, extra=""):
     """The sample SIX. `extra` has further cells for each row, parted by spaces."""
     rows = zip(SIX.split(), extra.split() or [""] * 6, strict=True)
     lines = [
-        ",".join([time.rstrip("+"), str(censored if "+" in time else failed), *[more] * bool(more)])
+        ",".join(
+            [time.rstrip("+"), str(censored if "+" in time else failed), *filter(None, [more])]
+        )
         for time, more in rows
     ]
     return " / ".join([header, *lines]).replace("_,", ",").replace(",_", ",")

@@ -10,7 +10,7 @@ from gofdist.reading.language import Fate, Strength, known, phrases
 from gofdist.reading.meaning import pairs
 from gofdist.reading.meaning.find_companions import is_on_another_scale
 from gofdist.reading.meaning.roles import Roles, using
-from gofdist.reading.meaning.status_offers import code_offers
+from gofdist.reading.meaning.status_offers import CENSORED, FAILED, code_offer, code_offers
 from gofdist.reading.options import NO_RIGHT_TRUNCATION
 from gofdist.reading.questions import Offer, interleaved, offer
 from gofdist.reading.rows.observations import Observations
@@ -86,7 +86,8 @@ def _contradicts(roles: Roles, column: Column, seen: Observations) -> Sign | Non
     if column.is_overlay and seen.failed.all() and roles.is_open("status"):
         at = int(column.filled.argmax())
         finding = f"says {quoted(column.cells.text(at))} in row {column.rows[at]}, with no status."
-        return Sign(finding, code_offers(roles, column)[:2])
+        marked = code_offer(column, {c: CENSORED if c else FAILED for c in column.codes.shown})
+        return Sign(finding, [marked])
     prose = column.variety <= 200 or any(" " in c or c.isalpha() for c in column.cells.sample)
     if name.is_identifier or roles.counts_failures or not prose:
         return None

@@ -72,6 +72,7 @@ def _without_rules(lines: list[str], separator: str | None) -> list[str]:
     cells = [re.split(" {2,}", line.strip()) for line in lines]
     widths = {len(row) for row in cells if row[0]}
     plain = separator is None and not any(map(re.compile("[\t|;,]").search, lines[:50]))
+    plain &= len({len(line.split()) for line in lines} - {0}) > 1
     return list(map("\t".join, cells)) if plain and len(widths) == 1 and 1 not in widths else lines
 
 
@@ -194,9 +195,8 @@ def _split(lines: Sequence[str], delimiter: str) -> Grid:
     if delimiter == " ":
         plus = re.compile(r"(?<=\d) \+(?= |$)")
         source = (plus.sub("+", line.replace("\t", " ").strip()) for line in lines)
-    reader = csv.reader(
-        (f"{line}\n" for line in source), delimiter=delimiter, skipinitialspace=True
-    )
+    ended = (f"{line}\n" for line in source)
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     chunks: list[Texts] = []
     cells: list[str] = []
     lengths, numbers = [], [1]
@@ -214,10 +214,8 @@ def _split(lines: Sequence[str], delimiter: str) -> Grid:
                 if len(chunks) * _CHUNK > MAX_CELLS:
                     raise too_large()
     except csv.Error:
-        raise InputError(
-            f"row {numbers[-1]}: a cell is longer than {csv.field_size_limit():,} characters. "
-            "Look for a quotation mark that is never closed."
-        ) from None
+        cause = f"row {numbers[-1]}: a cell is longer than {csv.field_size_limit():,} characters."
+        raise InputError(f"{cause} Look for a quotation mark that is never closed.") from None
     joined = Cells(np.concatenate([*chunks, _tidied(cells)]))
     return Grid(joined, np.array(lengths, np.int64), np.array(numbers[:-1], np.int64))
 

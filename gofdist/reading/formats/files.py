@@ -59,9 +59,8 @@ def _content(path: str | os.PathLike[str]) -> bytes:
             with Path(os.path.expanduser(path)).open("rb") as file:  # noqa: PTH111
                 content = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
-        raise InputError(
-            f"there is no file {os.fspath(path)}. The named examples are: {', '.join(EXAMPLES)}."
-        ) from None
+        examples = f"The named examples are: {', '.join(EXAMPLES)}."
+        raise InputError(f"there is no file {os.fspath(path)}. {examples}") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {os.fspath(path)}: {cause}.") from None

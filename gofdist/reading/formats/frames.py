@@ -74,10 +74,8 @@ def cells_of(name: str, values: Any) -> Cells:
         values = values if isinstance(values, str) else list(values)
     array = _array(values)
     if array.ndim != 1:
-        raise InputError(
-            f"{name} must be one-dimensional. Give the times and the status as two arrays, "
-            "or as columns of a DataFrame."
-        )
+        remedy = "Give the times and the status as two arrays, or as columns of a DataFrame."
+        raise InputError(f"{name} must be one-dimensional. {remedy}")
     require_size(len(array), 1)
     kind = array.dtype.kind
     if kind == "b":

@@ -27,10 +27,8 @@ def html_tables(content: bytes) -> Sheets:
     if b"quoted-printable" not in content[:5000]:
         page.feed(decode(content) or content.decode("cp1252", "replace"))
     if not any(table.rows for table in page.tables):
-        raise InputError(
-            "the file is HTML or XML, whatever its name, and has no HTML table that can be read. "
-            "Open it in a spreadsheet program, and save it as xlsx or CSV."
-        )
+        cause = "the file is HTML or XML, whatever its name, and has no table that can be read."
+        raise InputError(f"{cause} Open it in a spreadsheet program, and save it as xlsx or CSV.")
     return ((f"HTML table {i}", table) for i, table in enumerate(page.tables, start=1))
 
 

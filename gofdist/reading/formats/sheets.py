@@ -40,16 +40,12 @@ class Sheet:
     def comment(self, row: int, text: str) -> None:
         self.comments[row] = f"{self.comments.get(row, '')} {text.strip()}".strip()
 
-    def get(self, row: int, column: int) -> str:
-        cells = self.rows.get(row, [])
-        return cells[column] if column < len(cells) else ""
-
     def merge_down(self, first: int, last: int, column: int) -> None:
         """A cell that spans several rows holds for each of them."""
         require_size(last - first, 1)
-        for row in range(first + 1, last + 1):
-            if row in self.rows:
-                self.put(row, column, self.get(first, column))
+        cell = next(iter(self.rows.get(first, [])[column:]), "")
+        for row in filter(self.rows.__contains__, range(first + 1, last + 1)):
+            self.put(row, column, cell)
 
     def grid(self) -> Grid:
         grid = Grid.of_rows(Row(number, self.rows[number]) for number in sorted(self.rows))

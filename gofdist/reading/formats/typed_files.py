@@ -72,9 +72,7 @@ def _statistical(content: bytes, reader: str) -> Frame:
     require_size(about.number_rows or 0, about.number_columns)
     columns, about = read(io.BytesIO(content), output_format="dict")
     frame = frame_of(columns)
-    for name, label in about.column_names_to_labels.items():
-        if label:
-            frame.notes.append(f"{name}: {label}")
+    frame.notes += [f"{c}: {label}" for c, label in about.column_names_to_labels.items() if label]
     for name, labels in about.variable_value_labels.items():
         pairs = (f"{cell_of(c)} = {re.sub('[,;=]', ' ', label)}" for c, label in labels.items())
         frame.notes.append(f"{name}: {'; '.join(pairs)}")

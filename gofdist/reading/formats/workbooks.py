@@ -30,9 +30,7 @@ def read_workbook(content: bytes, wanted: str | None) -> Grid:
     except InputError:
         raise
     except Exception:  # the libraries let their parsers' own errors through
-        cause = (
-            "the file is no xlsx, xls or ods workbook, or is damaged, or is locked by a password."
-        )
+        cause = "the file is no xlsx, xls or ods workbook, or is damaged or locked by a password."
         raise InputError(f"{cause} {SAVE_AS}") from None
     name = _chosen(pages, wanted)
     grid = pages.pop(name)
@@ -40,9 +38,7 @@ def read_workbook(content: bytes, wanted: str | None) -> Grid:
     for other in pages.values():  # a key to the codes often has a sheet of its own
         if len(other.numbers) <= _NOTES:
             rows = (list(filter(None, other.row(at).cells)) for at in range(len(other.numbers)))
-            most = (
-                1 if len(other.numbers) <= 8 else 0
-            )  # a long sheet's `1, failed` is a row of data
+            most = 1 if len(other.numbers) <= 8 else 0  # in a long sheet, `1, failed` is data
             grid.notes += [" ".join(row) for row in rows if sum(map(is_number, row)) <= most]
     return grid
 
@@ -69,10 +65,8 @@ def _chosen(pages: dict[str, Grid], wanted: str | None) -> str:
         return names[0]
     names = [name for name, grid in pages.items() if any(map(is_datum, grid.cells.sample))]
     if len(names) > 1:
-        raise Question(
-            f"several sheets hold numbers: {', '.join(map(quoted, names))}. --sheet chooses one.",
-            [offer(f"the data are on sheet {quoted(name)}", sheet=name) for name in names],
-        )
+        doubt = f"several sheets hold numbers: {', '.join(map(quoted, names))}. --sheet chooses."
+        raise Question(doubt, [offer(f"the data are on sheet {quoted(n)}", sheet=n) for n in names])
     if not names:
         raise InputError("no sheet of the workbook holds any numbers.")
     return names[0]

@@ -40,16 +40,12 @@ def find_key(name: str, codes: Sequence[str], notes: Sequence[str], others: Sequ
         fate = phrases.fate_of(phrases.code_of(phrase))
         fate = phrases.fate_among(said) if fate is None else fate
         if fate is None or (fate == Fate.FAILED and said & words("other unrelated before")):
-            if addressed and not _adds_nothing(code, said - set(codes) - {"otherwise"}):
+            plain = known.TRUE if code in known.TRUE else known.FALSE  # 1 = yes adds nothing
+            if addressed and said - plain - set(codes) - {"otherwise"}:
                 unclear = note
         elif fates.setdefault(code, fate) != fate:
             unclear = note
     return Key(fates, unclear or ("" if fates else _unparsed(name, codes, notes)))
-
-
-def _adds_nothing(code: str, said: frozenset[str]) -> bool:
-    """As 1 = yes does, but not 0 = yes."""
-    return said <= (known.TRUE if code in known.TRUE else known.FALSE)
 
 
 def _unparsed(name: str, codes: Sequence[str], notes: Sequence[str]) -> str:
@@ -57,11 +53,7 @@ def _unparsed(name: str, codes: Sequence[str], notes: Sequence[str]) -> str:
     column = Name(name)
     aside = frozenset(word for word in tokens(name) if not word.isdigit()) - column.words
     aside -= known.TRUE | known.FALSE | words("or binary flag indicator bool boolean")
-    if (
-        aside
-        and phrases.fate_among(aside) != column.one_means
-        and phrases.fate_among(aside) is not None
-    ):
+    if phrases.fate_among(aside) not in (None, column.one_means):
         return name
     for note in notes:
         said = idiomatic(note)

@@ -13,9 +13,7 @@ from gofdist.reading.language.vocabulary import tokens, words
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _COUNTING = known.COUNT | known.WEAK_COUNT
-_COUNT_FILLER = (
-    words("state group total row cases patients subjects samples obs new") | known.FILLER
-)
+_COUNT_FILLER = words("state group total row cases patients subjects samples obs new")
 _PLAIN_STATUS = known.FAILED | known.CENSORED | known.UNCLEAR | known.STATUS
 _PLAIN_STATUS |= {"ausfall", "ereignis"}
 _TELLING = FAILURE_WORDS | CENSORING_WORDS | known.BELOW_LIMIT | known.DETECTED
@@ -87,10 +85,8 @@ class Name:
             return Strength.QUALIFIED if ending else Strength.WEAK
         in_units = self.unit and not self.is_covariate and len(self.words) > 0
         if self.has(known.TIME) or in_units:
-            rest = (
-                phrases.unexplained(self.words) - known.TIME - known.TIME_FILLER - known.ENDPOINTS
-            )
-            rest -= known.END | known.STATUS | set(UNITS)
+            rest = phrases.unexplained(self.words) - known.TIME - known.TIME_FILLER
+            rest -= known.ENDPOINTS | known.END | known.STATUS | set(UNITS)
             rest -= known.START | known.ENTRY | {"after"} if self.is_span else set()
             return Strength.QUALIFIED if rest else Strength.PLAIN
         weak = self.only(known.WEAK_TIME) or self.has({"strength", "survival"})
@@ -156,7 +152,7 @@ class Name:
             return Strength.NOT
         if self.words & _COUNTING == {"no"} and not self._no_is_number:
             return Strength.NOT
-        rest = self.words - _COUNTING - _COUNT_FILLER
+        rest = self.words - _COUNTING - _COUNT_FILLER - known.FILLER
         if rest:
             counted = not phrases.unexplained(rest) - known.CUMULATIVE and self.fate is not None
             return Strength.QUALIFIED if counted else Strength.NOT

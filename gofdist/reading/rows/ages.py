@@ -18,6 +18,8 @@ from gofdist.reading.questions import Question, offer
 from gofdist.reading.rows.placeholders import doubt_placeholder, far_date
 from gofdist.reading.tables.column import Column
 
+_NO_END = ("present", "current", "now", "today", "open", "0000-00-00")
+
 
 class Ages:
     def __init__(self, roles: Roles) -> None:
@@ -57,9 +59,7 @@ class Ages:
         days = {parse_dates(Cells.of_texts([w]), self._order).days[0] for w in words if is_date(w)}
         dates = map(spell_day, sorted(filter(np.isfinite, days)))
         offers = [offer(f"they ran until {day}, a date in the notes", as_of=day) for day in dates]
-        doubt = (
-            f"row {row}: {self._roles.time.label} has no date, so the unit may still be running."
-        )
+        doubt = f"row {row}: {self._roles.time.label} has no date, so the unit may be running."
         remedy = "Add --as-of YYYY-MM-DD, the day until which such units were watched."
         return Question(f"{doubt} {remedy}", offers, as_of="DATE")
 
@@ -107,12 +107,8 @@ class Ages:
         """NaN for a blank, for a word such as `running`, and for 9999-12-31."""
         days = parse_dates(column.cells, self._order).days
         if (unread := np.isnan(days) & column.filled).any():
-            words = [
-                c for c in column.codes.shown if c[:1].isalpha() and fate_of(c) == Fate.CENSORED
-            ]
-            unread &= ~column.holds(
-                *words, "present", "current", "now", "today", "open", "0000-00-00"
-            )
+            words = [c for c in column.codes.shown if c[:1].isalpha()]
+            unread &= ~column.holds(*_NO_END, *(w for w in words if fate_of(w) == Fate.CENSORED))
             column.refuse(unread, "date", "is not understood. Write it as 2024-12-31.")
         far = days == far_date(days)
         far &= doubt_placeholder(self._roles, column, far, empty=True)

@@ -28,7 +28,7 @@ def split(roles: Roles, seen: Observations) -> list[Group]:
     groups: list[Group] = [({}, seen)]
     if roles.by_column:
         roles.note("Each column is a group of its own.")
-        labels = enumerate(map(_title, roles.times))
+        labels = enumerate(column.name.text or column.label for column in roles.times)
         groups = [({EACH_COLUMN: label}, seen.take(seen.source == i)) for i, label in labels]
     for column in roles.by:
         if column is not roles.mode:
@@ -40,15 +40,11 @@ def split(roles: Roles, seen: Observations) -> list[Group]:
     return groups
 
 
-def _title(column: Column) -> str:
-    return column.name.text or column.label
-
-
 def _each(groups: list[Group], column: Column, divide: Divider) -> list[Group]:
     divided = []
     for group, seen in groups:
         for label, part in divide(column, seen):
-            divided.append((group | {_title(column): label}, part))
+            divided.append((group | {column.name.text or column.label: label}, part))
             if len(divided) > MAX_GROUPS:
                 raise InputError(f"--by is limited to {MAX_GROUPS} groups, and makes more.")
     return divided

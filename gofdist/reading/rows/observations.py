@@ -47,17 +47,11 @@ class Observations:
     def take(self, at: Flags | Ints) -> Self:
         return type(self)(*(getattr(self, field.name)[at] for field in fields(self)))
 
-    @classmethod
-    def joined(cls, parts: list[Self]) -> Self:
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
-
 
 def observe(roles: Roles, ages: Ages) -> Observations:
     size, listed = len(roles.table.rows), roles.has_lists
     if listed and (roles.status or roles.lower or roles.upper or roles.at_risk or roles.inspected):
-        raise InputError(
-            "a status or bounds cannot serve several lists of times: mark them with +."
-        )
+        raise InputError("a status or bounds cannot serve several lists: mark the times with +.")
     if listed:
         _check_gaps(roles)
     if roles.how.has_codes and not roles.status and (ages.dated or roles.upper):
@@ -84,7 +78,8 @@ def observe(roles: Roles, ages: Ages) -> Observations:
         parts.append(part.take(present) if listed else part)
     if roles.censored_time is not None:
         parts.append(_survivors(roles, roles.censored_time, ages, entry))
-    return Observations.joined(parts) if listed else parts[0]
+    names = [field.name for field in fields(Observations)]
+    return Observations(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
 
 
 def whole(column: Column, what: str, needed: Flags) -> Ints:

@@ -103,7 +103,9 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
         telling = history.is_chained or history.is_of_repairs or history.is_of_visits
         by_history = telling and 1 < units.max() < 0.6 * size
         endpoint = None if history.is_of_repairs else _endpoint(roles, units)
-        stacked = endpoint is not None and _is_beyond_chance(endpoint, units)
+        # Of the pairs of rows within units, chance would give some the same endpoint.
+        pairs = (np.bincount(units)[units] - 1).sum() / 2
+        stacked = endpoint is not None and pairs > 2 * endpoint.variety
         if not (column.name.names_units or by_history or stacked or _is_shaped(column)):
             continue
         if roles.how.recurrent or (history.is_chained and not history.after_failure.any()):
@@ -152,12 +154,6 @@ def _endpoint(roles: Roles, units: Ints) -> Column | None:
     few = [c for c in roles.free if c.is_coded and c.variety <= units.max() + 1]
     keys = (c for c in few if np.diff(np.sort(units * len(units) + c.codes.places)).all())
     return min(keys, key=lambda c: (c.variety, len(c.cells.text(0))), default=None)
-
-
-def _is_beyond_chance(endpoint: Column, units: Ints) -> bool:
-    """By chance alone, more than two pairs of a unit's rows would share their endpoint."""
-    uses = np.bincount(units)
-    return bool((uses * (uses - 1) / 2).sum() / endpoint.variety > 2)
 
 
 def _offers(column: Column, endpoint: Column | None) -> list[Offer]:

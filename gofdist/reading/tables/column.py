@@ -107,9 +107,8 @@ class Column:
     @cached_property
     def variety(self) -> int:
         """How many different cells are filled, or a lower bound where there are hundreds."""
-        if (sampled := len(set(self.cells.sample))) > 200:
-            return sampled
-        return len(set(self.codes.shown) - {""})
+        sampled = len(set(self.cells.sample))
+        return sampled if sampled > 200 else len(set(self.codes.shown) - {""})
 
     @cached_property
     def codes(self) -> Codes:
@@ -256,9 +255,7 @@ class Column:
             cell = self.cells.text(numbers.doubtful)
             whole, fraction = cell.replace(",", "").replace(".", ""), cell.replace(",", ".")
             as_whole, as_fraction = ("point", "comma") if "," in cell else ("comma", "point")
-            doubt = (
-                f"the {what} {quoted(cell)} could be {whole} or {fraction}. --decimal settles it."
-            )
+            doubt = f"the {what} {quoted(cell)} could be {whole} or {fraction}: give --decimal."
             offers = [offer(f"it is {whole}", decimal=as_whole)]
             offers.append(offer(f"it is {fraction}", decimal=as_fraction))
             raise Question(f"row {self.rows[numbers.doubtful]}: {doubt}", offers)

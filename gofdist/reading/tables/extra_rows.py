@@ -1,6 +1,7 @@
 """Rows that may be no units: hidden or struck-out ones, and totals and means."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from gofdist.reading.formats.cells import Texts, cell_of, quoted
 from gofdist.reading.formats.grid import row_list
 from gofdist.reading.language import code_of, fate_of, known, tokens, words
 from gofdist.reading.options import NONE
-from gofdist.reading.questions import Question, offer
+from gofdist.reading.questions import Assumption, Question, offer
 from gofdist.reading.tables.column import Column
 from gofdist.reading.tables.table import Table
 
@@ -31,15 +32,12 @@ def units_only(table: Table, told: list[str]) -> Table:
     if len(hidden) and not (settled or "hidden" in told):
         offers = [offer("hidden rows are units too", skip_rows=NONE)]
         offers.append(offer("hidden rows are left out", skip_rows="hidden"))
-        raise Question(
-            f"the sheet hides {row_list(hidden.tolist())}, by a filter or by hand.", offers
-        )
+        raise Question(f"the sheet hides or filters out {row_list(hidden.tolist())}.", offers)
     if len(struck) and not (settled or "struck" in told):
-        table = table.assuming(
-            f"the sheet strikes out {row_list(struck.tolist())}.",
-            offer("rows that are struck out are no part of the sample", skip_rows="struck"),
-            offer("they are units too", skip_rows=NONE),
-        )
+        usual = offer("rows that are struck out are no part of the sample", skip_rows="struck")
+        others = [offer("they are units too", skip_rows=NONE)]
+        finding = f"the sheet strikes out {row_list(struck.tolist())}."
+        table = replace(table, assumptions=(Assumption(finding, usual, others),))
         told = [*told, "struck"]
     if (skipped := _told(table, told)).any():
         table = table.where(~skipped, f"Skipped: {row_list(table.rows[skipped].tolist())}.")
@@ -135,7 +133,5 @@ def _sums_up(column: Column, at: int, unusual: bool) -> bool:
     # The chance that a unit would match is about the step over the spread.
     rare = step / above.std() < (0.02 if unusual else 0.0005)
     precise = len(written.replace(".", "").strip("-0")) >= (3 if unusual else 4)
-    sums = (
-        [above.sum(), above.mean(), above.std(ddof=1)] if rare else [above.sum()] if precise else []
-    )
-    return any(abs(value - x) <= step / 2 + 1e-9 * abs(x) for x in sums)
+    sums = [above.sum(), above.mean(), above.std(ddof=1)] if rare else [above.sum()]
+    return bool(rare or precise) and any(abs(value - x) <= step / 2 + 1e-9 * abs(x) for x in sums)

@@ -68,14 +68,13 @@ def find_top(top: list[Row], named: set[str]) -> Top:
         start = at + 1
     names, used = [] if at is None else top[at].cells, {at}
     if at is not None and len(names) > 1:
-        if start + 1 < len(top) and _is_units(top[start]):
+        followed = start + 1 < len(top)
+        if followed and _is_units(top[start]):
             units = (cell.strip("()[]-") for cell in top[start].cells)
             pairs = zip_longest(names, units, fillvalue="")
             names = [f"{name} ({unit})" if unit else name for name, unit in pairs]
             used, start = {at, start}, start + 1
-        elif (
-            start + 1 < len(top) and _has_gaps(top[at], top[start]) and _spans(top[at], top[start])
-        ):
+        elif followed and _has_gaps(top[at], top[start]) and _spans(top[at], top[start]):
             names, used, start = _joined(names, top[start].cells), {at, start}, start + 1
         elif at and _spans(top[at - 1], top[at]):
             names, used = _joined(top[at - 1].cells, names), {at - 1, at}

@@ -16,7 +16,7 @@ from gofdist.reading.formats.grid import Frame, Grid, require_size, row_list, to
 from gofdist.reading.formats.numbers import is_number
 from gofdist.reading.language import Name, Strength, tokens
 from gofdist.reading.options import NONE
-from gofdist.reading.questions import Assumption, Offer
+from gofdist.reading.questions import Assumption
 from gofdist.reading.tables import lists
 from gofdist.reading.tables.column import BLANK, Column, listed
 from gofdist.reading.tables.header import Top, find_top
@@ -48,9 +48,6 @@ class Table:
         rows = self.rows[kept]
         columns = [replace(c, cells=c.cells.take(kept), rows=rows) for c in self.columns]
         return replace(self, columns=columns, reading=[*self.reading, reading])
-
-    def assuming(self, finding: str, usual: Offer, *others: Offer) -> Self:
-        return replace(self, assumptions=(*self.assumptions, Assumption(finding, usual, others)))
 
     def outline(self) -> list[str]:
         """Lines that show each column's first cells."""
@@ -187,10 +184,8 @@ def _require_table(grid: Grid, rows: Ints, names: Sequence[str]) -> None:
         if not names and grid.lengths[at] == grid.lengths[rows].min() and grid.delimiter != " ":
             break
         if grid.delimiter == " " or any(map(is_number, row.cells[expected:])):
-            raise InputError(
-                f"row {row.number} has more cells than {'the header' if names else 'the others'}. "
-                "Put quotation marks around a cell that holds the separator, or name every column."
-            )
+            cause = f"row {row.number} has more cells than the {'header' if names else 'others'}."
+            raise InputError(f"{cause} Quote a cell that holds a separator, or name every column.")
     if grid.delimiter == " " and len(names) > 2 and (short := widths < len(names)).any():
         row_number = grid.numbers[rows[short.argmax()]]
         raise InputError(f"row {row_number} has fewer cells than the header has words.")
