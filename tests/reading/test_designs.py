@@ -65,6 +65,12 @@ READ = [
     ("Lot,Koko,a,b / x,9,1,2 / y,5,,1", "--shipped Koko", "<1*2 1..2*2 2+*6 1+*4"),
     ("a,b / 2020-01-01 12:00 AM,2020-01-01 12:00 PM", "", "0.5"),
     ("a,b / 2020-01-01 6:00 AM,2020-01-02 6:00 PM", "", "1.5"),
+    ("a,b / 2020-01-01 12:00 AM,2020-01-01 6:00 AM", "", "0.25"),
+    ("a,b / 2020-01-01 9:00 AM,2020-01-01 12:00 PM", "", "0.125"),
+    ("Month,Shipped,Jan,Feb,Mar,Apr / Jan,90,,4,7,1 / Feb,110,,,5, / Mar,100,,,,3", "", RETURNS),
+    ("lower,upper / 0,0 / 0,4 / 2,5", "--skip-rows zero", "<4 2..5"),
+    ("value / -1 / -0.4 / 0.3 / 2", "", "-1 -0.4 0.3 2"),
+    ("hours / 5F / 9 / 12F", "", "5 9+ 12"),
 ]
 
 
@@ -99,6 +105,8 @@ def test_what_an_option_changes_is_counted(lines, options, said):
         (ARMS, "--separator ab", "one character"),
         ("days,event / 5,1 / ,1 / ,0", "", "(?s)2 of 3 rows.*--skip-rows blank"),
         (REPAIRS, "--id id", "--recurrent"),
+        ("id,days,failed / a,9,0 / a,9,1 / b,4,1", "--id id", "goes on after a failure"),
+        ("Result,Detected,LOD / 0.8,Y,0.5 / ,Y,0.5 / ,N,0.5", "", "row 3: the time is missing"),
         ("hours / 5 / 12", "--recurrent gaps", "--id COLUMN"),
         (CHART.replace("110", "4"), "--shipped Shipped", "row 3.*less than its returns"),
         ("Apr,Mar,Feb,Shipped / 1,7,4,90 / 0,5,,110 / 3,,,100", "", "--time chooses"),
