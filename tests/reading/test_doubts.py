@@ -80,6 +80,7 @@ DOUBTED = [
     ("Stopped after 500 h / hours / 5 / 9", "a note", "5 9", None, None),
     ("Twenty were tested / hours / 5 / 9", "a note", "5 9", None, None),
     ("# 样品26个 / hours / 5 / 9", "a note", "5 9", "--n 26", "5 9"),
+    ("hours / 5 / 9 /  / Sample size: 14", "size: 14", "5 9", "--n 14", "5 9"),
     ("hours / 5 / 9 /  / n = 18", "n = 18", "5 9", "--n 18", "5 9"),
     ("hours,status,Stück / 5,1, / 9,0,", "'Stück' is empty", "5 9+", None, None),
     ("hours,status,Menge / 5,1,2 / 9,0,4", "may count", "5 9+", "--count Menge", "5*2 9+*4"),

@@ -221,7 +221,7 @@ def _looks_like_counts(roles: Roles, column: Column, seen: Observations) -> bool
     rows = np.array([seen.lower, seen.upper, *(c.cells.distinct.places for c in others + roles.by)])
     merged = len(np.unique(rows[:, :1000].T, axis=0)) >= 0.9 * len(counts[:1000])
     uses = np.unique(counts, return_counts=True)[1]
-    balanced = uses.min() > 1 >= np.ptp(uses)  # as the groups of a design are
+    balanced = uses.min() == uses.max() > 1  # as the groups of a design are
     large = not failed.all() and np.median(counts[~failed]) > 2 * counts[failed].max(initial=1)
     tabled = len(counts) <= 100 and (gridded or 0 < counts.min() < 20)
     return bool(merged and not balanced and (large or tabled or (counts == 1).mean() >= 0.5))

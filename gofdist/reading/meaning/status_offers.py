@@ -79,7 +79,7 @@ def code_offers(roles: Roles, column: Column) -> list[Offer]:
     ]
     counts = counts if pairs.is_gridded(roles.time.values) or column.present.min() else counts[::-1]
     likely = pairs.is_tabulated(roles) and (column.variety > 2 or 0 in column.present)
-    likely |= column.variety > 3
+    likely |= column.variety > 3 or column.present.min() > 1
     return counts + offers if likely and column.name.status < Strength.PLAIN else offers + counts
 
 

@@ -105,7 +105,7 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
         endpoint = None if history.is_of_repairs else _endpoint(roles, units)
         # Of the pairs of rows within units, chance would give some the same endpoint.
         pairs = (np.bincount(units)[units] - 1).sum() / 2
-        stacked = endpoint is not None and pairs > 2 * endpoint.variety
+        stacked = endpoint is not None and pairs > max(2 * endpoint.variety, size / 3)
         if not (column.name.names_units or by_history or stacked or _is_shaped(column)):
             continue
         if roles.how.recurrent or (history.is_chained and not history.after_failure.any()):

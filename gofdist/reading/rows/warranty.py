@@ -52,7 +52,7 @@ def _could_be_period(roles: Roles, column: Column) -> bool:
 
 def _are_years(column: Column) -> bool:
     """Or other numbers of shipments, which run on by one."""
-    return column.is_serial and np.ptp(column.present) < len(column.present)
+    return column.is_serial and bool(np.ptp(column.present) < len(column.present))
 
 
 def _are_ages(periods: list[Column]) -> bool:

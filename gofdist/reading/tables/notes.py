@@ -70,7 +70,7 @@ def without_footnotes(grid: Grid, rows: Ints, reading: list[str], notes: list[st
         text = " ".join(cells)
         is_key = all(re.search(r"\w *= *\w", cell) for cell in cells)
         in_one_cell = len(cells) == 1 or grid.delimiter == ","
-        is_prose = len(cells[0].split()) > 3 or re.match(r"\*+ ?\w|\w+: |\w+:$", cells[0])
+        is_prose = len(cells[0].split()) > 3 or re.match(r"\*+ ?\w|\w[\w ]*:( |$)", cells[0])
         if data_in(row) or not (is_key or (in_one_cell and is_prose)):
             break
         skipped.insert(0, row.number)
