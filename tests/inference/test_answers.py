@@ -1,6 +1,7 @@
 """What follows a verdict: where the model misses, what the test could see, and the band."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -131,3 +132,18 @@ def test_the_band_of_a_stated_law_is_about_as_wide_as_kolmogorovs():
     band = gofdist.test(times, fit=False, **QUICK)._assessment.band
     # It spends some of its 5% on the tails, so it is a little wider in the middle.
     assert 1 < (band.high - band.low).max() / 2 / stats.kstwo.ppf(0.95, 200) < 1.4
+
+
+def test_a_sample_with_too_few_failures_to_test_counts_as_not_rejected():
+    own = gofdist.test([0.2, 0.5, 0.7], n=20, stop_time=1, statistics="ad", **QUICK)._assessment
+    case = replace(own.setting.cases[0], records="counts")  # so that all share one null law
+    rare = parse_law("weibull(0.05, scale=1e40)")  # its one failure would be wildly early
+    power, se = power_against(case, own.deciding, own.outcomes[0], rare)
+    assert power < stats.binom.sf(1, 20, rare.cdf(1.0)) + 3.5 * se < 0.05
+
+
+def test_a_span_is_judged_with_the_units_outside_it_too():
+    """As a count of failures, 82 where 95 are due is plain. As one of survivors, it is not."""
+    edges, count = np.array([0, 1, 2, 3, 5.3, np.inf]), [55, 20, 7, 3, 15]
+    result = gofdist.test(lower=edges[:-1], upper=edges[1:], count=count, fit=False, **QUICK)
+    assert result.rejected and "misses most" in result.conclusion

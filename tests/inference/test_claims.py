@@ -179,3 +179,9 @@ def test_a_group_with_no_failures_gets_its_bound_beside_the_others():
     )[-1]
     assert (found["lot"], found["p_value"], found["scale"]) == ("b", "", "inf")
     assert float(found["scale_low"]) == pytest.approx(90 / np.log(20))
+
+
+def test_the_rivals_aic_is_said_to_be_lower_where_it_is():
+    times = evenly(stats.lognorm(0.5), 15)
+    result = gofdist.test(times, null="weibull", **QUICK)
+    assert f"(AIC {result.aic - result.rival.aic:.1f} lower)" in result.conclusion

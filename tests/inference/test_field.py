@@ -252,3 +252,14 @@ def test_a_left_bound_whose_chance_underflows_still_counts_against_the_null():
         lower=lower, upper=upper, null="weibull(shape=4, scale=1)", replications=99
     )
     assert result.p_value == 0.01
+
+
+def test_units_that_never_ran_are_not_among_those_on_test():
+    idle = gofdist.test([0, 0, 3, 5, 9, 14], [0, 0, 1, 1, 1, 1], n=10, **QUICK)
+    assert idle.parameters["scale"] == pytest.approx((3 + 5 + 9 + 5 * 14) / 4) and idle.n == 10
+
+
+def test_late_entrants_need_one_more_age_than_those_watched_from_new():
+    rows = {"lower": [1, 2, 3], "upper": [2, 3, INF], "count": [5, 7, 9], "null": "weibull"}
+    with pytest.raises(InputError, match="only 2 distinct times"):
+        gofdist.test(**rows, entry=[1, 1, 1])

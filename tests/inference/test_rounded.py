@@ -1,5 +1,7 @@
 """Times that were rounded, in a known direction or not."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -98,3 +100,16 @@ def test_a_tie_far_from_the_end_leaves_a_type_2_test_as_it_is():
 def test_rounding_that_cannot_be_is_refused(times, options, message):
     with pytest.raises(InputError, match=message):
         gofdist.test(times, **options)
+
+
+def test_rounding_alone_is_warned_of_when_it_doubles_the_size():
+    rng = np.random.default_rng(4)
+    times = np.ceil(rng.exponential(8, 100))
+    with pytest.warns(GofdistWarning, match="Rounded so") as caught:
+        gofdist.test(times, statistics="ad", **QUICK)
+    stated = int(re.search(r"in (\d+)% of cases", str(caught[0].message))[1]) / 100
+    # Stephens (1986): the 5% point of A²(1 + 0.6/n) is 1.321.
+    ordered = np.sort(np.ceil(rng.exponential(times.mean(), (1000, 100))))
+    z = -np.expm1(-ordered / ordered.mean(axis=1, keepdims=True))
+    ad = -100 - np.mean(np.arange(1, 200, 2) * np.log(z * (1 - z[:, ::-1])), axis=1)
+    assert 0.1 < stated < 0.7 and stated == pytest.approx(np.mean(ad * 1.006 > 1.321), abs=0.08)

@@ -11,7 +11,7 @@ import numpy as np
 
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats, crowded_at_ends
-from gofdist.core.resampling.recorders import AtVisits
+from gofdist.core.resampling.recorders import InSpans
 from gofdist.core.resampling.resampler import Resampler
 from gofdist.core.resampling.watches import Watches
 from gofdist.core.samples.row_batch import RowBatch
@@ -52,9 +52,12 @@ class Episodes(Resampler):
         )
         return RowBatch.of(int(self._sample.count.sum()), rows)
 
-    def unbroken(self) -> Resampler:
-        """It may pair visits as no unit had them, which would mislead a test but hardly a curve."""
-        return Watches(self._sample, AtVisits(self._sample))
+    def unbroken(self, law: Law) -> Resampler:
+        spans = self._shown if self._once else self._spans(law)
+        spans = spans.where(spans.upper - spans.lower > 2 * _SHORT * abs(spans.upper))
+        lasting = np.exp(np.where(spans.lower > -np.inf, law.log_sf(spans.lower), 0)).clip(1e-100)
+        units = replace(spans, count=spans.count / lasting)
+        return Watches(self._sample, InSpans(self._sample, units))
 
     def _spans(self, law: Law) -> Rows:
         """With the units that start each."""

@@ -9,6 +9,8 @@ from gofdist.core.nonparametric.ends import Ends
 from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.samples.rows import Rows
 
+_CHOICES = 256
+
 
 class Failures(NamedTuple):
     times: Floats
@@ -49,34 +51,29 @@ class AtReadouts:
         return lower, np.where(upper < np.inf, np.minimum(upper, failures.ends), upper)
 
 
-class AtVisits:
-    """Visits fall independently, at ages at which some unit was really inspected.
+class InSpans:
+    """A failure falls in one of the real spans between visits that hold its time.
 
-    A failure's interval shows a visit at each end, and none within. So the chance of a visit at an
-    age is the share of the intervals that reach it which end there. In a mixed sample a unit seen
-    to fail is watched all along, and so are survivors in like proportion.
+    In a mixed sample a unit seen to fail is watched all along, and so are survivors in like
+    proportion.
     """
 
-    def __init__(self, sample: Rows) -> None:
-        spans = sample.where(sample.bounded)
+    def __init__(self, sample: Rows, spans: Rows) -> None:
+        """`spans` count the units that would start each, if none had failed before."""
         seen = sample.count[sample.exact].sum() / sample.count[sample.failed].sum()
         self._watched = np.where(sample.failed, sample.exact, seen)
-        ages = np.union1d(spans.lower[~spans.left], spans.upper)
-        # An entry is no visit, so an interval from one reaches only the ages after it.
-        first = np.where(spans.left, np.nextafter(spans.lower, np.inf), spans.lower)
-        opening, revisited, closing = (
-            np.bincount(ages.searchsorted(bounds), spans.count * counted, len(ages))
-            for bounds, counted in ((first, True), (first, ~spans.left), (spans.upper, True))
-        )
-        chance = (revisited + closing) / (np.cumsum(opening - closing) + closing)
-        self._hazard = np.append(0.0, np.cumsum(-np.log1p(-np.minimum(chance, 1 - 1e-9))))
-        self._ages = np.concatenate([[-np.inf], ages, [np.inf]])
+        self._ages = np.union1d([-np.inf, np.inf], [spans.lower, spans.upper])
+        # Between each two ages: a choice of the spans across them, or else those ages themselves.
+        self._bounds = np.repeat([self._ages[:-1, None], self._ages[1:, None]], _CHOICES, axis=2)
+        for cell, age in enumerate(self._ages[1:].tolist()):
+            units = np.cumsum(spans.count * ((spans.lower < age) & (age <= spans.upper)))
+            if units.any():
+                chosen = units.searchsorted((np.arange(_CHOICES) + 0.5) / _CHOICES * units[-1])
+                self._bounds[:, cell] = spans.lower[chosen], spans.upper[chosen]
 
     def __call__(self, failures: Failures, rng: np.random.Generator) -> tuple[Floats, Floats]:
         times = failures.times
-        reached = self._hazard[np.searchsorted(self._ages[1:], times)]
-        back, on = rng.standard_exponential((2, len(times)))
-        lower, upper = self._ages[np.searchsorted(self._hazard, [reached - back, reached + on])]
+        cell, choice = self._ages.searchsorted(times) - 1, rng.integers(_CHOICES, size=len(times))
+        lower, upper = self._bounds[:, cell, choice]
         visited = rng.random(len(times)) >= self._watched[failures.row]
-        upper = np.minimum(upper, failures.ends)
         return np.where(visited, lower, times), np.where(visited, upper, times)

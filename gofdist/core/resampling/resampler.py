@@ -19,6 +19,6 @@ class Resampler(ABC):
         """The same for other samples of the same life test."""
         return self
 
-    def unbroken(self) -> "Resampler":
+    def unbroken(self, law: Law) -> "Resampler":
         """One whose rows are whole lives, as a sample's own curve needs."""
         return self

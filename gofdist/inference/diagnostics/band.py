@@ -23,6 +23,7 @@ LEVEL = 0.95
 _SECONDS, _RESAMPLES = 1.0, (59, 399)
 _MOST_TIMES = 200
 _SMOOTHED = 21
+_LAST_UNITS = 8
 _TOLERANCE = 1e-6
 
 
@@ -37,11 +38,8 @@ class Band(NamedTuple):
 def simultaneous_band(setting: Setting) -> Band | None:
     """None if too few resamples can be fitted."""
     case, law, times = setting.cases[0], setting.law, _times(setting)
-    count = int(
-        np.clip(
-            _SECONDS / seconds(replace(case, resampler=case.resampler.unbroken()), []), *_RESAMPLES
-        )
-    )
+    case = replace(case, resampler=case.resampler.unbroken(law))
+    count = int(np.clip(_SECONDS / seconds(case, []), *_RESAMPLES))
     from_first = setting.plan.mirrored and setting.plan.records == "times"
     with np.errstate(all="ignore"):
         gaps = np.array(
@@ -68,7 +66,7 @@ def simultaneous_band(setting: Setting) -> Band | None:
 def refitted(case: Case, count: int) -> Iterator[tuple[Rows, Law]]:
     """Samples of the fit, each with its own fit. Those that have none are left out."""
     family = case.fitted.null.family
-    whole = replace(case.supposing(case.law), resampler=case.resampler.unbroken())
+    whole = replace(case.supposing(case.law), resampler=case.resampler.unbroken(case.law))
     for _, fitted in simulate(whole, lambda b, _: case.refit(b), range(count)):
         rows = fitted.batch.rows()
         for b in np.flatnonzero(~fitted.unfitted & (fitted.batch.failures > 0)).tolist():
@@ -80,7 +78,10 @@ def _times(setting: Setting) -> Floats:
     """Bounds, if the data have nothing else, for between them the data say nothing."""
     units, law = setting.units, setting.law
     if not units.exact.any():
-        return thinned(units.inspections, _MOST_TIMES)
+        # Among the last few inspections, one failure can take the data's curve all the way to 1.
+        order = np.argsort(-units.times)
+        few = np.cumsum(units.count[order]).searchsorted(min(_LAST_UNITS, units.n // 4))
+        return thinned(units.inspections[units.inspections <= units.times[order[few]]], _MOST_TIMES)
     first, last = units.upper.min(), units.times.max()
     with np.errstate(all="ignore"):
         least, most = _angle(law.cdf([first, last])).tolist()

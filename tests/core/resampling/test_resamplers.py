@@ -87,7 +87,7 @@ def test_whole_lives_are_visited_at_the_real_ages_as_often_as_in_the_design():
     rng = np.random.default_rng(5)
     given = DESIGNS["missed"](LIFETIMES["weibull"], rng, 4000)
     units = Lifetimes.of(given["lower"], given["upper"]).merged()
-    rows = Episodes(units).unbroken().draw(LAW, rng, 20).rows()
+    rows = Episodes(units).unbroken(LAW).draw(LAW, rng, 20).rows()
     assert (rows.count.sum(axis=0) == 4000).all()
     for lower, upper in ((-np.inf, 0.2), (-np.inf, 0.4), (0.4, 0.7), (0.4, 1)):
         drawn = rows.count[(rows.lower == lower) & (rows.upper == upper)].sum() / 20
