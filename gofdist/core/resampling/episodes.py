@@ -11,7 +11,9 @@ import numpy as np
 
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats, crowded_at_ends
+from gofdist.core.resampling.recorders import InSpans
 from gofdist.core.resampling.resampler import Resampler
+from gofdist.core.resampling.watches import Watches
 from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import Rows
 
@@ -49,6 +51,13 @@ class Episodes(Resampler):
             count=np.hstack([failures, units - failures]).T,
         )
         return RowBatch.of(int(self._sample.count.sum()), rows)
+
+    def unbroken(self, law: Law) -> Resampler:
+        spans = self._shown if self._once else self._spans(law)
+        spans = spans.where(spans.upper - spans.lower > 2 * _SHORT * abs(spans.upper))
+        lasting = np.exp(np.where(spans.lower > -np.inf, law.log_sf(spans.lower), 0)).clip(1e-100)
+        units = replace(spans, count=spans.count / lasting)
+        return Watches(self._sample, InSpans(self._sample, units))
 
     def _spans(self, law: Law) -> Rows:
         """With the units that start each."""

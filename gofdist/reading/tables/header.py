@@ -7,15 +7,12 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from gofdist.errors import InputError
-from gofdist.reading.formats.cells import MISSING, UNCALCULATED
-from gofdist.reading.formats.dates import is_date
+from gofdist.reading.formats.cells import MISSING
+from gofdist.reading.formats.dates import is_date, is_datum
 from gofdist.reading.formats.grid import Row
 from gofdist.reading.formats.numbers import is_number
 from gofdist.reading.formats.units import UNITS
-from gofdist.reading.language import vocabulary as known
-from gofdist.reading.language.names import Name, Strength
-from gofdist.reading.language.phrases import code_of, fate_of
-from gofdist.reading.language.vocabulary import tokens
+from gofdist.reading.language import Name, Strength, code_of, fate_of, known, tokens
 
 _UNIT = re.compile(r"[(\[].*[)\]]|°.|%|[kM](Pa|V|N|Hz|g)|mm|Hz|(?i:date|[ymd./-]{8,10})")
 
@@ -25,10 +22,6 @@ class Top(NamedTuple):
     names: list[str]
     size: int
     """How many rows stand above the data."""
-
-
-def is_datum(cell: str) -> bool:
-    return cell == UNCALCULATED or is_number(cell) or is_date(cell)
 
 
 def data_in(row: Row) -> int:
@@ -58,6 +51,8 @@ def find_top(top: list[Row], named: set[str]) -> Top:
     usual = Counter(len(row.cells) for row in top[holding[0] :]).most_common(1)[0][0]
     if _names_groups(top):
         return Top([], top[0].cells, 1)
+    if holding[0] + 1 < len(top) and _names_periods(*top[holding[0] : holding[0] + 2]):
+        return Top(top[: holding[0]], top[holding[0]].cells, holding[0] + 1)
     merits = [_merit(top[i], named, usual, i > holding[0]) for i in range(holding[-1])]
     at = merits.index(max(filter(None, merits))) if any(merits) else None
     if at is None or _is_title(top[at], usual):
@@ -73,14 +68,13 @@ def find_top(top: list[Row], named: set[str]) -> Top:
         start = at + 1
     names, used = [] if at is None else top[at].cells, {at}
     if at is not None and len(names) > 1:
-        if start + 1 < len(top) and _is_units(top[start]):
+        followed = start + 1 < len(top)
+        if followed and _is_units(top[start]):
             units = (cell.strip("()[]-") for cell in top[start].cells)
             pairs = zip_longest(names, units, fillvalue="")
             names = [f"{name} ({unit})" if unit else name for name, unit in pairs]
             used, start = {at, start}, start + 1
-        elif (
-            start + 1 < len(top) and _has_gaps(top[at], top[start]) and _spans(top[at], top[start])
-        ):
+        elif followed and _has_gaps(top[at], top[start]) and _spans(top[at], top[start]):
             names, used, start = _joined(names, top[start].cells), {at, start}, start + 1
         elif at and _spans(top[at - 1], top[at]):
             names, used = _joined(top[at - 1].cells, names), {at - 1, at}
@@ -88,11 +82,9 @@ def find_top(top: list[Row], named: set[str]) -> Top:
     for row in titles:
         cells = list(filter(None, row.cells))
         is_key = len(cells) == 2 and cells[0] in ("0", "1", "2") and cells[1][0].isalpha()
-        if data_in(row) and all(is_number(c) or is_status_code(c) for c in cells) and not is_key:
-            raise InputError(
-                f"row {row.number} looks like data, but stands above the header. "
-                "Move it, or remove it."
-            )
+        is_data = all(is_number(cell) or (is_status_code(cell) and cell != "=") for cell in cells)
+        if data_in(row) and is_data and not is_key:
+            raise InputError(f"row {row.number} looks like data, but is above the header: move it.")
     return Top(titles, list(names), start)
 
 
@@ -101,6 +93,19 @@ def _names_groups(top: Sequence[Row]) -> bool:
     cells = top[0].cells
     labelled = len(cells) > 1 and all(re.fullmatch(r"\d[\d.]* ?°?[^\W\d]+", cell) for cell in cells)
     return labelled and len(top) > 2 and not re.search(r"[^\W\d]", "".join(top[1].cells))
+
+
+def _names_periods(row: Row, below: Row) -> bool:
+    """A header such as Shipped, 2024-02, 2024-03, 2024-04: a word above a number, then periods."""
+    first = next((at for at, cell in enumerate(row.cells[:5]) if is_datum(cell)), 0)
+    periods = row.cells[first:]
+    if not 0 < first <= len(below.cells) or sum(map(is_datum, periods[:3])) < 3:
+        return False
+    names = [row.cells[at] for at in range(first) if is_number(below.cells[at])]
+    names = [name for name in names if name.lower() not in MISSING and not re.search(r"\d", name)]
+    dated = all(is_date(cell) or re.fullmatch(r"(19|20)\d\d", cell) for cell in periods[:3])
+    is_size = any(dated or Name(name).has(known.SHIPPED | known.WEAK_COUNT) for name in names)
+    return is_size and not any(map(is_date, below.cells[first:]))
 
 
 def _has_gaps(upper: Row, lower: Row) -> bool:
@@ -118,17 +123,10 @@ def _spans(upper: Row, lower: Row) -> bool:
     if any(cell.endswith(":") or "=" in cell for cell in above) or opens_like_data(lower):
         return False
     repeated = len(set(below)) < len(below)
-    unnamed = any(
-        a and b in ("", a) for a, b in zip_longest(upper.cells, lower.cells, fillvalue="")
-    )
-    telling = any(Name(cell).is_known for cell in above) and any(
-        Name(cell).is_known for cell in below
-    )
-    return (
-        repeated
-        or (_has_gaps(upper, lower) and unnamed)
-        or (telling and (not upper.cells[0] or all(Name(c).is_known for c in above)))
-    )
+    columns = zip_longest(upper.cells, lower.cells, fillvalue="")
+    unnamed = _has_gaps(upper, lower) and any(a and b in ("", a) for a, b in columns)
+    over, under = ([Name(cell).is_known for cell in cells] for cells in (above, below))
+    return repeated or unnamed or (any(over) and any(under) and (not upper.cells[0] or all(over)))
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
@@ -155,10 +153,10 @@ def _merit(row: Row, named: set[str], usual: int, below_data: bool) -> tuple[int
     return spans, _names_time(cells, named), names
 
 
-def _names_time(cells: Sequence[str], named: set[str]) -> bool:
+def _names_time(cells: list[str], named: set[str]) -> bool:
     """Beside a number, `hours` is its unit."""
-    has_data = any(map(is_datum, cells))
-    for name in (Name(cell) for cell in cells if not (has_data and cell.lower() in UNITS)):
+    words = [cell for cell in cells if not is_datum(cell)]
+    for name in (Name(word) for word in words if words == cells or word.lower() not in UNITS):
         bound = name.bound == "upper" and len(name.text) > 4
         if name.time >= Strength.QUALIFIED or name.has(known.DATE) or bound:
             return True
@@ -179,9 +177,7 @@ def _is_heading(row: Row) -> bool:
 def _is_units(row: Row) -> bool:
     """Dashes stand for columns that have none."""
     cells = [cell for cell in row.cells if cell.strip("-")]
-    return not data_in(row) and all(
-        cell.lower() in UNITS or _UNIT.fullmatch(cell) for cell in cells
-    )
+    return not data_in(row) and all(c.lower() in UNITS or _UNIT.fullmatch(c) for c in cells)
 
 
 def _first_data(top: Sequence[Row], usual: int, holding: Sequence[int]) -> int:
