@@ -19,7 +19,7 @@ from benchmarks.measure import print_table
 from benchmarks.sleepers import LOG, sleepers, write_plugin
 from gofdist.runner.clusters.connection import Connection, threads_of
 
-_WORKERS = 256
+_WORKERS, _FEWER = 256, 64
 _SAMPLE_SECONDS = 1e-3
 """A block then takes 4 s, as one of built-in statistics does at most."""
 _LONG_BLOCK = 16_384
@@ -132,27 +132,27 @@ def _shared() -> Iterator[list[str]]:
 
 def _restarted() -> Iterator[list[str]]:
     write_plugin(_SAMPLE_SECONDS)
-    with _cluster(_WORKERS) as (scheduler, address):
+    with _cluster(_FEWER) as (scheduler, address):
         keys = {"scheduler": address, "plugins": "sleepy.py"}
-        jobs = [gofdist.submit(_spec(n, _LONG_BLOCK, 2500), str(n), **keys) for n in (3, 4)]
+        jobs = [gofdist.submit(_spec(n, _LONG_BLOCK, 1000), str(n), **keys) for n in (3, 4)]
         assert all(gofdist.open(str(n)).store.block >= _LONG_BLOCK for n in (3, 4))
-        yield _watch("256 workers, 2 jobs with blocks of 16 s", scheduler, _WORKERS)
+        yield _watch("64 workers, 2 jobs with blocks of 16 s", scheduler, _FEWER)
     computed = sum(count for *_, count in _sleeps())
     stored = sum(job.status().replications for job in jobs)
-    lost = (computed - stored) * _SAMPLE_SECONDS / _WORKERS
-    with _cluster(_WORKERS) as (scheduler, address):
+    lost = (computed - stored) * _SAMPLE_SECONDS / _FEWER
+    with _cluster(_FEWER) as (scheduler, address):
         name = f"The same, resumed after a kill that lost {lost:.1f} s of each worker's work"
-        yield _watch(name, scheduler, _WORKERS)
+        yield _watch(name, scheduler, _FEWER)
 
 
 def _unequal() -> Iterator[list[str]]:
     write_plugin(_SAMPLE_SECONDS)
-    with _cluster(64) as (scheduler, address):
+    with _cluster(_FEWER) as (scheduler, address):
         _submit(address, 3)
-        yield _watch("64 workers, 1 job", scheduler, 64)
+        yield _watch("64 workers, 1 job", scheduler, _FEWER)
         _submit(address, 4, priority=1)
         _submit(address, 5, max_workers=4)
-        yield _watch("With one of priority 1, and one of at most 4 workers", scheduler, 64)
+        yield _watch("With one of priority 1, and one of at most 4 workers", scheduler, _FEWER)
 
 
 def _short_job() -> list[str]:

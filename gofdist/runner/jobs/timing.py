@@ -39,12 +39,13 @@ def time_study(store: Store, missing: Sequence[Work], seconds: float = 1.0) -> T
     for (nested, *_), works in kinds.items():
         works.sort(key=lambda work: costs.seconds(work.cell, work.columns))
         modelled = np.array([costs.seconds(work.cell, work.columns) for work in works])
-        ratios, deadline = dict[int, float](), time.perf_counter() + seconds
+        timed, deadline = dict[int, float](), time.perf_counter() + seconds
         for rank in dict.fromkeys(round(share * (len(works) - 1)) for share in _RANKS):
-            if len(ratios) < 2 or time.perf_counter() < deadline:
-                ratios[rank] = _replication(design, works[rank], modelled[rank]) / modelled[rank]
-        ranks = sorted(ratios)
-        each = modelled * np.interp(range(len(works)), ranks, [ratios[rank] for rank in ranks])
+            if len(timed) < 2 or time.perf_counter() < deadline:
+                timed[rank] = _replication(design, works[rank], modelled[rank])
+        # Not by ratios: a plugin may add the same time to a cheap cell as to a dear one.
+        ranks = sorted(timed)
+        each = np.interp(modelled, modelled[ranks], [timed[rank] for rank in ranks])
         core_seconds += float((each - modelled) @ [work.replications for work in works])
         slowest = slowest if nested else max(slowest, float(each.max()))
     return Timing(core_seconds, core_seconds / untimed if missing else 1.0, slowest)

@@ -120,6 +120,12 @@ def test_a_slow_plugin_gets_processes_and_short_blocks_with_the_same_values(slow
     assert_same_values("a", "usual")
 
 
+def test_a_plugins_time_is_not_scaled_by_the_cost_of_the_law(slow):
+    design = load_design(SMALL_SPEC | slow | CELLS, plugins="slow.py")
+    found = run.draft_job(design, "new").timing
+    assert (found.slowest, found.core_seconds) == pytest.approx((1e-3, 100 * 5000 * 1e-3), rel=0.01)
+
+
 def test_timing_never_changes_where_a_study_stops(slow):
     design = load_design(
         SMALL_SPEC | slow | {"precision": 1e-4, "replications": 10**6}, plugins="slow.py"
