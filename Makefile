@@ -3,7 +3,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
-LONG_TESTS = tests/runner tests/test_docs.py
+LONG_TESTS = tests/runner tests/api/test_jobs.py tests/test_docs.py tests/reproduce \
+	tests/core/numerics/test_compiled.py tests/inference/test_vast_rivals.py \
+	tests/study/test_every_combination.py tests/study/test_nested.py
 
 .PHONY: quickstart test test-long lint benchmark
 
