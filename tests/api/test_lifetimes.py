@@ -231,6 +231,7 @@ def test_the_standard_error_is_the_spread_over_seeds():
     ],
     ids=lambda value: str(value)[:20],
 )
+@pytest.mark.filterwarnings("ignore:Column 'time' holds '-1'")
 def test_what_cannot_be_tested_is_refused_with_its_cause(times, options, message):
     with pytest.raises(InputError, match=message):
         gofdist.test(times.split(), **options)

@@ -7,6 +7,8 @@ import pytest
 from scipy import stats
 
 import gofdist
+from benchmarks.field_designs import DESIGNS
+from benchmarks.size import LIFETIMES
 from gofdist.api.lifetimes import TestResult
 from gofdist.report.lifetimes.text import parts
 from tests.support import cli, cli_rows
@@ -185,3 +187,11 @@ def test_the_rivals_aic_is_said_to_be_lower_where_it_is():
     times = evenly(stats.lognorm(0.5), 15)
     result = gofdist.test(times, null="weibull", **QUICK)
     assert f"(AIC {result.aic - result.rival.aic:.1f} lower)" in result.conclusion
+
+
+def test_a_power_under_own_visits_is_called_rough_however_high():
+    sample = DESIGNS["visits"](LIFETIMES["lognormal"], np.random.default_rng(1), 300)
+    result = gofdist.test(**sample, null="lognormal", **QUICK)
+    own = result._assessment
+    vars(own)["rival"] = result.rival._replace(power=0.95)
+    assert "may still be wrong" in result.conclusion and "a rough figure" in result.conclusion

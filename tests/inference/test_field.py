@@ -183,7 +183,6 @@ def test_the_smallest_possible_p_value_is_shown_as_a_bound():
     ("columns", "message"),
     [
         ({"lower": [1, 5, 2], "upper": [2, 3, 4]}, "row 2.*lower bound above"),
-        ({"time": [4, 5, 6], "entry": [1, 2, 7]}, "above the time, first in row 3"),
         ({"time": list(range(4, 34)), "entry": [1, 2, 7, *[3] * 27]}, "row 3.*entry, at 7"),
         ({"lower": [0, 1, 2], "upper": [1, 2, NAN], "count": [5, 6, 7]}, "only 2 distinct times"),
         ({"lower": [0, 3], "upper": [3, NAN], "count": [5, 6]}, "only 1 distinct time,"),
@@ -252,6 +251,12 @@ def test_a_left_bound_whose_chance_underflows_still_counts_against_the_null():
         lower=lower, upper=upper, null="weibull(shape=4, scale=1)", replications=99
     )
     assert result.p_value == 0.01
+
+
+def test_an_entry_that_is_often_above_the_time_is_left_out_only_with_a_doubt():
+    with pytest.warns(gofdist.GofdistWarning, match="'entry'.*often above"):
+        result = gofdist.test({"time": [4, 5, 6], "entry": [1, 2, 7]}, **QUICK)
+    assert result.scheme == "complete" and "column 'entry' has no bearing" in result.conclusion
 
 
 def test_units_that_never_ran_are_not_among_those_on_test():

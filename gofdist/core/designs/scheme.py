@@ -50,6 +50,8 @@ class Scheme(ABC):
     """Whether it censors only on the left."""
     seen_once: ClassVar[bool] = False
     """Whether units are looked at only once, and so never known to be at risk."""
+    hides_visits: ClassVar[bool] = False
+    """Whether most inspections leave no record, so that a power under it is only rough."""
     has_conditional_test: ClassVar[bool] = False
     """Whether an exponential can be tested exactly, given the failures and their sum."""
     no_limit: ClassVar[str] = "how the units are watched"

@@ -48,11 +48,13 @@ def _caveat(assessment: Assessment, subject: str) -> str:
     aic = f" (AIC {abs(gap):,.1f} {'lower' if gap < 0 else 'higher'})"
     if assessment.fitted.boundary or abs(gap) < 0.05:
         aic = "" if assessment.fitted.boundary else " (same AIC)"
-    opening = "Had" if rival.power >= 0.8 else f"{subject} may still be wrong: had"
+    rough = assessment.plan.hides_visits
+    opening = "Had" if rival.power >= 0.8 and not rough else f"{subject} may still be wrong: had"
     return (
         f"{opening} the best-fitting rival, {rival.family}{aic}, been true, this test would have "
         f"rejected {assessment.fitted.null.label} in {rival.power:.0%} "
-        f"(± {max(1, round(100 * rival.se))}) of such samples."
+        f"(± {max(1, round(100 * rival.se))}) of such samples"
+        + (", a rough figure since most visits are not on record." if rough else ".")
     )
 
 

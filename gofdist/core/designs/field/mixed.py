@@ -20,7 +20,7 @@ from gofdist.errors import InputError
 class Mixed(Scheme):
     name = "mixed"
     summary = "some failures were seen, and others have only bounds"
-    last_resort = True
+    last_resort = hides_visits = True
 
     @classmethod
     def planned(cls, n: int, observed: float, reference: Law, extra: int | str | None) -> Self:

@@ -27,7 +27,7 @@ class Visits(Timetabled):
     name = "visits"
     summary = "each unit is inspected at ages of its own"
     settings = ("censoring", "gaps")
-    last_resort = True
+    last_resort = hides_visits = True
 
     censoring: Law = _USUAL_END
     gaps: Law = _USUAL_GAPS
