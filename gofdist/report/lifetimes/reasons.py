@@ -8,7 +8,7 @@ from gofdist.inference.assessment import Assessment
 from gofdist.inference.diagnostics.estimates import quantile_name
 from gofdist.inference.diagnostics.misfit import Misfit
 from gofdist.report.lifetimes.quantities import in_unit, life_under, listed, number
-from gofdist.text import counted
+from gofdist.text import abridged, counted
 
 _MOST_NAMED = 4
 
@@ -27,13 +27,12 @@ def close_fits(own: Fitted, others: Sequence[Fitted], assessment: Assessment) ->
     if not others:
         return "No other family fits as well, by AIC." if assessment.rival else ""
     names = [fit.null.label for fit in others]
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
+    named = abridged(names, _MOST_NAMED - 1) if len(names) > _MOST_NAMED else listed(names)
     life = assessment.request.quantities[0]
     lives = [life_under(fit, life) for fit in (own, *others)]
     span = in_unit(assessment.sample, f"{number(min(lives), 3)} to {number(max(lives), 3)}")
     return (
-        f"By AIC, {listed(names)} {'fit' if others[1:] else 'fits'} about as well or better; "
+        f"By AIC, {named} {'fit' if others[1:] else 'fits'} about as well or better; "
         f"{quantile_name(life.at)} then ranges from {span}."
     )
 
@@ -45,9 +44,12 @@ def _caveat(assessment: Assessment, subject: str) -> str:
             "the test could have seen is not measured."
         )
     gap = rival.aic - assessment.aic
-    aic = f" (AIC {abs(gap):,.1f} {'lower' if gap < 0 else 'higher'})"
-    if assessment.fitted.boundary or abs(gap) < 0.05:
-        aic = "" if assessment.fitted.boundary else " (same AIC)"
+    if assessment.fitted.boundary:
+        aic = ""
+    elif abs(gap) < 0.05:
+        aic = " (same AIC)"
+    else:
+        aic = f" (AIC {abs(gap):,.1f} {'lower' if gap < 0 else 'higher'})"
     rough = assessment.plan.hides_visits
     opening = "Had" if rival.power >= 0.8 and not rough else f"{subject} may still be wrong: had"
     return (
