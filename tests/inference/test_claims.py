@@ -195,3 +195,13 @@ def test_a_power_under_own_visits_is_called_rough_however_high():
     own = result._assessment
     vars(own)["rival"] = result.rival._replace(power=0.95)
     assert "may still be wrong" in result.conclusion and "a rough figure" in result.conclusion
+
+
+def test_lives_that_cannot_be_bounded_or_computed_are_refused_and_not_called_endless():
+    with pytest.raises(gofdist.InputError, match="nothing to test"):
+        gofdist.test([10, 20, 30], [0, 0, 0], null="gompertz", fix={"shape": -0.1})
+    times = evenly(stats.gamma(3, scale=30), 40)
+    with pytest.raises(gofdist.InputError, match="no unit lasts to given=30000"):
+        gofdist.test(times, null="gamma", given=30_000, **QUICK)
+    far = gofdist.test(times, null="gamma", given=10_000, **QUICK)
+    assert far.mean().value == pytest.approx(far.parameters["scale"], rel=0.02)

@@ -18,6 +18,8 @@ from gofdist.options import option
 from gofdist.text import counted
 
 _SLOW_FIT = 0.005
+_LAST_HAZARD = 600.0
+"""A little further on, a survival underflows, and the life that remains would seem endless."""
 
 
 def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
@@ -36,6 +38,8 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
     if (idle := ~units.failed & (units.lower == began)).any():
         units = units.where(~idle)
     bounded = family.positive and null.free == ("scale",) and len(units.count) > 0
+    # If some units never fail, no scale need be ruled out.
+    bounded = bounded and null.law.cdf(np.inf) == 1
     chosen = null.fixed or (request.null_named and len(request.nulls) == 1)
     if not (units.failed.any() or (bounded and chosen)):
         raise InputError(
@@ -122,6 +126,11 @@ def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None
     if fitted.unfitted[0]:
         raise InputError(
             f"the {family.name} null cannot be fitted: {_why_unfitted(fitted, units)}."
+        )
+    given = None if request is None else request.given
+    if given is not None and not fitted.first_law.log_sf(given) > -_LAST_HAZARD:
+        raise InputError(
+            f"by the {family.name} fit, no unit lasts to {option('given', given)}: check its unit."
         )
     return fitted
 
