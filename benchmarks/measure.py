@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gofdist.core.numerics.allocator import keep_freed_memory
+from gofdist.allocator import keep_freed_memory
 from gofdist.study.simulation import Simulator
 from gofdist.study.validation import load_design
 

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from gofdist.api.lifetimes import TestResult, TestResults, test
     from gofdist.api.results import Results
     from gofdist.api.studies import open, resume, run
-    from gofdist.core.laws.custom import law
-    from gofdist.core.statistics.custom import Samples, statistic
+    from gofdist.plugins.law import law
+    from gofdist.plugins.statistic import Samples, statistic
 
 __all__ = [
     "GofdistError",
@@ -37,9 +37,9 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Results": "gofdist.api.results",
-    "Samples": "gofdist.core.statistics.custom",
-    "law": "gofdist.core.laws.custom",
-    "statistic": "gofdist.core.statistics.custom",
+    "Samples": "gofdist.plugins.statistic",
+    "law": "gofdist.plugins.law",
+    "statistic": "gofdist.plugins.statistic",
     "TestResult": "gofdist.api.lifetimes",
     "TestResults": "gofdist.api.lifetimes",
     "test": "gofdist.api.lifetimes",

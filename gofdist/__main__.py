@@ -3,7 +3,7 @@
 import atexit
 import gc
 
-from gofdist.core.numerics.allocator import keep_freed_memory
+from gofdist.allocator import keep_freed_memory
 from gofdist.runner.clusters.processes import allow_forking
 
 

@@ -9,9 +9,9 @@ import xarray as xr
 
 from gofdist.analysis.lazy import coordinates
 from gofdist.analysis.query import Query
-from gofdist.core.numerics.summaries import Values
 from gofdist.errors import InputError
 from gofdist.store import Series
+from gofdist.study.summaries import Values
 
 
 def raw_values(query: Query) -> xr.DataArray:

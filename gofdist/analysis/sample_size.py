@@ -12,17 +12,17 @@ from dask.system import CPU_COUNT
 
 from gofdist.analysis.analyses import Analyses, levels
 from gofdist.core.numerics.streams import TILE
-from gofdist.core.numerics.summaries import Values
 from gofdist.errors import InputError
 from gofdist.measures.critical import replications_needed
 from gofdist.measures.power import rate_variance
+from gofdist.plugins.loading import Plugin
 from gofdist.runner.jobs.tasks import divide
 from gofdist.runner.jobs.turns import use_one_thread
 from gofdist.store import Store
 from gofdist.study.design import NULL, Design
-from gofdist.study.plugins import Plugin
 from gofdist.study.simulation import Simulator
 from gofdist.study.spec import Spec
+from gofdist.study.summaries import Values
 from gofdist.study.validation import design_study
 
 MAX_REPLICATIONS = 1_000_000

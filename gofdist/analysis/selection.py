@@ -119,8 +119,9 @@ def _text(name: str, value: str, axis: Sequence[Label]) -> list[Label]:
     spelt = re.sub(r"\s", "", value.lower())
     if spelt in axis:
         return [spelt]
-    from gofdist.core.laws import expand_sweep, parse_law
+    from gofdist.core.laws import parse_law
     from gofdist.core.statistics import parse_statistic
+    from gofdist.study.sweeps import expand_sweep
 
     with suppress(InputError):
         if name == "statistic" and (canonical := parse_statistic(value).name) in axis:

@@ -17,7 +17,7 @@ from gofdist.api.request import (
     checked_shares,
     make_request,
 )
-from gofdist.api.scipy_laws import null_text
+from gofdist.api.scipy_laws import frozen, null_text
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.errors import GofdistWarning, InputError
@@ -28,6 +28,7 @@ from gofdist.inference.outcome import Outcome
 from gofdist.inference.request import Request, StoredNulls
 from gofdist.inference.rival.search import Rival
 from gofdist.inference.user_data import UserData, doubts_of
+from gofdist.plugins.loading import declarations, own_laws, read_plugins
 from gofdist.reading.questions import Question
 from gofdist.reading.sources import Reading, load
 from gofdist.reading.zeros import question_about_zeros
@@ -36,7 +37,6 @@ from gofdist.report.lifetimes.conclusions import conclusion
 from gofdist.report.lifetimes.quantities import life_under
 from gofdist.report.lifetimes.records import records_of
 from gofdist.stages import stage
-from gofdist.study.plugins import declarations, own_laws, read_plugins
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -148,8 +148,6 @@ class TestResult(_Shown):
     @property
     def law(self) -> Any:
         """The fit as a frozen law of scipy.stats; None if scipy has no such law."""
-        from gofdist.core.laws.frozen import frozen
-
         return frozen(self._assessment.setting.law)
 
     @property

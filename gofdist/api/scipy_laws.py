@@ -1,12 +1,13 @@
-"""A law of scipy.stats as a null, in our notation."""
+"""A law of scipy.stats as a null in our notation, and a fit as one of scipy's."""
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from gofdist.core.families import FAMILIES, find_family
+from gofdist.core.laws import Law
 from gofdist.core.laws.from_scipy import scipy_names
 from gofdist.core.names import spell_call, spell_number
 from gofdist.errors import InputError
@@ -16,14 +17,18 @@ _SAME = {
     "weibull_min": "weibull",
     "lognorm": "lognormal",
     "fisk": "loglogistic",
-    "gamma": "gamma",
     "erlang": "gamma",
+    "gamma": "gamma",
     "norm": "normal",
     "gumbel_r": "gumbel",
     "gumbel_l": "smallest-extreme",
     "fatiguelife": "birnbaum-saunders",
 }
 """These have our shapes, in our order, and our scale."""
+_THEIRS = {ours: theirs for theirs, ours in _SAME.items()}
+_THEIRS |= {"exponential2": "expon", "weibull3": "weibull_min"}
+_Form: TypeAlias = tuple[str, tuple[float, ...], float]
+"""scipy's name, its shapes, and its scale where ours is 1."""
 _MEMBERS: dict[str, Callable[..., tuple[str, list[float], float]]] = {
     "rayleigh": lambda: ("weibull", [2.0], math.sqrt(2)),
     "chi2": lambda degrees: ("gamma", [degrees / 2], 2.0),
@@ -60,3 +65,33 @@ def null_text(null: Any) -> Any:
     return spell_call(
         family, [*map(spell_number, shapes), *located, f"scale={spell_number(scale * size)}"]
     )
+
+
+def _generalised_gamma(sigma: float, q: float) -> _Form:
+    if abs(q) < 1e-7:
+        return "lognorm", (sigma,), 1.0
+    return "gengamma", (q**-2, q / sigma), float(np.power(q * q, sigma / q))
+
+
+_REWRITTEN: dict[str, Callable[..., _Form]] = {
+    "generalised-gamma": _generalised_gamma,
+    "inverse-gaussian": lambda shape: ("invgauss", (1 / shape,), shape),
+    "weibull-cure": lambda shape, share: ("weibull_min" if share == 1 else "", (shape,), 1.0),
+}
+
+
+def frozen(law: Law) -> Any:
+    """None if scipy has no such law, or cannot hold this member's parameters."""
+    from scipy import stats
+
+    ours = law.kind.name
+    with np.errstate(all="ignore"):
+        name, shapes, size = _THEIRS.get(ours, ours.replace("-", "_")), law.shapes, 1.0
+        if ours in _REWRITTEN:
+            name, shapes, size = _REWRITTEN[ours](*law.shapes)
+        kind = getattr(stats, name, None)
+        if law.kind.code_hash or not isinstance(kind, stats.rv_continuous):
+            return None
+        theirs = kind(*map(float, shapes), loc=float(law.loc), scale=float(law.scale * size))
+        shares = np.array([0.01, 0.5, 0.99])
+        return theirs if np.allclose(theirs.cdf(law.quantile(shares)), shares, atol=1e-6) else None

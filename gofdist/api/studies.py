@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from gofdist.api.results import Results
 from gofdist.errors import InputError
+from gofdist.plugins.loading import read_plugins
 from gofdist.runner.jobs.terms import Terms
 from gofdist.store import Store
 from gofdist.study.design import Design
 from gofdist.study.files import SpecSource
-from gofdist.study.plugins import read_plugins
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import SchedulerLike

@@ -25,8 +25,8 @@ def list_(topic: str | None, plugins: tuple[str, ...], form: str) -> None:
     Example:
       gofdist list statistics
     """
+    from gofdist.plugins.loading import declarations, own_laws, read_plugins
     from gofdist.report.listings import listing
-    from gofdist.study.plugins import declarations, own_laws, read_plugins
 
     loaded = read_plugins(plugins)
     known, own = declarations(loaded), own_laws(loaded)

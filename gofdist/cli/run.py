@@ -174,8 +174,8 @@ def resume(
       gofdist resume study.zarr --submit --scheduler-file scheduler.json
     """
     from gofdist.errors import InputError
+    from gofdist.plugins.loading import read_plugins
     from gofdist.runner.jobs.run import stored_design
-    from gofdist.study.plugins import read_plugins
 
     study = functools.partial(stored_design, store, read_plugins(plugins))
     if not detached:

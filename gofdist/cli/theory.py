@@ -23,8 +23,8 @@ MAX_N = 10**12
 
 def _shares(given: tuple[str, ...]) -> list[float]:
     """Each is a number, a list with commas, or start:stop:step."""
-    from gofdist.core.laws import expand_sweep
     from gofdist.core.names import parse_call, read_number
+    from gofdist.study.sweeps import expand_sweep
 
     texts = []
     for part in ",".join(given).split(",") if given else ():

@@ -52,8 +52,8 @@ def verify(
         tell(f"To recompute: gofdist verify {shlex.quote(store)} --repair")
         ctx.exit(1)
 
+    from gofdist.plugins.loading import read_plugins
     from gofdist.runner.jobs.run import draft_repair, run_job
-    from gofdist.study.plugins import read_plugins
 
     job = draft_repair(found, read_plugins(plugins))
     with progress_display(shown=bool(job.missing)) as display:

@@ -14,7 +14,6 @@ from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.numerics.compile_stage import report_compiling
 from gofdist.core.samples.rounding import Direction
 from gofdist.core.statistics import Statistic, parse_statistic
-from gofdist.core.statistics.custom import try_out
 from gofdist.core.statistics.declaration import COMBINED, MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibrate.case import Case
@@ -32,6 +31,7 @@ from gofdist.inference.diagnostics.ties import Ties, harmful_ties
 from gofdist.inference.outcome import APPROXIMATE, CONDITIONAL, EXACT, STORED, UNDEFINED, Outcome
 from gofdist.inference.prepare.preconditions import no_failures
 from gofdist.inference.prepare.setting import Setting, arrange, by_case
+from gofdist.inference.prepare.trial import try_out
 from gofdist.inference.request import Request
 from gofdist.inference.rival.search import Rival, other_fits, rival_of
 from gofdist.inference.user_data import UserData

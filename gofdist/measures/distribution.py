@@ -8,9 +8,9 @@ from functools import cached_property, partial, reduce
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats, Ints
-from gofdist.core.numerics.summaries import Moments, Summary, defined, sort_keys, values_of
 from gofdist.measures.passes import total
 from gofdist.store import Series
+from gofdist.study.summaries import Moments, Summary, defined, sort_keys, values_of
 
 _SORTED_UP_TO = 1 << 17
 _HALF_KEY = 1 << 16

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from scipy import integrate, stats
 from scipy.special import digamma, polygamma
 
 from gofdist.core.asymptotics import limit_law
@@ -10,7 +11,6 @@ from gofdist.core.designs.life_tests.type2 import TypeII
 from gofdist.core.designs.life_tests.type2_left import TypeIILeft
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import parse_null
-from gofdist.core.families.exponential import ExponentiatedGamma
 from gofdist.core.statistics import parse_statistic
 from gofdist.reproduce.figures import Estimate, Figure, Section, agreeing, printed_table
 from gofdist.reproduce.studies import Lookup, Studies, rate_outside
@@ -89,6 +89,22 @@ def _limit(figure: Figure, scheme: type[Scheme]) -> Estimate:
     return Estimate(limit.critical_values(figure.alpha)[1])
 
 
+def information(n: int, r: int, *, left: bool = False) -> float:
+    """θ² times the Fisher information in r of n order statistics.
+
+    Right-censored, that is H(r, n) = r + (n − r) E[U ln²U / (1 − U)²], U ~ Beta(r, n − r + 1),
+    which also holds at r = n − 1, where the paper's closed form is 0/0.
+    """
+    if left or r == n:
+        return float(r)
+
+    def term(level: float) -> float:
+        u = stats.beta.ppf(level, r, n - r + 1)
+        return float(u * (math.log(u) / (1 - u)) ** 2) if 0 < u < 1 else float(u)
+
+    return float(r + (n - r) * integrate.quad(term, 0, 1, epsabs=1e-11, limit=200)[0])
+
+
 def _printed_information(r: int, n: int) -> float:
     gap = digamma(n) - digamma(r)
     squares = polygamma(1, r) - polygamma(1, n) + gap**2
@@ -102,7 +118,7 @@ def _information() -> Section:
             n=n,
             observed=r / n,
             printed=f"{_printed_information(r, n):.5f}" if r < n - 1 else "",
-        ).beside(Estimate(ExponentiatedGamma.information(n, r)))
+        ).beside(Estimate(information(n, r)))
         for n, r in ((10, 5), (10, 9), (20, 10), (60, 21), (60, 48))
     ]
     notes = ["printed is the paper's closed form, evaluated here. At r = n − 1 it is 0/0."]

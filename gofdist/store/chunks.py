@@ -14,7 +14,6 @@ from dataclasses import dataclass, field, replace
 import google_crc32c
 import numpy as np
 
-from gofdist.core.numerics.summaries import ORDERS, Moments, Summary, Values
 from gofdist.errors import DamagedStoreError, JobError
 from gofdist.store.ledger import (
     NESTED_BLOCK,
@@ -29,6 +28,7 @@ from gofdist.store.locations import objects_at
 from gofdist.store.revisions import later_attributes
 from gofdist.store.transfers import Answer, ReadAhead, each
 from gofdist.study.design import Cell, Column, Group
+from gofdist.study.summaries import ORDERS, Moments, Summary, Values
 
 IDENTITY = "ledger/identity"
 _UNWRITTEN = np.uint32(0x7FC0DEAD)

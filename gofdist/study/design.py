@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, Self, TypeAlias
 from pydantic import BaseModel, ConfigDict, Field
 
 from gofdist.errors import InputError
-from gofdist.study.plugins import Plugin, declarations, own_laws
+from gofdist.plugins.loading import Plugin, declarations, own_laws
 from gofdist.study.spec import MAX_NESTED_REPLICATIONS, Spec
 
 Label: TypeAlias = int | float | str

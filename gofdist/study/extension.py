@@ -3,8 +3,8 @@
 from typing import Any
 
 from gofdist.errors import InputError
+from gofdist.plugins.loading import own_laws
 from gofdist.study.design import Design, Panel
-from gofdist.study.plugins import own_laws
 from gofdist.study.settings import timetable
 from gofdist.study.spec import Spec, parse_spec
 from gofdist.study.validation import design_study

@@ -14,18 +14,18 @@ from gofdist.core.laws import parse_law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.streams import Generators, batch_size, batches
-from gofdist.core.numerics.summaries import Values
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.inference.calibrate.dependence import estimate_nuisance
 from gofdist.inference.calibrate.methods import EXACT_IF_ANY
 from gofdist.inference.nested import nested_p_values
 from gofdist.inference.outcome import EXACT
 from gofdist.inference.request import Request
+from gofdist.plugins.loading import Plugin, declarations, own_laws
 from gofdist.study.design import NULL, Cell, Column, Design, Variable
-from gofdist.study.plugins import Plugin, declarations, own_laws
 from gofdist.study.reference import study_values
 from gofdist.study.settings import null_of, plan_of
 from gofdist.study.spec import Spec
+from gofdist.study.summaries import Values
 
 _LARGEST = float(np.finfo(np.float32).max)
 

@@ -8,21 +8,22 @@ from gofdist.core.designs.registry import find_scheme
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.designs.timetable import Timetabled
 from gofdist.core.families import Null
-from gofdist.core.laws import LawKind, expand_sweep, parse_law
+from gofdist.core.laws import LawKind, parse_law
 from gofdist.core.laws.notation import law_names
 from gofdist.core.names import spell_number
 from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.combined import parts_of
-from gofdist.core.statistics.custom import try_out
 from gofdist.errors import InputError
 from gofdist.inference.calibrate.dependence import Dependence, dependence
+from gofdist.inference.prepare.trial import try_out
+from gofdist.plugins.loading import Plugin, declarations, own_laws, read_plugins
 from gofdist.study.cures import require_an_end
 from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
 from gofdist.study.files import SpecSource, load_spec
 from gofdist.study.plans import MAX_CELLS, plan_labels, refuse_unused_keys, removal_label
-from gofdist.study.plugins import Plugin, declarations, own_laws, read_plugins
 from gofdist.study.settings import canonical_settings, implied_shares, null_of, plan_of
 from gofdist.study.spec import LAW_KEYS, Spec
+from gofdist.study.sweeps import expand_sweep
 
 MAX_ALTERNATIVES = 20_000
 

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gofdist
-from gofdist.core.numerics.summaries import RELATIVE_ERROR, Moments, sort_keys, values_of
 from gofdist.errors import UnfinishedWarning
 from gofdist.measures import distribution
 from gofdist.runner.jobs.tasks import divide
 from gofdist.store import Series, Store
+from gofdist.study.summaries import RELATIVE_ERROR, Moments, sort_keys, values_of
 from gofdist.study.validation import load_design
 from tests.support import SMALL_SPEC, cli, cli_rows, simulate
 

@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from gofdist.core.laws import LAWS, expand_sweep, parse_law
+from gofdist.core.laws import LAWS, parse_law
 from gofdist.core.laws.erlang import log_v, v_inverse
-from gofdist.core.laws.sweeps import find_sweeps
 from gofdist.core.numerics.uniforms import LANES, log_lanes
 from gofdist.errors import InputError
+from gofdist.report.studies.figures.runs import find_sweeps
+from gofdist.study.sweeps import expand_sweep
 
 CDFS = {
     "exponential(scale=2)": lambda x: 1 - np.exp(-x / 2),

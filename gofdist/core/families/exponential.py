@@ -86,23 +86,6 @@ class ExponentiatedGamma(Family):
         objection = self.objection(rows, parameters, free)
         return objection and f"This family cannot suit these data: {objection}."
 
-    @staticmethod
-    def information(n: int, r: int, *, left: bool = False) -> float:
-        """θ² times the Fisher information in r of n order statistics.
-
-        Right-censored, that is H(r, n) = r + (n − r) E[U ln²U / (1 − U)²], U ~ Beta(r, n − r + 1),
-        which also holds at r = n − 1, where the paper's closed form is 0/0.
-        """
-        if left or r == n:
-            return float(r)
-        from scipy import integrate, stats
-
-        def term(level: float) -> float:
-            u = stats.beta.ppf(level, r, n - r + 1)
-            return float(u * (math.log(u) / (1 - u)) ** 2) if 0 < u < 1 else float(u)
-
-        return float(r + (n - r) * integrate.quad(term, 0, 1, epsabs=1e-11, limit=200)[0])
-
 
 @compiled
 def _fit_rate(times: Floats, failed: Floats, right: Floats, left: Floats) -> Floats:

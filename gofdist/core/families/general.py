@@ -14,7 +14,7 @@ from gofdist.core.fitting.solvers.general import maximise, moved
 from gofdist.core.fitting.solvers.starts import Sketch
 from gofdist.core.laws import Law, LawKind
 from gofdist.core.laws.catalogue import POSITIVE, REAL, log_one_minus_exp
-from gofdist.core.laws.custom import try_out_law
+from gofdist.core.laws.notation import try_out_law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.rows import Rows
 from gofdist.errors import InputError

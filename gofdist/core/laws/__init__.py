@@ -3,6 +3,5 @@
 from gofdist.core.laws.catalogue import LAWS
 from gofdist.core.laws.law import Law, LawKind
 from gofdist.core.laws.notation import parse_law
-from gofdist.core.laws.sweeps import expand_sweep
 
-__all__ = ["LAWS", "Law", "LawKind", "expand_sweep", "parse_law"]
+__all__ = ["LAWS", "Law", "LawKind", "parse_law"]

@@ -10,7 +10,6 @@ import numpy as np
 
 from gofdist.core.laws.catalogue import LAWS
 from gofdist.core.laws.compound import COMPOUNDS, competing, mixture
-from gofdist.core.laws.custom import try_out_law
 from gofdist.core.laws.from_scipy import scipy_kind, scipy_names
 from gofdist.core.laws.law import Law, LawKind
 from gofdist.core.names import Call, hyphenated, parse_call, read_number, spell_call, spell_number
@@ -18,6 +17,7 @@ from gofdist.errors import InputError, unknown
 from gofdist.options import option
 
 MAX_COMPOUND_LENGTH = 500
+_STEP, _TRIED_AT = 1e-5, np.linspace(0.001, 0.999, 41)
 _ROUNDING = Decimal("1e-9")
 _LOCATED = ("normal", "logistic", "gumbel", "smallest-extreme")
 """Laws that everyone writes with their location and scale."""
@@ -61,6 +61,23 @@ def parse_law(text: str, own: tuple[LawKind, ...] = ()) -> Law:
         least = "zero or more" if kind.zero_shape_allowed else "positive"
         raise InputError(f"the shape in {text!r} must be {least}.")
     return law
+
+
+def try_out_law(law: Law) -> None:
+    """Refuses a function that is no law at these shapes, so that it shows before any work."""
+    standard = Law(law.kind, law.shapes)
+    times = standard.quantile(_TRIED_AT)
+    seen = np.isfinite(times)  # some units may never fail
+    levels = standard.cdf(times[seen])
+    if not (seen.any() and times[0] > 0 and np.allclose(levels, _TRIED_AT[seen], atol=1e-6)):
+        raise InputError(
+            f"{law.name} is no continuous law of positive times. Its function must give "
+            "ln(1 − F), which falls from 0 without a jump, and any quantile must invert it."
+        )
+    middle = times[seen][seen.sum() // 2 :][:1]
+    rise = np.diff(standard.cdf(middle * [1 - _STEP, 1 + _STEP])) / (2 * _STEP * middle)
+    if not np.allclose(np.exp(standard.log_pdf(middle)), rise, rtol=1e-3, atol=0):
+        raise InputError(f"the log_pdf of {law.name} is not that of its survival function.")
 
 
 def require_within(meaning: str, value: float, domain: tuple[float, float]) -> None:

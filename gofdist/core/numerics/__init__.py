@@ -1,1 +1,1 @@
-"""Compiling, random streams, elementary functions and summaries of simulated values."""
+"""Compiling, random streams, and elementary and special functions."""

@@ -7,7 +7,6 @@ from statistics import median
 
 import xarray as xr
 
-from gofdist.core.numerics.summaries import RELATIVE_ERROR
 from gofdist.measures.critical import FEWEST_BEYOND, replications_needed, used_tails
 from gofdist.measures.moments import FIELDS, MOMENTS
 from gofdist.report.formats.table import (
@@ -36,6 +35,7 @@ from gofdist.report.studies.records import (
 )
 from gofdist.study.design import NULL, Design, StatisticInfo
 from gofdist.study.spec import TABLE_LEVELS
+from gofdist.study.summaries import RELATIVE_ERROR
 
 _UNDEFINED_SHOWN = 0.0005
 _FEW_UNDEFINED = 0.05

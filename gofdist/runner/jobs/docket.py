@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import locket
 
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.plugins.loading import Plugin
 from gofdist.runner.jobs.history import state_folder
 from gofdist.runner.jobs.terms import Terms
-from gofdist.study.plugins import Plugin
 
 
 class Entry(NamedTuple):

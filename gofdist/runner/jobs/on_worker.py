@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from distributed import get_worker
 
-from gofdist.core.numerics.allocator import keep_freed_memory
+from gofdist.allocator import keep_freed_memory
 from gofdist.runner.clusters.hurry import hurried
 from gofdist.runner.jobs.tasks import Runnable
 from gofdist.runner.jobs.tracker import this_machine

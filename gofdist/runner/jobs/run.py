@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from threadpoolctl import threadpool_limits
 
 from gofdist.errors import GofdistWarning, InputError, JobError
+from gofdist.plugins.loading import Plugin
 from gofdist.runner.clusters.processes import start_fork_server
 from gofdist.runner.installation import spell_error
 from gofdist.runner.jobs.continuity import check_continuity
@@ -28,7 +29,6 @@ from gofdist.store.jobs import report_job
 from gofdist.store.store import refusing_bad_storage
 from gofdist.study.design import Design
 from gofdist.study.extension import asks_for_all
-from gofdist.study.plugins import Plugin
 
 if TYPE_CHECKING:
     from distributed import Client

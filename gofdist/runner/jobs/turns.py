@@ -18,10 +18,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from gofdist.core.numerics.streams import TILE, Generators, batch_size
-from gofdist.core.numerics.summaries import Summary, Values
 from gofdist.store import Work, Writer
 from gofdist.store.transfers import in_background
 from gofdist.study.simulation import Simulator
+from gofdist.study.summaries import Summary, Values
 
 LONGEST_TURN_SECONDS = 12.0
 """With a last slice and the writing, that is under the 15 s promised of a task."""

@@ -12,10 +12,10 @@ from gofdist.core.designs.life_tests.type1 import TypeI
 from gofdist.core.designs.life_tests.type2 import TypeII
 from gofdist.core.designs.life_tests.type2_left import TypeIILeft
 from gofdist.core.families import FAMILIES, parse_null
-from gofdist.core.families.exponential import ExponentiatedGamma
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import parse_law
 from gofdist.errors import InputError
+from gofdist.reproduce.coronel import information
 from tests.plain import SCIPY_LAWS
 from tests.support import observe
 
@@ -135,14 +135,14 @@ def test_information_equals_the_printed_closed_form(n, r):
     a, b, a1, b1 = *special.digamma([n, r]), *special.polygamma(1, [n, r])
     printed = r**2 + 2 * n * r * a * b + r - n * r * b**2 - r * n - n * r * b1
     printed += -n * r * a**2 + n * r * a1 - 2 * n * b + 2 * n * a
-    assert ExponentiatedGamma.information(n, r) == pytest.approx(-printed / (n - r - 1), rel=1e-8)
+    assert information(n, r) == pytest.approx(-printed / (n - r - 1), rel=1e-8)
 
 
 def test_information_where_the_closed_form_is_zero_over_zero():
     u = np.random.default_rng(0).beta(9, 2, 200_000)
     terms = 9 + u * np.log(u) ** 2 / (1 - u) ** 2
     error = terms.std() / np.sqrt(len(u))
-    assert ExponentiatedGamma.information(10, 9) == pytest.approx(terms.mean(), abs=4 * error)
+    assert information(10, 9) == pytest.approx(terms.mean(), abs=4 * error)
 
 
 @pytest.mark.parametrize("family", SCIPY_LAWS)

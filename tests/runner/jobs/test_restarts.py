@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import gofdist
+from gofdist.plugins.loading import Plugin
 from gofdist.runner import installation
 from gofdist.runner.clusters.connection import Connection
 from gofdist.runner.clusters.survey import survey
@@ -21,7 +22,6 @@ from gofdist.runner.jobs.resuming import resume_jobs
 from gofdist.runner.jobs.terms import Terms
 from gofdist.store import Store
 from gofdist.store.store import installed_versions
-from gofdist.study.plugins import Plugin
 from tests.runner import harness
 from tests.runner.harness import assert_same_values, snapshot, status, until
 from tests.store.test_format import FORMAT_1

@@ -145,7 +145,7 @@ def test_a_script_needs_no_main_guard_and_keeps_its_environment():
 def test_a_run_from_python_leaves_the_allocator_alone():
     Path("script.py").write_text(
         "import gofdist\n"
-        "from gofdist.core.numerics.allocator import keep_freed_memory\n"
+        "from gofdist.allocator import keep_freed_memory\n"
         f"gofdist.run({SMALL_SPEC}, workers=1)\n"
         "print(keep_freed_memory.cache_info().misses)\n"
     )

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from gofdist.analysis.selection import derived_labels, select
-from gofdist.core.laws.sweeps import find_sweeps
 from gofdist.errors import InputError
 from gofdist.report.formats.table import Record, grouped, spell
+from gofdist.report.studies.figures.runs import find_sweeps
 from gofdist.report.studies.records import labels_of, varies
 from gofdist.study.design import NULL, Design
 

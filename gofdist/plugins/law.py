@@ -1,4 +1,4 @@
-"""A researcher's own law of lifetimes: the decorator, and a trial of what it marks."""
+"""A researcher's own law of lifetimes."""
 
 import inspect
 import re
@@ -10,7 +10,7 @@ from typing import Any, TypeVar, overload
 import numpy as np
 
 from gofdist.core.laws.inversion import Inverse
-from gofdist.core.laws.law import Law, LawKind
+from gofdist.core.laws.law import LawKind
 from gofdist.core.names import hyphenated
 from gofdist.core.numerics.arrays import Floats
 from gofdist.errors import InputError, unknown
@@ -19,7 +19,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 LAW = "__gofdist_law__"
 _STEP = 1e-5
-_TRIED_AT = np.linspace(0.001, 0.999, 41)
 
 
 @overload
@@ -64,23 +63,6 @@ def law(
         return function
 
     return mark if function is None else mark(function)
-
-
-def try_out_law(law: Law) -> None:
-    """Refuses a function that is no law at these shapes, so that it shows before any work."""
-    standard = Law(law.kind, law.shapes)
-    times = standard.quantile(_TRIED_AT)
-    seen = np.isfinite(times)  # some units may never fail
-    levels = standard.cdf(times[seen])
-    if not (seen.any() and times[0] > 0 and np.allclose(levels, _TRIED_AT[seen], atol=1e-6)):
-        raise InputError(
-            f"{law.name} is no continuous law of positive times. Its function must give "
-            "ln(1 − F), which falls from 0 without a jump, and any quantile must invert it."
-        )
-    middle = times[seen][seen.sum() // 2 :][:1]
-    rise = np.diff(standard.cdf(middle * [1 - _STEP, 1 + _STEP])) / (2 * _STEP * middle)
-    if not np.allclose(np.exp(standard.log_pdf(middle)), rise, rtol=1e-3, atol=0):
-        raise InputError(f"the log_pdf of {law.name} is not that of its survival function.")
 
 
 def _kind(

@@ -129,8 +129,8 @@ def _unpacked(plugin: Plugin) -> "tempfile.TemporaryDirectory[str]":
 @cache
 def _load(plugin: Plugin) -> _Contents:
     """Imports the very source that was hashed, whatever version this process has installed."""
-    from gofdist.core.laws.custom import LAW
-    from gofdist.core.statistics.custom import DECLARATION
+    from gofdist.plugins.law import LAW
+    from gofdist.plugins.statistic import DECLARATION
 
     top, root = plugin.module.partition(".")[0], _unpacked(plugin).name
 
