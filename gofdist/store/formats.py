@@ -16,6 +16,7 @@ _FIRST_FAMILIES = (
 _LATER_LAWS = (
     *("mixture", "competing", "weibull3", "exponential2", "gumbel", "smallest-extreme"),
     *("generalised-gamma", "inverse-gaussian", "birnbaum-saunders", "weibull-cure"),
+    *("chen", "dhillon", "lindley"),
 )
 
 

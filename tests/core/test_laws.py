@@ -23,6 +23,12 @@ CDFS = {
     "beta(0.5, 1)": np.sqrt,
     "lfr(2)": lambda x: 1 - np.exp(-x - x**2),
     "makeham(3)": lambda x: 1 - np.exp(-x - 3 * (x + np.exp(-x) - 1)),
+    "chen(0.5)": lambda x: 1 - np.exp(2 * (1 - np.exp(x**0.5))),
+    "dhillon(1.5)": lambda x: 1 - np.exp(-(np.log(1 + x) ** 2.5)),
+    "lindley(0.01)": lambda x: (
+        (0.01 * special.gammainc(1, x / 100) + special.gammainc(2, x / 100)) / 1.01
+    ),
+    "lindley(3)": lambda x: (3 * special.gammainc(1, 3 * x) + special.gammainc(2, 3 * x)) / 4,
     "exponentiated-gamma(0.7)": lambda x: (1 - np.exp(-x) * (1 + x)) ** 0.7,
     "weibull3(2, threshold=1, scale=3)": stats.weibull_min(2, 1, 3).cdf,
     "exponential2(threshold=-1)": stats.expon(-1).cdf,
@@ -53,7 +59,10 @@ CDFS = {
 }
 
 
-@pytest.mark.parametrize("text", ["generalised-gamma(0.5, -3)", "inverse-gaussian(0.01)"])
+@pytest.mark.parametrize(
+    "text",
+    ["generalised-gamma(0.5, -3)", "inverse-gaussian(0.01)", "lindley(0.001)", "lindley(50)"],
+)
 def test_quantiles_from_a_table_invert_the_survival_function(text):
     law, hazards = parse_law(text), np.geomspace(1e-12, 80, 5000)
     np.testing.assert_allclose(-law.log_sf(law.from_hazard(hazards)), hazards, rtol=1e-8)

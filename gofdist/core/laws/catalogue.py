@@ -63,6 +63,19 @@ def _lfr_from_hazard(hazard: Floats, t: Any) -> Floats:
     return np.asarray(2 * hazard / (1 + np.sqrt(1 + 2 * t * hazard)))
 
 
+def _lindley_hazard(x: Floats, t: Any) -> Floats:
+    return np.where(x < np.inf, t * x - np.log1p(t * x / (t + 1)), x)
+
+
+def _lindley_from_hazard(hazard: Floats, t: Any) -> Floats:
+    # The cumulative hazard is convex, and both starts lie above the root.
+    with np.errstate(invalid="ignore"):
+        x = np.minimum(hazard * (t + 1) / t, hazard + np.sqrt(hazard * (hazard + 2))) / t
+        for _ in range(7):
+            x = x - (_lindley_hazard(x, t) - hazard) * (1 + t + t * x) / (t * t * (1 + x))
+    return np.where(hazard < np.inf, x, hazard)
+
+
 def _gumbel_from_hazard(hazard: Floats) -> Floats:
     return np.where(hazard > 40, hazard, -np.log(-log_one_minus_exp(-hazard)))
 
@@ -195,6 +208,33 @@ _KINDS = (
         log_sf=lambda x, t: -_makeham_hazard(x, t),
         log_pdf=lambda x, t: np.log1p(-t * np.expm1(-x)) - _makeham_hazard(x, t),
         zero_shape_allowed=True,
+    ),
+    LawKind(
+        "chen",
+        ("shape",),
+        "survival exp(2(1 − exp(x^shape)))",
+        lambda h, a: np.log1p(h / 2) ** (1 / a),
+        log_sf=lambda x, a: -2 * np.expm1(x**a),
+        log_pdf=lambda x, a: np.log(2 * a) + _log_power(x, a - 1) + x**a - 2 * np.expm1(x**a),
+    ),
+    LawKind(
+        "dhillon",
+        ("t",),
+        "survival exp(−ln(1 + x)^(t + 1))",
+        lambda h, t: np.expm1(h ** (1 / (t + 1))),
+        log_sf=lambda x, t: -(np.log1p(x) ** (t + 1)),
+        log_pdf=lambda x, t: (
+            np.log1p(t) + _log_power(np.log1p(x), t) - np.log1p(x) - np.log1p(x) ** (t + 1)
+        ),
+        zero_shape_allowed=True,
+    ),
+    LawKind(
+        "lindley",
+        ("t",),
+        "density ∝ (1 + x) exp(−t x)",
+        _lindley_from_hazard,
+        log_sf=lambda x, t: -_lindley_hazard(x, t),
+        log_pdf=lambda x, t: np.log(t * t / (t + 1)) + np.log1p(x) - t * x,
     ),
     LawKind(
         "exponentiated-gamma",
