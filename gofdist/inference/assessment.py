@@ -18,7 +18,6 @@ from gofdist.core.statistics.declaration import COMBINED, MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.p_values import outcomes
-from gofdist.inference.defaults import default_names
 from gofdist.inference.diagnostics.band import Band, simultaneous_band
 from gofdist.inference.diagnostics.estimates import Estimates, estimate
 from gofdist.inference.diagnostics.misfit import Misfit, worst_span
@@ -225,7 +224,11 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
 
 
 def default_statistics(plan: Scheme, null: Null, request: Request) -> tuple[Statistic, ...]:
-    names = default_names(type(plan), null)
+    """The first decides. docs/evidence/sizes.md gives the sizes and powers behind each choice."""
+    first, *others = plan.statistics
+    # A third parameter bends a fit much as one knot would.
+    bent = first == "spline-lr" and len(null.free) > 2
+    names: Sequence[str] = (COMBINED, "spline-lr(knots=2)" if bent else first, *others)
     if request.method == "asymptotic":  # neither has a known limit, with fitted parameters
         names = tuple(name for name in names if name not in (COMBINED, "ks"))
     return tuple(map(parse_statistic, names))

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gofdist.core.families.family import Family, Probabilities, from_hazard
+from gofdist.core.families.family import Family, Probabilities
 from gofdist.core.fitting.solvers import link_fit, location_scale_fit, weibull_fit
 from gofdist.core.fitting.solvers.model_terms import LARGEST
 from gofdist.core.fitting.solvers.starts import fit_line
 from gofdist.core.fitting.solvers.unit_terms import EXTREME, LOGISTIC, NORMAL
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
-from gofdist.core.numerics.elementary import exp, log1p
+from gofdist.core.numerics.elementary import exp, expm1, log, log1p
 from gofdist.core.numerics.normal import fill_probabilities
 from gofdist.core.samples.batch import Batch
 from gofdist.core.samples.rows import Rows
@@ -202,9 +202,7 @@ def weibull_guide(rows: Rows) -> tuple[Floats, Floats, Floats]:
 
 
 def extreme_probabilities(standard: Floats) -> Probabilities:
-    probabilities = from_hazard(np.exp(standard))
-    np.copyto(probabilities.log_cdf, standard, where=standard < -40)
-    return probabilities
+    return _transformed(_extreme, standard)
 
 
 def logistic_probabilities(standard: Floats) -> Probabilities:
@@ -220,6 +218,16 @@ def _transformed(kernel: Callable[[Floats, Floats], None], standard: Floats) -> 
     out = np.empty((3, flat.size))
     kernel(flat, out)
     return Probabilities(*out.reshape(3, *np.shape(standard)))
+
+
+@compiled
+def _extreme(standard: Floats, out: Floats) -> None:
+    for i in range(standard.size):
+        out[2, i] = -np.inf if standard[i] > 709.0 else -exp(standard[i])
+    for i in range(standard.size):
+        out[0, i] = 0.0 - expm1(out[2, i])
+    for i in range(standard.size):
+        out[1, i] = log(out[0, i]) if standard[i] >= -40 else standard[i]
 
 
 @compiled

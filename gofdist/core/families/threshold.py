@@ -14,7 +14,7 @@ from gofdist.core.fitting.solvers.model_fit import AS_IS, Problem, Solution, sol
 from gofdist.core.fitting.solvers.model_terms import THRESHOLD
 from gofdist.core.fitting.solvers.starts import Sketch, fit_line
 from gofdist.core.fitting.solvers.unit_terms import EXTREME
-from gofdist.core.numerics.arrays import Flags, Floats, down_columns
+from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.samples.batch import Batch
 from gofdist.core.samples.rows import Rows
 from gofdist.options import option
@@ -27,7 +27,7 @@ _START = 1.5
 
 def _first_failure(rows: Rows) -> Floats:
     """The time by which some unit is known to have failed."""
-    return down_columns(np.minimum, np.where(rows.count > 0, rows.upper, np.inf))
+    return np.where(rows.count > 0, rows.upper, np.inf).min(axis=0)
 
 
 def _total(rows: Rows, values: Floats | Flags) -> Floats:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gofdist.core.numerics.arrays import Flags, Floats, Ints, down_columns
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.core.samples.rows import Rows
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class Likelihood:
 def may_have_maximum(rows: Rows, parameters: int) -> Flags:
     """A law of several parameters can close in on one time, unless a unit outlives a failure."""
     used = rows.count > 0
-    first_failed = down_columns(np.minimum, np.where(used, rows.upper, np.inf))
+    first_failed = np.where(used, rows.upper, np.inf).min(axis=0)
     if parameters == 1:
         return np.asarray((first_failed < np.inf) & (used & (rows.lower > rows.entry)).any(axis=0))
-    return first_failed < down_columns(np.maximum, np.where(used, rows.lower, -np.inf))
+    return first_failed < np.where(used, rows.lower, -np.inf).max(axis=0)

@@ -9,8 +9,7 @@ from gofdist.core.laws import generalised_gamma, inverse_gaussian
 from gofdist.core.laws.erlang import log_v, v_inverse
 from gofdist.core.laws.law import LawKind
 from gofdist.core.numerics import gamma_tails
-from gofdist.core.numerics import normal as standard_normal
-from gofdist.core.numerics.arrays import MANY, Floats
+from gofdist.core.numerics.arrays import Floats
 
 POSITIVE, REAL = (0.0, np.inf), (-np.inf, np.inf)
 
@@ -30,8 +29,6 @@ def _special() -> Any:
 
 
 def _normal_from_hazard(hazard: Floats) -> Floats:
-    if np.size(hazard) >= MANY:
-        return standard_normal.from_hazard(hazard)
     return np.asarray(-_special().ndtri_exp(-hazard))
 
 

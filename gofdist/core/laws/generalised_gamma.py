@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from gofdist.core.laws.inversion import invert_concave
-from gofdist.core.numerics.arrays import MANY, Floats, elementwise
+from gofdist.core.numerics.arrays import Floats, elementwise
 from gofdist.core.numerics.compiled import compiled, kernel_part, loop_part
 from gofdist.core.numerics.elementary import exp
-from gofdist.core.numerics.gamma_tails import log_tails_of
 from gofdist.core.numerics.incomplete_gamma import log_tails as gamma_log_tails
 from gofdist.core.numerics.incomplete_gamma import stirling
 from gofdist.core.numerics.mills import LOG_ROOT_TWO_PI, mills_ratio
@@ -184,17 +183,7 @@ def _logs(x: Floats, sigma: Any, q: Any) -> Floats:
 
 def tails(x: Floats, sigma: Any, q: Any) -> Floats:
     """ln F and ln(1 − F)."""
-    if np.size(x) < MANY:
-        return _logs(x, sigma, q)[:2]
-    # Most go through the gamma's vector kernel; those near the normal law or an underflow cannot.
-    w, suited = np.log(x) / sigma, np.abs(q) > 0.08
-    k, u = np.where(suited, q, 1.0) ** -2.0, q * w
-    logs = log_tails_of(k, k * np.exp(np.minimum(u, 600.0)))[:2]
-    logs = np.ascontiguousarray(np.where(q > 0, logs, logs[::-1]))
-    rest = np.flatnonzero(~(suited & (np.abs(u) < 600.0)))
-    few = (np.broadcast_to(each, u.shape).flat[rest] for each in (w, q))
-    logs.reshape(2, -1)[:, rest] = _logs_of(*few)[:2]
-    return logs
+    return _logs(x, sigma, q)[:2]
 
 
 def log_pdf(x: Floats, sigma: Any, q: Any) -> Floats:

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from gofdist.core.names import spell_call, spell_number
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, sort_columns
 from gofdist.core.numerics.compiled import compiled
-from gofdist.core.numerics.sorting import sort_columns
 from gofdist.core.numerics.streams import Shape, Source, side_by_side
 from gofdist.core.numerics.uniforms import log_uniforms
 

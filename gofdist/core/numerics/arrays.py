@@ -10,25 +10,17 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
 
-MANY = 16_384
-"""Fewer values than this do not repay the compiling of a kernel for what scipy can do."""
-_LONG_ROW = 512
-
 
 def transposed(array: Floats) -> Floats:
     """A copy that is laid out by rows, as kernels need."""
     return array.T.copy()
 
 
-def down_columns(ufunc: np.ufunc, array: Floats) -> Floats:
-    """`ufunc.reduce` over the rows. NumPy takes them one by one: slow, if they are short."""
-    rows, size = array.shape
-    fold = _LONG_ROW // max(size, 1)
-    if size == 1 or not 1 < fold < rows // 4:
-        return np.asarray(ufunc.reduce(array))
-    whole = rows - rows % fold
-    folded = ufunc.reduce(array[:whole].reshape(-1, fold * size)).reshape(fold, size)
-    return np.asarray(ufunc.reduce(np.vstack([folded, array[whole:]])))
+def sort_columns(array: Floats) -> Floats:
+    """NumPy's SIMD sort needs each sample in a row of its own."""
+    samples = transposed(array)
+    samples.sort(axis=1)
+    return transposed(samples)
 
 
 def elementwise(kernel: Callable[..., Floats], *arguments: Any) -> Floats:

@@ -32,21 +32,24 @@ def compiled_sum(function: Kernel) -> Kernel:
 
 
 def kernel_part(function: Kernel) -> Kernel:
-    """For a function that only kernels call. With no way in from Python, it compiles far sooner."""
-    register: Any = register_jitable
-    return cast(Kernel, register(**_OPTIONS)(function))
+    """For a function that only kernels call, and that makes no array. With no way in from Python
+    and no references to count, it compiles far sooner."""
+    return _part(function, _OPTIONS)
 
 
 def loop_part(function: Kernel) -> Kernel:
     """A `kernel_part` that is always inlined, since a loop with a call in it cannot vectorise."""
-    register: Any = register_jitable
-    return cast(Kernel, register(forceinline=True, **_OPTIONS)(function))
+    return _part(function, _OPTIONS | {"forceinline": True})
 
 
 def sum_part(function: Kernel) -> Kernel:
     """A `kernel_part` whose sums may be reordered."""
+    return _part(function, _SUM_OPTIONS)
+
+
+def _part(function: Kernel, options: dict[str, Any]) -> Kernel:
     register: Any = register_jitable
-    return cast(Kernel, register(**_SUM_OPTIONS)(function))
+    return cast(Kernel, register(_nrt=False, **options)(function))
 
 
 def _compile(function: Kernel, options: dict[str, Any]) -> Kernel:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from gofdist.core.numerics.compiled import compiled, loop_part
+from gofdist.core.numerics.compiled import loop_part
 
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(10, 0, -1))
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, 1, -1))
@@ -20,7 +20,7 @@ _ROUNDER = 1.5 * 2.0**52
 """Adding it leaves the nearest integer in the last bits."""
 
 
-@compiled
+@loop_part
 def log(x: float) -> float:
     """For finite x ≥ 1e-307: with x = 2^k m, k ln 2 + 2 atanh((m − 1)/(m + 1))."""
     bits = np.float64(x).view(np.int64)
@@ -53,7 +53,7 @@ def _reduced(x: float) -> tuple[float, float]:
     return float(power), r + r * r * series
 
 
-@compiled
+@loop_part
 def expm1(x: float) -> float:
     """For x ≤ 700."""
     power, rest = _reduced(-708.0 if x < -708.0 else x)

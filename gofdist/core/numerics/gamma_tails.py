@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.numerics.arrays import MANY, Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import exp, expm1, log
 from gofdist.core.numerics.incomplete_gamma import stirling
 
+MANY = 16_384
+"""Fewer values than this do not repay the compiling of a kernel for what scipy can do."""
 _LANES = 64
 # Where each part of the work array starts. Constant offsets let the loops vectorise.
 _K, _T, _FRONT, _SUM, _TERM, _CHANGE, _RATIO, _BELOW, _END = range(0, 9 * _LANES, _LANES)

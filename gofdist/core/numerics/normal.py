@@ -1,12 +1,8 @@
 """The standard normal law as plain arithmetic, so that a compiled loop around it vectorises."""
 
-import math
-
-import numpy as np
-
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled, loop_part
-from gofdist.core.numerics.elementary import exp, expm1, log
+from gofdist.core.numerics.elementary import exp, log
 from gofdist.core.numerics.mills import LOG_ROOT_TWO_PI
 
 # (x + 5) times Mills's ratio, as a polynomial in (x − 5)/(x + 5) through 24 Chebyshev points.
@@ -63,41 +59,3 @@ def fill_probabilities(standard: Floats, out: Floats) -> None:
         log_far = log(far) + ((1.0 - far) - near)
         out[0, i] = near if w < 0 else far
         out[1, i], out[2, i] = log_near if w < 0 else log_far, log_far if w < 0 else log_near
-
-
-def from_hazard(hazard: Floats) -> Floats:
-    """The w at which −ln(1 − Φ) reaches `hazard`."""
-    flat = np.require(hazard, float, ["C", "W"]).ravel()
-    found = np.empty_like(flat)
-    _invert(flat, np.empty_like(flat), found)
-    return found.reshape(np.shape(hazard))
-
-
-@compiled
-def _invert(hazard: Floats, level: Floats, found: Floats) -> None:
-    """From Hastings's (1955) approximation, good to 5e-4, one step of the fifth order on the
-    logarithm of the nearer tail."""
-    for i in range(hazard.size):
-        h = hazard[i]
-        lift = 100.0 if h < 1e-300 else 0.0  # out of the subnormal numbers
-        early = log(-expm1(-h) * (math.exp(100.0) if lift else 1.0)) - lift
-        level[i] = early if h < math.log(2.0) else -h
-        s = math.sqrt(-2.0 * level[i])
-        above = 2.515517 + s * (0.802853 + s * 0.010328)
-        found[i] = s - above / (1.0 + s * (1.432788 + s * (0.189269 + s * 0.001308)))
-    for i in range(hazard.size):
-        x = found[i]
-        ratio = _mills(x)
-        step = ratio * (log(ratio) - 0.5 * x * x - LOG_ROOT_TWO_PI - level[i])
-        # The hazard h has derivatives h·g, h·p and h·r. The series that they make is reverted.
-        h = 1.0 / ratio
-        g = h - x
-        p = g * (g + h) - 1.0
-        r = g * (p + h * g) + (2.0 * g + h) * (h * g - 1.0)
-        third, fourth = g * g / 2 - p * (1 / 6), g * (p * (5 / 12) - g * g * (5 / 8)) - r * (1 / 24)
-        step *= 1.0 + step * (step * (third + step * fourth) - g / 2)
-        found[i] = x + step if x < 1e9 else x
-    for i in range(hazard.size):
-        h, x = hazard[i], found[i]
-        x = np.inf if (h == 0) | (h == np.inf) else np.nan if h < 0 else x
-        found[i] = -x if h < math.log(2.0) else x

@@ -9,9 +9,8 @@ import numpy as np
 from gofdist.core.laws import Law
 from gofdist.core.nonparametric.ends import Ends
 from gofdist.core.nonparametric.kaplan_meier import kaplan_meier
-from gofdist.core.numerics.arrays import Floats, Ints, transposed
+from gofdist.core.numerics.arrays import Floats, Ints, sort_columns, transposed
 from gofdist.core.numerics.compiled import compiled
-from gofdist.core.numerics.sorting import sort_columns
 from gofdist.core.numerics.streams import Source, Streams, side_by_side
 from gofdist.core.resampling.recorders import Failures, Recorder, exactly
 from gofdist.core.resampling.resampler import Resampler

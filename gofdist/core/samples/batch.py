@@ -78,8 +78,7 @@ class Batch(ABC):
     @property
     def at_risk(self) -> Floats:
         """The units on test just before each row, where that is the same in every sample."""
-        leaving = (self.terms.failed + self.terms.right)[:, 0]
-        return np.cumsum(leaving[::-1])[::-1][: len(self.times)]
+        return self.n - np.arange(float(len(self.times)))
 
     def total_time(self) -> Floats:
         """The total time on test."""
@@ -126,10 +125,6 @@ class StoppedBatch(Batch):
             return _even_steps(self.n, rows, self.size)
         return _capped_steps(self.n, rows, self.failures)
 
-    @property
-    def at_risk(self) -> Floats:
-        return np.arange(self.n, self.n - len(self.times), -1.0)
-
     def total_time(self) -> Floats:
         total: Floats = self.times.sum(axis=0)
         unlisted = self.n - len(self.times)
@@ -158,10 +153,6 @@ class ProgressiveBatch(Batch):
     def _terms(self) -> Terms:
         right = np.repeat(self.removals[:, None], self.size, axis=1)
         return Terms(self.times, np.ones_like(right), right, np.zeros_like(right))
-
-    def _edf(self) -> Floats:
-        removals = self.removals.reshape(-1, 1)
-        return np.repeat(kaplan_meier(np.ones_like(removals), removals), self.size, axis=1)
 
     @property
     def at_risk(self) -> Floats:

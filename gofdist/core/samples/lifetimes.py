@@ -76,6 +76,12 @@ class Lifetimes(Rows):
         return np.sort(np.repeat(self.upper[self.exact], self.count[self.exact]))
 
     @cached_property
+    def ties(self) -> tuple[Floats, Floats]:
+        """The distinct times at which failures were seen, and how many at each."""
+        times, place = np.unique(self.upper[self.exact], return_inverse=True)
+        return times, np.bincount(place, self.count[self.exact]).astype(float)
+
+    @cached_property
     def inspections(self) -> Floats:
         """The ages that bound the rows, in order."""
         ages = np.concatenate([self.lower[~self.left], self.upper])

@@ -18,8 +18,7 @@ from gofdist.core.names import (
     spell_call,
     spell_number,
 )
-from gofdist.core.numerics.arrays import Floats, Ints
-from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.rows import Records
 from gofdist.errors import InputError, unknown
 from gofdist.options import option
@@ -255,14 +254,6 @@ def evaluate(statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
     with np.errstate(all="ignore"):
         for row, statistic in zip(values, statistics, strict=True):
             row[:] = statistic.declaration.function(fitted, **statistic.options)
-            _mark_undefined(row, fitted.parameters, fitted.batch.failures, statistic.least_failures)
+            row[fitted.batch.failures < statistic.least_failures] = np.nan
+    values[np.isinf(values) | fitted.unfitted] = np.nan
     return values
-
-
-@compiled
-def _mark_undefined(values: Floats, parameters: Floats, failures: Ints, least: int) -> None:
-    for b in range(values.size):
-        values[b] = values[b] if (abs(values[b]) < np.inf) & (failures[b] >= least) else np.nan
-    for estimates in parameters:
-        for b in range(values.size):
-            values[b] = values[b] if abs(estimates[b]) < np.inf else np.nan

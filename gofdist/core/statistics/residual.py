@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.families.location_scale import Weibull
 from gofdist.core.numerics.arrays import Floats, Ints, transposed
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import log
@@ -47,10 +46,8 @@ def _expected(fitted: Fitted) -> tuple[Floats, Floats]:
 
 
 def _log_sf(fitted: Fitted) -> Floats:
-    """At each term. The Weibull's is far cheaper than its whole transform, which others share."""
+    """At each term."""
     family, times = fitted.null.family, fitted.batch.terms.times
-    if isinstance(family, Weibull):
-        return family.log_sf(times, fitted.compared)
     listed = fitted.at_times.log_sf
     if len(listed) == len(times):
         return listed

@@ -8,8 +8,7 @@ from functools import partial
 import numpy as np
 
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.numerics.arrays import Floats
-from gofdist.core.numerics.sorting import sort_columns
+from gofdist.core.numerics.arrays import Floats, sort_columns
 from gofdist.core.statistics.declaration import Option, declare
 
 _declare = partial(

@@ -73,15 +73,14 @@ def _deviance(observed: Floats, due: Floats) -> Floats:
 
 def stands_for_surroundings(setting: Setting) -> bool:
     """Whether failure times stand for their surroundings, so that cuts must keep away."""
-    units = setting.units
-    distinct = len(np.unique(units.upper[units.exact]))
-    return setting.step is not None or distinct < 0.9 * units.count[units.exact].sum()
+    counts = setting.units.ties[1]
+    return setting.step is not None or len(counts) < 0.9 * counts.sum()
 
 
 def cuts_of(setting: Setting) -> Floats:
     """Round numbers between the failures that were seen, and the bounds of the others."""
     units, last = setting.units, setting.units.times.max()
-    seen, bounded = np.unique(units.upper[units.exact]), units.bounded
+    seen, bounded = units.ties[0], units.bounded
     bounds = [units.lower[bounded & ~units.left], units.upper[bounded]]
     bounds += [] if seen.size else [units.lower[~units.failed]]
     cuts = thinned(np.unique(np.concatenate(bounds)), _MOST_CUTS).tolist()

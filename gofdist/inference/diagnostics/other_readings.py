@@ -57,8 +57,7 @@ def survivors_would_acquit(
 def verdict_as_inspections(units: Lifetimes, null: Null, request: Request) -> bool | None:
     """Whether the model is rejected if failures were only found at their times. None unless they
     share times, as they would then."""
-    place = np.unique(units.upper[units.exact], return_inverse=True)[1]
-    counts = np.bincount(place, units.count[units.exact])
+    counts = units.ties[1]
     if request.inspections is not None or counts.sum() - len(counts) < _FEWEST_TIES:
         return None
     if counts.max() ** 2 <= HARMLESS_TIE * counts.sum():

@@ -69,9 +69,7 @@ class Ties(NamedTuple):
 
 
 def harmful_ties(setting: Setting, statistics: Sequence[Statistic]) -> Ties | None:
-    exact = setting.units.exact
-    times, place = np.unique(setting.units.upper[exact], return_inverse=True)
-    counts = np.bincount(place, setting.units.count[exact]).astype(float)
+    times, counts = setting.units.ties
     if not (tied := int(counts.sum()) - len(times)):
         return None
     step = setting.step or apparent_resolution(times)

@@ -3,9 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
-from gofdist.core.laws.generalised_gamma import tails
-from gofdist.core.numerics.arrays import MANY
-from gofdist.core.numerics.gamma_tails import from_hazard, log_tails_of
+from gofdist.core.numerics.gamma_tails import MANY, from_hazard, log_tails_of
 
 SHAPES = [1e-3, 0.05, 0.5, 1, 2, 3.7, 11.9, 150, 1e4]
 
@@ -46,11 +44,3 @@ def test_quantiles(shape):
     early = special.gammaincinv(shape, -np.expm1(-hazard))
     expected = np.where(hazard < 1, early, special.gammainccinv(shape, np.exp(-hazard)))
     assert_allclose(from_hazard(hazard, shape), expected, rtol=1e-12 / min(shape, 1), atol=1e-300)
-
-
-def test_many_generalised_gamma_tails_are_those_of_a_few():
-    q = np.array([-12, -1, -0.09, -0.01, 0, 0.07, 0.2, 0.6, 5, np.nan])
-    x = np.append(np.exp(np.sinh(np.linspace(-6, 6, MANY // 9))), [0, np.inf])[:, None] + 0 * q
-    with np.errstate(all="ignore"):
-        few = np.hstack([tails(part, 0.7, q) for part in np.array_split(x, 2)])
-        assert_allclose(tails(x, 0.7, q), few, rtol=1e-10, atol=1e-300)

@@ -1,9 +1,12 @@
 import numpy as np
 from numpy.testing import assert_allclose
-from scipy import special
+from scipy import special, stats
 
-from gofdist.core.families.location_scale import logistic_probabilities, normal_probabilities
-from gofdist.core.numerics.normal import from_hazard
+from gofdist.core.families.location_scale import (
+    extreme_probabilities,
+    logistic_probabilities,
+    normal_probabilities,
+)
 
 SIZES = np.concatenate([np.linspace(0, 37, 3001), np.geomspace(1e-300, 1e150, 500), [np.inf]])
 STANDARD = np.concatenate([SIZES, -SIZES, [np.nan]])
@@ -23,9 +26,9 @@ def test_logistic_tails():
     assert_allclose(logistic_probabilities(STANDARD), expected, rtol=2e-15, atol=1e-305)
 
 
-def test_normal_quantiles():
-    edges = [0, np.inf, np.nan, -1, np.log(2)]
-    hazard = np.concatenate([np.geomspace(1e-320, 1e3, 3000), np.linspace(0, 9, 3000), edges])
-    assert_allclose(from_hazard(hazard), -special.ndtri_exp(-hazard), rtol=1e-14, atol=2e-15)
-    vast = np.geomspace(1e3, 1e300, 300)  # where scipy's inverse is the less accurate
-    assert_allclose(-special.log_ndtr(-from_hazard(vast)), vast, rtol=2e-15)
+def test_extreme_value_tails():
+    inside, law = STANDARD[~(abs(STANDARD) > 700)], stats.gumbel_l
+    expected = law.cdf(inside), law.logcdf(inside), law.logsf(inside)
+    assert_allclose(extreme_probabilities(inside), expected, rtol=1e-14, atol=2e-16)
+    ends = extreme_probabilities(np.array([-np.inf, -1e9, 1e9, np.inf]))
+    assert_allclose(ends, [[0, 0, 1, 1], [-np.inf, -1e9, 0, 0], [0, 0, -np.inf, -np.inf]])

@@ -107,12 +107,11 @@ def with_others(units: Lifetimes, n: int, lower: float, upper: float) -> Lifetim
 
 def is_coarse(units: Lifetimes, resolution: float | None) -> bool:
     """Whether times are rounded, and the last failures come at least one in every ten steps."""
-    seen = units.where(units.exact).merged()
-    if resolution is None and len(seen.count) == seen.n:
+    times, counts = units.ties
+    if resolution is None and len(counts) == counts.sum():
         return False
-    step = resolution or apparent_resolution(seen.upper)
-    last = seen.upper[-_LAST_TIMES:]
-    return bool(10 * step * (seen.count[-_LAST_TIMES:].sum() - 1) > np.ptp(last) + step)
+    step = resolution or apparent_resolution(times)
+    return bool(10 * step * (counts[-_LAST_TIMES:].sum() - 1) > np.ptp(times[-_LAST_TIMES:]) + step)
 
 
 def or_unstated() -> str:

@@ -18,7 +18,6 @@ from gofdist.core.fitting.solvers.unit_terms import (
     LANES,
     LEFT,
     LOGISTIC,
-    NORMAL,
     RIGHT,
     SLOPE,
     TERM,
@@ -33,7 +32,7 @@ _MOST_STEPS = 300
 # `work` starts with the parts of `unit_terms`, and goes on with these, each with a lane a sample.
 _A, _C, _STEP_A, _STEP_C, _BEST, _MOVING = range(5 * LANES, 11 * LANES, LANES)
 _FAILURES, _UNITS, _LOW, _HIGH, _MEAN, _SQUARE = range(11 * LANES, 17 * LANES, LANES)
-_KEPT, _TO, _VALUE, _BY_A, _BY_C, _AA, _AC, _CC, _END = range(17 * LANES, 26 * LANES, LANES)
+_VALUE, _BY_A, _BY_C, _AA, _AC, _CC, _END = range(17 * LANES, 24 * LANES, LANES)
 
 
 def fit(law: int, given: Terms) -> Floats:
@@ -84,8 +83,6 @@ def _fit(
                 terms[used, 2, b] = LEFT
             used += lefts > 0
         _start(law, terms, used, work, lanes)
-        if law == NORMAL:
-            used = _fold_failures(terms, used, work, lanes)
         for _ in range(_MOST_STEPS):
             _add_up(law, terms, used, work, lanes)
             if not _step(work, lanes):
@@ -131,40 +128,6 @@ def _start(law: int, terms: Floats, used: int, work: Floats, lanes: int) -> None
 
 
 @kernel_part
-def _fold_failures(terms: Floats, used: int, work: Floats, lanes: int) -> int:
-    """Under a normal law, failures matter only by their mean and their squares about it. Each
-    lane's other terms move to the front, and this gives the most that any has."""
-    for b in range(lanes):
-        work[_MEAN + b] = work[_SQUARE + b] = work[_KEPT + b] = 0.0
-    for i in range(used):
-        for b in range(lanes):
-            work[_MEAN + b] += terms[i, 1, b] * terms[i, 0, b] if terms[i, 2, b] == FAILED else 0.0
-    for b in range(lanes):
-        work[_MEAN + b] /= work[_FAILURES + b]
-    sources = np.empty((used + 1, lanes), np.uint32)
-    for i in range(used):
-        others = 0
-        for b in range(lanes):
-            seen = terms[i, 1, b] if terms[i, 2, b] == FAILED else 0.0
-            work[_SQUARE + b] += seen * (terms[i, 0, b] - work[_MEAN + b]) ** 2
-            others += terms[i, 1, b] > seen
-            work[_TO + b] = work[_KEPT + b]
-            work[_KEPT + b] += 1.0 if terms[i, 1, b] > seen else 0.0
-        for b in range(lanes if others else 0):
-            sources[np.uint32(np.int32(work[_TO + b])), b] = i
-    most = 0.0
-    for b in range(lanes):
-        most = max(most, work[_KEPT + b])
-    for to in range(int(most)):
-        for b in range(lanes):
-            kept = to < work[_KEPT + b]
-            source = sources[to, b] if kept else np.uint32(to)
-            terms[to, 0, b], terms[to, 2, b] = terms[source, 0, b], terms[source, 2, b]
-            terms[to, 1, b] = terms[source, 1, b] if kept else 0.0
-    return int(most)
-
-
-@kernel_part
 def _add_up(law: int, terms: Floats, used: int, work: Floats, lanes: int) -> None:
     """The log-likelihood, its slopes and the information."""
     for b in range(lanes):
@@ -172,14 +135,6 @@ def _add_up(law: int, terms: Floats, used: int, work: Floats, lanes: int) -> Non
         work[_VALUE + b] = failures * log(a) if a > 0 else np.nan
         work[_BY_A + b], work[_AA + b] = failures / a, failures / (a * a)
         work[_BY_C + b] = work[_AC + b] = work[_CC + b] = 0.0
-    for b in range(lanes if law == NORMAL else 0):
-        a, failures = work[_A + b], work[_FAILURES + b]
-        mean, square = work[_MEAN + b], work[_SQUARE + b]
-        off = a * mean - work[_C + b]
-        work[_VALUE + b] -= 0.5 * (a * a * square + failures * off * off)
-        work[_BY_A + b] -= a * square + failures * off * mean
-        work[_AA + b] += square + failures * mean * mean
-        work[_BY_C + b], work[_AC + b], work[_CC + b] = failures * off, -failures * mean, failures
     for i in range(used):
         for b in range(lanes):
             work[KIND + b] = terms[i, 2, b]

@@ -8,7 +8,7 @@ from gofdist.core.fitting.solvers import weibull_fit
 from gofdist.core.fitting.solvers.model_fit import AS_IS, LOGARITHM, Problem, Solution, solve
 from gofdist.core.fitting.solvers.model_terms import GENERALISED, LARGEST
 from gofdist.core.fitting.solvers.unit_terms import EXTREME, LOGISTIC, NORMAL
-from gofdist.core.numerics.arrays import Floats, down_columns
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.rows import Rows
 
 
@@ -29,11 +29,11 @@ class Sketch(NamedTuple):
 
     @property
     def failures(self) -> Floats:
-        return down_columns(np.add, self.failed)
+        return self.failed.sum(axis=0)
 
     @property
     def last(self) -> Floats:
-        return down_columns(np.maximum, self.times)
+        return self.times.max(axis=0)
 
     def mean(self, values: Floats) -> Floats:
         """Over the failures."""
@@ -41,8 +41,8 @@ class Sketch(NamedTuple):
 
     def extreme_line(self, y: Floats) -> tuple[Floats, Floats, Floats]:
         """With the times at y: the mean failure, ln Λ there, and the slope of ln Λ."""
-        top, centre = down_columns(np.maximum, y), self.mean(y)
-        span = top - down_columns(np.minimum, y)
+        top, centre = y.max(axis=0), self.mean(y)
+        span = top - y.min(axis=0)
         span[~(span > 0)] = 1.0
         slope, scale = weibull_fit.fit(np.exp((y - top) / span), self.failed, self.survived)
         level = slope * ((centre - top) / span - np.log(scale))
@@ -85,7 +85,7 @@ def fit_line(
         slope = slope * (share + (1 - share) * 2.1 / (2.0 - normal)) * np.maximum(abs(skew), 1)
     free_location, free_spread = np.isnan(location[0]), np.isnan(spread[0])
     origin = centre if free_location else location
-    edge = np.where(skew > 0, down_columns(np.maximum, y), down_columns(np.minimum, y)) - origin
+    edge = np.where(skew > 0, y.max(axis=0), y.min(axis=0)) - origin
     unit = 1 / slope if free_spread else spread
     c = level if free_location else 0 * level
     # From a large exp(skew · η), Newton's method would come down only one step at a time.

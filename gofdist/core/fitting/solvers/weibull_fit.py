@@ -8,32 +8,34 @@ import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.elementary import exp, log
 
 _MOST_STEPS = 200
 
 
 def fit(times: Floats, failed: Floats, right: Floats) -> Floats:
     """Rows of shapes and scales; NaN unless some unit outlives a failure."""
-    y, units = np.log(times), failed + right
-    top, failures, mean, shape = _centre(y, failed, units)
+    y, units = np.empty(times.shape), failed + right
+    top, failures, mean, shape = _centre(np.ascontiguousarray(times), failed, units, y)
     bracket = np.array([-1 / mean, np.full_like(mean, np.inf)])
     log_total = np.full_like(mean, np.nan)
-    powers = y * shape
     for _ in range(_MOST_STEPS):
-        if not _step(y, units, np.exp(powers, out=powers), mean, shape, bracket, log_total):
+        if not _step(y, units, mean, shape, bracket, log_total):
             break
     scale = np.exp(top + (log_total - np.log(failures)) / shape)
     return np.array([np.where(np.isnan(scale), np.nan, shape), scale])
 
 
 @compiled
-def _centre(y: Floats, failed: Floats, units: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Shifts y to end at 0, so that no power overflows. Gives the shift, d, ȳ and a first shape."""
+def _centre(x: Floats, failed: Floats, units: Floats, y: Floats) -> tuple[Floats, ...]:
+    """Fills y, shifted to end at 0 so that no power overflows. Gives that shift, d, ȳ, a shape."""
     rows, size = y.shape
     top, failures, mean, square = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
     for b in range(size):
         top[b] = -np.inf
     for i in range(rows):
+        for b in range(size):
+            y[i, b] = log(x[i, b]) if x[i, b] > 0 else -np.inf if x[i, b] == 0 else np.nan
         for b in range(size):
             top[b] = max(top[b], y[i, b] if units[i, b] > 0 else -np.inf)
     for i in range(rows):
@@ -54,20 +56,16 @@ def _centre(y: Floats, failed: Floats, units: Floats) -> tuple[Floats, Floats, F
 
 @compiled
 def _step(
-    y: Floats,
-    units: Floats,
-    powers: Floats,
-    mean: Floats,
-    shape: Floats,
-    bracket: Floats,
-    log_total: Floats,
+    y: Floats, units: Floats, mean: Floats, shape: Floats, bracket: Floats, log_total: Floats
 ) -> bool:
-    """Moves each shape, and leaves a·y in `powers`. ln Σe^(ay) marks a shape that has converged."""
-    rows, size = y.shape
+    """Moves each shape. ln Σe^(ay) marks a shape that has converged."""
+    (rows, size), weights = y.shape, np.empty(shape.size)
     total, first, second, third = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
     for i in range(rows):
         for b in range(size):
-            weight = units[i, b] * powers[i, b]
+            weights[b] = units[i, b] * exp(shape[b] * y[i, b])
+        for b in range(size):
+            weight = weights[b]
             total[b] += weight
             first[b] += weight * y[i, b]
             second[b] += weight * y[i, b] * y[i, b]
@@ -91,8 +89,4 @@ def _step(
         bracket[1 if excess > 0 else 0, b] = a
         low, high = bracket[0, b], min(bracket[1, b], 16.0 * a)
         shape[b] = a + step if low * (1 - 1e-9) <= a + step <= high else np.sqrt(low * high)
-    if moving:
-        for i in range(rows):
-            for b in range(size):
-                powers[i, b] = shape[b] * y[i, b]
     return moving
