@@ -27,7 +27,7 @@ _START = 1.5
 
 def _first_failure(rows: Rows) -> Floats:
     """The time by which some unit is known to have failed."""
-    return np.where(rows.count > 0, rows.upper, np.inf).min(axis=0)
+    return np.asarray(np.where(rows.count > 0, rows.upper, np.inf).min(axis=0))
 
 
 def _total(rows: Rows, values: Floats | Flags) -> Floats:

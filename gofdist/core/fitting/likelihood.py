@@ -72,4 +72,4 @@ def may_have_maximum(rows: Rows, parameters: int) -> Flags:
     first_failed = np.where(used, rows.upper, np.inf).min(axis=0)
     if parameters == 1:
         return np.asarray((first_failed < np.inf) & (used & (rows.lower > rows.entry)).any(axis=0))
-    return first_failed < np.where(used, rows.lower, -np.inf).max(axis=0)
+    return np.asarray(first_failed < np.where(used, rows.lower, -np.inf).max(axis=0))

@@ -29,11 +29,11 @@ class Sketch(NamedTuple):
 
     @property
     def failures(self) -> Floats:
-        return self.failed.sum(axis=0)
+        return np.asarray(self.failed.sum(axis=0))
 
     @property
     def last(self) -> Floats:
-        return self.times.max(axis=0)
+        return np.asarray(self.times.max(axis=0))
 
     def mean(self, values: Floats) -> Floats:
         """Over the failures."""
