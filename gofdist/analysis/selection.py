@@ -121,11 +121,13 @@ def _text(name: str, value: str, axis: Sequence[Label]) -> list[Label]:
         return [spelt]
     from gofdist.core.laws import parse_law
     from gofdist.core.statistics import parse_statistic
-    from gofdist.study.sweeps import expand_sweep
+    from gofdist.study.sweeps import expand_options, expand_sweep
 
     with suppress(InputError):
-        if name == "statistic" and (canonical := parse_statistic(value).name) in axis:
-            return [canonical]
+        if name == "statistic":
+            named: list[Label] = [parse_statistic(each).name for each in expand_options(value)]
+            if set(named) <= set(axis):
+                return named
         if name == "dist" and "(" in spelt:
             laws: list[Label] = [parse_law(law).name for law in expand_sweep(value)]
             return laws if set(laws) <= set(axis) else []

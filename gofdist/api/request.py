@@ -1,11 +1,18 @@
 """The keywords of `gofdist.test`, checked before any data are."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from numbers import Real
 from typing import Any, TypeAlias
 
+from gofdist.core.designs.life_tests.progressive import (
+    MAX_LISTED,
+    PATTERNS,
+    read_removals,
+    removal_label,
+)
 from gofdist.core.designs.registry import SCHEMES, find_scheme
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.families import FAMILIES, Null, find_family, parse_null
@@ -15,10 +22,12 @@ from gofdist.core.laws.notation import bind_law
 from gofdist.core.names import parse_call, read_number, split_list
 from gofdist.core.samples.lifetimes import MAX_UNITS
 from gofdist.core.samples.rounding import STEPS_BELOW, Direction
-from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
+from gofdist.core.statistics import STATISTICS, Declaration, Statistic
+from gofdist.core.statistics.declaration import COMBINED, built_ins
 from gofdist.errors import InputError, unknown
 from gofdist.inference.request import DEFAULT_SHARES, LISTED, Request, StoredNulls
 from gofdist.options import option
+from gofdist.study.choice import is_all, named, warn_of_unchosen
 
 Held: TypeAlias = Mapping[str, float] | str | Iterable[str] | None
 """Parameters with their values, or texts such as `shape=2`."""
@@ -27,7 +36,7 @@ Numbers: TypeAlias = float | Iterable[float] | None
 
 METHODS = ("auto", "exact", "bootstrap", "asymptotic")
 MAX_REPLICATIONS = 10_000_000
-MAX_STATISTICS = 50
+MAX_STATISTICS = 100
 MAX_ESTIMATES, MAX_INSPECTIONS = 100, 10_000
 
 
@@ -73,7 +82,7 @@ def make_request(
     given = None if given is None else _finite(option("given"), given)
     return Request(
         _all_nulls("exponential" if null is None else null, fit, held_values(fix), own),
-        _statistics(statistics, known),
+        _statistics(texts := _several(statistics), known),
         Stated(
             None if stated.scheme is None else find_scheme(str(stated.scheme), SCHEMES).name,
             _count(option("n"), stated.n, MAX_UNITS),
@@ -81,6 +90,8 @@ def make_request(
             _count(option("r"), stated.r, MAX_UNITS),
             None if resolution is None else float(resolution),
             _direction(rounded, resolution),
+            _count(option("hidden"), stated.hidden, MAX_UNITS),
+            _removals(stated.removals),
         ),
         method,
         _count(option("replications"), replications, MAX_REPLICATIONS),
@@ -93,6 +104,7 @@ def make_request(
         given,
         _inspections(inspections),
         null_named=null is not None,
+        if_suited=tuple(built_ins(known)) if any(is_all(text, known) for text in texts) else (),
     )
 
 
@@ -241,15 +253,28 @@ def _nulls(text: str, fit: bool, own: tuple[LawKind, ...], shifted: bool) -> tup
     return (null,)
 
 
-def _statistics(
-    given: str | Iterable[str], known: Mapping[str, Declaration]
-) -> tuple[Statistic, ...]:
-    parsed = [
-        parse_statistic(str(s), known) for s in ([given] if isinstance(given, str) else given)
-    ]
-    if len(parsed) > MAX_STATISTICS:
-        raise InputError(f"a test is limited to {MAX_STATISTICS} statistics.")
+def _statistics(texts: Sequence[str], known: Mapping[str, Declaration]) -> tuple[Statistic, ...]:
+    """Of `all`, only `combined` is sure to suit. The others wait for the sample."""
+    parsed: list[Statistic] = []
+    for text in texts:
+        parsed += named(COMBINED if is_all(text, known) else text, known)
+        if len(parsed) > MAX_STATISTICS:
+            raise InputError(f"a test is limited to {MAX_STATISTICS} statistics.")
+    warn_of_unchosen(parsed)
     return tuple({statistic.name: statistic for statistic in parsed}.values())
+
+
+def _removals(given: Any) -> tuple[int, ...] | str | None:
+    if given is None:
+        return None
+    name = option("removals")
+    if isinstance(given, str) and re.search(r"\d[,\s]", given):
+        given = [read_number(part, name) for part in given.replace(",", " ").split()]
+    if not isinstance(given, str):
+        listed = islice(given, MAX_LISTED + 1) if isinstance(given, Iterable) else [given]
+        given = tuple(_count(name, each, MAX_LISTED, least=0) for each in listed)
+    label = removal_label(given)
+    return label if label in PATTERNS else read_removals(label)
 
 
 def _finite(name: str, value: Any) -> float:

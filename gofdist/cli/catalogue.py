@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from gofdist.cli import completion
 from gofdist.cli.group import tell
 from gofdist.cli.options import format_option, plugin_option, show
 from gofdist.errors import InputError
@@ -14,27 +15,40 @@ _TOPICS = ("statistics", "schemes", "families", "alternatives", "matrix", "jobs"
 
 @click.command("list")
 @click.argument("topic", type=click.Choice(_TOPICS, case_sensitive=False), required=False)
+@click.option(
+    "--null", metavar="FAMILY", shell_complete=completion.families, help="Only what can test this."
+)
+@click.option(
+    "--scheme", metavar="NAME", shell_complete=completion.schemes, help="Only what suits this."
+)
 @plugin_option
 @format_option
-def list_(topic: str | None, plugins: tuple[str, ...], form: str) -> None:
+def list_(
+    topic: str | None, null: str | None, scheme: str | None, plugins: tuple[str, ...], form: str
+) -> None:
     """List the statistics, schemes, laws, jobs and data sets.
 
-    Without a topic: everything, or the matrix alone as CSV or JSON.
+    Without a topic: all but the matrix; or the matrix alone, as CSV or JSON. --null and --scheme
+    narrow the statistics and the matrix.
 
     \b
     Example:
-      gofdist list statistics
+      gofdist list statistics --null weibull --scheme type2
     """
     from gofdist.plugins.loading import declarations, own_laws, read_plugins
-    from gofdist.report.listings import listing
+    from gofdist.report.listings import Among, listing
 
     loaded = read_plugins(plugins)
     known, own = declarations(loaded), own_laws(loaded)
-    topics = [topic] if topic else ["matrix"] if form in ("csv", "json") else _TOPICS
+    among, narrowed = Among.named(null, scheme, own), null is not None or scheme is not None
+    if narrowed and topic not in (None, "statistics", "matrix"):
+        raise InputError("--null and --scheme narrow only the statistics and the matrix.")
+    usual = ["statistics"] if narrowed else [name for name in _TOPICS if name != "matrix"]
+    topics = [topic] if topic else ["matrix"] if form in ("csv", "json") else usual
     for i, name in enumerate(topics):
         if i:
             click.echo()
-        show(listing(name, known, own), form)
+        show(listing(name, known, own, among), form)
 
 
 @click.command()

@@ -33,7 +33,7 @@ from gofdist.stages import stage
     multiple=True,
     metavar="NAME",
     shell_complete=completion.statistics,
-    help="Repeatable. The first decides.  [default: combined, then those of the scheme]",
+    help="Repeatable, or all. The first decides.  [default: combined, then those of the scheme]",
 )
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Significance level.")
 @click.option(
@@ -64,8 +64,14 @@ from gofdist.stages import stage
     help="The censoring scheme.  [default: recognised]",
 )
 @click.option("--n", type=Count(), help="The units on test, when only failures are listed.")
-@click.option("--stop-time", type=float, help="The planned stop of a type1 or hybrid test.")
+@click.option("--stop-time", type=float, help="The time T in the plan of a life test.")
 @click.option("--r", type=Count(), help="The planned number of failures of a hybrid test.")
+@click.option("--hidden", type=Count(), help="The first failures, unseen, of a type2-double test.")
+@click.option(
+    "--removals",
+    metavar="R1,R2,...|PATTERN",
+    help="Those planned in a progressive-hybrid or adaptive-progressive test.",
+)
 @reading_options
 @click.option(
     "--method",

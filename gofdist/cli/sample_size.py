@@ -46,6 +46,7 @@ def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> li
 @click.option("--resolution", type=float, help="For rounded: the step.")
 @click.option("--rounded", metavar="nearest|up|down", help="For rounded: the direction.")
 @click.option("--r", type=Count(), help="A number of failures that stays fixed as n grows.")
+@click.option("--hidden", type=Count(), help="For type2-double: the first failures not seen.")
 @click.option("--removals", metavar="PATTERN", help="For progressive: first, middle, last or even.")
 @click.option(
     "--cut",

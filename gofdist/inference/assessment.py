@@ -17,6 +17,7 @@ from gofdist.core.statistics import Statistic, parse_statistic
 from gofdist.core.statistics.declaration import COMBINED, MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibrate.case import Case
+from gofdist.inference.calibrate.methods import method_for
 from gofdist.inference.calibrate.p_values import outcomes
 from gofdist.inference.diagnostics.band import Band, simultaneous_band
 from gofdist.inference.diagnostics.estimates import Estimates, estimate
@@ -74,7 +75,7 @@ class Assessment:
     @property
     def n(self) -> int:
         """With the units that were never at risk."""
-        return self.request.stated.n or self.sample.units.n
+        return self.request.stated.n or max(self.sample.units.n, self.plan.n)
 
     @property
     def failures(self) -> int:
@@ -207,6 +208,8 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
         untested = [Outcome.undefined(statistics[0], "no unit failed.")]
         warned = {"failures": no_failures()}
         return Assessment(sample, setting, request, statistics[0], untested, warned)
+    others = (each.under(type(setting.plan)) for each in request.if_suited)
+    statistics += [each for each in others if each not in statistics and _suits(each, setting)]
     found = _outcomes(setting, statistics)
     if math.isnan(found[0].p_value):
         raise InputError(
@@ -232,6 +235,16 @@ def default_statistics(plan: Scheme, null: Null, request: Request) -> tuple[Stat
     if request.method == "asymptotic":  # neither has a known limit, with fitted parameters
         names = tuple(name for name in names if name not in (COMBINED, "ks"))
     return tuple(map(parse_statistic, names))
+
+
+def _suits(statistic: Statistic, setting: Setting) -> bool:
+    try:
+        case = setting.case_for(statistic)
+        _require_suited(statistic, case)
+        method_for(case, statistic)
+    except InputError:
+        return False
+    return case.failures >= statistic.least_failures
 
 
 def _outcomes(setting: Setting, statistics: Sequence[Statistic]) -> list[Outcome]:

@@ -44,6 +44,8 @@ class Request:
     """The ages at which failures were found, besides those that are listed for failures."""
     null_named: bool = True
     """Whether the user chose the model, which a bound without failures wholly rests on."""
+    if_suited: tuple[Statistic, ...] = ()
+    """More statistics, of which those that suit the sample follow the others."""
 
     @property
     def quantities(self) -> list[Quantity]:

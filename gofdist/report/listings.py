@@ -1,60 +1,103 @@
 """What gofdist offers, read from the declarations."""
 
-from collections.abc import Mapping, Sequence, Sized
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from gofdist.core.designs.registry import FIELD_SCHEMES, LIFE_TESTS, STUDY_SCHEMES
-from gofdist.core.families import FAMILIES, Null
+from gofdist.core.designs.registry import FIELD_SCHEMES, LIFE_TESTS, STUDY_SCHEMES, find_scheme
+from gofdist.core.designs.scheme import Scheme
+from gofdist.core.families import FAMILIES, Null, find_family
 from gofdist.core.laws import LAWS, LawKind
 from gofdist.core.laws.compound import COMPOUNDS
-from gofdist.core.names import spell_call
-from gofdist.core.statistics import Declaration, parse_statistic
+from gofdist.core.names import parse_call, spell_call
+from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
+from gofdist.core.statistics.declaration import built_ins
 from gofdist.reading.examples import EXAMPLES
 from gofdist.report.formats.table import Entry, Panel, Record, Table, grouped, plain_table
 from gofdist.study.files import bundled_jobs, load_spec
 
 
-def statistics(known: Mapping[str, Declaration]) -> Table:
+class Among(NamedTuple):
+    """The nulls and schemes that a listing is narrowed to."""
+
+    nulls: Sequence[Null]
+    schemes: Sequence[type[Scheme]]
+
+    @classmethod
+    def named(cls, null: str | None, scheme: str | None, own: tuple[LawKind, ...]) -> "Among":
+        families = [find_family(parse_call(null).name, own)] if null else FAMILIES.values()
+        schemes = [find_scheme(scheme)] if scheme else list(STUDY_SCHEMES.values())
+        return cls(list(map(Null.of, families)), schemes)
+
+    def pairs(self) -> Iterator[tuple[Null, type[Scheme]]]:
+        return itertools.product(self.nulls, self.schemes)
+
+
+def statistics(known: Mapping[str, Declaration], among: Among) -> Table:
     records: list[Record] = []
-    for name, declared in known.items():
+    for statistic in _each(known):
+        declared = statistic.declaration
+        suited = [
+            (null, scheme) for null, scheme in among.pairs() if not declared.unsuited(null, scheme)
+        ]
         options = [
             key if option.default is None else f"{key}={str(option.default).lower()}"
             for key, option in declared.options.items()
+            if not declared.forms
         ]
-        statistic = parse_statistic(name, known)
-        records.append(
-            {
-                "statistic": name,
-                "options": " ".join(options),
-                "tail": statistic.tail,
-                "least_failures": statistic.least_failures,
-                "summary": declared.summary,
-                "reference": declared.reference,
-                "schemes": " ".join(
-                    scheme
-                    for scheme in declared.schemes or STUDY_SCHEMES
-                    if STUDY_SCHEMES[scheme].records in declared.records
-                ),
-                "families": " ".join(declared.families or FAMILIES),
-            }
-        )
-    shown = ["statistic", "options", "tail", "summary"]
+        nulls = dict.fromkeys(null.family.name for null, _ in suited)
+        by_scheme = [scheme.name for scheme in among.schemes if any(scheme is s for _, s in suited)]
+        record = {
+            "statistic": _listed_name(statistic),
+            "options": " ".join(options),
+            "tail": statistic.tail,
+            "least_failures": statistic.least_failures,
+            "summary": declared.summary + _form_of(statistic),
+            "reference": declared.reference,
+            "schemes": " ".join(by_scheme),
+            "families": " ".join(nulls),
+        }
+        records += [record | {"suits": _in_words(suited)}] if suited else []
     panels = [
-        Panel(reference, shown, [[Entry(r[c]) for c in shown] for r in members], len(shown))
-        for reference, members in _by_suitability(records).items()
+        Panel(suits, ["statistic", "tail", "what it is, and its source"], list(map(_row, own)), 3)
+        for (suits,), own in grouped(records, ["suits"]).items()
     ]
-    return Table("Statistics, with their default options", list(records[0]), records, panels)
+    note = (
+        "Options are shown with their defaults. Any can sweep, as in park(m=2:6:1), and any statistic "
+        "takes tail=upper, lower or two-sided. --null and --scheme narrow this list."
+    )
+    return Table("Statistics", list(records[0]), records, panels, [note])
 
 
-def _by_suitability(records: list[Record]) -> dict[str, list[Record]]:
-    def spell(names: str, every: Sized, kind: str) -> str:
-        if len(names.split()) == len(every):
-            return f"any {kind}"
-        return ", ".join(names.split()).replace(", ".join(LIFE_TESTS), "any life test")
+def _each(known: Mapping[str, Declaration]) -> list[Statistic]:
+    own = (name for name, declared in known.items() if declared is not STATISTICS.get(name))
+    return [*built_ins(known), *(parse_statistic(name, known) for name in own)]
 
-    return {
-        f"{spell(families, FAMILIES, 'null')} under {spell(schemes, STUDY_SCHEMES, 'scheme')}": rs
-        for (families, schemes), rs in grouped(records, ["families", "schemes"]).items()
-    }
+
+def _listed_name(statistic: Statistic) -> str:
+    return statistic.name if statistic.declaration.forms else statistic.declaration.name
+
+
+def _form_of(statistic: Statistic) -> str:
+    return f", of {statistic.options['of']}" if statistic.declaration.forms else ""
+
+
+def _row(record: Record) -> list[Entry]:
+    options = record["options"].replace(" ", ", ")
+    name = record["statistic"] + (f"({options})" if options else "")
+    return list(map(Entry, (name, record["tail"], f"{record['summary']}. {record['reference']}")))
+
+
+def _in_words(suited: Sequence[tuple[Null, type[Scheme]]]) -> str:
+    """Nulls that the same schemes suit are named together."""
+    schemes: dict[str, list[str]] = {}
+    for null, scheme in suited:
+        schemes.setdefault(null.label, []).append(scheme.name)
+    alike: dict[str, list[str]] = {}
+    for label, names in schemes.items():
+        spelt = "any scheme" if names == list(STUDY_SCHEMES) else ", ".join(names)
+        alike.setdefault(spelt.replace(", ".join(LIFE_TESTS), "any life test"), []).append(label)
+    return "; ".join(f"{_nulls_in_words(labels)} under {spelt}" for spelt, labels in alike.items())
 
 
 def schemes() -> Table:
@@ -89,28 +132,30 @@ def alternatives(own: Sequence[LawKind]) -> Table:
     records += [{"law": forms[name], "summary": summary} for name, summary in COMPOUNDS.items()]
     note = (
         "Each takes scale= and loc=. Any continuous scipy.stats law works by name, as in "
-        "invgauss(0.5). A shape or a weight can sweep start:stop:step, as in weibull(0.5:3:0.25)."
+        "invgauss(0.5). A shape or a weight can sweep start:stop:step, as in weibull(0.5:3:0.25), "
+        "or change with n, as in weibull(1+2/sqrt(n))."
     )
     return plain_table("Alternatives", records, [note])
 
 
-def matrix(known: Mapping[str, Declaration]) -> Table:
+def matrix(known: Mapping[str, Declaration], among: Among) -> Table:
     """Every family × scheme × statistic, with the reason where it is not supported."""
     records: list[Record] = [
         {
-            "family": family.name,
+            "family": null.family.name,
             "scheme": scheme.name,
-            "statistic": name,
-            "supported": (reason := declared.unsuited(Null.of(family), scheme)) is None,
+            "statistic": _listed_name(statistic),
+            "supported": (reason := statistic.declaration.unsuited(null, scheme)) is None,
             "reason": reason or "",
         }
-        for family in FAMILIES.values()
-        for name, declared in known.items()
-        for scheme in STUDY_SCHEMES.values()
+        for null in among.nulls
+        for statistic in _each(known)
+        for scheme in among.schemes
     ]
-    panels = [
-        panel for group in (LIFE_TESTS, FIELD_SCHEMES) for panel in _suited(records, [*group])
-    ]
+    groups = (
+        [s.name for s in among.schemes if s.name in group] for group in (LIFE_TESTS, FIELD_SCHEMES)
+    )
+    panels = [panel for group in groups for panel in _suited(records, group)]
     return Table("Statistics for each null family and scheme", list(records[0]), records, panels)
 
 
@@ -161,9 +206,11 @@ def examples() -> Table:
     return Table("Example data sets: test one by its name", list(records[0]), records, [panel])
 
 
-def listing(topic: str, known: Mapping[str, Declaration], own: Sequence[LawKind] = ()) -> Table:
+def listing(
+    topic: str, known: Mapping[str, Declaration], own: Sequence[LawKind], among: Among
+) -> Table:
     if topic in ("statistics", "matrix"):
-        return statistics(known) if topic == "statistics" else matrix(known)
+        return statistics(known, among) if topic == "statistics" else matrix(known, among)
     if topic == "alternatives":
         return alternatives(own)
     return {table.__name__: table for table in (schemes, families, jobs, examples)}[topic]()

@@ -3,6 +3,7 @@
 from typing import Any
 
 from gofdist.study.design import Design
+from gofdist.study.local import is_local
 from gofdist.study.spec import FIRST_KEYS
 
 _FIRST_SCHEMES = (
@@ -28,6 +29,7 @@ def fits_format_1(design: Design) -> bool:
         or design.law_hashes
         or spec.scheme not in _FIRST_SCHEMES
         or spec.null.partition("(")[0] not in _FIRST_FAMILIES
+        or any(map(is_local, spec.alternatives))
         or any(law.partition("(")[0] in _LATER_LAWS for law in spec.alternatives)
     )
 

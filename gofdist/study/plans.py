@@ -1,33 +1,16 @@
 """The censoring plans that a spec asks for, as labels (n, observed, and any further one)."""
 
 import itertools
-import re
 from collections.abc import Sequence
 
 from gofdist.core.designs.life_tests.life_test import LifeTest
-from gofdist.core.designs.life_tests.progressive import PATTERNS, read_removals, spell_removals
+from gofdist.core.designs.life_tests.progressive import PATTERNS, read_removals
 from gofdist.core.designs.scheme import Scheme
-from gofdist.errors import InputError, unknown
+from gofdist.errors import InputError
 from gofdist.study.design import Label
-from gofdist.study.spec import MAX_N, Spec
+from gofdist.study.spec import Spec
 
 MAX_CELLS = 1_000_000
-_REMOVALS_LABEL = re.compile(r"\d{1,6}(x[1-9]\d{0,5})?(-\d{1,6}(x[1-9]\d{0,5})?)*")
-
-
-def removal_label(removals: tuple[int, ...] | str) -> str:
-    if isinstance(removals, str):
-        label = removals.strip().lower()
-        if label in PATTERNS:
-            return label
-        if not _REMOVALS_LABEL.fullmatch(label):
-            raise unknown("pattern of removals", label, PATTERNS)
-        if sum(map(int, re.findall(r"x(\d+)", label))) > MAX_N:
-            raise InputError(f"these removals make n larger than the limit of {MAX_N:,}.")
-        removals = read_removals(label)
-    if not 0 < len(removals) + sum(removals) <= MAX_N:
-        raise InputError(f"a list of removals must account for between 1 and {MAX_N:,} units.")
-    return spell_removals(removals)
 
 
 def plan_labels(
@@ -51,8 +34,8 @@ def plan_labels(
 
 def refuse_unused_keys(spec: Spec, scheme: type[Scheme]) -> None:
     if spec.removals and scheme.extra_axis != "removals":
-        raise InputError(f"removals belongs to the progressive scheme, not to {scheme.name}.")
-    if spec.r and not (scheme.observed_is == "count" or scheme.extra_axis == "r"):
+        raise InputError(f"removals belongs to the progressive schemes, not to {scheme.name}.")
+    if spec.r and not (scheme.observed_is == "count" or "r" in scheme.takes):
         raise InputError(f"r does not apply to {scheme.name}, which fixes no number of failures.")
     if spec.cut == "own" and scheme.observed_is not in ("time", "chance"):
         raise InputError(f"cut does not apply to {scheme.name}, which censors at no set time.")
@@ -95,9 +78,10 @@ def _sizes_and_shares(spec: Spec, scheme: type[Scheme]) -> list[tuple[Label, ...
 
 def _progressive_labels(spec: Spec, scheme: type[Scheme]) -> list[tuple[Label, ...]]:
     if not spec.removals:
-        raise InputError(f"progressive needs removals: a list, or one of {', '.join(PATTERNS)}.")
+        raise InputError(f"{scheme.name} needs removals: a list, or one of {', '.join(PATTERNS)}.")
     patterns = [str(label) for label in spec.removals if label in PATTERNS]
     labels: list[tuple[Label, ...]] = []
+    timed = scheme.observed_is == "time"
     for label in (str(label) for label in spec.removals if label not in PATTERNS):
         removals = read_removals(label)
         n = len(removals) + sum(removals)
@@ -106,11 +90,20 @@ def _progressive_labels(spec: Spec, scheme: type[Scheme]) -> list[tuple[Label, .
                 f"{len(removals)} failures and {sum(removals)} removals make n = {n}, "
                 f"but the spec has n = {list(spec.n)}."
             )
-        labels.append((n, round(len(removals) / n, 12), label))
+        if timed:
+            own = _sizes_and_shares(spec.model_copy(update={"n": (n,)}), scheme)
+            labels += [(*pair, label) for pair in own]
+        else:
+            labels.append((n, round(len(removals) / n, 12), label))
+    if patterns and timed:
+        if not spec.r:
+            raise InputError(f"under {scheme.name} a pattern needs r, the failures planned.")
+        patterns = [f"{pattern}(r={r})" for pattern in patterns for r in spec.r]
     if patterns:
         return labels + [(*pair, p) for pair in _sizes_and_shares(spec, scheme) for p in patterns]
-    if spec.observed or spec.r:
-        raise InputError("a list of removals fixes the number of failures: remove observed and r.")
+    if spec.r or (spec.observed and not timed):
+        keys = "r" if timed else "observed and r"
+        raise InputError(f"a list of removals fixes the number of failures: remove {keys}.")
     if unused := set(spec.n) - {plan[0] for plan in labels}:
         raise InputError(f"no list of removals accounts for n = {min(unused)}.")
     return labels

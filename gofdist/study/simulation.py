@@ -10,7 +10,6 @@ from gofdist.core.designs.life_tests.life_test import LifeTest
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.laws import parse_law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.streams import Generators, batch_size, batches
@@ -22,6 +21,7 @@ from gofdist.inference.outcome import EXACT
 from gofdist.inference.request import Request
 from gofdist.plugins.loading import Plugin, declarations, own_laws
 from gofdist.study.design import NULL, Cell, Column, Design, Variable
+from gofdist.study.local import law_at
 from gofdist.study.reference import study_values
 from gofdist.study.settings import null_of, plan_of
 from gofdist.study.spec import Spec
@@ -59,7 +59,7 @@ class Simulator:
         """
         spec, own = self.spec, own_laws(self.plugins)
         null = null_of(spec, own)
-        law = null.law if cell.dist == NULL else parse_law(cell.dist, own)
+        law = null.law if cell.dist == NULL else law_at(cell.dist, cell.n, own)
         if cell.grid:  # its shares stand for no stop time of the spec's
             spec = spec.model_copy(update={"stop_time": ()})
         plan = plan_of(spec, cell.n, cell.observed, cell.extra, law, own)

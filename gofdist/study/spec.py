@@ -22,7 +22,7 @@ FIRST_KEYS = (
 )
 """Those that 0.1.0 knows."""
 LAW_KEYS = ("censoring", "entry", "gaps")
-SETTING_KEYS = (*LAW_KEYS, "readouts", "limits", "resolution", "rounded")
+SETTING_KEYS = (*LAW_KEYS, "readouts", "limits", "resolution", "rounded", "hidden")
 """Those that only some schemes take."""
 
 
@@ -108,6 +108,7 @@ class Spec(BaseModel):
     limits: Annotated[_Times, AfterValidator(_ascending)] = ()
     resolution: Annotated[_Time, Field(gt=0)] | None = None
     rounded: Annotated[Literal["nearest", "up", "down"], BeforeValidator(_lower)] | None = None
+    hidden: _Units | None = None
     cut: Annotated[Literal["null", "own"], BeforeValidator(_lower)] = "null"
     statistics: Annotated[tuple[str, ...], Field(min_length=1, max_length=MAX_STATISTICS), *_Many]
     alternatives: Annotated[tuple[str, ...], *_Many] = ()

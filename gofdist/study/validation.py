@@ -1,31 +1,35 @@
 """From a spec to a design, refusing whatever could not run."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from gofdist.core.designs.life_tests.life_test import LifeTest
+from gofdist.core.designs.life_tests.progressive import removal_label
 from gofdist.core.designs.registry import find_scheme
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.designs.timetable import Timetabled
 from gofdist.core.families import Null
-from gofdist.core.laws import LawKind, parse_law
+from gofdist.core.laws import Law, LawKind, parse_law
 from gofdist.core.laws.notation import law_names
 from gofdist.core.names import spell_number
-from gofdist.core.statistics import Statistic, parse_statistic
+from gofdist.core.statistics import Statistic
 from gofdist.core.statistics.combined import parts_of
+from gofdist.core.statistics.declaration import built_ins
 from gofdist.errors import InputError
 from gofdist.inference.calibrate.dependence import Dependence, dependence
 from gofdist.inference.prepare.trial import try_out
 from gofdist.plugins.loading import Plugin, declarations, own_laws, read_plugins
+from gofdist.study.choice import is_all, named, warn_of_unchosen
 from gofdist.study.cures import require_an_end
 from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
 from gofdist.study.files import SpecSource, load_spec
-from gofdist.study.plans import MAX_CELLS, plan_labels, refuse_unused_keys, removal_label
+from gofdist.study.local import is_local, law_at, local_label
+from gofdist.study.plans import MAX_CELLS, plan_labels, refuse_unused_keys
 from gofdist.study.settings import canonical_settings, implied_shares, null_of, plan_of
 from gofdist.study.spec import LAW_KEYS, Spec
 from gofdist.study.sweeps import expand_sweep
 
-MAX_ALTERNATIVES = 20_000
+MAX_ALTERNATIVES = MAX_LOCAL_LAWS = 20_000
 
 # Fixed, so that a grid serves whatever is later added to its study. Closer at the ends, where
 # critical values bend.
@@ -45,33 +49,42 @@ def load_design(
     spec = load_spec(source)
     if replications is not None:
         spec = spec.changed(replications=replications)
-    return design_study(spec, read_plugins(plugins))
+    design = design_study(spec, read_plugins(plugins))
+    known = declarations(design.plugins)
+    texts = (text for text in spec.statistics if not is_all(text, known))
+    warn_of_unchosen(each for text in texts for each in named(text, known))
+    return design
 
 
 def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     known, own = declarations(plugins), own_laws(plugins)
     null, scheme = null_of(spec, own), find_scheme(spec.scheme)
-    parsed = (parse_statistic(text, known).under(scheme) for text in spec.statistics)
-    statistics = list({statistic.name: statistic for statistic in parsed}.values())
+    asked = [None if is_all(text, known) else named(text, known) for text in spec.statistics]
     spec = spec.changed(
         null=null.name,
         fix=null.fixed,
         scheme=scheme.name,
-        statistics=[statistic.name for statistic in statistics],
-        alternatives=_alternatives(spec.alternatives, null, own),
+        alternatives=_alternatives(spec.alternatives, own),
         removals=list(dict.fromkeys(map(removal_label, spec.removals))),
     )
     refuse_unused_keys(spec, scheme)
     spec = spec.changed(**canonical_settings(spec, own))
-    require_an_end(spec, null.law, (parse_law(name, own) for name in spec.alternatives))
+    require_an_end(spec, null.law, _laws(spec, null, own))
     implied = implied_shares(spec, own)
     plans = plan_labels(spec, scheme, implied)
     spec = spec.changed(n=[plan[0] for plan in plans])
+    laws = [null.law, *_laws(spec, null, own)]  # a list of removals has only now given its n
+    listed = [each.under(scheme) for group in asked for each in group or ()]
+    suited = [each.under(scheme) for each in built_ins(known)] if None in asked else []
     for n, observed, *extra in plans:
         plan = plan_of(spec, int(n), float(observed), _extra(extra), null.law, own)
-        _check_plan(plan, null, statistics)
+        _check_plan(plan, null, listed)
+        suited = [statistic for statistic in suited if statistic.suits(null, plan)]
+    chosen = (each.under(scheme) for group in asked for each in group or suited)
+    statistics = list({statistic.name: statistic for statistic in chosen}.values())
+    spec = spec.changed(statistics=[statistic.name for statistic in statistics])
     if isinstance(plan, Timetabled):
-        _check_timetables(spec, implied or spec.observed, own)
+        _check_timetables(spec, laws, implied or spec.observed, own)
     _check_method(spec, statistics, null, scheme)
     for statistic in parts_of(statistics):
         if statistic.declaration.code_hash and isinstance(plan, LifeTest):
@@ -88,8 +101,8 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     )
     needs_grid = spec.alternatives and spec.keep == "all" and any(info.gridded for info in infos)
     needs_grid = needs_grid and spec.calibration != ("nested",)
-    laws = [spec.null, *spec.alternatives, *filter(None, (getattr(spec, key) for key in LAW_KEYS))]
-    used = {name for law in laws for name in law_names(law)} if own else set()
+    names = [*(law.name for law in laws), *filter(None, (getattr(spec, key) for key in LAW_KEYS))]
+    used = {name for law in names for name in law_names(law)} if own else set()
     design = Design(
         spec=spec,
         statistics=infos,
@@ -130,19 +143,28 @@ def _extra(labels: Sequence[Label]) -> int | str | None:
     return next((label for label in labels if not isinstance(label, float)), None)
 
 
-def _alternatives(written: Iterable[str], null: Null, own: tuple[LawKind, ...]) -> list[str]:
+def _alternatives(written: Iterable[str], own: tuple[LawKind, ...]) -> list[str]:
     names: list[str] = []
     for text in written:
-        for law in (parse_law(one, own) for one in expand_sweep(text)):
+        spell = local_label if is_local(text) else lambda one: parse_law(one, own).name
+        names += map(spell, expand_sweep(text))
+        if len(names) > MAX_ALTERNATIVES:
+            raise InputError(f"a study is limited to {MAX_ALTERNATIVES:,} alternatives.")
+    return names
+
+
+def _laws(spec: Spec, null: Null, own: tuple[LawKind, ...]) -> Iterator[Law]:
+    """The alternatives; a local one, at each n."""
+    if len(spec.n) * sum(map(is_local, spec.alternatives)) > MAX_LOCAL_LAWS:
+        raise InputError(f"local alternatives are limited to {MAX_LOCAL_LAWS:,} over all n.")
+    for name in spec.alternatives:
+        for law in (law_at(name, n, own) for n in (spec.n if is_local(name) else [1])):
             if null.family.positive and law.quantile(0.0) < 0:
                 raise InputError(
                     f"the alternative {law.name} gives negative times, "
                     f"which the {null.family.name} null cannot fit."
                 )
-            names.append(law.name)
-        if len(names) > MAX_ALTERNATIVES:
-            raise InputError(f"a study is limited to {MAX_ALTERNATIVES:,} alternatives.")
-    return names
+            yield law
 
 
 def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> None:
@@ -151,8 +173,10 @@ def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> No
     plan.check_fit(null.family.name, len(null.free))
 
 
-def _check_timetables(spec: Spec, shares: Sequence[float], own: tuple[LawKind, ...]) -> None:
-    for law in (null_of(spec, own).law, *(parse_law(name, own) for name in spec.alternatives)):
+def _check_timetables(
+    spec: Spec, laws: Iterable[Law], shares: Sequence[float], own: tuple[LawKind, ...]
+) -> None:
+    for law in laws:
         for share in shares:
             plan = plan_of(spec, 1, share, None, law, own)
             assert isinstance(plan, Timetabled)

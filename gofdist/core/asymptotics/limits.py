@@ -109,6 +109,8 @@ def limit_law(
     name = statistic.declaration.name
     if name not in _LIMITS or statistic.declaration.code_hash is not None:
         raise _unknown(statistic, _UNKNOWN.get(name, "none has been derived"))
+    if scheme.observed_is == "time" and scheme.extra_axis == "removals":
+        raise _unknown(statistic, f"under {scheme.name} censoring it depends on the removals")
     return _LIMITS[name](_Case(statistic, null, scheme, _share_seen(scheme, observed, r_share)))
 
 
@@ -138,7 +140,7 @@ def _require_one_cut(case: _Case) -> None:
 
 def _quadratic(case: _Case) -> Limit:
     _require_one_cut(case)
-    name = cast(Functional, case.statistic.name)
+    name = cast(Functional, case.statistic.declaration.name)
     law = quadratic_law(name, case.null, case.p, case.scheme.mirrored)
     return Limit(case.statistic, name, "a weighted sum of χ²(1) variables", law)
 
@@ -166,7 +168,7 @@ def _supremum(case: _Case) -> Limit:
     _require_one_cut(case)
     if case.null.fit:
         raise _unknown(case.statistic, "with fitted parameters it has no closed form")
-    if case.statistic.name == "ks":
+    if case.statistic.declaration.name == "ks":
         return _times_root_n(case, "the supremum of a Brownian bridge", BridgeSupremum(case.p))
     if case.p < 1:
         raise _unknown(case.statistic, "none has been derived for censored samples")
@@ -175,6 +177,8 @@ def _supremum(case: _Case) -> Limit:
 
 def _ebul(case: _Case) -> Limit:
     _require_one_cut(case)
+    if case.p < 1:
+        raise _unknown(case.statistic, "none has been derived for censored samples")
     options = case.statistic.options
     mean = 1.0 if options["rescale"] else float(case.null.law.scale)
     if not _MEAN_RANGE[0] <= mean <= _MEAN_RANGE[1]:
@@ -218,9 +222,14 @@ def _trend(case: _Case) -> Limit:
 
 def _standardised(quantity: str, law: Callable[[int], Normal]) -> Callable[[_Case], Limit]:
     """The r spacings are independent exponentials, so only r matters, whatever the removals."""
-    return lambda case: Limit(
-        case.statistic, quantity, "N(0, 1)", Normal(0, 1), lambda n: law(case.failures(n))
-    )
+
+    def limit(case: _Case) -> Limit:
+        if case.scheme.observed_is == "chance":
+            _require_one_cut(case)
+        standard = Normal(0, 1)
+        return Limit(case.statistic, quantity, "N(0, 1)", standard, lambda n: law(case.failures(n)))
+
+    return limit
 
 
 _LIMITS: dict[str, Callable[[_Case], Limit]] = {
@@ -231,6 +240,9 @@ _LIMITS: dict[str, Callable[[_Case], Limit]] = {
     "tb": _binomial,
     "gini": _standardised(
         "√(12(r − 1)) (gini − 1/2)", lambda r: Normal(0.5, (12 * (r - 1)) ** -0.5)
+    ),
+    "gail-gastwirth": _standardised(
+        "√(12(r − 1)) (gail-gastwirth − 1/2)", lambda r: Normal(0.5, (12 * (r - 1)) ** -0.5)
     ),
     "moran": _standardised(
         "(moran − 2γr) / √(4r(π²/6 − 1))",

@@ -10,13 +10,16 @@ from gofdist.core.designs.field.one_inspection import OneInspection
 from gofdist.core.designs.field.readouts import Readouts
 from gofdist.core.designs.field.rounded import Rounded
 from gofdist.core.designs.field.visits import Visits
+from gofdist.core.designs.life_tests.adaptive_progressive import AdaptiveProgressive
 from gofdist.core.designs.life_tests.complete import Complete
 from gofdist.core.designs.life_tests.hybrid import HybridI, HybridII
 from gofdist.core.designs.life_tests.life_test import LifeTest
 from gofdist.core.designs.life_tests.progressive import Progressive
+from gofdist.core.designs.life_tests.progressive_hybrid import ProgressiveHybrid
 from gofdist.core.designs.life_tests.random import Random
 from gofdist.core.designs.life_tests.type1 import TypeI
 from gofdist.core.designs.life_tests.type2 import TypeII
+from gofdist.core.designs.life_tests.type2_double import TypeIIDouble
 from gofdist.core.designs.life_tests.type2_left import TypeIILeft
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.names import hyphenated
@@ -30,10 +33,13 @@ SCHEMES: dict[str, type[Scheme]] = {
         TypeI,
         TypeII,
         TypeIILeft,
+        TypeIIDouble,
         Random,
         Progressive,
         HybridI,
         HybridII,
+        ProgressiveHybrid,
+        AdaptiveProgressive,
         Readouts,
         Visits,
         OneInspection,

@@ -31,6 +31,12 @@ class Stated(NamedTuple):
     r: int | None = None
     resolution: float | None = None
     rounded: Direction | None = None
+    hidden: int | None = None
+    removals: tuple[int, ...] | str | None = None
+    """Those that were planned, or their pattern."""
+
+
+PLAN_KEYS = ("n", "stop_time", "r", "hidden", "removals")
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,7 @@ class Scheme(ABC):
     settings: ClassVar[tuple[str, ...]] = ()
     """The keys of a spec that are its own."""
     takes: ClassVar[tuple[str, ...]] = ()
-    """Which of `n`, `stop_time` and `r` may be stated of it."""
+    """Which of `PLAN_KEYS` may be stated of it."""
     last_resort: ClassVar[bool] = False
     """Whether a sample is taken for it only if no other scheme is suggested."""
 

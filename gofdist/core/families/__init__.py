@@ -55,7 +55,7 @@ FAMILIES: dict[str, Family] = {
 
 def find_family(name: str, own: tuple[LawKind, ...] = (), *, shifted: bool = False) -> Family:
     """A built-in family, or that of any other law. `own` are the laws of plugins."""
-    if hyphenated(name) in FAMILIES:
+    if hyphenated(name) in FAMILIES and hyphenated(name) not in (kind.name for kind in own):
         return FAMILIES[hyphenated(name)]
     try:
         kind = find_kind(name, own)
@@ -64,7 +64,8 @@ def find_family(name: str, own: tuple[LawKind, ...] = (), *, shifted: bool = Fal
             f"{unknown('null family', hyphenated(name), FAMILIES)} A continuous scipy.stats law "
             f"also serves, or your own with {option('plugins')}."
         ) from None
-    return FAMILIES.get(kind.name) or family_of(kind, shifted)
+    built_in = kind.name in FAMILIES and kind not in own
+    return FAMILIES[kind.name] if built_in else family_of(kind, shifted)
 
 
 def parse_null(

@@ -17,6 +17,7 @@ class WeibullCure(GeneralFit):
     summary = "a share of the units fail as a Weibull, and the rest never do"
     parameter_names = ("shape", "scale", "share")
     groups = (("shape", "scale"),)
+    logarithmic = True
     cost = 250.0
 
     @property

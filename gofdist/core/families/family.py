@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,8 @@ class Family(ABC):
     """Sets of parameters that a change in the scale of time can take to any values, while the
     others stay. A fit of some of one set leaves a null law that depends on none of them.
     None is one set of all."""
+    logarithmic: bool = False
+    """Whether ln x has a location and a scale, so that any power of a member is a member."""
     cost: float = 50.0
     """Rough nanoseconds to fit and transform a unit. It sizes tasks, and changes no result."""
     tuned: bool = True
@@ -85,6 +87,13 @@ class Family(ABC):
 
     def is_pivotal(self, free: Collection[str]) -> bool:
         return self.groups is None or any(set(free) <= set(group) for group in self.groups)
+
+    def keeps(self, change: Literal["shifts", "powers"], free: Collection[str]) -> bool:
+        """Whether a change of unit, with such a change of time, moves those parameters as any
+        change of their values does. A statistic that it leaves alone then depends on none."""
+        if change == "shifts":
+            return set(free) <= {"scale", *LOCATIONS}
+        return set(free) <= {"scale", *(self.parameter_names[:1] if self.logarithmic else ())}
 
     def require_allowed(self, name: str, value: float) -> None:
         if name not in self.parameter_names:

@@ -23,6 +23,7 @@ class GeneralisedGamma(GeneralFit):
     summary = "holds the weibull (q = 1), the lognormal (q = 0) and the gamma (q = sigma)"
     parameter_names = ("sigma", "scale", "q")
     groups = (("sigma", "scale"),)
+    logarithmic = True
     cost = 300.0
     has_limits = True
 

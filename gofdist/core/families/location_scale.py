@@ -22,6 +22,8 @@ from gofdist.core.samples.rows import Rows
 class _LogLocationScale(Family):
     """w = slope · ln(x / scale) has a fixed law."""
 
+    logarithmic = True
+
     def fit(self, batch: Batch) -> Floats:
         terms = replace(batch.terms, times=np.log(batch.terms.times))
         location, spread = location_scale_fit.fit(self.link, terms)

@@ -23,6 +23,14 @@ def sort_columns(array: Floats) -> Floats:
     return transposed(samples)
 
 
+def weighted_sum(weights: Floats, values: Floats) -> Floats:
+    """Over the rows, with a weight for each row, or for each value."""
+    # Not a matrix product: BLAS would start threads of its own beside the workers.
+    if weights.size == len(weights):
+        return np.asarray(np.einsum("i,ib->b", weights.ravel(), values))
+    return np.asarray(np.einsum("ib,ib->b", weights, values))
+
+
 def elementwise(kernel: Callable[..., Floats], *arguments: Any) -> Floats:
     """Broadcasts for a kernel that takes flat arrays, and gives a row for each of its results."""
     whole = np.broadcast_arrays(*arguments)

@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from gofdist.core.numerics.compiled import loop_part
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.compiled import compiled, loop_part
 
 _ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(10, 0, -1))
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, 1, -1))
@@ -65,3 +66,29 @@ def exp(x: float) -> float:
     """For x ≤ 709. It is 0 where the result would be subnormal."""
     power, rest = _reduced(-708.0 if x < -708.0 else x)
     return 0.0 if x < -708.0 else power * rest + power
+
+
+def logs(values: Floats) -> Floats:
+    """Of finite numbers. It is −∞ for any below 1e-307."""
+    return _logs(np.require(values, float, ["C", "W"]).ravel()).reshape(values.shape)
+
+
+def exps(values: Floats) -> Floats:
+    """It stops at e^709."""
+    return _exps(np.require(values, float, ["C", "W"]).ravel()).reshape(values.shape)
+
+
+@compiled
+def _logs(values: Floats) -> Floats:
+    out = np.empty(values.size)
+    for i in range(values.size):
+        out[i] = log(values[i]) if values[i] >= 1e-307 else -np.inf if values[i] >= 0 else np.nan
+    return out
+
+
+@compiled
+def _exps(values: Floats) -> Floats:
+    out = np.empty(values.size)
+    for i in range(values.size):
+        out[i] = exp(709.0 if values[i] > 709.0 else values[i])
+    return out

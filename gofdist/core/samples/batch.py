@@ -40,6 +40,8 @@ class Batch(ABC):
     """Where nothing is censored and the last failure ended the test: the whole law was seen."""
     mirrored: bool = field(default=False, kw_only=True)
     """Whether the design censors only on the left, so that statistics count from the last time."""
+    stops_at_failure: bool = field(default=False, kw_only=True)
+    """Whether units leave only at failures, of which every sample sees the first so many."""
 
     @abstractmethod
     def _terms(self) -> Terms:
@@ -77,8 +79,18 @@ class Batch(ABC):
 
     @property
     def at_risk(self) -> Floats:
-        """The units on test just before each row, where that is the same in every sample."""
-        return self.n - np.arange(float(len(self.times)))
+        """If it `stops_at_failure`: the units on test before each. One column may serve all."""
+        return self.n - np.arange(float(len(self.times)))[:, None]
+
+    @property
+    def withdraws(self) -> bool:
+        """If it `stops_at_failure`: whether units leave before the last."""
+        return bool((self.at_risk[-1] != self.n - len(self.times) + 1).any())
+
+    @property
+    def hidden(self) -> int:
+        """The failures that came before the first row, and were not seen. Not if `mirrored`."""
+        return 0
 
     def total_time(self) -> Floats:
         """The total time on test."""
@@ -156,7 +168,7 @@ class ProgressiveBatch(Batch):
 
     @property
     def at_risk(self) -> Floats:
-        return units_at_risk(self.removals)
+        return units_at_risk(self.removals)[:, None]
 
     def total_time(self) -> Floats:
         return np.asarray(np.einsum("i,ib->b", self.removals + 1, self.times))
@@ -194,7 +206,7 @@ class FlaggedBatch(Batch):
 
 
 def units_at_risk(removals: Floats) -> Floats:
-    return np.cumsum(removals[::-1] + 1)[::-1].copy()
+    return np.cumsum(removals[::-1] + 1, axis=0)[::-1].copy()
 
 
 @lru_cache(maxsize=4)

@@ -18,7 +18,7 @@ _TIED = 1e-9
 
 @declare(
     COMBINED,
-    summary="the least of several p-values, calibrated; name your own as combined(ad, gini)",
+    summary="the least of several p-values, calibrated; name your own as combined(ad, cox-oakes)",
     reference="after Westfall and Young (1993)",
     records=("times", "counts", "entries", "limits", "bounds"),
     tail="lower",

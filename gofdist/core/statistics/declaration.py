@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from gofdist.core.names import (
 )
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.rows import Records
+from gofdist.core.statistics.completion import AT_FAILURES, as_complete
 from gofdist.errors import InputError, unknown
 from gofdist.options import option
 
@@ -39,9 +40,12 @@ class Option:
     default: bool | int | float | str | None
     allowed: Callable[[Any], bool] = lambda value: True
     expected: str = ""
+    canonical: Callable[[str], str] = str
+    """Of a word."""
+    always_spelt: bool = False
 
     def read(self, text: str, meaning: str) -> Any:
-        value: Any = text
+        value: Any = self.canonical(text)
         if isinstance(self.default, bool):
             if text not in ("true", "false"):
                 raise InputError(f"{meaning} must be true or false, not {text!r}.")
@@ -84,6 +88,18 @@ class Declaration:
     """Of a combined statistic."""
     undefined_when: str = ""
     """Why a sample with a fit and enough failures may still have no value."""
+    by_likelihood: bool = False
+    """Whether it takes the maximum-likelihood fit, whatever the estimator."""
+    completes: bool = False
+    """Whether it tests an exponential on `as_complete`, under schemes for which it has no form."""
+    pivotal: Callable[[Null], bool] = lambda null: True
+    """Under which nulls it is `invariant`."""
+    objection: Callable[[Null], str] = lambda null: ""
+    """Why it cannot test a null, besides `families`."""
+    given: Callable[..., Mapping[str, Any]] | None = None
+    """From the options, any traits that they change."""
+    forms: tuple[str, ...] = ()
+    """Options that make it different tests, of which a user must choose one."""
     code_hash: str | None = None
     """For a plugin: identifies its source, so that a store never mixes two versions."""
 
@@ -98,21 +114,32 @@ class Declaration:
             if reason := member.declaration.unsuited(null, scheme, records):
                 return reason
         records = records or scheme.records
-        if self.schemes is not None and scheme.name not in self.schemes:
-            return f"{self.name} does not suit {scheme.name}: it is for {', '.join(self.schemes)}."
+        completed = AT_FAILURES if self.completes and null.family.name == "exponential" else ()
+        if self.schemes is not None and scheme.name not in (*self.schemes, *completed):
+            schemes = ", ".join(dict.fromkeys((*self.schemes, *completed)))
+            return f"{self.name} does not suit {scheme.name}: it is for {schemes}."
         if records not in self.records:
             able = [name for name, other in STATISTICS.items() if records in other.records]
             return f"{self.name} does not suit {scheme.name}: use {' or '.join(able)}."
+        if objection := self.objection(null):
+            return f"{self.name} does not suit the {null.label} null: {objection}."
         if self.families is None:
             return None
         if null.family.name not in self.families:
             families = " or ".join(self.families)
             return f"{self.name} does not suit the {null.family.name} null: it tests {families}."
-        if not null.fit:
-            return (
-                f"{self.name} ignores stated parameters, so it cannot test a fully specified null."
-            )
+        if not null.fit or null.fixed:
+            stated = "one with a parameter held" if null.fit else "a fully specified null"
+            return f"{self.name} ignores stated parameters, so it cannot test {stated}."
         return None
+
+    def sample_in(self, fitted: Fitted) -> Fitted:
+        """What its function is given."""
+        batch = fitted.batch
+        if self.completes and batch.stops_at_failure and not batch.exhausted.all():
+            early = self.schemes and (batch.withdraws or "type2" not in self.schemes)
+            fitted = fitted.shared(as_complete) if early else fitted
+        return fitted
 
 
 STATISTICS: dict[str, Declaration] = {}
@@ -120,7 +147,9 @@ STATISTICS: dict[str, Declaration] = {}
 
 def declare(name: str, **traits: Any) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
-        STATISTICS[name] = Declaration(name, function, **traits)
+        schemes = traits.get("schemes") or ()
+        completes = "complete" in schemes and "progressive" not in schemes
+        STATISTICS[name] = Declaration(name, function, completes=completes, **traits)
         return function
 
     return register
@@ -132,6 +161,10 @@ class Statistic:
 
     declaration: Declaration
     options: Mapping[str, Any]
+    other_tail: Tail | None = None
+    """In place of its usual one."""
+    unchosen: bool = False
+    """Whether it has several `forms`, and was named without one."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Statistic) and self._identity == other._identity
@@ -161,16 +194,18 @@ class Statistic:
     @cached_property
     def name(self) -> str:
         """The canonical spelling, without default options."""
+        declared = self.declaration.options
         changed = [
             f"{key}={spell_number(value) if isinstance(value, float) else str(value).lower()}"
             for key, value in self.options.items()
-            if value != self.declaration.options[key].default
+            if value != declared[key].default or declared[key].always_spelt
         ]
-        return spell_call(self.declaration.name, changed)
+        tail = [f"tail={self.other_tail}"] if self.other_tail else []
+        return spell_call(self.declaration.name, changed + tail)
 
     @property
     def tail(self) -> Tail:
-        tail: Tail = self._trait(self.declaration.tail)
+        tail: Tail = self.other_tail or self._trait(self.declaration.tail)
         return tail
 
     @property
@@ -180,6 +215,16 @@ class Statistic:
     @property
     def invariant(self) -> bool:
         return self._trait(self.declaration.invariant)
+
+    def invariant_under(self, null: Null) -> bool:
+        return self.invariant and all(part.declaration.pivotal(null) for part in self.parts)
+
+    def suits(self, null: Null, plan: Scheme) -> bool:
+        try:
+            self.check(null, plan)
+        except InputError:
+            return False
+        return True
 
     def check(self, null: Null, plan: Scheme) -> None:
         """Refuses a null or a plan that this statistic cannot serve."""
@@ -211,18 +256,39 @@ def parse_statistic(text: str, known: Mapping[str, Declaration] = STATISTICS) ->
             f"{unknown('statistic', name, known)} Load your own with {option('plugins')}."
         )
     declaration = known[name]
-    given = call.bind(list(declaration.options))
+    tailed = "tail" not in declaration.options and name != COMBINED
+    given = call.bind(list(declaration.options), ["tail"] if tailed else [])
     options = {
         key: each.read(given[key], f"{key} in {text!r}") if key in given else each.default
         for key, each in declaration.options.items()
     }
-    return Statistic(declaration, options)
+    if declaration.given:
+        declaration = replace(declaration, **declaration.given(**options))
+    unchosen = bool(declaration.forms) and not given.keys() & options.keys()
+    usual = Statistic(declaration, options, unchosen=unchosen)
+    tail: Any = hyphenated(given["tail"]) if tailed and "tail" in given else usual.tail
+    if tail not in get_args(Tail):
+        raise unknown("tail", tail, get_args(Tail))
+    return usual if tail == usual.tail else replace(usual, other_tail=tail)
+
+
+def built_ins(known: Mapping[str, Declaration] = STATISTICS) -> list[Statistic]:
+    """Each in all its forms, with `combined` first; but for any whose name a plugin has taken."""
+    names = (
+        spell_call(name, [form] if form else [])
+        for name, declared in STATISTICS.items()
+        for form in declared.forms or [""]
+        if known[name] is declared
+    )
+    return list(map(parse_statistic, names))
 
 
 def _parse_combined(text: str, known: Mapping[str, Declaration]) -> Statistic:
     call = parse_call(text, MAX_MEMBERS * MAX_LENGTH, nested=True)
+    if "tail" in call.named:
+        raise InputError("combined has one tail: give tail= to its members instead.")
     if call.named or any(hyphenated(m.partition("(")[0]) == COMBINED for m in call.positional):
-        raise InputError(f"cannot read {text!r}: list other statistics, as in combined(ad, gini).")
+        raise InputError(f"cannot read {text!r}: list other statistics, as in combined(ad, ks).")
     members = list(dict.fromkeys(parse_statistic(each, known) for each in call.positional))
     if not members:
         return parse_statistic(COMBINED)
@@ -253,7 +319,8 @@ def evaluate(statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
     values = np.empty((len(statistics), fitted.batch.size))
     with np.errstate(all="ignore"):
         for row, statistic in zip(values, statistics, strict=True):
-            row[:] = statistic.declaration.function(fitted, **statistic.options)
+            own = statistic.declaration.sample_in(fitted)
+            row[:] = statistic.declaration.function(own, **statistic.options)
             row[fitted.batch.failures < statistic.least_failures] = np.nan
     values[np.isinf(values) | fitted.unfitted] = np.nan
     return values

@@ -5,14 +5,7 @@ import numpy as np
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.statistics.declaration import Option, declare
-
-
-def _masses(fitted: Fitted) -> Floats:
-    """Kaplan–Meier masses, with what remains placed at the largest time."""
-    edf = fitted.batch.edf
-    masses = np.diff(edf, axis=0)
-    masses[-1] += 1 - edf[-1]
-    return masses
+from gofdist.core.statistics.exponential.scaled import masses_of
 
 
 @declare(
@@ -31,7 +24,7 @@ def _masses(fitted: Fitted) -> Floats:
 )
 def ebul(fitted: Fitted, *, s: float, rescale: bool) -> Floats:
     """ζ = s(μ + 1)(1 − φ(1)) − (sμ + 1)(1 − φ(s)), with μ the mean and φ(s) = E e^(−sX)."""
-    times, masses = fitted.batch.times, fitted.shared(_masses)
+    times, masses = fitted.batch.times, fitted.shared(masses_of)
 
     def mean_of(values: Floats) -> Floats:
         return np.asarray(np.einsum("ib,ib->b", masses, values))

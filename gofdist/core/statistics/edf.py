@@ -2,7 +2,8 @@
 
 z is the fitted CDF at the ordered times, L the empirical (or Kaplan–Meier) CDF after each, and p
 the fitted CDF where observation ends. Written with the jumps of L, one formula serves every
-scheme; with jumps of 1/n it is that of Pettitt and Stephens (1976).
+scheme; with jumps of 1/n it is that of Pettitt and Stephens (1976). If the first failures are
+hidden, the range starts at the first that was seen.
 """
 
 from typing import NamedTuple
@@ -43,10 +44,18 @@ def _mirror(at: Probabilities) -> Probabilities:
     return Probabilities(np.exp(log_cdf), log_cdf, at.log_cdf[order].copy())
 
 
+def _start(fitted: Fitted) -> Floats | float:
+    """Below it, L counts as 0, and what that adds to an integral is taken off again."""
+    return fitted.at_times.cdf[0] if fitted.batch.hidden else 0.0
+
+
 def _extremes(fitted: Fitted) -> Floats:
     times, end = fitted.shared(_observed_range)
     above, below = gaps = np.zeros((2, fitted.batch.size))
-    _fill_gaps(times.cdf, fitted.batch.edf, end.cdf, above, below)
+    edf = fitted.batch.edf
+    if hidden := fitted.batch.hidden:
+        edf = np.vstack([np.full_like(edf[0], hidden / fitted.batch.n), edf[1:]])
+    _fill_gaps(times.cdf, edf, end.cdf, above, below)
     return gaps
 
 
@@ -70,7 +79,8 @@ def ks(fitted: Fitted) -> Floats:
 def cvm(fitted: Fitted) -> Floats:
     """n ∫ (L − z)² dz over (0, p)."""
     times, end = fitted.shared(_observed_range)
-    return fitted.batch.n * _squared_gap(times.cdf, fitted.batch.edf, end.cdf)
+    unseen = _start(fitted) ** 3 / 3
+    return fitted.batch.n * (_squared_gap(times.cdf, fitted.batch.edf, end.cdf) - unseen)
 
 
 @declare(
@@ -83,7 +93,10 @@ def cvm(fitted: Fitted) -> Floats:
 def ad(fitted: Fitted) -> Floats:
     """n ∫ (L − z)² / (z(1 − z)) dz over (0, p)."""
     times, end = fitted.shared(_observed_range)
-    return fitted.batch.n * _weighted_gap(times.log_cdf, times.log_sf, fitted.batch.edf, *end)
+    whole = _weighted_gap(times.log_cdf, times.log_sf, fitted.batch.edf, *end)
+    if fitted.batch.hidden:
+        whole += times.cdf[0] + times.log_sf[0]
+    return fitted.batch.n * whole
 
 
 @declare(
@@ -105,7 +118,9 @@ def watson(fitted: Fitted) -> Floats:
     times, end = fitted.shared(_observed_range)
     edf, p = fitted.batch.edf, end.cdf
     area = edf[-1] * p - np.einsum("ib,ib->b", np.diff(edf, axis=0), times.cdf) - p**2 / 2
-    return np.asarray(fitted.shared(cvm) - fitted.batch.n * area**2 / p)
+    start = _start(fitted)
+    area += start**2 / 2
+    return np.asarray(fitted.shared(cvm) - fitted.batch.n * area**2 / (p - start))
 
 
 @compiled

@@ -1,6 +1,7 @@
 """The Type-I statistics of Pakyari and Al-Hamed (2023).
 
-Given d failures, U_i = F(x_i)/F(T) is a uniform sample when F is the true CDF.
+Given d failures, U_i = F(x_i)/F(T) is a uniform sample when F is the true CDF. Where a test stops
+at a failure, v_i is F(x_i) less its mean, after Pakyari and Balakrishnan (2012).
 """
 
 from functools import partial
@@ -8,18 +9,28 @@ from functools import partial
 import numpy as np
 
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.core.numerics.arrays import Floats, Ints, weighted_sum
 from gofdist.core.numerics.compiled import compiled
+from gofdist.core.statistics.completion import AT_FAILURES
 from gofdist.core.statistics.declaration import Option, declare
 
 _declare = partial(declare, reference="Pakyari and Al-Hamed (2023)", schemes=("type1",))
 # Their null laws move so fast with F(T) that a bootstrap is far too cautious.
 _conditional = partial(_declare, conditional=True)
-_EXPECTED = {"expected": Option("n", lambda value: value in ("n", "d"), "n or d")}
+_of_deviations = partial(
+    _conditional,
+    options={"expected": Option("n", lambda value: value in ("n", "d"), "n or d")},
+    schemes=("complete", "type1", *AT_FAILURES),
+    given=lambda expected: {"schemes": ("type1",)} if expected == "d" else {},
+)
 _SMALLEST_TAIL = 1e-300
 
 
 def _deviations_by_n(fitted: Fitted) -> tuple[Floats, ...]:
+    if fitted.batch.stops_at_failure:
+        at_risk = fitted.batch.at_risk
+        v = fitted.at_times.cdf - (1 - np.cumprod(at_risk / (at_risk + 1), axis=0))
+        return v.max(axis=0), v.min(axis=0), weighted_sum(v, v), np.abs(v).sum(axis=0)
     step = np.full(fitted.batch.size, 1 / (fitted.batch.n + 1))
     return _deviations(fitted.at_times.cdf, fitted.at_stop.cdf, fitted.batch.failures, step)
 
@@ -32,18 +43,18 @@ def _deviations_by_d(fitted: Fitted) -> tuple[Floats, ...]:
 _DEVIATIONS = {"n": _deviations_by_n, "d": _deviations_by_d}
 
 
-@_conditional("t1", summary="range of v_i = U_i − i/(n + 1)", options=_EXPECTED)
+@_of_deviations("t1", summary="range of v_i = U_i − i/(n + 1)")
 def t1(fitted: Fitted, *, expected: str) -> Floats:
     highest, lowest, _, _ = fitted.shared(_DEVIATIONS[expected])
     return np.asarray(highest - lowest)
 
 
-@_conditional("t2", summary="mean of v_i²", options=_EXPECTED)
+@_of_deviations("t2", summary="mean of v_i²")
 def t2(fitted: Fitted, *, expected: str) -> Floats:
     return np.asarray(fitted.shared(_DEVIATIONS[expected])[2] / fitted.batch.failures)
 
 
-@_conditional("t3", summary="mean of |v_i|", options=_EXPECTED)
+@_of_deviations("t3", summary="mean of |v_i|")
 def t3(fitted: Fitted, *, expected: str) -> Floats:
     return np.asarray(fitted.shared(_DEVIATIONS[expected])[3] / fitted.batch.failures)
 

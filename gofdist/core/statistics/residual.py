@@ -13,8 +13,9 @@ from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats, Ints, transposed
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.elementary import log
-from gofdist.core.statistics.declaration import declare
+from gofdist.core.statistics.declaration import Option, declare
 
+MAX_CELLS = 1_000
 _LANES = 256
 # Where each sum starts in their array. Constant offsets let the loops vectorise.
 _WHOLE, _BEFORE, _SEEN, _ODDS, _LATE, _RANKED, _SQUARES, _END = range(0, 8 * _LANES, _LANES)
@@ -35,7 +36,10 @@ def _expected(fitted: Fitted) -> tuple[Floats, Floats]:
         return failed, _exposures(log_cdf, failed, left)
     log_sf = _log_sf(fitted)
     if not batch.late:
-        return terms.failed, _exposures(log_sf, terms.failed, terms.right)
+        exposures = _exposures(log_sf, terms.failed, terms.right)
+        if batch.hidden:  # the watch begins with the first failure that was seen
+            exposures[0] = 0
+        return terms.failed, exposures
     rows = batch.rows()
     at_entry = fitted.null.family.log_sf(
         np.where(rows.late, rows.entry, batch.times), fitted.compared
@@ -132,7 +136,7 @@ def _distances(failed: Floats, exposures: Floats, after: Floats, out: Floats) ->
 
 
 def _both(fitted: Fitted) -> Floats:
-    failed, exposures = _expected(fitted)
+    failed, exposures = fitted.shared(_expected)
     rows, size = failed.shape
     out = np.empty((2, size))
     _distances(failed, exposures, np.empty((rows, min(size, _LANES))), out)
@@ -147,3 +151,32 @@ def residual_ad(fitted: Fitted) -> Floats:
 @declare("residual-cvm", summary="cvm of the failures on the scale of those expected", **_TRAITS)
 def residual_cvm(fitted: Fitted) -> Floats:
     return np.asarray(fitted.shared(_both)[1])
+
+
+@declare(
+    "chi-square",
+    summary="Σ (O − E)²/E over cells that expect equally many failures",
+    reference="after Pearson (1900) and Hjort (1990)",
+    records=_TRAITS["records"],
+    options={"cells": Option(5, lambda cells: 2 <= cells <= MAX_CELLS, f"from 2 to {MAX_CELLS:,}")},
+)
+def chi_square(fitted: Fitted, *, cells: int) -> Floats:
+    failed, exposures = fitted.shared(_expected)
+    whole, observed = exposures.sum(axis=0), np.zeros((fitted.batch.size, cells))
+    _count_cells(failed, exposures, cells / whole, np.zeros(whole.size), observed)
+    observed -= (expected := whole / cells)[:, None]
+    return np.asarray(np.einsum("bk,bk->b", observed, observed) / expected)
+
+
+@compiled
+def _count_cells(
+    failed: Floats, exposures: Floats, stretch: Floats, reached: Floats, observed: Floats
+) -> None:
+    """A failure before any time at risk is in no cell."""
+    last = observed.shape[1] - 1.0
+    for i in range(len(failed)):
+        for b in range(reached.size):
+            reached[b] += exposures[i, b]
+            place = reached[b] * stretch[b]
+            if place > 0:
+                observed[b, np.uint32(min(place, last))] += failed[i, b]

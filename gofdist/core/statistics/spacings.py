@@ -4,16 +4,20 @@ Under the exponential null the r spacings are independent exponentials of one me
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.numerics.arrays import Floats, sort_columns
+from gofdist.core.numerics.arrays import Floats, sort_columns, weighted_sum
+from gofdist.core.statistics.completion import AT_FAILURES, spacings_of
 from gofdist.core.statistics.declaration import Option, declare
+from gofdist.core.statistics.exponential.means import gail_gastwirth
+from gofdist.core.statistics.exponential.scaled import MASS_SCHEMES, scaled
 
 _declare = partial(
     declare,
-    schemes=("complete", "type2", "progressive"),
+    schemes=("complete", *AT_FAILURES),
     families=("exponential",),
     tail="two-sided",
     least_failures=2,
@@ -22,17 +26,8 @@ _declare = partial(
 
 def _shares(fitted: Fitted) -> Floats:
     """Y_i / ΣY."""
-    times = fitted.batch.times
-    spacings = times.copy()
-    spacings[1:] -= times[:-1]
-    spacings *= fitted.batch.at_risk[:, None]
-    spacings *= 1 / spacings.sum(axis=0)
-    return spacings
-
-
-def _weighted(weights: Floats, rows: Floats) -> Floats:
-    # Not a matrix product: BLAS would start threads of its own beside the workers.
-    return np.asarray(np.einsum("i,ib->b", weights, rows))
+    spacings = fitted.shared(spacings_of)
+    return np.asarray(spacings * (1 / spacings.sum(axis=0)))
 
 
 def _trend(fitted: Fitted) -> tuple[Floats, Floats]:
@@ -41,7 +36,7 @@ def _trend(fitted: Fitted) -> tuple[Floats, Floats]:
     r = len(later) + 1
     centred = np.arange(1, r, dtype=np.float64) - r / 2
     total = later.sum(axis=0)
-    return _weighted(centred, later) / total, _weighted(centred**2, later) / total
+    return weighted_sum(centred, later) / total, weighted_sum(centred**2, later) / total
 
 
 @_declare(
@@ -84,29 +79,58 @@ def samanta_schwarz(fitted: Fitted) -> Floats:
     r = len(shares)
     k = np.arange(1.0, r + 1)
     from_here = np.cumsum(shares[::-1], axis=0)[::-1]
-    return 1 / (r * _weighted(k / (r - k + 1), shares * (2 * from_here - shares)))
-
-
-@_declare("gini", summary="Gini index of the spacings", reference="Gail and Gastwirth (1978)")
-def gini(fitted: Fitted) -> Floats:
-    """ΣΣ |Y_i − Y_j| / (2 (r − 1) ΣY)."""
-    ordered = sort_columns(fitted.shared(_shares))
-    r = len(ordered)
-    return _weighted((2 * np.arange(1, r + 1) - r - 1) / (r - 1), ordered)
+    return 1 / (r * weighted_sum(k / (r - k + 1), shares * (2 * from_here - shares)))
 
 
 @_declare(
+    "gnedenko",
+    summary="mean of the first half of the spacings over that of the rest",
+    reference="Gnedenko, Belyayev and Solovyev (1969); exptest",
+)
+def gnedenko(fitted: Fitted) -> Floats:
+    spacings = fitted.shared(spacings_of)
+    half = len(spacings) // 2
+    return np.asarray(spacings[:half].mean(axis=0) / spacings[half:].mean(axis=0))
+
+
+def _two_forms(of: str) -> dict[str, Any]:
+    return {"schemes": MASS_SCHEMES, "completes": True} if of == "times" else {}
+
+
+_either = partial(
+    _declare,
+    options={"of": Option("spacings", lambda of: of in ("times", "spacings"), "times or spacings")},
+    given=_two_forms,
+    forms=("of=times", "of=spacings"),
+)
+
+
+@_either("gini", summary="Gini index", reference="Gail and Gastwirth (1978)")
+def gini(fitted: Fitted, *, of: str) -> Floats:
+    """ΣΣ |Y_i − Y_j| / (2 (r − 1) ΣY)."""
+    if of == "times":
+        return gail_gastwirth(fitted)
+    ordered = sort_columns(fitted.shared(_shares))
+    r = len(ordered)
+    return weighted_sum((2 * np.arange(1, r + 1) - r - 1) / (r - 1), ordered)
+
+
+@_either(
     "moran",
     summary="−2 Σ ln(Y_i / mean Y)",
     reference="Moran (1951)",
     undefined_when="tied times make a spacing zero",
 )
-def moran(fitted: Fitted) -> Floats:
+def moran(fitted: Fitted, *, of: str) -> Floats:
+    if of == "times":
+        return -2 * (sample := fitted.shared(scaled)).n * sample.mean(sample.logs)
     shares = fitted.shared(_shares)
     return np.asarray(-2 * np.log(len(shares) * shares).sum(axis=0))
 
 
-@_declare("greenwood", summary="Σ (Y_i / ΣY)²", reference="Greenwood (1946)")
-def greenwood(fitted: Fitted) -> Floats:
+@_either("greenwood", summary="Σ (Y_i / ΣY)²", reference="Greenwood (1946)")
+def greenwood(fitted: Fitted, *, of: str) -> Floats:
+    if of == "times":
+        return (sample := fitted.shared(scaled)).mean(sample.y**2) / sample.n
     shares = fitted.shared(_shares)
-    return np.asarray(np.einsum("ib,ib->b", shares, shares))
+    return weighted_sum(shares, shares)

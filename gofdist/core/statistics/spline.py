@@ -21,6 +21,7 @@ MAX_KNOTS = 5
     reference="Royston and Parmar (2002)",
     records=("times", "counts", "entries", "limits", "bounds"),
     options={"knots": Option(1, lambda k: 1 <= k <= MAX_KNOTS, f"from 1 to {MAX_KNOTS}")},
+    by_likelihood=True,
     least_failures=lambda knots: knots + 2,
     undefined_when="all failures share one time",
 )

@@ -40,7 +40,7 @@ def seconds(case: Case, statistics: Sequence[Statistic], method: str = BOOTSTRAP
     elif case.plan.observed_is == "chance":
         unit = 40 + 3 * unit
     statistics = parts_of(statistics)
-    unit += 550 * sum(statistic.declaration.name == "spline-lr" for statistic in statistics)
+    unit += 550 * sum(statistic.declaration.name in ("spline-lr", "lr") for statistic in statistics)
     nanoseconds = case.rows * (15.0 + unit + len(statistics))
     if method == CONDITIONAL:
         nanoseconds += 8 * case.failures**1.5

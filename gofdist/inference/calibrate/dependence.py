@@ -1,5 +1,6 @@
 """What the null law of a statistic depends on, and so how a user could calibrate it."""
 
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -19,14 +20,14 @@ def dependence(statistic: Statistic, null: Null, scheme: type[Scheme]) -> Depend
         return "several"
     if not null.fit:
         return "nothing"
-    if not statistic.invariant:
+    gridded = null.label == "gamma"  # the grid of shapes is laid out for the gamma's, at unit scale
+    if not statistic.invariant_under(replace(null, fixed=("shape",)) if gridded else null):
         return "several"
     if scheme.observed_is == "time":
         return "several" if null.shape_matters else "observed"
     if not null.shape_matters:
         return "nothing"
-    # The grid of shapes is laid out for the gamma's, at unit scale.
-    return "shape" if null.label == "gamma" else "several"
+    return "shape" if gridded else "several"
 
 
 def estimate_nuisance(fitted: Fitted, plan: Scheme) -> Floats:

@@ -40,7 +40,7 @@ def simultaneous_band(setting: Setting) -> Band | None:
     case, law, times = setting.cases[0], setting.law, _times(setting)
     case = replace(case, resampler=case.resampler.unbroken(law))
     count = int(np.clip(_SECONDS / seconds(case, []), *_RESAMPLES))
-    from_first = setting.plan.mirrored and setting.plan.records == "times"
+    from_first = bool(setting.units.left.any()) and setting.plan.records == "times"
     with np.errstate(all="ignore"):
         gaps = np.array(
             [_gaps(*each, times, from_first) for each in refitted(case, count)]

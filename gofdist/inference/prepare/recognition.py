@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gofdist.core.designs.field.rounded import Rounded
 from gofdist.core.designs.registry import LIFE_TESTS, SCHEMES, find_scheme
-from gofdist.core.designs.scheme import Scheme, Stated
+from gofdist.core.designs.scheme import PLAN_KEYS, Scheme, Stated
 from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.errors import InputError
 from gofdist.options import option
@@ -38,7 +38,7 @@ def recognise(units: Lifetimes, stated: Stated) -> Recognised:
                 f"these rows are {likeliest.name}, not {scheme.name}, because {why}. "
                 f"Leave out {option('scheme')}."
             )
-    for key in ("n", "stop_time", "r"):
+    for key in PLAN_KEYS:
         if getattr(stated, key) is not None and key not in scheme.takes:
             takers = ", ".join(name for name, other in LIFE_TESTS.items() if key in other.takes)
             raise InputError(
@@ -50,8 +50,15 @@ def recognise(units: Lifetimes, stated: Stated) -> Recognised:
     return Recognised(scheme.behind(units, stated), reason)
 
 
+def _takes(scheme: type[Scheme], stated: Stated) -> bool:
+    return all(getattr(stated, key) is None or key in scheme.takes for key in PLAN_KEYS)
+
+
 def _likeliest(units: Lifetimes, stated: Stated) -> tuple[type[Scheme], str]:
-    for scheme in sorted(SCHEMES.values(), key=lambda scheme: scheme.last_resort):
+    def order(scheme: type[Scheme]) -> tuple[bool, bool]:
+        return not _takes(scheme, stated), scheme.last_resort
+
+    for scheme in sorted(SCHEMES.values(), key=order):
         if reason := scheme.suggested(units, stated):
             return scheme, reason
     raise InputError(f"these rows look like no known scheme: name one with {option('scheme')}.")

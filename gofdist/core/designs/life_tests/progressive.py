@@ -1,5 +1,6 @@
 """Progressive Type-II censoring."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -19,7 +20,8 @@ from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.streams import Source
 from gofdist.core.samples.batch import Batch, ProgressiveBatch, units_at_risk
-from gofdist.core.samples.lifetimes import Lifetimes
+from gofdist.core.samples.lifetimes import Lifetimes, require_few_enough
+from gofdist.errors import InputError, unknown
 from gofdist.text import abridged
 
 PATTERNS = {
@@ -28,6 +30,8 @@ PATTERNS = {
     "last": "all withdrawn at the last failure, which is Type-II censoring",
     "even": "spread evenly, the remainder at the earliest failures",
 }
+MAX_LISTED = 100_000
+_REMOVALS_LABEL = re.compile(r"\d{1,6}(x[1-9]\d{0,5})?(-\d{1,6}(x[1-9]\d{0,5})?)*")
 
 
 @dataclass(frozen=True)
@@ -49,12 +53,7 @@ class Progressive(LifeTest):
     def planned(cls, n: int, observed: float, reference: Law, extra: int | str | None) -> Self:
         if extra not in PATTERNS:
             return cls(n, read_removals(str(extra)))
-        failures = planned_failures(n, observed)
-        if extra == "even":
-            each, remainder = divmod(n - failures, failures)
-            return cls(n, tuple(each + (i < remainder) for i in range(failures)))
-        at = {"first": 0, "middle": (failures - 1) // 2, "last": failures - 1}[str(extra)]
-        return cls(n, tuple(n - failures if i == at else 0 for i in range(failures)))
+        return cls(n, spread_removals(str(extra), n, planned_failures(n, observed)))
 
     @property
     def most_failures(self) -> int:
@@ -100,8 +99,40 @@ class Progressive(LifeTest):
         exhausted = np.full(size, failures == self.n)
         removals = np.array(self.removals, dtype=float)
         return ProgressiveBatch(
-            self.n, times, np.full(size, failures), times[-1], exhausted, removals
+            self.n,
+            times,
+            np.full(size, failures),
+            times[-1],
+            exhausted,
+            removals,
+            stops_at_failure=True,
         )
+
+
+def spread_removals(pattern: str, n: int, failures: int) -> tuple[int, ...]:
+    if failures > n:
+        raise InputError(f"r = {failures} failures cannot come from n = {n} units.")
+    require_few_enough(failures)
+    if pattern == "even":
+        each, remainder = divmod(n - failures, failures)
+        return tuple(each + (i < remainder) for i in range(failures))
+    at = {"first": 0, "middle": (failures - 1) // 2, "last": failures - 1}[pattern]
+    return tuple(n - failures if i == at else 0 for i in range(failures))
+
+
+def removal_label(removals: tuple[int, ...] | str) -> str:
+    if isinstance(removals, str):
+        label = removals.strip().lower()
+        if label in PATTERNS:
+            return label
+        if not _REMOVALS_LABEL.fullmatch(label):
+            raise unknown("pattern of removals", label, PATTERNS)
+        if sum(map(int, re.findall(r"x(\d+)", label))) > MAX_LISTED:
+            raise InputError(f"these removals make n larger than the limit of {MAX_LISTED:,}.")
+        removals = read_removals(label)
+    if not 0 < len(removals) + sum(removals) <= MAX_LISTED:
+        raise InputError(f"a list of removals must account for between 1 and {MAX_LISTED:,} units.")
+    return spell_removals(removals)
 
 
 def spell_removals(removals: Sequence[int]) -> str:

@@ -83,4 +83,5 @@ class TypeII(LifeTest):
     def _batch(self, times: Floats) -> Batch:
         size = times.shape[1]
         exhausted = np.full(size, self.r == self.n)
-        return StoppedBatch(self.n, times, np.full(size, self.r), times[-1], exhausted)
+        failures = np.full(size, self.r)
+        return StoppedBatch(self.n, times, failures, times[-1], exhausted, stops_at_failure=True)

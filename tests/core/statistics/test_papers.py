@@ -244,7 +244,7 @@ def test_canonical_spelling(written, canonical):
         ("tp(sort=maybe)", "true or false"),
         ("park(m=2.5)", "whole number"),
         ("ebul(s=1)", "not 1"),
-        ("ad(1)", "takes none"),
+        ("ad(1)", "too many arguments"),
         ("__import__('os')", "cannot read"),
     ],
 )

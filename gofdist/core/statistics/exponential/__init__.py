@@ -1,0 +1,1 @@
+"""Tests of exponentiality on the times over their mean."""
