@@ -235,7 +235,7 @@ def _nulls(text: str, fit: bool, own: tuple[LawKind, ...], shifted: bool) -> tup
         return (parse_null(text, fit=False, own=own),)
     if not (call.positional or call.named):
         families = (
-            FAMILIES.values()
+            [family for family in FAMILIES.values() if family.ranked]
             if call.name == "all"
             else [find_family(call.name, own, shifted=shifted)]
         )

@@ -59,12 +59,12 @@ def statistics(known: Mapping[str, Declaration], among: Among) -> Table:
         }
         records += [record | {"suits": _in_words(suited)}] if suited else []
     panels = [
-        Panel(suits, ["statistic", "tail", "what it is, and its source"], list(map(_row, own)), 3)
+        Panel(suits, ["statistic", "tail", "what it is [source]"], list(map(_row, own)), 3)
         for (suits,), own in grouped(records, ["suits"]).items()
     ]
     note = (
-        "Options are shown with their defaults. Any can sweep, as in park(m=2:6:1), and any statistic "
-        "takes tail=upper, lower or two-sided. --null and --scheme narrow this list."
+        "Options are shown with their defaults. Any can sweep, as in park(m=2:6:1), and any "
+        "statistic takes tail=upper, lower or two-sided. --null and --scheme narrow this list."
     )
     return Table("Statistics", list(records[0]), records, panels, [note])
 
@@ -85,7 +85,7 @@ def _form_of(statistic: Statistic) -> str:
 def _row(record: Record) -> list[Entry]:
     options = record["options"].replace(" ", ", ")
     name = record["statistic"] + (f"({options})" if options else "")
-    return list(map(Entry, (name, record["tail"], f"{record['summary']}. {record['reference']}")))
+    return list(map(Entry, (name, record["tail"], f"{record['summary']} [{record['reference']}]")))
 
 
 def _in_words(suited: Sequence[tuple[Null, type[Scheme]]]) -> str:

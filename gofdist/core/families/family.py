@@ -49,6 +49,8 @@ class Family(ABC):
     """Rough nanoseconds to fit and transform a unit. It sizes tasks, and changes no result."""
     tuned: bool = True
     """Whether it has a solver of its own."""
+    ranked: bool = True
+    """Whether `all`, and the search for a rival, take it unasked."""
     has_limits: bool = False
     """Whether `runs_off` can be true."""
     link: int = EXTREME

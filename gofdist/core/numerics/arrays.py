@@ -31,6 +31,16 @@ def weighted_sum(weights: Floats, values: Floats) -> Floats:
     return np.asarray(np.einsum("ib,ib->b", weights, values))
 
 
+def running_sums(values: Floats) -> Floats:
+    """Down the rows. Where those are long, NumPy's own takes several times as long."""
+    if values.ndim == 1 or values.shape[1] < 256:
+        return np.cumsum(values, axis=0)
+    sums = values.copy()
+    for i in range(1, len(sums)):
+        sums[i] += sums[i - 1]
+    return sums
+
+
 def elementwise(kernel: Callable[..., Floats], *arguments: Any) -> Floats:
     """Broadcasts for a kernel that takes flat arrays, and gives a row for each of its results."""
     whole = np.broadcast_arrays(*arguments)

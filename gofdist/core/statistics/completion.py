@@ -7,7 +7,7 @@ exponentials. So x*_i = Σ_(j≤i) D_j/(r − j + 1) is, exactly, an ordered com
 import numpy as np
 
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, running_sums
 from gofdist.core.samples.batch import StoppedBatch
 
 AT_FAILURES = ("type2", "progressive", "adaptive-progressive")
@@ -25,7 +25,6 @@ def spacings_of(fitted: Fitted) -> Floats:
 def as_complete(fitted: Fitted) -> Fitted:
     spacings = fitted.shared(spacings_of)
     (r, size), failures = spacings.shape, fitted.batch.failures
-    times = spacings * (1 / np.arange(r, 0.0, -1))[:, None]
-    np.cumsum(times, axis=0, out=times)
+    times = running_sums(spacings * (1 / np.arange(r, 0.0, -1))[:, None])
     batch = StoppedBatch(r, times, failures, times[-1], np.ones(size, bool), stops_at_failure=True)
     return Fitted(batch, fitted.null)

@@ -90,6 +90,8 @@ class Declaration:
     """Why a sample with a fit and enough failures may still have no value."""
     by_likelihood: bool = False
     """Whether it takes the maximum-likelihood fit, whatever the estimator."""
+    fitless: bool = False
+    """Whether it has a value without any fit."""
     completes: bool = False
     """Whether it tests an exponential on `as_complete`, under schemes for which it has no form."""
     pivotal: Callable[[Null], bool] = lambda null: True
@@ -322,5 +324,7 @@ def evaluate(statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
             own = statistic.declaration.sample_in(fitted)
             row[:] = statistic.declaration.function(own, **statistic.options)
             row[fitted.batch.failures < statistic.least_failures] = np.nan
-    values[np.isinf(values) | fitted.unfitted] = np.nan
+            if not statistic.declaration.fitless:
+                row[fitted.unfitted] = np.nan
+    values[np.isinf(values)] = np.nan
     return values

@@ -12,7 +12,7 @@ import numpy as np
 from gofdist.core.families import FAMILIES, Family
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.fitting.paper import across, has_paper, plotted
-from gofdist.core.numerics.arrays import Floats, weighted_sum
+from gofdist.core.numerics.arrays import Floats, running_sums, weighted_sum
 from gofdist.core.numerics.elementary import logs
 from gofdist.core.statistics.declaration import declare
 
@@ -21,6 +21,7 @@ _STEPS = np.linspace(-3.6, 3.6, 73)
 _on_paper = partial(
     declare,
     families=tuple(name for name, family in FAMILIES.items() if has_paper(family)),
+    fitless=True,
     least_failures=3,
     undefined_when="all failure times are equal",
 )
@@ -79,10 +80,10 @@ def mann_scheuer_fertig(fitted: Fitted) -> Floats:
 )
 def lockhart_oreilly_stephens(fitted: Fitted) -> Floats:
     leaps = fitted.shared(_leaps)
-    before, after = np.cumsum(leaps, axis=0), np.cumsum(leaps[::-1], axis=0)
+    before, after = running_sums(leaps), running_sums(leaps[::-1])
     weights = -(2 * np.arange(1, count := len(leaps)) - 1.0) / (count - 1)
-    both = weighted_sum(weights, logs(before[:-1] * after[:-1] / before[-1] ** 2))
-    return both - (count - 1)
+    both = weighted_sum(weights, logs(before[:-1] * after[:-1]))
+    return both + (count - 1) * (2 * logs(before[-1]) - 1)
 
 
 @_on_paper(

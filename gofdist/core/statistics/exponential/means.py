@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.numerics.arrays import Floats, weighted_sum
+from gofdist.core.numerics.arrays import Floats, running_sums, weighted_sum
 from gofdist.core.statistics.declaration import Option
 from gofdist.core.statistics.exponential.scaled import of_masses, of_order, scaled
 
@@ -21,7 +21,7 @@ def gail_gastwirth(fitted: Fitted) -> Floats:
     """Half the mean of |y_j − y_k| over pairs of different units."""
     sample = fitted.shared(scaled)
     masses = sample.masses
-    below_less_above = 2 * np.cumsum(masses, axis=0) - masses - 1
+    below_less_above = 2 * running_sums(masses) - masses - 1
     return weighted_sum(masses * below_less_above, sample.y) / sample.distinct
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.compiled import compiled, kernel_part
 from gofdist.core.numerics.exponential_integral import scaled_e1
 from gofdist.core.statistics.declaration import Option
 from gofdist.core.statistics.exponential.scaled import Scaled, of_masses, scaled
@@ -78,40 +78,53 @@ def henze_meintanis_cf(fitted: Fitted, *, a: float) -> Floats:
 
 def _double_mean(kind: int, sample: Scaled, a: float, shape: Floats | float = 1.0) -> Floats:
     y, found = sample.y, np.zeros(sample.y.shape[1])
-    _add_pairs(kind, y, sample.each_mass, a, shape + found, np.empty(_LANES), found)
+    _all_pairs(kind, y, sample.each_mass, a, shape + found, np.empty(_LANES), found)
     return found
 
 
 @compiled
-def _add_pairs(
+def _all_pairs(
     kind: int, y: Floats, masses: Floats, a: float, shapes: Floats, inner: Floats, found: Floats
 ) -> None:
-    """Each pair once, for as many samples at a time as stay in the nearest cache."""
-    rows, size = y.shape
-    for first in range(0, size, _LANES):
-        last = min(first + _LANES, size)
-        shape, total, lanes = shapes[first:last], found[first:last], last - first
-        for j in range(rows):
-            u = y[j, first:last]
-            for b in range(lanes):
-                inner[b] = 0.0
-            for k in range(j + 1):
-                v, mass, twice = y[k, first:last], masses[k, first:last], 1.0 + (k < j)
-                for b in range(lanes if kind == _EQUATION else 0):
-                    over, s, t = 1.0 / (u[b] + v[b] + a), shape[b] - u[b], shape[b] - v[b]
-                    later = 2.0 * u[b] * v[b] * over - s * v[b] - t * u[b]
-                    inner[b] += twice * mass[b] * over * (s * t + over * later)
-                for b in range(lanes if kind == _LAPLACE else 0):
-                    inner[b] += twice * mass[b] / (u[b] + v[b] + a)
-                for b in range(lanes if kind == _WEIGHTED_LAPLACE else 0):
-                    over = 1.0 / (u[b] + v[b] + a)
-                    inner[b] += twice * mass[b] * over * (1.0 + 2.0 * over * (1.0 + over))
-                for b in range(lanes if kind == _CHARACTERISTIC else 0):
-                    apart, both = (u[b] - v[b]) ** 2, u[b] + v[b]
-                    m, p = 1.0 / (a * a + apart), 1.0 / (a * a + both * both)
-                    near = m + (2.0 * a * a - 6.0 * apart) * m * m * m
-                    far = p * (p * ((2.0 * a * a - 6.0 * both * both) * p - 4.0 * both) - 1.0)
-                    inner[b] += twice * mass[b] * (near + far)
-            mass = masses[j, first:last]
-            for b in range(lanes):
-                total[b] += mass[b] * inner[b]
+    """For as many samples at a time as stay in the nearest cache."""
+    for first in range(0, found.size, _LANES):
+        _add_pairs(kind, y, masses, a, shapes, inner, found, first)
+
+
+@kernel_part
+def _add_pairs(
+    kind: int,
+    y: Floats,
+    masses: Floats,
+    a: float,
+    shapes: Floats,
+    inner: Floats,
+    found: Floats,
+    first: int,
+) -> None:
+    rows, last = len(y), min(first + _LANES, found.size)
+    shape, total, lanes = shapes[first:last], found[first:last], last - first
+    for j in range(rows):
+        u = y[j, first:last]
+        for b in range(lanes):
+            inner[b] = 0.0
+        for k in range(j + 1):
+            v, mass, twice = y[k, first:last], masses[k, first:last], 1.0 + (k < j)
+            for b in range(lanes if kind == _EQUATION else 0):
+                over, s, t = 1.0 / (u[b] + v[b] + a), shape[b] - u[b], shape[b] - v[b]
+                later = 2.0 * u[b] * v[b] * over - s * v[b] - t * u[b]
+                inner[b] += twice * mass[b] * over * (s * t + over * later)
+            for b in range(lanes if kind == _LAPLACE else 0):
+                inner[b] += twice * mass[b] / (u[b] + v[b] + a)
+            for b in range(lanes if kind == _WEIGHTED_LAPLACE else 0):
+                over = 1.0 / (u[b] + v[b] + a)
+                inner[b] += twice * mass[b] * over * (1.0 + 2.0 * over * (1.0 + over))
+            for b in range(lanes if kind == _CHARACTERISTIC else 0):
+                apart, both = (u[b] - v[b]) ** 2, u[b] + v[b]
+                m, p = 1.0 / (a * a + apart), 1.0 / (a * a + both * both)
+                near = m + (2.0 * a * a - 6.0 * apart) * m * m * m
+                far = p * (p * ((2.0 * a * a - 6.0 * both * both) * p - 4.0 * both) - 1.0)
+                inner[b] += twice * mass[b] * (near + far)
+        mass = masses[j, first:last]
+        for b in range(lanes):
+            total[b] += mass[b] * inner[b]
