@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from gofdist.core.laws.compound import COMPOUNDS
 from gofdist.core.laws.notation import MAX_COMPOUND_LENGTH, law_call, split_weight
-from gofdist.core.names import MAX_LENGTH, hyphenated, parse_call, read_number, spell_call
+from gofdist.core.names import MAX_LENGTH, hyphenated, parse_call, read_number, spell_call, spell_number
 from gofdist.core.statistics.declaration import COMBINED, MAX_MEMBERS
 from gofdist.errors import InputError
 from gofdist.study.local import is_local
@@ -65,4 +65,4 @@ def _sweep(argument: str, text: str) -> list[str]:
         raise InputError(f"the sweep in {text!r} needs start ≤ stop and a positive step.")
     if (stop - start) / step >= MAX_SWEEP:
         raise InputError(f"{text!r} sweeps more than {MAX_SWEEP:,} values.")
-    return [str(start + k * step) for k in range(int((stop - start) / step) + 1)]
+    return [spell_number(float(start + k * step)) for k in range(int((stop - start) / step) + 1)]
