@@ -19,15 +19,16 @@ Shared = TypeVar("Shared")
 class Fitted:
     """Each piece is computed on first use, once for the batch."""
 
-    def __init__(self, batch: Batch, null: Null) -> None:
+    def __init__(self, batch: Batch, null: Null, drawn_from: Law | None = None) -> None:
         self.batch = batch
         self.null = null
+        self._drawn_from = drawn_from
         self._shared: dict[Callable[..., Any], Any] = {}
 
     @cached
     def parameters(self) -> Floats:
         with np.errstate(all="ignore"):
-            return self.null.estimate(self.batch)
+            return self.null.estimate(self.batch, self._drawn_from)
 
     @cached
     def unfitted(self) -> Flags:

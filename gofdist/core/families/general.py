@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from gofdist.core.families.family import GeneralFit, Probabilities
-from gofdist.core.fitting.likelihood import Likelihood
-from gofdist.core.fitting.solvers.general import maximise, moved
+from gofdist.core.fitting.packed_likelihood import PackedLikelihood
+from gofdist.core.fitting.solvers.general import maximise, maximise_afar, maximise_nearby, moved
 from gofdist.core.fitting.solvers.starts import Sketch
 from gofdist.core.laws import Law, LawKind
 from gofdist.core.laws.catalogue import POSITIVE, REAL, log_one_minus_exp
 from gofdist.core.laws.notation import try_out_law
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.core.samples.rows import Rows
 from gofdist.errors import InputError
 from gofdist.options import option
@@ -48,7 +48,8 @@ class AnyFamily(GeneralFit):
             (np.isfinite(ends) & (ends != 0) | (ends == 0) & (not self.starts_at_loc)).any()
         )
         location = () if self.positive else ("loc",)
-        self.parameter_names = (*kind.shapes, *location, "scale")
+        scale = ("scale",) if kind.scaled else ()
+        self.parameter_names = (*kind.shapes, *location, *scale)
         width = len(self.parameter_names)
         self.cost = EVALUATION_COST * (len(self._trials) + 3 * width**2 * (2 + width + width**2))
 
@@ -59,7 +60,7 @@ class AnyFamily(GeneralFit):
     @property
     def domains(self) -> tuple[tuple[float, float], ...]:
         location = () if self.positive else (REAL,)
-        return (*self._domains, *location, POSITIVE)
+        return (*self._domains, *location, POSITIVE)[: len(self.parameter_names)]
 
     @property
     def standard_law(self) -> Law:
@@ -85,7 +86,21 @@ class AnyFamily(GeneralFit):
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         free = np.flatnonzero(np.isnan(held[:, 0])).tolist()
-        return maximise(self, rows, self._start(rows, held), free, unfamiliar=True)
+        start = self._start(rows, held)
+        found = maximise(self, rows, start, free, unfamiliar=True)
+        if not self.kind.scaled and (lost := _lost(found)).size:
+            start = np.where(np.isnan(start), self.parameters_of(self.standard_law)[:, None], start)
+            start = np.where(np.isnan(held), start, held)
+            found[:, lost] = maximise_afar(self, rows.samples(lost), start[:, lost], free)
+        return found
+
+    def fit_near(self, rows: Rows, held: Floats, law: Law) -> Floats:
+        """`fit_holding` for samples that were drawn from `law`, where the search then starts."""
+        start = np.where(np.isnan(held), self.parameters_of(law)[:, None], held)
+        found = maximise_nearby(self, rows, start, np.flatnonzero(np.isnan(held[:, 0])).tolist())
+        if (lost := _lost(found)).size:
+            found[:, lost] = self.fit_holding(rows.samples(lost), held[:, lost])
+        return found
 
     def log_sf(self, times: Floats, parameters: Floats) -> Floats:
         return self.law(parameters).log_sf(times)
@@ -129,7 +144,9 @@ class AnyFamily(GeneralFit):
 
     def _start(self, rows: Rows, held: Floats) -> Floats:
         """The likeliest of some shapes, each placed to pass through two points of a rough fit."""
-        sketch, likelihood = Sketch.of(rows), Likelihood(self, rows)
+        sketch, likelihood, width = Sketch.of(rows), PackedLikelihood(self, rows), len(held)
+        if not self.kind.scaled:
+            held = np.vstack([held, np.ones_like(held[0])])
         centre, level, slope = sketch.extreme_line(
             np.log(sketch.times) if self.positive else sketch.times
         )
@@ -147,9 +164,13 @@ class AnyFamily(GeneralFit):
             scale = np.where(free[-1], widening * scale, held[-1])
             placed = [scale] if self.positive else [centre - scale * at, scale]
             tried = np.where(np.isnan(held), np.broadcast_arrays(*shapes, *placed), held)
-            better = (reached := likelihood(tried)) > height
+            better = (reached := likelihood(tried[:width])) > height
             best[:, better], height[better] = tried[:, better], reached[better]
-        return best
+        return best[:width]
+
+
+def _lost(parameters: Floats) -> Ints:
+    return np.flatnonzero(np.isnan(parameters).any(axis=0))
 
 
 @lru_cache(maxsize=256)

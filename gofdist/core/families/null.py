@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from gofdist.core.families.family import Family
+from gofdist.core.families.general import AnyFamily
 from gofdist.core.fitting.likelihood import may_have_maximum
 from gofdist.core.laws import Law
 from gofdist.core.names import spell_call, spell_number
@@ -71,16 +72,20 @@ class Null:
         fitted = spell_call(self.family.name, [f"{held} held"] if held else [])
         return fitted if self.fit else self.law.name
 
-    def estimate(self, batch: Batch) -> Floats:
+    def estimate(self, batch: Batch, drawn_from: Law | None = None) -> Floats:
+        """The search may start at `drawn_from`, a member. That alters the last digits."""
         family = self.family
         if not self.fit:
             return np.repeat(family.parameters_of(self.law)[:, None], batch.size, axis=1)
-        if not self.fixed and not batch.needs_rows:
+        fit_holding, near = family.fit_holding, False
+        if drawn_from is not None and isinstance(family, AnyFamily):
+            fit_holding, near = partial(family.fit_near, law=drawn_from), True
+        if not (self.fixed or near or batch.needs_rows):
             return family.fit(batch)
         rows = batch.rows()
-        if self.fixed:
+        if self.fixed or near:
             held = self.pattern(batch.size)
-            found = np.where(np.isnan(held), family.fit_holding(rows, held), held)
+            found = np.where(np.isnan(held), fit_holding(rows, held), held)
         else:
             found = family.fit_rows(rows)
         return np.where(may_have_maximum(rows, len(self.free)), found, np.nan)

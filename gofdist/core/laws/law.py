@@ -36,6 +36,8 @@ class LawKind:
     """By name: where a fit may start."""
     log_cdf: Callable[..., Floats] | None = None
     """Given only where `log_sf` may round to 0 too soon."""
+    scaled: bool = True
+    """Whether a fit of it has a scale as well as its shapes."""
     loc_name: str = "loc"
     parts: tuple[str, ...] = ()
     """The laws that it is made of, as its name spells them."""
@@ -82,6 +84,8 @@ class Law:
         standard, (least, greatest) = self._standardise(times), self.kind.support
         with np.errstate(all="ignore"):
             density = self.kind.log_pdf(standard, *self.shapes) - np.log(self.scale)
+        if (least, greatest) == (-np.inf, np.inf):
+            return np.asarray(density)
         return np.where((standard < least) | (standard > greatest), -np.inf, density)
 
     def draw(self, rng: Source, n: int, size: int) -> Floats:

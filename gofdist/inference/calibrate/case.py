@@ -93,7 +93,8 @@ class Case:
     def refit(self, batch: Batch) -> Fitted:
         if self.resolution is not None:
             batch = self.rounded(batch, self.resolution)
-        return Fitted(batch, self.fitted.null)
+        # With keys, the law is another family's, or a study stores the result, which must not move.
+        return Fitted(batch, self.fitted.null, None if self.keys else self.law)
 
     def values(self, statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
         """Of resamples, to compare with the sample's own."""

@@ -1,15 +1,17 @@
 """The maximum of any family's likelihood, where it has no solver of its own."""
 
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from gofdist.core.fitting.likelihood import Likelihood
+from gofdist.core.fitting.packed_likelihood import PackedLikelihood
 from gofdist.core.fitting.solvers.newton import DIFFERENCE, Goal, climb
-from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.core.samples.rows import Rows
 
 if TYPE_CHECKING:
@@ -18,6 +20,9 @@ if TYPE_CHECKING:
 _MOST_STEPS = 100
 _REACH = 9.0
 """Of a move from a fair start. One that goes further is on its way to a limit."""
+_NEARBY = Goal(8, gain=4e-4, reach=2.5, rest=0.02)
+"""Newton's method squares the error, so its last step leaves about 1e-4."""
+_LEAPS = [sign * 2.0**power for power in range(5, -2, -1) for sign in (1, -1)]
 
 
 def moved(values: Floats, by: Floats, domain: tuple[float, float]) -> Floats:
@@ -68,8 +73,41 @@ def maximise(
     An `unfamiliar` likelihood may have corners, or rise toward a limit.
     """
     free = range(len(start)) if free is None else free
-    size, failures = start.shape[1], np.where(rows.failed, rows.count, 0).sum(axis=0)
-    whole = _Surface(family, Likelihood(family, rows), start, free)
+    likelihood = (PackedLikelihood if unfamiliar else Likelihood)(family, rows)
+    whole = _Surface(family, likelihood, start, free)
+    goal = Goal(_MOST_STEPS // 2, reach=_REACH) if unfamiliar else Goal(_MOST_STEPS)
+    at, _, arrived, going = _ascend(whole, rows, goal)
+    if unfamiliar and going.size:
+        at[going], arrived[going] = _compass(whole.of(going), at[going]), True
+    return np.where(arrived & ~np.isnan(at).any(axis=1), whole.parameters(at), np.nan)
+
+
+def maximise_nearby(family: "Family", rows: Rows, start: Floats, free: Sequence[int]) -> Floats:
+    """From the law that drew the samples. NaN unless a few steps reach a smooth maximum."""
+    whole = _Surface(family, PackedLikelihood(family, rows), start, free)
+    at, _, arrived, _ = _ascend(whole, rows, _NEARBY)
+    return np.where(arrived, whole.parameters(at), np.nan)
+
+
+def maximise_afar(family: "Family", rows: Rows, start: Floats, free: Sequence[int]) -> Floats:
+    """Where the maximum may be powers of ten away, as when a shape stands for the unit of time."""
+    whole = _Surface(family, PackedLikelihood(family, rows), start, free)
+    at = np.zeros((start.shape[1], len(free)))
+    value = np.nan_to_num(whole(at), nan=-np.inf, neginf=-np.inf)
+    for _, axis, leap in itertools.product(range(2), np.eye(len(free)), _LEAPS):
+        better = (tried := whole(at + leap * axis)) > value
+        at, value = at + leap * axis * better[:, None], np.where(better, tried, value)
+    whole = replace(whole, start=whole.parameters(at))
+    at, axes, arrived, _ = _ascend(whole, rows, Goal(2 * _MOST_STEPS))
+    # So far out, a climber also comes to rest on the level ground before a limit.
+    around = [whole(at + sign * 0.1 * axis) for axis in axes.transpose(2, 0, 1) for sign in (1, -1)]
+    arrived &= ~(np.array(around) > whole(at) - 1e-5).any(axis=0)
+    return np.where(arrived, whole.parameters(at), np.nan)
+
+
+def _ascend(whole: _Surface, rows: Rows, goal: Goal) -> tuple[Floats, Floats, Flags, Ints]:
+    """The moves and their last axes, which samples arrived, and those still going."""
+    size, failures = whole.start.shape[1], np.where(rows.failed, rows.count, 0).sum(axis=0)
 
     @lru_cache(maxsize=2)
     def surface_of(samples: bytes) -> _Surface:
@@ -79,12 +117,8 @@ def maximise(
     def height(points: Floats, samples: Ints) -> Floats:
         return np.column_stack([*map(surface_of(samples.tobytes()), points.swapaxes(0, 1))])
 
-    at, axes = np.zeros((size, len(free))), np.tile(np.eye(len(free)), (size, 1, 1))
-    goal = Goal(_MOST_STEPS // 2, reach=_REACH) if unfamiliar else Goal(_MOST_STEPS)
-    arrived, going = climb(height, at, axes, failures, np.arange(size, dtype=np.int64), goal)
-    if unfamiliar and going.size:
-        at[going], arrived[going] = _compass(whole.of(going), at[going]), True
-    return np.where(arrived & ~np.isnan(at).any(axis=1), whole.parameters(at), np.nan)
+    at, axes = np.zeros((size, len(whole.free))), np.tile(np.eye(len(whole.free)), (size, 1, 1))
+    return at, axes, *climb(height, at, axes, failures, np.arange(size, dtype=np.int64), goal)
 
 
 def _compass(surface: _Surface, at: Floats) -> Floats:

@@ -28,6 +28,8 @@ class Goal(NamedTuple):
     """Whether it must come to rest at a strict maximum, with room around it."""
     reach: float = np.inf
     """A climber that goes further is on its way to a limit."""
+    rest: float = 1e-3
+    """The longest last step to a strict maximum."""
 
 
 def stencil(at: Floats, axes: Floats) -> Floats:
@@ -66,12 +68,13 @@ def climb(
         longest = abs(step).max(axis=1)
         done = sound & ((slope**2 / stiffness).sum(axis=1) < goal.gain * own)
         # Along an axis that was far too long, the differences cannot be trusted.
-        done &= (longest < 1e-3) & (bends[:, 0] > 0) if goal.strict else bends[:, -1] < 100 * own
+        at_rest = (longest < goal.rest) & (bends[:, 0] > 0)
+        done &= at_rest if goal.strict else bends[:, -1] < 100 * own
         turned *= np.sqrt(own[:, None] / stiffness)[:, None, :]
         turned /= np.maximum(abs(turned).max(axis=1, keepdims=True) / _LONGEST_AXIS, 1)
         axes[going] = np.where(sound[:, None, None], turned, axes[going] / 8)
         step = np.where(sound[:, None], step * np.minimum(1, _LONGEST_STEP / longest)[:, None], 0)
-        last = done & (longest < 1e-2)  # so short a step needs no check
+        last = done & (longest < max(1e-2, goal.rest))  # so short a step needs no check
         at[going[last]] += step[last]
         arrived[going[done]] = True
         if not goal.strict:  # beside an edge, try again with shorter axes
