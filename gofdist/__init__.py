@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from gofdist.api.results import Results
     from gofdist.api.studies import open, resume, run
     from gofdist.plugins.law import law
-    from gofdist.plugins.statistic import Samples, statistic
+    from gofdist.plugins.samples import Samples
+    from gofdist.plugins.statistic import statistic
 
 __all__ = [
     "GofdistError",
@@ -37,7 +38,7 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Results": "gofdist.api.results",
-    "Samples": "gofdist.plugins.statistic",
+    "Samples": "gofdist.plugins.samples",
     "law": "gofdist.plugins.law",
     "statistic": "gofdist.plugins.statistic",
     "TestResult": "gofdist.api.lifetimes",

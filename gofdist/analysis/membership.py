@@ -30,6 +30,12 @@ def satisfies_null(design: Design, dist: str) -> bool:
 def true_parameters(design: Design, dist: str) -> dict[str, float]:
     """Of the member of the null family that `dist` is; none if it is no member."""
     spec = design.spec
+    if design.law_hashes:
+        from gofdist.core.laws.notation import law_names
+
+        # A query never runs a plugin's code, and a built-in law of that name may be another.
+        if design.null_hash or (dist != NULL and law_names(dist) & design.law_hashes.keys()):
+            return {}
     found = _as_member(spec.null, spec.fit, spec.fix, None if dist == NULL else dist)
     return {} if found is None else found
 
@@ -45,7 +51,7 @@ def _as_member(
     try:
         null = parse_null(null_name, fit=fit, fix=fix)
         law = null.law if dist is None else parse_law(dist)
-    except InputError:  # it comes from a plugin, whose code a query never runs
+    except InputError:  # a law that this release, or this scipy, lacks
         return None
     family = null.family
     if dist is None or (fit and law.kind.name == family.name):

@@ -12,13 +12,17 @@ from gofdist.core.families import Null
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.statistics import Statistic
 from gofdist.core.statistics.combined import scores
+from gofdist.errors import InputError
 from gofdist.inference.outcome import STORED, Outcome, outcome_among
 from gofdist.measures.distribution import distribution_of
+from gofdist.plugins.loading import Plugin
 from gofdist.store import Store
 from gofdist.store.chunks import Series
+from gofdist.store.recomputing import compare
 from gofdist.study.design import NULL, Cell, Column
 from gofdist.study.reference import reference
 from gofdist.study.settings import null_of, plan_of
+from gofdist.study.simulation import Simulator
 
 _TIED = 2.0**-23
 """Stored values are float32."""
@@ -27,17 +31,22 @@ _MOST_JOINT = 1_000_000
 
 
 def stored_outcome(
-    store: Store, plan: Scheme, null: Null, statistic: Statistic, values: Floats
+    store: Store,
+    plugins: tuple[Plugin, ...],
+    plan: Scheme,
+    null: Null,
+    statistic: Statistic,
+    values: Floats,
 ) -> Outcome | None:
     """Its null law must depend on nothing unknown. `values` are those of its parts."""
     for cell, planned, held in _like_cells(store, plan, null):
-        if series := _series(store, cell, statistic):
+        if series := _series(store, plugins, cell, null, statistic):
             if statistic.members:
                 return _combined(
                     series, statistic, values, reference(planned, held, statistic.members)
                 )
             return _counted(series, statistic, float(values[0]))
-        members = [_series(store, cell, member) for member in statistic.members]
+        members = [_series(store, plugins, cell, null, member) for member in statistic.members]
         if (joint := _joint_law(members)) is not None:
             return outcome_among(statistic, values.astype(np.float32).astype(float), joint, STORED)
     return None
@@ -49,9 +58,12 @@ def _like_cells(store: Store, plan: Scheme, null: Null) -> Iterator[tuple[Cell, 
     if find_scheme(spec.scheme).observed_is == "chance":  # no test is exact under these
         return
     kind = null.family.kind
-    if (spec.null.partition("(")[0], design.null_hash) != (kind.name, kind.code_hash):
+    if (spec.null.partition("(")[0], not design.null_hash) != (kind.name, not kind.code_hash):
         return
-    held = null_of(spec, own := (kind,) if kind.code_hash else ())
+    try:
+        held = null_of(spec, own := (kind,) if kind.code_hash else ())
+    except InputError:  # a plugin's law that has since gained or lost a parameter
+        return
     if (held.fit, held.label) != (null.fit, null.label):
         return
     for cell in (design.cell((NULL, *labels)) for labels in design.panel.plans):
@@ -61,14 +73,23 @@ def _like_cells(store: Store, plan: Scheme, null: Null) -> Iterator[tuple[Cell, 
             yield cell, planned, held
 
 
-def _series(store: Store, cell: Cell, statistic: Statistic) -> Series | None:
-    scheme = find_scheme(store.design.spec.scheme)
-    infos = [(info.name, info.code_hash) for info in store.design.statistics]
-    wanted = statistic.name, statistic.declaration.code_hash
-    if wanted not in infos or statistic.under(scheme) != statistic:
+def _series(
+    store: Store, plugins: tuple[Plugin, ...], cell: Cell, null: Null, statistic: Statistic
+) -> Series | None:
+    """Values from other code serve only if this code gives them too."""
+    design, names = store.design, [info.name for info in store.design.statistics]
+    if statistic.name not in names or statistic.under(find_scheme(design.spec.scheme)) != statistic:
         return None
-    series = store.series(store.ledger(), cell, Column("value", infos.index(wanted)))
-    return series if series.replications else None
+    at = names.index(statistic.name)
+    series = store.series(store.ledger(), cell, Column("value", at))
+    if not series.replications:
+        return None
+    hashes = statistic.declaration.code_hash, null.family.kind.code_hash
+    if hashes == (design.statistics[at].code_hash, design.null_hash):
+        return series
+    simulator = Simulator(design.spec.model_copy(update={"statistics": (names[at],)}), plugins)
+    _, difference = compare(simulator, cell, Column("value", 0), series, store.block)
+    return None if difference else series
 
 
 def _counted(series: Series, statistic: Statistic, value: float) -> Outcome | None:

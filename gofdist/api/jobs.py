@@ -1,18 +1,18 @@
 """The functions behind `gofdist.submit` and `gofdist.job`."""
 
 import os
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from gofdist.api.progress import notebook_progress
 from gofdist.api.results import Results
 from gofdist.errors import InputError, JobError
+from gofdist.plugins.loading import PluginSources
 from gofdist.report.formats.html import as_html
 from gofdist.report.studies.progress import status_table
 from gofdist.runner.jobs.status import Status, cancel_jobs, follow, study_status
 from gofdist.runner.jobs.tracker import KEPT
 from gofdist.store import Store
-from gofdist.study.files import SpecSource
+from gofdist.study.files import SpecSource, spec_with_plugins
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import SchedulerLike
@@ -66,7 +66,7 @@ def submit(
     scheduler_file: str | os.PathLike[str] | None = None,
     tls: str | os.PathLike[str] | None = None,
     replications: int | None = None,
-    plugins: Iterable[str | os.PathLike[str]] = (),
+    plugins: PluginSources = (),
     max_workers: int | None = None,
     priority: int = 0,
     task_seconds: float | None = None,
@@ -84,7 +84,8 @@ def submit(
     if scheduler is None and scheduler_file is None:
         raise InputError("give a scheduler or a scheduler_file; `gofdist.run` needs neither.")
     terms = Terms(priority, max_workers, task_seconds)
-    drafted = draft_job(load_design(spec, replications, plugins), store)
+    named, loaded = spec_with_plugins(spec, plugins)
+    drafted = draft_job(load_design(named, replications, loaded), store)
     submission = submit_job(drafted, Connection(scheduler, scheduler_file, tls), terms)
     return Job(submission.store.location)
 

@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -28,7 +28,8 @@ from gofdist.inference.outcome import Outcome
 from gofdist.inference.request import Request, StoredNulls
 from gofdist.inference.rival.search import Rival
 from gofdist.inference.user_data import UserData, doubts_of
-from gofdist.plugins.loading import declarations, own_laws, read_plugins
+from gofdist.plugins.loading import Plugin, PluginSources, declarations, own_laws
+from gofdist.plugins.naming import with_names
 from gofdist.reading.questions import Question
 from gofdist.reading.sources import Reading, load
 from gofdist.reading.zeros import question_about_zeros
@@ -208,7 +209,7 @@ def test(  # type: ignore[misc]
     null: Any = None,
     fit: bool = True,
     fix: Held = None,
-    statistics: str | Iterable[str] = (),
+    statistics: Any = (),
     alpha: float = 0.05,
     quantile: Numbers = None,
     at: Numbers = None,
@@ -256,7 +257,7 @@ def test(  # type: ignore[misc]
     replications: int | None = None,
     seed: int = 1,
     store: PathLike | None = None,
-    plugins: Iterable[PathLike] = (),
+    plugins: PluginSources = (),
     covariates: None = None,
     right_truncation: None = None,
 ) -> TestResult | TestResults:
@@ -266,7 +267,8 @@ def test(  # type: ignore[misc]
     columns), scipy's CensoredData, a file, or the name of an example. `status` (1 for a failure)
     and the other columns are arrays beside an array, and otherwise names. Bounds and dates need no
     `data`: `test(lower=..., upper=...)`. `null` is the exponential by default, and may be a law of
-    scipy.stats. The first of `statistics` decides.
+    scipy.stats. The first of `statistics` decides. A function marked `@gofdist.law` or
+    `@gofdist.statistic` may stand in either.
     `covariates` and `right_truncation` are not supported, and say so.
     `fix={"shape": 2}` holds a parameter, and fits the others. `where={"arm": "A"}` keeps only
     those rows. Where the reading has to assume something, it warns; `strict=True` raises instead.
@@ -275,7 +277,8 @@ def test(  # type: ignore[misc]
     result is a sequence of results.
     """
     keywords = dict(locals())
-    loaded = read_plugins(plugins or ())
+    named, loaded = with_names({"null": null, "statistics": statistics}, plugins or (), sent=False)
+    null, statistics = named["null"], named["statistics"]
     request = make_request(
         null=None if null is None else null_text(null),
         fit=fit,
@@ -293,7 +296,7 @@ def test(  # type: ignore[misc]
         confidence=confidence,
         resolution=resolution,
         rounded=rounded,
-        store=None if store is None else _stored_nulls(store),
+        store=None if store is None else _stored_nulls(store, loaded),
         known=declarations(loaded),
         own=own_laws(loaded),
     )
@@ -309,7 +312,8 @@ def test(  # type: ignore[misc]
             raise _with_remedies(error, samples, request, how) from None
     except Question as question:
         raise question.spelt(partial(spell_test, keywords, test.__kwdefaults__ or {})) from None
-    if len(request.nulls) > 1 or isinstance(null, list | tuple) or results[0].sample.group:
+    listed = isinstance(keywords["null"], list | tuple)
+    if len(request.nulls) > 1 or listed or results[0].sample.group:
         return TestResults(results)
     assert isinstance(results[0], Assessment)
     return TestResult(results[0])
@@ -327,8 +331,8 @@ def _with_remedies(
     return error
 
 
-def _stored_nulls(location: PathLike) -> StoredNulls:
+def _stored_nulls(location: PathLike, plugins: tuple[Plugin, ...]) -> StoredNulls:
     from gofdist.analysis.stored_nulls import stored_outcome
     from gofdist.store import Store
 
-    return partial(stored_outcome, Store.open(location))
+    return partial(stored_outcome, Store.open(location), plugins)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from gofdist.api.results import Results
 from gofdist.errors import InputError
-from gofdist.plugins.loading import read_plugins
+from gofdist.plugins.loading import PluginSources
 from gofdist.runner.jobs.terms import Terms
 from gofdist.store import Store
 from gofdist.study.design import Design
-from gofdist.study.files import SpecSource
+from gofdist.study.files import SpecSource, spec_with_plugins
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import SchedulerLike
@@ -26,7 +26,7 @@ def run(
     cluster: str | os.PathLike[str] | None = None,
     tls: str | os.PathLike[str] | None = None,
     replications: int | None = None,
-    plugins: Iterable[str | os.PathLike[str]] = (),
+    plugins: PluginSources = (),
     progress: bool = True,
     max_workers: int | None = None,
     priority: int = 0,
@@ -38,7 +38,9 @@ def run(
     NAME.zarr unless given. The work is done by `workers` on this machine (one for each core by
     default), by an existing `scheduler` or that of a `scheduler_file`, or by a cluster started
     for the run from the `cluster` file. `tls` is the folder of the cluster's certificates.
-    `plugins` are Python files, entry points or modules that hold statistics of your own.
+
+    Statistics and laws of your own may stand in the mapping, or be named if the calling code can
+    see them. `plugins` gives others: functions, or Python files, entry points or modules.
 
     `scheduler` is a Dask Client, a Dask cluster or an address. In a notebook, a bar shows the
     `progress`.
@@ -51,7 +53,8 @@ def run(
 
     place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
     terms = Terms(priority, max_workers, task_seconds)
-    return _completed(load_design(spec, replications, plugins), store, place, terms, progress)
+    named, loaded = spec_with_plugins(spec, plugins)
+    return _completed(load_design(named, replications, loaded), store, place, terms, progress)
 
 
 def resume(
@@ -62,7 +65,7 @@ def resume(
     scheduler_file: str | os.PathLike[str] | None = None,
     cluster: str | os.PathLike[str] | None = None,
     tls: str | os.PathLike[str] | None = None,
-    plugins: Iterable[str | os.PathLike[str]] = (),
+    plugins: PluginSources = (),
     progress: bool = True,
     max_workers: int | None = None,
     priority: int = 0,
@@ -70,14 +73,15 @@ def resume(
 ) -> Results:
     """Finishes the study in a store, without its spec. The keywords are those of `run`.
 
-    A store holds no code, so name any `plugins` again.
+    A store holds no code, so name any `plugins` again, unless the calling code can see them.
     """
     from gofdist.runner.clusters.places import place_keywords
     from gofdist.runner.jobs.run import stored_design
 
     place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
     terms = Terms(priority, max_workers, task_seconds)
-    return _completed(stored_design(store, read_plugins(plugins)), store, place, terms, progress)
+    _, loaded = spec_with_plugins(Store.open(store).design.spec, plugins)
+    return _completed(stored_design(store, loaded), store, place, terms, progress)
 
 
 def _completed(

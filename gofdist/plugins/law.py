@@ -14,10 +14,10 @@ from gofdist.core.laws.law import LawKind
 from gofdist.core.names import hyphenated
 from gofdist.core.numerics.arrays import Floats
 from gofdist.errors import InputError, unknown
+from gofdist.plugins.marks import Mark
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-LAW = "__gofdist_law__"
 _STEP = 1e-5
 
 
@@ -30,6 +30,7 @@ def law(
     quantile: Callable[..., Any] | None = ...,
     log_pdf: Callable[..., Any] | None = ...,
     bounds: Mapping[str, tuple[float, float]] | None = ...,
+    scale: bool = ...,
 ) -> Callable[[Function], Function]: ...
 def law(
     function: Function | None = None,
@@ -39,6 +40,7 @@ def law(
     quantile: Callable[..., Any] | None = None,
     log_pdf: Callable[..., Any] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
+    scale: bool = True,
 ) -> Any:
     """Marks a function of positive times, giving ln(1 − F) at each, as a law to draw or fit.
 
@@ -46,23 +48,40 @@ def law(
     same shapes, makes drawing quicker; without it the law is inverted numerically.
 
     A fit uses `log_pdf`, or else differences. It starts near the shapes' defaults, and keeps each
-    positive unless `bounds` says otherwise.
+    positive unless `bounds` says otherwise. It also fits a scale, unless `scale` is False: say so
+    if the law has none, or if one of its shapes already sets the unit of time.
     """
 
     def mark(function: Function) -> Function:
         spelt = hyphenated(name or function.__name__)
         if not re.fullmatch(r"[a-z][a-z0-9-]{0,59}", spelt) or spelt == "null":
             raise InputError(f"{spelt!r} cannot name a law: use letters, digits and hyphens.")
-        shapes = tuple(shape.lower() for shape in inspect.signature(function).parameters)[1:]
-        if {"loc", "scale"} & set(shapes):
-            raise InputError(f"the law {spelt} needs no loc or scale: every law takes those.")
-        summary = (inspect.getdoc(function) or "").partition("\n")[0]
-        given = (None if each is None else _guarded(spelt, each) for each in (quantile, log_pdf))
-        kind = _kind(spelt, shapes, summary, _guarded(spelt, function), *given)
-        setattr(function, LAW, _with_ranges(kind, function, bounds or {}))
+        given = {"quantile": quantile, "log_pdf": log_pdf, "bounds": bounds or {}, "scale": scale}
+        marked = Mark("law", spelt, function, given)
+        kind_of(marked, "")  # so that a fault shows where the law is written
+        marked.attach()
         return function
 
     return mark if function is None else mark(function)
+
+
+def kind_of(mark: Mark, code_hash: str) -> LawKind:
+    _, name, function, given = mark
+    shapes = tuple(shape.lower() for shape in inspect.signature(function).parameters)[1:]
+    if {"loc", "scale"} & set(shapes):
+        raise InputError(f"the law {name} needs no loc or scale: every law takes those.")
+    if not isinstance(given["scale"], bool):
+        raise InputError(f"scale says whether the law {name} has one to fit: True or False.")
+    if not (shapes or given["scale"]):
+        raise InputError(
+            f"with no shape and no scale, the law {name} has nothing to fit: leave out "
+            "scale=False, and test it with fit=False."
+        )
+    summary = (inspect.getdoc(function) or "").partition("\n")[0]
+    others = (given[key] and _guarded(name, given[key]) for key in ("quantile", "log_pdf"))
+    kind = _kind(name, shapes, summary, _guarded(name, function), *others)
+    kind = replace(kind, scaled=given["scale"], code_hash=code_hash)
+    return _with_ranges(kind, function, given["bounds"])
 
 
 def _kind(

@@ -1,4 +1,4 @@
-"""A researcher's own statistic: the decorator, and the samples that its function receives."""
+"""A researcher's own statistic: the decorator, and the declaration that it stands for."""
 
 import inspect
 import re
@@ -7,79 +7,18 @@ from typing import Any, TypeVar, get_args, overload
 
 import numpy as np
 
-from gofdist.core.designs.registry import LIFE_TESTS, find_scheme
+from gofdist.core.designs.registry import SCHEMES, find_scheme
 from gofdist.core.families import find_family
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.names import hyphenated
-from gofdist.core.numerics.arrays import Flags, Floats, Ints
+from gofdist.core.numerics.arrays import Floats
+from gofdist.core.samples.rows import Records
 from gofdist.core.statistics.declaration import Declaration, Option, Tail
 from gofdist.errors import InputError, unknown
+from gofdist.plugins.marks import Mark, marks_of
+from gofdist.plugins.samples import Samples
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-DECLARATION = "__gofdist_statistic__"
-
-
-class Samples:
-    """A batch of censored samples, one to a row. The arrays are read-only."""
-
-    def __init__(self, fitted: Fitted) -> None:
-        self._fitted, self._batch = fitted, fitted.batch
-
-    @property
-    def n(self) -> int:
-        """Units on test."""
-        return self._batch.n
-
-    @property
-    def times(self) -> Floats:
-        """Ascending along each row. Where `failed` is false, the entry is a censoring time."""
-        return _view(self._batch.times)
-
-    @property
-    def failed(self) -> Flags:
-        return np.asarray(self._batch.terms.failed[: len(self._batch.times)].T > 0)
-
-    @property
-    def failures(self) -> Ints:
-        return _view(self._batch.failures)
-
-    @property
-    def stop(self) -> Floats:
-        """When observation ended; under left censoring, when it began."""
-        return _view(self._batch.stop)
-
-    @property
-    def parameters(self) -> dict[str, Floats]:
-        """The fit to each sample."""
-        names = self._fitted.null.family.parameter_names
-        return dict(zip(names, map(_view, self._fitted.parameters), strict=True))
-
-    @property
-    def cdf(self) -> Floats:
-        """The fitted CDF at `times`."""
-        return _view(self._fitted.at_times.cdf)
-
-    @property
-    def log_cdf(self) -> Floats:
-        return _view(self._fitted.at_times.log_cdf)
-
-    @property
-    def log_sf(self) -> Floats:
-        return _view(self._fitted.at_times.log_sf)
-
-    @property
-    def cdf_at_stop(self) -> Floats:
-        return _view(self._fitted.at_stop.cdf)
-
-
-Array = TypeVar("Array", Floats, Ints)
-
-
-def _view(array: Array) -> Array:
-    view = array.T
-    view.flags.writeable = False
-    return view
 
 
 @overload
@@ -90,7 +29,7 @@ def statistic(
     name: str | None = ...,
     tail: Tail = ...,
     schemes: Iterable[str] | None = ...,
-    families: Iterable[str] | None = ...,
+    families: Iterable[Any] | None = ...,
     least_failures: int = ...,
     invariant: bool = ...,
     quadratic: bool = ...,
@@ -102,7 +41,7 @@ def statistic(
     name: str | None = None,
     tail: Tail = "upper",
     schemes: Iterable[str] | None = None,
-    families: Iterable[str] | None = None,
+    families: Iterable[Any] | None = None,
     least_failures: int = 1,
     invariant: bool = True,
     quadratic: bool = False,
@@ -111,7 +50,8 @@ def statistic(
 
     Its further parameters, which need defaults, become the statistic's options. `invariant` says
     that the value stays the same when the data move within the null family, such as to another
-    unit of time; a study checks that before it relies on it.
+    unit of time; a study checks that before it relies on it. It suits every life test unless
+    `schemes` lists some, and field data only if that names their scheme, or is "all".
     """
     if tail not in get_args(Tail):
         raise unknown("tail", tail, get_args(Tail))
@@ -120,31 +60,50 @@ def statistic(
         spelt = hyphenated(name or function.__name__)
         if not re.fullmatch(r"[a-z][a-z0-9-]{0,59}", spelt):
             raise InputError(f"{spelt!r} cannot name a statistic: use letters, digits and hyphens.")
-        declaration = Declaration(
-            spelt,
-            _adapt(spelt, function),
-            summary=(inspect.getdoc(function) or "").partition("\n")[0],
-            reference="plugin",
-            schemes=None
-            if schemes is None
-            else tuple(find_scheme(s, LIFE_TESTS).name for s in _many(schemes)),
-            families=None
-            if families is None
-            else tuple(find_family(f).name for f in _many(families)),
-            options=_options(spelt, function),
-            tail=tail,
-            least_failures=least_failures,
-            invariant=invariant,
-            quadratic=quadratic,
-        )
-        setattr(function, DECLARATION, declaration)
+        traits = {
+            "schemes": None if schemes is None else _schemes(_many(schemes)),
+            "families": None if families is None else tuple(map(_family, _many(families))),
+            "tail": tail,
+            "least_failures": least_failures,
+            "invariant": invariant,
+            "quadratic": quadratic,
+        }
+        _options(spelt, function)
+        Mark("statistic", spelt, function, traits).attach()
         return function
 
     return mark if function is None else mark(function)
 
 
-def _many(names: Iterable[str]) -> Iterable[str]:
-    return [names] if isinstance(names, str) else names
+def declaration_of(mark: Mark, code_hash: str) -> Declaration:
+    _, name, function, traits = mark
+    records: list[Records] = ["times"]
+    records += [SCHEMES[scheme].records for scheme in traits["schemes"] or ()]
+    if "counts" in records:  # rounded failures then come as the intervals that they are
+        records.append("bounds")
+    return Declaration(
+        name,
+        _adapt(name, function),
+        summary=(inspect.getdoc(function) or "").partition("\n")[0],
+        reference="plugin",
+        records=tuple(dict.fromkeys(records)),
+        options=_options(name, function),
+        code_hash=code_hash,
+        **traits,
+    )
+
+
+def _many(names: Any) -> list[Any]:
+    return [names] if isinstance(names, str) or callable(names) else list(names)
+
+
+def _schemes(names: list[str]) -> tuple[str, ...]:
+    return tuple(SCHEMES if names == ["all"] else (find_scheme(s, SCHEMES).name for s in names))
+
+
+def _family(given: Any) -> str:
+    """A name, or a law of the user's own."""
+    return marks[0].name if (marks := marks_of(given)) else find_family(given).name
 
 
 def _options(name: str, function: Callable[..., Any]) -> dict[str, Option]:

@@ -15,6 +15,7 @@ from importlib.metadata import version
 from typing import Any, Self
 
 from gofdist.errors import InputError
+from gofdist.plugins.loading import Plugin
 from gofdist.store.chunks import IDENTITY, Series, Writer, chunk_prefix
 from gofdist.store.formats import described, design_in, fits_format_1
 from gofdist.store.ledger import RECORDS, TARGETS, Ledger, block_of
@@ -124,6 +125,10 @@ class Store:
                 claim = replace(drafted, revision=stored.revision + 1)
                 stored.objects.put_new(revision_key(claim.revision), claim._root())
 
+    def with_plugins(self, plugins: tuple[Plugin, ...]) -> Self:
+        """Ready to simulate. Refuses code that does not give the stored values."""
+        return self._going_on_as(self.design.with_plugins(plugins))
+
     def restore_metadata(self) -> Self:
         """Brings all that follows from the newest revision into line with it."""
         newest = self
@@ -221,11 +226,17 @@ class Store:
         from gofdist.study.extension import extend
 
         try:
-            return replace(self, design=extend(self.design, wanted))
+            return self._going_on_as(extend(self.design, wanted))
         except InputError as error:
             raise InputError(
                 f"cannot run in {self.location}: {error} Choose another store with --store."
             ) from None
+
+    def _going_on_as(self, design: Design) -> Self:
+        from gofdist.store.recomputing import require_same_values
+
+        require_same_values(self, design)
+        return replace(self, design=design)
 
     def _root(self) -> bytes:
         spec, layout = described(self.design, self.format)

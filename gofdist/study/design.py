@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from gofdist.errors import InputError
+from gofdist.options import option
 from gofdist.plugins.loading import Plugin, declarations, own_laws
-from gofdist.study.spec import MAX_NESTED_REPLICATIONS, Spec
+from gofdist.study.spec import LAW_KEYS, MAX_NESTED_REPLICATIONS, Spec
 
 Label: TypeAlias = int | float | str
 Group: TypeAlias = tuple[int, ...]
@@ -89,31 +90,57 @@ class Design(_Frozen):
     """Those whose estimates are kept."""
     law_hashes: dict[str, str] = {}
     """Of the code of each law that comes from a plugin."""
+    fitted: tuple[str, ...] = ()
+    """The parameters that are fitted, if the null comes from a plugin."""
     plugins: tuple[Plugin, ...] = Field(default=(), exclude=True, repr=False)
     """Never stored: opening a store runs no code."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _noting_the_fit(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and keys.get("plugins"):
+            return keys | {"fitted": _fitted(keys["spec"], keys["plugins"])}
+        return keys
+
     def with_plugins(self, plugins: tuple[Plugin, ...]) -> Self:
-        """Ready to simulate. Refuses code other than that which made the stored values."""
+        """With that code and its hashes. Whether it gives the same values is for a store to say."""
         from gofdist.core.statistics import parse_statistic  # a query needs none of the kernels
 
-        known = declarations(plugins)
+        known, statistics = declarations(plugins), []
         for info in self.statistics:
             try:
-                declaration = parse_statistic(info.name, known).declaration
+                code_hash = parse_statistic(info.name, known).declaration.code_hash
             except InputError:
-                message = f"{info.name} comes from a plugin: name that with --plugin."
-                raise InputError(message) from None
-            if declaration.code_hash != info.code_hash:
-                raise InputError(
-                    f"the code of {info.name} has changed since its values were stored."
-                )
-        laws = {kind.name: kind.code_hash for kind in own_laws(plugins)}
-        for name, code_hash in self.law_hashes.items():
-            if name not in laws:
-                raise InputError(f"{name} comes from a plugin: name that with --plugin.")
-            if laws[name] != code_hash:
-                raise InputError(f"the code of {name} has changed since its values were stored.")
-        return self.model_copy(update={"plugins": plugins})
+                code_hash = None
+            _require_same_source(info.name, info.code_hash, code_hash)
+            statistics.append(info.model_copy(update={"code_hash": code_hash}))
+        own = {kind.name: kind.code_hash for kind in own_laws(plugins)}
+        for name in sorted({*self.law_hashes, *(own.keys() & self._law_names if own else ())}):
+            _require_same_source(name, self.law_hashes.get(name), own.get(name))
+        changes = {
+            "statistics": tuple(statistics),
+            "law_hashes": {name: own[name] for name in self.law_hashes},
+            "fitted": _fitted(self.spec, plugins),
+            "plugins": plugins,
+        }
+        return self.model_copy(update=changes)
+
+    @property
+    def _law_names(self) -> set[str]:
+        from gofdist.core.laws.notation import law_names
+
+        spec = self.spec
+        laws = filter(None, (spec.null, *spec.alternatives, *(getattr(spec, k) for k in LAW_KEYS)))
+        return {name for law in laws for name in law_names(law)}
+
+    @property
+    def fit_in_words(self) -> str:
+        """To follow the null's name. Only a plugin's needs its fitted parameters named."""
+        if not self.fitted:
+            return self.spec.held_in_words
+        *others, last = self.fitted
+        fitted = f"{', '.join(others)} and {last}" if others else last
+        return f"{self.spec.held_in_words} (fitting {fitted})"
 
     @property
     def null_hash(self) -> str | None:
@@ -252,3 +279,20 @@ class Design(_Frozen):
     def series_count(self) -> int:
         """Columns, over all cells but the nested."""
         return len(self.panel) * len(self.columns(False)) + self.grid_size * len(self.columns(True))
+
+
+def _fitted(spec: Spec, plugins: tuple[Plugin, ...]) -> tuple[str, ...]:
+    from gofdist.core.families import parse_null
+
+    own = own_laws(plugins)
+    if spec.null.partition("(")[0] not in {kind.name for kind in own}:
+        return ()
+    return parse_null(spec.null, fit=spec.fit, fix=spec.fix, own=own).free
+
+
+def _require_same_source(name: str, stored: str | None, now: str | None) -> None:
+    """A plugin may have the name of a built-in, and a query must know which of them it reads."""
+    if stored and not now:
+        raise InputError(f"{name} comes from a plugin: name that with {option('plugins')}.")
+    if now and not stored:
+        raise InputError(f"{name} is the built-in one here, but a plugin now declares its own.")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from gofdist.errors import GofdistWarning, InputError, unknown
+from gofdist.plugins.loading import PluginSources
 from gofdist.study.spec import Spec, parse_spec
 from gofdist.text import decode
 
@@ -37,6 +38,17 @@ def load_spec(source: SpecSource) -> Spec:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return spec if "name" in spec.model_fields_set else spec.changed(name=path.stem[:100])
+
+
+def spec_with_plugins(source: SpecSource, plugins: PluginSources) -> tuple[Spec, Any]:
+    """With a name for each function that stands in it, and all the plugins that it needs."""
+    from gofdist.plugins.naming import with_names
+
+    if isinstance(source, Mapping):
+        keys, loaded = with_names(source, plugins)
+        return load_spec(keys), loaded
+    spec = load_spec(source)
+    return spec, with_names(spec.model_dump(), plugins)[1]
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:

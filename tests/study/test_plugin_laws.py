@@ -43,7 +43,7 @@ def test_it_is_queried_without_its_code_and_extended_only_with_the_same():
     listed = cli_rows("list", "alternatives", "--plugin", "mine.py")
     assert {"law": "own(k)", "summary": "A Weibull law by another name."} in listed
     spec = write_spec(**KEYS)
-    plugin(OWN_WEIBULL + "# edited")
+    plugin(OWN_WEIBULL.replace("-times**k", "-times**(2 * k)", 1))
     assert "own has changed" in cli("run", spec, "--plugin", "mine.py", code=2).stderr
     Path("mine.py").unlink()
     assert "own comes from a plugin" in cli("run", spec, code=2).stderr

@@ -70,7 +70,7 @@ def test_an_entry_point_names_a_package_all_of_which_is_hashed(monkeypatch):
         simulate("store", ["lab"], **COMPLETE)
         for name in ("labtests", "labtests.impl"):
             sys.modules.pop(name, None)
-        plugin(OWN_CVM + "# edited", "labtests/impl.py")
+        plugin(OWN_CVM.replace("12", "13"), "labtests/impl.py")
         with pytest.raises(gofdist.InputError, match="has changed"):
             simulate("store", ["lab"], **COMPLETE)
     finally:

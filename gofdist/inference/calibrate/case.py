@@ -61,6 +61,8 @@ class Case:
         return self.truth or (self.source or self.fitted).first_law
 
     def unsuited(self, statistic: Statistic) -> str | None:
+        if self.way and statistic.declaration.code_hash:
+            return "the shortcuts for vast samples are known to hold only for built-in statistics."
         return statistic.declaration.unsuited(self.fitted.null, type(self.plan), self.records)
 
     def by(self, method: str) -> Self:

@@ -80,6 +80,6 @@ def _reopened(entry: Entry) -> resident.Order | str:
         finished, wanted = store.ledger().progress()
         if finished == wanted:
             return "it is done"
-        store = replace(store, design=store.design.with_plugins(entry.plugins))
+        store = store.with_plugins(entry.plugins)
         check_continuity(store)  # a cluster is often restarted for an upgrade
         return resident.order_for(store, entry.terms)

@@ -4,13 +4,14 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
 
+from gofdist.core.designs.registry import FIELD_SCHEMES
 from gofdist.errors import GofdistWarning, InputError, JobError
 from gofdist.plugins.loading import Plugin
 from gofdist.runner.clusters.processes import start_fork_server
@@ -19,6 +20,7 @@ from gofdist.runner.jobs.continuity import check_continuity
 from gofdist.runner.jobs.estimate import Estimate, estimate
 from gofdist.runner.jobs.rounds import Rounds
 from gofdist.runner.jobs.shards import Shard
+from gofdist.runner.jobs.status import study_status
 from gofdist.runner.jobs.tasks import TASK_SECONDS, Runnable, work_seconds
 from gofdist.runner.jobs.terms import Terms
 from gofdist.runner.jobs.timing import Timing, fitting_block, time_study
@@ -26,6 +28,7 @@ from gofdist.runner.jobs.tracker import KEPT, CancelledError, Progress, Tracker
 from gofdist.store import Store, Work, outages
 from gofdist.store.damage import Verification
 from gofdist.store.jobs import report_job
+from gofdist.store.recomputing import unproven
 from gofdist.store.store import refusing_bad_storage
 from gofdist.study.design import Design
 from gofdist.study.extension import asks_for_all
@@ -67,6 +70,7 @@ def draft_job(
         store = Store.drafted(default_location(design) if location is None else location, design)
     with refusing_bad_storage():
         missing = _missing(store, design, shard)
+        _refuse_a_second_version(store)
     timing = _timed_plugins(store, missing)
     if timing and not store.revision and (block := fitting_block(store, timing)) != store.block:
         store = Store.drafted(store.location, design, block)
@@ -98,17 +102,34 @@ def stored_design(location: str | os.PathLike[str], plugins: tuple[Plugin, ...] 
 def draft_repair(found: Verification, plugins: tuple[Plugin, ...] = ()) -> Job:
     store, lost = found.store, found.lost_work()
     if lost:
-        store = replace(store, design=store.design.with_plugins(plugins))
+        store = store.with_plugins(plugins)
         check_continuity(store)
     timing = _timed_plugins(store, lost)
     return Job(store.design, store, lost, estimate(store, lost), repairs=True, timing=timing)
 
 
+def _refuse_a_second_version(drafted: Store) -> None:
+    """Edited code may replace code that has stored nothing, unless that is still at work."""
+    if not (drafted.revision and drafted.design.plugins):
+        return
+    stored = Store.open(drafted.location)
+    if (names := unproven(stored, drafted.design)) and study_status(stored).state == "running":
+        raise InputError(
+            f"a job is running in {stored.location} with other code for {names[0]}, which has "
+            "stored no values yet to compare with: wait for it, or cancel it."
+        )
+
+
 def _timed_plugins(store: Store, missing: list[Work]) -> Timing | None:
-    if store.design.plugins and missing:
-        with suppress(Exception):  # a task will meet the error too, and report it
-            return time_study(store, missing)
-    return None
+    if not (store.design.plugins and missing):
+        return None
+    try:
+        return time_study(store, missing)
+    except Exception as error:
+        # Under a life test a plugin has had its trial, and a task will report what it met since.
+        if isinstance(error, InputError) and store.design.spec.scheme in FIELD_SCHEMES:
+            raise
+        return None
 
 
 def default_location(design: Design) -> str:
