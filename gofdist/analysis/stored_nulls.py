@@ -64,7 +64,7 @@ def _like_cells(store: Store, plan: Scheme, null: Null) -> Iterator[tuple[Cell, 
         held = null_of(spec, own := (kind,) if kind.code_hash else ())
     except InputError:  # a plugin's law that has since gained or lost a parameter
         return
-    if (held.fit, held.label) != (null.fit, null.label):
+    if (held.fit, held.label, held.estimator) != (null.fit, null.label, null.estimator):
         return
     for cell in (design.cell((NULL, *labels)) for labels in design.panel.plans):
         if cell.n == plan.n and _same(

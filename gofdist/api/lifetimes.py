@@ -99,6 +99,7 @@ class TestResult(_Shown):
         self.failures: int = assessment.failures
         self.scheme: str = assessment.plan.name
         self.null: str = assessment.fitted.null.label
+        self.estimator: str = assessment.fitted.null.estimator
         self.parameters: dict[str, float] = assessment.parameters
         self.log_likelihood: float = assessment.log_likelihood
         self.aic: float = assessment.aic
@@ -209,6 +210,7 @@ def test(  # type: ignore[misc]
     null: Any = None,
     fit: bool = True,
     fix: Held = None,
+    estimator: str = "mle",
     statistics: Any = (),
     alpha: float = 0.05,
     quantile: Numbers = None,
@@ -219,6 +221,8 @@ def test(  # type: ignore[misc]
     n: int | None = None,
     stop_time: float | None = None,
     r: int | None = None,
+    hidden: int | None = None,
+    removals: Any = None,
     time: Any = None,
     entry: Any = None,
     lower: Any = None,
@@ -283,8 +287,9 @@ def test(  # type: ignore[misc]
         null=None if null is None else null_text(null),
         fit=fit,
         fix=fix,
+        estimator=estimator,
         statistics=statistics,
-        stated=Stated(scheme, n, stop_time, r),
+        stated=Stated(scheme, n, stop_time, r, hidden=hidden, removals=removals),
         method=method,
         replications=replications,
         seed=seed,
@@ -333,6 +338,9 @@ def _with_remedies(
 
 def _stored_nulls(location: PathLike, plugins: tuple[Plugin, ...]) -> StoredNulls:
     from gofdist.analysis.stored_nulls import stored_outcome
-    from gofdist.store import Store
+    from gofdist.store.collection import open_stores
 
-    return partial(stored_outcome, Store.open(location), plugins)
+    stores = open_stores(location)
+    return lambda *asked: next(
+        filter(None, (stored_outcome(s, plugins, *asked) for s in stores)), None
+    )

@@ -16,10 +16,11 @@ from gofdist.core.designs.life_tests.progressive import (
 from gofdist.core.designs.registry import SCHEMES, find_scheme
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.families import FAMILIES, Null, find_family, parse_null
+from gofdist.core.families.estimators import MLE
 from gofdist.core.families.family import LOCATIONS
 from gofdist.core.laws import LawKind
 from gofdist.core.laws.notation import bind_law
-from gofdist.core.names import parse_call, read_number, split_list
+from gofdist.core.names import hyphenated, parse_call, read_number, split_list
 from gofdist.core.samples.lifetimes import MAX_UNITS
 from gofdist.core.samples.rounding import STEPS_BELOW, Direction
 from gofdist.core.statistics import STATISTICS, Declaration, Statistic
@@ -45,6 +46,7 @@ def make_request(
     null: str | Iterable[str] | None,
     fit: bool,
     fix: Held = (),
+    estimator: str = MLE,
     statistics: str | Iterable[str],
     stated: Stated,
     method: str,
@@ -80,8 +82,13 @@ def make_request(
     if inspections is not None and resolution is not None:
         raise InputError(f"give {option('inspections')} or {option('resolution')}, not both.")
     given = None if given is None else _finite(option("given"), given)
+    nulls = _all_nulls("exponential" if null is None else null, fit, held_values(fix), own)
     return Request(
-        _all_nulls("exponential" if null is None else null, fit, held_values(fix), own),
+        _by(
+            str(estimator),
+            nulls,
+            every=null is not None and "all" in map(hyphenated, _several(null)),
+        ),
         _statistics(texts := _several(statistics), known),
         Stated(
             None if stated.scheme is None else find_scheme(str(stated.scheme), SCHEMES).name,
@@ -221,6 +228,18 @@ def _all_nulls(
             f"give {option('null', stated[0].family.name)} to fit the other parameters."
         )
     return tuple(null.holding(held) for null in nulls) if held else nulls
+
+
+def _by(estimator: str, nulls: Sequence[Null], *, every: bool) -> tuple[Null, ...]:
+    """`every` family means every one that the estimator suits."""
+    suited = []
+    for null in nulls:
+        try:
+            suited.append(null.by(estimator))
+        except InputError:
+            if not (every and suited):
+                raise
+    return tuple(suited)
 
 
 def _nulls(text: str, fit: bool, own: tuple[LawKind, ...], shifted: bool) -> tuple[Null, ...]:

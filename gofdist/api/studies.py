@@ -8,12 +8,12 @@ from gofdist.api.results import Results
 from gofdist.errors import InputError
 from gofdist.plugins.loading import PluginSources
 from gofdist.runner.jobs.terms import Terms
-from gofdist.store import Store
-from gofdist.study.design import Design
-from gofdist.study.files import SpecSource, spec_with_plugins
+from gofdist.store.collection import open_stores
+from gofdist.study.files import SpecSource
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import SchedulerLike
+    from gofdist.runner.jobs.drafts import Drafts
 
 
 def run(
@@ -49,12 +49,11 @@ def run(
     share of a cluster. `task_seconds` is the rough length of a task. No value depends on these.
     """
     from gofdist.runner.clusters.places import place_keywords
-    from gofdist.study.validation import load_design
+    from gofdist.runner.jobs.drafts import Drafts
 
     place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
     terms = Terms(priority, max_workers, task_seconds)
-    named, loaded = spec_with_plugins(spec, plugins)
-    return _completed(load_design(named, replications, loaded), store, place, terms, progress)
+    return _completed(Drafts.of_spec(spec, store, replications, plugins), place, terms, progress)
 
 
 def resume(
@@ -76,27 +75,20 @@ def resume(
     A store holds no code, so name any `plugins` again, unless the calling code can see them.
     """
     from gofdist.runner.clusters.places import place_keywords
-    from gofdist.runner.jobs.run import stored_design
+    from gofdist.runner.jobs.drafts import Drafts
 
     place = place_keywords(workers, scheduler, scheduler_file, cluster, tls)
     terms = Terms(priority, max_workers, task_seconds)
-    _, loaded = spec_with_plugins(Store.open(store).design.spec, plugins)
-    return _completed(stored_design(store, loaded), store, place, terms, progress)
+    return _completed(Drafts.of_store(store, plugins), place, terms, progress)
 
 
-def _completed(
-    design: Design,
-    store: str | os.PathLike[str] | None,
-    place: dict[str, Any],
-    terms: Terms,
-    progress: bool,
-) -> Results:
+def _completed(drafts: "Drafts", place: dict[str, Any], terms: Terms, progress: bool) -> Results:
     from gofdist.api.progress import notebook_progress
-    from gofdist.runner.jobs.run import draft_job, run_job
+    from gofdist.runner.jobs.run import run_job
 
-    job = draft_job(design, store)
     with notebook_progress(progress) as show:
-        return Results(run_job(job, **place, terms=terms, on_progress=show))
+        stores = [run_job(job, **place, terms=terms, on_progress=show) for job in drafts.begin()]
+    return Results(*stores)
 
 
 def open(
@@ -110,4 +102,4 @@ def open(
     places = [*([store] if isinstance(store, str | os.PathLike) else store), *others]
     if not places:
         raise InputError("name a store to open.")
-    return Results(*map(Store.open, places))
+    return Results(*open_stores(*places))

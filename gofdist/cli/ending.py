@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -22,8 +23,8 @@ def load_ending() -> None:
     import_module("gofdist.report.studies.brief")
 
 
-def print_ending(store: "Store", location: str) -> None:
-    """The largest n, and at most a screenful."""
+def print_ending(stores: Sequence["Store"], location: str) -> None:
+    """Of the first study: the largest n, and at most a screenful."""
     from gofdist.analysis.analyses import Analyses
     from gofdist.report.formats.plain import printable
     from gofdist.report.studies.brief import critical_values_in_brief, power_in_brief
@@ -31,7 +32,7 @@ def print_ending(store: "Store", location: str) -> None:
     from gofdist.report.studies.tables import comparison_table, critical_table
 
     # The first blocks alone, so that a vast study does not end with a long query.
-    whole = store.design.spec
+    store, whole = stores[0], stores[0].design.spec
     first = min(whole.replications, math.ceil(_EXCERPT_REPLICATIONS / store.block) * store.block)
     design = store.design.model_copy(update={"spec": whole.changed(replications=first)})
     results, selection = Analyses(replace(store, design=design)), _last_plans(design)
@@ -53,6 +54,8 @@ def print_ending(store: "Store", location: str) -> None:
 
     quoted = printable(shlex.quote(location))
     part = f", which has {whole.replications:,} replications" if first < whole.replications else ""
+    if stores[1:]:
+        part += f", which holds {len(stores)} studies; --sel study=NAME picks one"
     click.echo(f"\nThat is an excerpt from {quoted}{part}. For more, with every note:")
     click.echo(f"  gofdist table {quoted} --sel n={max(design.spec.n)}")
     if design.spec.alternatives:

@@ -42,19 +42,18 @@ def status(ctx: click.Context, store: str, watch: bool, wait: bool, form: str) -
 
 
 def _status(location: str) -> "Status":
-    from gofdist.runner.jobs.status import study_status
-    from gofdist.store import Store
+    from gofdist.runner.jobs.joint_status import status_at
 
-    return study_status(Store.open(location))
+    return status_at(location)
 
 
 def _followed(location: str, watch: bool) -> "Status":
     from gofdist.cli.progress import progress_display
-    from gofdist.runner.jobs.status import follow
+    from gofdist.runner.jobs.joint_status import follow_all
 
     try:
         with progress_display(shown=watch) as display:
-            return follow(location, display)
+            return follow_all(location, display)
     except KeyboardInterrupt:
         tell("Stopped waiting. The job goes on.")
         sys.exit(130)
@@ -102,9 +101,9 @@ def cancel(store: str) -> None:
       gofdist cancel study.zarr
     """
     from gofdist.runner.jobs.status import cancel_jobs
-    from gofdist.store import Store
+    from gofdist.store.collection import open_stores
 
-    asked, waiting = cancel_jobs(Store.open(store))
+    asked, waiting = map(sum, zip(*map(cancel_jobs, open_stores(store)), strict=True))
     if not asked:
         tell("No job is running in this store.")
     elif waiting:

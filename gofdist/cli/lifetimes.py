@@ -28,6 +28,13 @@ from gofdist.stages import stage
     "--fix", multiple=True, metavar="NAME=VALUE", help="Hold a parameter, fit the rest. Repeatable."
 )
 @click.option(
+    "--estimator",
+    type=click.Choice(["mle", "mps", "rank-regression"], case_sensitive=False),
+    default="mle",
+    show_default=True,
+    help="Maximum likelihood, maximum product of spacings, or a line through the probability plot.",
+)
+@click.option(
     "--statistic",
     "statistics",
     multiple=True,

@@ -1,8 +1,9 @@
 """`gofdist run`, `submit` and `resume`."""
 
 import functools
+import os
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, cast
 
 import click
@@ -18,9 +19,10 @@ from gofdist.stages import stage
 
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import Connection
+    from gofdist.runner.jobs.drafts import Drafts
     from gofdist.runner.jobs.run import Job
+    from gofdist.runner.jobs.shards import Shard
     from gofdist.runner.jobs.terms import Terms
-    from gofdist.study.design import Design
 
 _TIMING_SECONDS = 10.0
 
@@ -114,10 +116,10 @@ def run(
       gofdist run study.toml --store study.zarr --workers 8
       gofdist run study.toml --store study.zarr --shard 3/100
     """
-    from gofdist.study.validation import load_design
+    from gofdist.runner.jobs.drafts import Drafts
 
-    study = functools.partial(load_design, spec, replications, plugins)
-    _run(study, store, terms, dry_run, place, shard)
+    draft = functools.partial(Drafts.of_spec, spec, store, replications, plugins)
+    _run(draft, terms, dry_run, place, shard)
 
 
 @click.command()
@@ -142,9 +144,9 @@ def submit(
     Example:
       gofdist submit study.toml --store /shared/study.zarr --scheduler-file scheduler.json
     """
-    from gofdist.study.validation import load_design
+    from gofdist.runner.jobs.drafts import Drafts
 
-    _submit(load_design(spec, replications, plugins), store, terms, dry_run, connection)
+    _submit(Drafts.of_spec(spec, store, replications, plugins), terms, dry_run, connection)
 
 
 @click.command()
@@ -174,86 +176,89 @@ def resume(
       gofdist resume study.zarr --submit --scheduler-file scheduler.json
     """
     from gofdist.errors import InputError
-    from gofdist.plugins.loading import read_plugins
-    from gofdist.runner.jobs.run import stored_design
+    from gofdist.runner.jobs.drafts import Drafts
 
-    study = functools.partial(stored_design, store, read_plugins(plugins))
+    draft = functools.partial(Drafts.of_store, store, plugins)
     if not detached:
-        _run(study, store, terms, dry_run, place, shard)
+        _run(draft, terms, dry_run, place, shard)
     elif shard is not None:
         raise InputError("a shard has no scheduler: leave out --shard or --submit.")
     else:
-        _submit(study(), store, terms, dry_run, place.get("scheduler"))
+        _submit(draft(), terms, dry_run, place.get("scheduler"))
 
 
 def _run(
-    study: "Callable[[], Design]",
-    store: str | None,
+    draft: "Callable[[Shard | None], Drafts]",
     terms: "Terms",
     dry_run: bool,
     place: dict[str, Any],
     shard: str | None,
 ) -> None:
     from gofdist.core.numerics.compile_stage import report_compiling
-    from gofdist.runner.jobs.run import default_location, draft_job, run_job
+    from gofdist.runner.jobs.run import run_job
     from gofdist.runner.jobs.shards import Shard
 
     part = None if shard is None else Shard.parse(shard)
     with stage("checking the study"):
         report_compiling()
-        design = study()
-        job = draft_job(design, store, part)
+        drafts = draft(part)
     if dry_run:
-        _print_estimate(job, _most_workers(place, terms, sharded=part is not None), terms)
-    job.estimate.check_disk(job.store.location)
-    if dry_run:
+        _print_estimates(drafts, _most_workers(place, terms, sharded=part is not None), terms)
         return
-    if part is None:
-        _say_what_is_stored(job)
     interrupt_on_termination()
-    with progress_display(shown=bool(job.missing)) as display:
-        finished = run_job(job, **place, terms=terms, on_progress=display, meanwhile=load_ending)
+    finished = []
+    for job in _in_turn(drafts):
+        if part is None:
+            _say_what_is_stored(job)
+        with progress_display(shown=bool(job.missing)) as display:
+            finished.append(
+                run_job(job, **place, terms=terms, on_progress=display, meanwhile=load_ending)
+            )
     if part is None:
-        print_ending(finished, store or default_location(design))
+        print_ending(finished, os.fspath(drafts.location))
     else:
-        stored, wanted = finished.ledger().progress()
+        stored, wanted = map(sum, zip(*(s.ledger().progress() for s in finished), strict=True))
         click.echo(
             f"Shard {part} is finished. The store has {stored:,} of {wanted:,} replications."
         )
 
 
+def _in_turn(drafts: "Drafts") -> Iterator["Job"]:
+    for number, job in enumerate(jobs := drafts.begin(), 1):
+        if jobs[1:]:
+            tell(f"Study {number} of {len(jobs)}: {job.wanted.spec.name}")
+        yield job
+
+
 def _submit(
-    design: "Design",
-    store: str | None,
-    terms: "Terms",
-    dry_run: bool,
-    connection: "Connection | None",
+    drafts: "Drafts", terms: "Terms", dry_run: bool, connection: "Connection | None"
 ) -> None:
     from gofdist.errors import InputError
     from gofdist.report.formats.plain import printable
-    from gofdist.runner.jobs.run import draft_job
     from gofdist.runner.jobs.submit import submit_job
+    from gofdist.store.locations import absolute
 
-    job = draft_job(design, store)
     if dry_run:
-        _print_estimate(job, terms.max_workers or 1, terms)
-        job.estimate.check_disk(job.store.location)
+        _print_estimates(drafts, terms.max_workers or 1, terms)
         return
     if connection is None:
         raise InputError(
             "name a scheduler with --scheduler or --scheduler-file; `gofdist cluster` starts one."
         )
-    submission = submit_job(job, connection, terms)
-    _say_what_is_stored(job)
-    if submission.record is None:
+    running = []
+    for job in _in_turn(drafts):
+        submission = submit_job(job, connection, terms)
+        _say_what_is_stored(job)
+        running += [] if submission.record is None else [submission]
+    if not running:
         return
-    quoted = printable(shlex.quote(submission.store.location))
-    click.echo("Submitted." if submission.new else "This scheduler is already running the study.")
+    quoted, new = printable(shlex.quote(absolute(drafts.location))), any(s.new for s in running)
+    click.echo("Submitted." if new else "This scheduler is already running the study.")
     click.echo(f"  gofdist status {quoted} --watch\n  gofdist cancel {quoted}")
-    if not submission.new:
+    if not new:
         most = f"at most {terms.max_workers:,}" if terms.max_workers else "any number of"
         tell(f"It goes on with priority {terms.priority}, and {most} workers.")
-    if not submission.workers:
+    if not running[-1].workers:
         tell("The cluster has no workers yet: the job starts when one joins.")
 
 
@@ -275,6 +280,14 @@ def _most_workers(place: dict[str, Any], terms: "Terms", *, sharded: bool) -> in
     else:
         most = int(place.get("workers") or (1 if sharded else CPU_COUNT))
     return min(most, terms.max_workers or most)
+
+
+def _print_estimates(drafts: "Drafts", workers: int, terms: "Terms") -> None:
+    for number, job in enumerate(drafts.jobs):
+        if number:
+            click.echo()
+        _print_estimate(job, workers, terms)
+    drafts.check_disk()
 
 
 def _print_estimate(job: "Job", workers: int, terms: "Terms") -> None:

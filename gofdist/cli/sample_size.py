@@ -32,6 +32,7 @@ def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> li
     shell_complete=completion.families,
     help="The family under test.",
 )
+@click.option("--estimator", metavar="NAME", help="mle, mps or rank-regression.  [default: mle]")
 @click.option("--no-fit", is_flag=True, help="Test the very law that --null names.")
 @click.option(
     "--scheme", default="complete", shell_complete=completion.schemes, help="The censoring scheme."

@@ -84,6 +84,15 @@ def spell_call(name: str, arguments: Sequence[str]) -> str:
     return f"{name}({','.join(arguments)})" if arguments else name
 
 
+def shown(statistic: str) -> str:
+    """As a reader sees it. Other packages give these three names to tests on the times."""
+    return re.sub(
+        r"(?<![\w-])(gini|moran|greenwood)(?![\w-]|\(of=times)(\([^)]*\))?",
+        r"\g<0> of spacings",
+        statistic,
+    )
+
+
 def read_number(text: str, meaning: str) -> float:
     try:
         number = float(text)

@@ -14,6 +14,7 @@ from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.numerics.compile_stage import report_compiling
 from gofdist.core.samples.rounding import Direction
 from gofdist.core.statistics import Statistic, parse_statistic
+from gofdist.core.statistics.combined import parts_of
 from gofdist.core.statistics.declaration import COMBINED, MAX_QUADRATIC_FAILURES
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.calibrate.case import Case
@@ -51,7 +52,7 @@ class Assessment:
     sample: UserData
     setting: Setting
     request: Request
-    deciding: Statistic
+    statistics: Sequence[Statistic]
     outcomes: Sequence[Outcome]
     """The first decides."""
     warnings: dict[str, str]
@@ -63,6 +64,14 @@ class Assessment:
     rounded_survivors_acquit: bool = False
     inspections_reverse: bool = False
     """Whether the verdict is the other one, if failures were only found at their times."""
+
+    @property
+    def deciding(self) -> Statistic:
+        return self.statistics[0]
+
+    @property
+    def parts(self) -> list[Statistic]:
+        return parts_of(self.statistics)
 
     @property
     def plan(self) -> Scheme:
@@ -207,7 +216,7 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
     if not setting.units.failures:
         untested = [Outcome.undefined(statistics[0], "no unit failed.")]
         warned = {"failures": no_failures()}
-        return Assessment(sample, setting, request, statistics[0], untested, warned)
+        return Assessment(sample, setting, request, statistics[:1], untested, warned)
     others = (each.under(type(setting.plan)) for each in request.if_suited)
     statistics += [each for each in others if each not in statistics and _suits(each, setting)]
     found = _outcomes(setting, statistics)
@@ -221,7 +230,7 @@ def assess(sample: UserData, null: Null, request: Request) -> Assessment:
         warned["ties"] = ties.warning
         found = [_under_ties(outcome, ties) for outcome in found]
         ties = ties if ties.distort(found[0].statistic) else None
-    found_so = Assessment(sample, setting, request, statistics[0], found, warned, ties)
+    found_so = Assessment(sample, setting, request, statistics, found, warned, ties)
     reverse = verdict_as_inspections(sample.units, null, request) == (not found_so.rejected)
     return replace(_with_doubts(found_so), inspections_reverse=reverse)
 

@@ -14,7 +14,7 @@ from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_st
 from gofdist.core.statistics.declaration import built_ins
 from gofdist.reading.examples import EXAMPLES
 from gofdist.report.formats.table import Entry, Panel, Record, Table, grouped, plain_table
-from gofdist.study.files import bundled_jobs, load_spec
+from gofdist.study.files import bundled_jobs, read_toml
 
 
 class Among(NamedTuple):
@@ -191,7 +191,8 @@ def _nulls_in_words(names: Sequence[str]) -> str:
 
 def jobs() -> Table:
     records = [
-        {"job": job, "summary": load_spec(path).description} for job, path in bundled_jobs().items()
+        {"job": job, "summary": read_toml(path)["description"]}
+        for job, path in bundled_jobs().items()
     ]
     return plain_table("Bundled jobs: run one by its name", records)
 

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from gofdist.core.designs.life_tests.life_test import LifeTest
 from gofdist.core.designs.life_tests.progressive import PATTERNS, read_removals
+from gofdist.core.designs.registry import find_scheme
 from gofdist.core.designs.scheme import Scheme
 from gofdist.errors import InputError
 from gofdist.study.design import Label
-from gofdist.study.spec import Spec
+from gofdist.study.spec import SETTING_KEYS, Spec
 
 MAX_CELLS = 1_000_000
 
@@ -32,16 +33,30 @@ def plan_labels(
     return pairs
 
 
+def unused_keys(spec: Spec) -> set[str]:
+    """Those that its scheme does not take."""
+    scheme = find_scheme(spec.scheme)
+    takes = {
+        "observed": scheme.observed_is != "one",
+        "r": scheme.observed_is == "count" or "r" in scheme.takes,
+        "removals": scheme.extra_axis == "removals",
+        "stop_time": "stop_time" in scheme.takes,
+        "cut": scheme.observed_is in ("time", "chance"),
+    }
+    return {key for key in (*takes, *SETTING_KEYS) if not takes.get(key, key in scheme.settings)}
+
+
 def refuse_unused_keys(spec: Spec, scheme: type[Scheme]) -> None:
-    if spec.removals and scheme.extra_axis != "removals":
+    unused = unused_keys(spec)
+    if spec.removals and "removals" in unused:
         raise InputError(f"removals belongs to the progressive schemes, not to {scheme.name}.")
-    if spec.r and not (scheme.observed_is == "count" or "r" in scheme.takes):
+    if spec.r and "r" in unused:
         raise InputError(f"r does not apply to {scheme.name}, which fixes no number of failures.")
-    if spec.cut == "own" and scheme.observed_is not in ("time", "chance"):
+    if spec.cut == "own" and "cut" in unused:
         raise InputError(f"cut does not apply to {scheme.name}, which censors at no set time.")
     if spec.cut == "own" and not spec.fit:
         raise InputError('cut = "own" needs a fitted null: a fully specified one fixes the times.')
-    if spec.stop_time and "stop_time" not in scheme.takes:
+    if spec.stop_time and "stop_time" in unused:
         raise InputError(f"stop_time does not apply to {scheme.name}, which has no fixed stop.")
     if spec.stop_time and spec.observed:
         raise InputError("observed and stop_time both say when the test stops: give only one.")

@@ -16,7 +16,7 @@ _SHARE_DIGITS = 9
 
 
 def null_of(spec: Spec, own: tuple[LawKind, ...] = ()) -> Null:
-    null = parse_null(spec.null, fit=spec.fit, fix=spec.fix, own=own)
+    null = parse_null(spec.null, fit=spec.fit, fix=spec.fix, own=own).by(spec.estimator)
     if spec.may_fall:
         return null
     if not (isinstance(null.family, Gompertz) and null.law.shapes[0] > 0):

@@ -94,6 +94,7 @@ class Spec(BaseModel):
     null: str = "exponential"
     fit: bool = True
     fix: Annotated[tuple[str, ...], *_Many] = ()
+    estimator: str = "mle"
     may_fall: bool = True
     scheme: str
     n: Annotated[tuple[_Units, ...], *_Many] = ()
@@ -127,13 +128,19 @@ class Spec(BaseModel):
 
     @property
     def held_in_words(self) -> str:
-        return f" with its {' and '.join(self.fix)} held" if self.fix else ""
+        """And how the rest is fitted, unless by maximum likelihood."""
+        held = f" with its {' and '.join(self.fix)} held" if self.fix else ""
+        return held if self.estimator == "mle" else f"{held} (fitted by {self.estimator})"
 
     def stated(self) -> dict[str, Any]:
         """As JSON: the keys of the first release, and any later one that is not at its default."""
         changed = self.model_dump(exclude_defaults=True)
         keys = self.model_dump(mode="json")
         return {key: value for key, value in keys.items() if key in FIRST_KEYS or key in changed}
+
+
+def key_spelt(written: object) -> str:
+    return str(written).strip().lower().replace("-", "_")
 
 
 def parse_spec(document: Mapping[str, Any]) -> Spec:
@@ -144,7 +151,7 @@ def parse_keys(model: type[Model], document: Mapping[str, Any]) -> Model:
     """A model from a user's keys, in any letter case, with an error that says what is wrong."""
     keys: dict[str, Any] = {}
     for written, value in document.items():
-        key = str(written).strip().lower().replace("-", "_")
+        key = key_spelt(written)
         if key not in model.model_fields:
             raise unknown("key", key, model.model_fields)
         if key in keys:

@@ -8,7 +8,14 @@ from decimal import Decimal
 
 from gofdist.core.laws.compound import COMPOUNDS
 from gofdist.core.laws.notation import MAX_COMPOUND_LENGTH, law_call, split_weight
-from gofdist.core.names import MAX_LENGTH, hyphenated, parse_call, read_number, spell_call, spell_number
+from gofdist.core.names import (
+    MAX_LENGTH,
+    hyphenated,
+    parse_call,
+    read_number,
+    spell_call,
+    spell_number,
+)
 from gofdist.core.statistics.declaration import COMBINED, MAX_MEMBERS
 from gofdist.errors import InputError
 from gofdist.study.local import is_local

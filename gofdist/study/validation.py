@@ -63,11 +63,13 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     spec = spec.changed(
         null=null.name,
         fix=null.fixed,
+        estimator=null.estimator,
         scheme=scheme.name,
         alternatives=_alternatives(spec.alternatives, own),
         removals=list(dict.fromkeys(map(removal_label, spec.removals))),
     )
     refuse_unused_keys(spec, scheme)
+    scheme.check_estimator(null.estimator)
     spec = spec.changed(**canonical_settings(spec, own))
     require_an_end(spec, null.law, _laws(spec, null, own))
     implied = implied_shares(spec, own)

@@ -22,6 +22,7 @@ from gofdist.core.asymptotics.process import Functional, quadratic_law, variance
 from gofdist.core.designs.failures import failures_of
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
+from gofdist.core.families.estimators import MLE
 from gofdist.core.statistics import Statistic, Tail
 from gofdist.errors import InputError
 
@@ -109,6 +110,8 @@ def limit_law(
     name = statistic.declaration.name
     if name not in _LIMITS or statistic.declaration.code_hash is not None:
         raise _unknown(statistic, _UNKNOWN.get(name, "none has been derived"))
+    if null.estimator != MLE and statistic.declaration.families is None:
+        raise _unknown(statistic, f"that needs the maximum-likelihood fit, not {null.estimator}")
     if scheme.observed_is == "time" and scheme.extra_axis == "removals":
         raise _unknown(statistic, f"under {scheme.name} censoring it depends on the removals")
     return _LIMITS[name](_Case(statistic, null, scheme, _share_seen(scheme, observed, r_share)))

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
+from gofdist.core.families.estimators import MLE
 from gofdist.core.laws import Law
 from gofdist.core.resampling.resampler import Resampler
 from gofdist.core.samples.batch import Batch
@@ -119,6 +120,14 @@ class Scheme(ABC):
             raise InputError(
                 f"a fitted {family} null needs at least {parameters + 1} failures to leave "
                 f"anything to test, but n = {self.n} gives at most {self.most_failures} here."
+            )
+
+    @classmethod
+    def check_estimator(cls, estimator: str) -> None:
+        if estimator != MLE and cls.records != "times":
+            raise InputError(
+                f"{estimator} needs each failure's time, from units watched since new, and "
+                f"{cls.name} gives less: use {MLE}."
             )
 
     def stated(self) -> Stated:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from gofdist.core.families import Null, Probabilities
+from gofdist.core.families.estimators import MLE
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.numerics.cached import cached
@@ -30,6 +31,11 @@ class Fitted:
         with np.errstate(all="ignore"):
             return self.null.estimate(self.batch, self._drawn_from)
 
+    @property
+    def by_likelihood(self) -> "Fitted":
+        """The maximum-likelihood fit, which AIC, intervals and likelihood ratios need."""
+        return self if self.null.estimator == MLE else self.shared(_by_likelihood)
+
     @cached
     def unfitted(self) -> Flags:
         """Where the fit failed or does not exist."""
@@ -51,7 +57,7 @@ class Fitted:
         batch, null = self.batch, self.null
         least = TIME_RANGE[0] if null.family.positive else -TIME_RANGE[1]
         in_range = (batch.times[0] >= least) & (batch.times[-1] <= TIME_RANGE[1])
-        refused = null.fit and null.family.refuses(batch.rows(), self.parameters, null.free)
+        refused = null.fit and null.family.refuses(null.rows_of(batch), self.parameters, null.free)
         return np.asarray(in_range & (batch.failures > len(null.free)) & np.logical_not(refused))
 
     @property
@@ -62,8 +68,8 @@ class Fitted:
 
     @cached
     def log_likelihood(self) -> float:
-        """Of the first sample."""
-        return float(self.null.family.log_likelihood(self.batch, self.parameters)[0])
+        """Of the first sample, at its maximum."""
+        return float(self.null.family.log_likelihood(self.batch, self.by_likelihood.parameters)[0])
 
     @property
     def aic(self) -> float:
@@ -91,20 +97,25 @@ class Fitted:
     @cached
     def boundary(self) -> str:
         """Of a batch of one: a sentence on an estimate that lies on its boundary, if one does."""
-        return self._ask(self.null.family.boundary)
+        return self.by_likelihood._ask(self.null.family.boundary)
 
     @property
     def remarks(self) -> list[str]:
         """All that a user should be told of that fit."""
-        return [text for text in (self.boundary, self._ask(self.null.family.caveat)) if text]
+        whose = "" if self.null.estimator == MLE or not self.boundary else "By maximum likelihood: "
+        return list(filter(None, (whose + self.boundary, self._ask(self.null.family.caveat))))
 
     def _ask(self, question: Callable[[Rows, Floats, tuple[str, ...]], str]) -> str:
         if not self.null.fit:
             return ""
         with np.errstate(all="ignore"):
-            return question(self.batch.rows(), self.parameters, self.null.free)
+            return question(self.null.rows_of(self.batch), self.parameters, self.null.free)
 
     def shared(self, work: Callable[["Fitted"], Shared]) -> Shared:
         if work not in self._shared:
             self._shared[work] = work(self)
         return cast(Shared, self._shared[work])
+
+
+def _by_likelihood(fitted: Fitted) -> Fitted:
+    return Fitted(fitted.batch, fitted.null.by(MLE))

@@ -1,11 +1,19 @@
 """The hypothesis that a sample comes from a family, of which some parameters may be known."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from gofdist.core.families.estimators import (
+    MLE,
+    MPS,
+    RANK_REGRESSION,
+    find_estimator,
+    regress,
+    spacing_rows,
+)
 from gofdist.core.families.family import Family
 from gofdist.core.families.general import AnyFamily
 from gofdist.core.fitting.likelihood import may_have_maximum
@@ -13,6 +21,7 @@ from gofdist.core.laws import Law
 from gofdist.core.names import spell_call, spell_number
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.batch import Batch
+from gofdist.core.samples.rows import Rows
 from gofdist.errors import InputError
 
 
@@ -25,11 +34,18 @@ class Null:
     fit: bool = True
     fixed: tuple[str, ...] = ()
     """The parameters that a fit holds at the values of `law`. Never all of them."""
+    estimator: str = MLE
 
     @classmethod
     def of(cls, family: Family) -> "Null":
         """The fitted family, simulated with unit parameters."""
         return cls(family, family.standard_law)
+
+    def by(self, estimator: str) -> "Null":
+        chosen = replace(self, estimator=find_estimator(estimator, self.family))
+        if chosen.estimator != MLE and not self.fit:
+            raise InputError(f"{self.name} is fully specified, so it takes no estimator.")
+        return chosen
 
     def holding(self, values: Mapping[str, float]) -> "Null":
         """With these parameters known too. If none is then left to fit, it is fully specified."""
@@ -62,7 +78,7 @@ class Null:
     @cached_property
     def name(self) -> str:
         """The canonical spelling."""
-        plain = self.fit and not self.shape_matters and self == Null.of(self.family)
+        plain = self.fit and not self.shape_matters and self.by(MLE) == Null.of(self.family)
         return self.family.name if plain else self.law.name
 
     @cached_property
@@ -77,18 +93,26 @@ class Null:
         family = self.family
         if not self.fit:
             return np.repeat(family.parameters_of(self.law)[:, None], batch.size, axis=1)
+        if self.estimator == RANK_REGRESSION:
+            found = regress(family, batch, held := self.pattern(batch.size))
+            found = np.where(np.isnan(held), found, held)
+            return np.where(batch.failures >= len(self.free), found, np.nan)
         fit_holding, near = family.fit_holding, False
         if drawn_from is not None and isinstance(family, AnyFamily):
             fit_holding, near = partial(family.fit_near, law=drawn_from), True
-        if not (self.fixed or near or batch.needs_rows):
+        if not (self.fixed or near or batch.needs_rows or self.estimator == MPS):
             return family.fit(batch)
-        rows = batch.rows()
+        rows = self.rows_of(batch)
         if self.fixed or near:
             held = self.pattern(batch.size)
             found = np.where(np.isnan(held), fit_holding(rows, held), held)
         else:
             found = family.fit_rows(rows)
         return np.where(may_have_maximum(rows, len(self.free)), found, np.nan)
+
+    def rows_of(self, batch: Batch) -> Rows:
+        """Those whose likelihood the fit maximises."""
+        return spacing_rows(batch) if self.estimator == MPS else batch.rows()
 
     def pattern(self, size: int) -> Floats:
         """The parameters of `size` samples before any fit: NaN where they are free."""

@@ -141,7 +141,7 @@ class Declaration:
         if self.completes and batch.stops_at_failure and not batch.exhausted.all():
             early = self.schemes and (batch.withdraws or "type2" not in self.schemes)
             fitted = fitted.shared(as_complete) if early else fitted
-        return fitted
+        return fitted.by_likelihood if self.by_likelihood else fitted
 
 
 STATISTICS: dict[str, Declaration] = {}
@@ -325,6 +325,6 @@ def evaluate(statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
             row[:] = statistic.declaration.function(own, **statistic.options)
             row[fitted.batch.failures < statistic.least_failures] = np.nan
             if not statistic.declaration.fitless:
-                row[fitted.unfitted] = np.nan
+                row[fitted.unfitted | own.unfitted] = np.nan
     values[np.isinf(values)] = np.nan
     return values

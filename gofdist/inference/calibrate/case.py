@@ -102,9 +102,8 @@ class Case:
         """Of resamples, to compare with the sample's own."""
         values, null = evaluate(statistics, fitted), fitted.null
         if null.family.has_limits:  # the observed sample would have been refused for such a fit
-            values[:, null.family.runs_off(fitted.batch.rows(), fitted.parameters, null.free)] = (
-                np.nan
-            )
+            rows = null.rows_of(fitted.batch)
+            values[:, null.family.runs_off(rows, fitted.parameters, null.free)] = np.nan
         if self.coarse is not None:
             # Less what grouping adds to the sample's value, so that they compare with it ungrouped.
             values -= [self._coarse_value(each) - self.own_value(each) for each in statistics]

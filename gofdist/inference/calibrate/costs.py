@@ -8,6 +8,7 @@ import math
 import warnings
 from collections.abc import Sequence
 
+from gofdist.core.families.estimators import MPS
 from gofdist.core.statistics import Statistic
 from gofdist.core.statistics.combined import parts_of
 from gofdist.errors import GofdistWarning
@@ -33,7 +34,9 @@ def seconds(case: Case, statistics: Sequence[Statistic], method: str = BOOTSTRAP
     family, batch = case.fitted.null.family, case.fitted.batch
     width = len(family.parameter_names)
     unit = _FIT_NANOSECONDS[width - 1] if family.tuned else 150 * width**2 * (2 + width + width**2)
-    if case.way == GROUPED:
+    if case.fitted.null.estimator == MPS:
+        unit = 200 + 6 * unit
+    elif case.way == GROUPED:
         unit = 400 + 3 * unit
     elif (case.records or case.plan.records) != "times":
         unit = 100 + unit * (6 if batch.needs_rows else 3)

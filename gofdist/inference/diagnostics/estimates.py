@@ -66,9 +66,10 @@ def estimate(
         if not units.failures and confidence is not None:
             ends = _one_sided(fitted, units, quantities, confidence, values)
         elif free and confidence is not None:
-            ends = profile_intervals(fitted, confidence, quantities)
-        low, high = np.minimum(ends[:, 0], values), np.maximum(ends[:, 1], values)
-        figures = np.column_stack([values, low, high])
+            ends = profile_intervals(fitted.by_likelihood, confidence, quantities)
+        if fitted.by_likelihood is fitted:  # another estimate may truly lie outside
+            ends = np.array([np.minimum(ends[:, 0], values), np.maximum(ends[:, 1], values)]).T
+        figures = np.column_stack([values, ends])
         lives = {}
         for quantity, row in zip(quantities, figures[len(free) :], strict=True):
             shown = np.exp(-row[[0, 2, 1]]) if quantity.kind == "survival" else row

@@ -9,6 +9,7 @@ import numpy as np
 
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.families import Null
+from gofdist.core.families.estimators import MLE
 from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.core.samples.rounding import STEPS_BELOW, Direction
 from gofdist.core.statistics import Statistic, parse_statistic
@@ -75,7 +76,7 @@ def _rejects(
     request = replace(request, replications=enough, method="auto", store=None)
     try:
         with warnings.catch_warnings(action="ignore", category=GofdistWarning):
-            setting = arrange(units, null, request)
+            setting = arrange(units, null.by(MLE), request)
             deciding = named.under(type(setting.plan))
             (found,) = outcomes(setting.case_for(deciding), [deciding], verdict_only=True)
     except InputError:

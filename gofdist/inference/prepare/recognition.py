@@ -21,7 +21,8 @@ def recognise(units: Lifetimes, stated: Stated) -> Recognised:
     """`units` must hold a failure. Refuses a stated plan that could not have produced them."""
     if stated.n is not None and stated.n < units.n:
         raise InputError(f"{option('n')} is {stated.n:,}, but {units.n:,} units are listed.")
-    if stated.n == units.n:
+    unlisted = units.exact.all() and (stated.hidden or stated.removals)
+    if stated.n == units.n and not unlisted:
         stated = stated._replace(n=None)
     if stated.n is not None and not units.exact.all():
         raise InputError(

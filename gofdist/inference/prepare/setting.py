@@ -10,6 +10,7 @@ from gofdist.core.designs.field.rounded import Rounded
 from gofdist.core.designs.life_tests.random import Random
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
+from gofdist.core.families.estimators import MLE
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.laws import Law
 from gofdist.core.names import spell_number
@@ -106,6 +107,11 @@ def arrange(listed: Lifetimes, null: Null, request: Request) -> Setting:
         stated = stated._replace(n=stated.n - (listed.n - units.n))
     plan, reason = recognise(units, stated)
     units, step = plan.in_full(units), request.resolution
+    (Rounded if request.rounded else plan).check_estimator(null.estimator)
+    if null.estimator != MLE:  # the other estimators go unit by unit
+        case = _listed(units, plan, null, request)
+        require_fit(case.fitted.by_likelihood, units, request)
+        return Setting(units, plan, reason, case.fitted, [case], step)
     if request.rounded or (step and plan.records != "times"):
         return _rounded(units, plan, null, request)
     if table_step := _table_step(units, request):
@@ -122,7 +128,7 @@ def arrange(listed: Lifetimes, null: Null, request: Request) -> Setting:
 
 def _unfailed(units: Lifetimes, null: Null) -> Setting:
     """Nothing can be tested. The likelihood rises with the scale, which can only be bounded."""
-    fitted = Fitted(RowBatch.of(units.n, units), null)
+    fitted = Fitted(RowBatch.of(units.n, units), null.by(MLE))
     fitted.parameters = np.nan_to_num(null.pattern(1), nan=np.inf)
     return Setting(units, Random(units.n), "no unit failed", fitted, [])
 

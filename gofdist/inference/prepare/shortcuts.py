@@ -5,6 +5,7 @@ docs/evidence/large-samples.md measures the size of both ways.
 
 from dataclasses import replace
 
+from gofdist.core.families.estimators import MLE
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.streams import generator
 from gofdist.core.resampling.large.groups import Groups
@@ -21,7 +22,7 @@ def shortcut(units: Lifetimes, case: Case) -> Case | None:
     request = case.request
     if case.rows < VAST_ROWS or request.method != "auto" or request.store is not None:
         return None
-    if request.resolution is not None:
+    if request.resolution is not None or case.fitted.null.estimator != MLE:
         return None
     if case.plan.records != "times":
         return _thinned(units, case)

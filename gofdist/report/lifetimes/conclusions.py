@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from gofdist.core.names import shown
 from gofdist.inference.assessment import CLOSE, Assessment
 from gofdist.inference.request import LISTED
 from gofdist.inference.user_data import UserData, doubts_of
@@ -81,7 +82,7 @@ def _bound(assessment: Assessment) -> str:
 
 def _verdict(assessment: Assessment) -> str:
     deciding = assessment.outcomes[0]
-    names = [member.statistic for member in deciding.drivers] if assessment.rejected else []
+    names = [shown(member.statistic) for member in deciding.drivers] if assessment.rejected else []
     driven = f", driven by {listed(names)}" if names else ""
     sentences = [
         f"the {assessment.fitted.null.label} model is {_word(assessment.rejected)} at the "
@@ -163,7 +164,7 @@ def _ranked(assessments: Sequence[Assessment]) -> str:
 
 
 def _deciding(assessment: Assessment) -> str:
-    name = assessment.outcomes[0].statistic
+    name = shown(assessment.outcomes[0].statistic)
     return name if assessment.by_default else f"{name}, the statistic that was asked for first"
 
 

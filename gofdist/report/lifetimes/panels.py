@@ -98,6 +98,6 @@ def null_law(axes: Axes, outcome: Outcome) -> None:
     top = 1.5 * density.max() or 1.0
     marker = "o" if shown == value else ">" if value > shown else "<"
     axes.plot([shown] * 2, [0, 0.66 * top], color=FIT, marker=marker, markevery=[1], label=observed)
-    name = literal(outcome.statistic)
+    name = literal(shown(outcome.statistic))
     axes.set(title=f"Null distribution of {name}", xlabel=name, ylabel="density", ylim=(0, top))
     axes.legend(loc="upper right")

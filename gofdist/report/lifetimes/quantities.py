@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from gofdist.core.families.estimators import ESTIMATORS, MLE
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.numerics.uncompiled import without_compiling
@@ -58,9 +59,10 @@ def fit_line(assessment: Assessment, opening: str = "Fit") -> str:
         parts.append(f"{text} (held)" if name in null.fixed else text)
     if not assessment.failures:
         return f"{opening}: {', '.join(parts)}."
-    how = "by maximum likelihood" if null.fit else "as stated, with nothing fitted"
+    how = f"by {ESTIMATORS[null.estimator]}" if null.fit else "as stated, with nothing fitted"
+    greatest = "" if null.estimator == MLE else "maximum "
     return (
-        f"{opening}: {', '.join(parts)}, {how}; log-likelihood "
+        f"{opening}: {', '.join(parts)}, {how}; {greatest}log-likelihood "
         f"{_to_tenths(assessment.log_likelihood)}, AIC {_to_tenths(assessment.aic)}."
     ) + "".join(f" {remark}" for remark in assessment.fitted.remarks)
 
@@ -121,6 +123,10 @@ def interval_notes(assessments: list[Assessment]) -> Iterator[str]:
         few = "detected values" if rough and rough[0].plan.records == "limits" else "failures"
         caution = f", rough with so few {few}" if rough else ""
         yield f"In brackets: {level} profile-likelihood intervals{caution}."
+    if other := [each for each in fitted if each.fitted.null.estimator != MLE]:
+        names = [p.name for p in other[0].parts if p.declaration.by_likelihood]
+        users = listed(["Intervals", "AIC", *names])
+        yield f"{users} need the maximum-likelihood fit, and use that."
     if not all(each.failures for each in assessments):
         yield f"With no failures, bounds are one-sided, at {level}."
     if lives := [share for share in request.shares if share != 0.5]:

@@ -34,6 +34,7 @@ def records_of(assessments: Sequence[Assessment]) -> list[Record]:
             }
             row |= {f"fit_{name}" if name in row else name: value for name, value in fit.items()}
             row["drivers"] = " ".join(member.statistic for member in outcome.drivers)
+            row["estimator"] = assessment.fitted.null.estimator
             group, taken = assessment.sample.group, {*row, *_FIRST_PARAMETERS}
             records.append({f"by_{k}" if k in taken else k: v for k, v in group.items()} | row)
     return records

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from gofdist.core.fitting.profile.quantities import Quantity
+from gofdist.core.names import shown
 from gofdist.core.statistics.declaration import COMBINED
 from gofdist.inference.assessment import Assessment, Untested
 from gofdist.inference.diagnostics.estimates import quantile_name
@@ -60,8 +61,8 @@ def assessment_table(results: Findings) -> Table:
     subjects: dict[str, list[str]] = {}
     noted = [each for each in tested if any(outcome.note for outcome in _shown(each))]
     for assessment in tested:
-        shown = _shown(assessment) if ranking else assessment.outcomes
-        for note in dict.fromkeys(outcome.note for outcome in shown if outcome.note):
+        outcomes = _shown(assessment) if ranking else assessment.outcomes
+        for note in dict.fromkeys(outcome.note for outcome in outcomes if outcome.note):
             # Notes that differ only in their opening percentage share a line.
             share = re.match(r"\d+%", note) if ranking and len(noted) > 1 else None
             key = f"that share{note[share.end() :]}" if share else note
@@ -111,7 +112,9 @@ def _method_notes(tested: Sequence[Assessment], ranking: bool) -> list[str]:
 
 
 def _combined_notes(tested: Sequence[Assessment]) -> list[str]:
-    members = {tuple(m.statistic for m in o.members): None for a in tested for o in a.outcomes}
+    members = {
+        tuple(shown(m.statistic) for m in o.members): None for a in tested for o in a.outcomes
+    }
     return [
         f"{COMBINED}: the least p-value of {listed(names)}, allowing for that choice."
         for names in members
@@ -223,7 +226,7 @@ def _figures(outcome: Outcome) -> list[str]:
 
 def _statistics(assessment: Assessment) -> Panel:
     header = ["statistic", "method", "value", "p_value", "se", "replications"]
-    rows = [[o.statistic, o.method, *_figures(o)] for o in assessment.outcomes]
+    rows = [[shown(o.statistic), o.method, *_figures(o)] for o in assessment.outcomes]
     return Panel(assessment.sample.label, header, [list(map(Entry, row)) for row in rows], 2)
 
 
@@ -238,13 +241,13 @@ def aic_gap(assessment: Assessment, best: Assessment) -> str:
 
 def _rankings(assessments: Sequence[Assessment]) -> Iterator[Panel]:
     request, best = assessments[0].request, assessments[0]
-    shown = [quantity for quantity in request.quantities if quantity.kind != "mean"]
-    names = [quantile_name(q.at) if q.kind == "quantile" else f"S({q.at:.12g})" for q in shown]
-    tests = [f"p, {outcome.statistic}" for outcome in _shown(best)]
+    asked = [quantity for quantity in request.quantities if quantity.kind != "mean"]
+    names = [quantile_name(q.at) if q.kind == "quantile" else f"S({q.at:.12g})" for q in asked]
+    tests = [f"p, {shown(outcome.statistic)}" for outcome in _shown(best)]
     header = ["null", "fit", "ΔAIC", *(tests if tests[1:] else ["p_value"]), *names]
     rows: dict[str, list[list[Entry]]] = {}
     for each in assessments:
-        lives = each.estimate(shown, None).lives
+        lives = each.estimate(asked, None).lives
         row = [
             each.fitted.null.label,
             ", ".join(f"{name} {number(value, 3)}" for name, value in each.parameters.items()),

@@ -138,7 +138,7 @@ def test_adaptive_spacings_use_the_removals_that_were_made():
         (
             [1, 2, 3],
             {"scheme": "adaptive-progressive", "stop_time": 2, "removals": "even"},
-            "give r",
+            "number of failures",
         ),
         (
             [1, 2, 3],
@@ -146,8 +146,8 @@ def test_adaptive_spacings_use_the_removals_that_were_made():
             "n = 6",
         ),
         ([1, 2, 3], {"removals": [1, 1, 1]}, "belongs to progressive-hybrid"),
-        ([1, 2, 3], {"scheme": "type2-double", "n": 9}, "give hidden"),
-        ([1, 2, 3], {"hidden": 7, "n": 9}, "more than"),
+        ([1, 2, 3], {"scheme": "type2-double", "n": 9}, "failures not seen"),
+        ([1, 2, 3], {"hidden": 7, "n": 3}, "more than"),
     ],
 )
 def test_a_plan_that_could_not_have_given_the_sample_is_refused(times, options, message):
@@ -175,7 +175,7 @@ def test_a_pattern_on_the_command_line_is_its_list():
 
 def test_studies_have_an_axis_of_plans():
     keys = {"scheme": "progressive-hybrid", "n": 12, "r": [4, 6], "statistics": "ad"}
-    results = simulate("store", **keys, removals=["even", "first"], replications=500)
+    results = simulate("store", **keys, removals=["even", "first"], replications=1000)
     labels = results.table(removals="even").compute()["removals"].values.tolist()
     assert labels == ["even(r=4)", "even(r=6)"]
     listed = keys | {"r": [], "removals": [2, 0, 3, 3], "stop_time": [1, 2]}

@@ -79,7 +79,7 @@ class TimedProgressive(LifeTest):
             raise InputError(f"this plan has {plan.r} failures, but {units.failures} are listed.")
         whole = plan.in_full(units)
         units.refuse(
-            units.failed & (units.upper > whole.times.max()),
+            units.failed & (units.upper > plan.observe(units).stop[0]),
             f"is after {spell_number(plan.stop_time)}, when this {cls.name} test stopped.",
         )
         listed, due = (each.where(~each.failed) for each in (units, whole))
