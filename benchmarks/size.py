@@ -40,6 +40,9 @@ DESIGNED = (
     "progressive",
     "hybrid1",
     "hybrid2",
+    "type2-double",
+    "progressive-hybrid",
+    "adaptive-progressive",
 )
 FURTHER_SCHEMES = ("complete", "type2", "type1", "random", "visits", "late-entry")
 FURTHER_UNITS = {False: 40, True: 80}
@@ -84,14 +87,23 @@ def censor(
     ordered = np.sort(lifetimes)
     if scheme == "type2-left":
         return ordered[-r:], np.ones(r, bool), {"n": n}
-    if scheme == "progressive":
+    if scheme == "type2-double":
+        return ordered[2 : r + 2], np.ones(r, bool), {"n": n, "hidden": 2}
+    if "progressive" in scheme:
         # One survivor goes at each of the first failures.
-        running, failures = list(ordered), []
-        for i in range(r):
+        running, failures, planned = list(ordered), [], (np.arange(r) < n - r) * 1
+        stop_time = STOP_TIME / (3 if scheme == "adaptive-progressive" else 1)
+        for removed in planned:
             failures.append(running.pop(0))
-            if i < n - r:
+            if removed and (scheme != "adaptive-progressive" or failures[-1] <= stop_time):
                 running.pop(rng.integers(len(running)))
-        return np.array(failures), np.ones(r, bool), {"removed": (np.arange(r) < n - r) * 1}
+        seen = np.array([t for t in failures if scheme != "progressive-hybrid" or t <= stop_time])
+        timed = {"removals": planned, "stop_time": stop_time}
+        return (
+            seen,
+            np.ones(len(seen), bool),
+            {"removed": planned} if scheme == "progressive" else timed,
+        )
     ends: dict[str, tuple[Any, dict[str, Any]]] = {
         "complete": (np.inf, {}),
         "type1": (STOP_TIME, {"stop_time": STOP_TIME}),
@@ -197,7 +209,7 @@ def main(
                 miss = abs(deciding - ALPHA) > FIELD_MARGIN + 2 * size.se
             missed |= miss
             click.echo(
-                f"{null:20}{scheme:17}n {n:<6}"
+                f"{null:20}{scheme:21}n {n:<6}"
                 f"{size.method:18}{size}  se {100 * size.se:.2f}"
                 f"{'  MISSED' if miss else ''}"
             )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize, special, stats
+from scipy import integrate, optimize, special, stats
 
 from gofdist.core.designs.life_tests.complete import Complete
 from gofdist.core.designs.life_tests.progressive import Progressive
@@ -251,3 +251,13 @@ def test_tails_and_forms_in_a_name(written, name, tail):
 def test_what_cannot_be_tested_is_refused(written, null, plan, message):
     with pytest.raises(InputError, match=message):
         parse_statistic(written).check(parse_null(null), plan)
+
+
+def test_the_mean_residual_life_distance_is_its_integral():
+    batch = draw(Complete(8, 8), "gamma(2)", 8)
+    y = batch.times[:, 0] / batch.times.mean()
+
+    def gap(t):
+        return (np.mean(y <= t) - np.minimum(y, t).mean()) ** 2 * np.exp(-t)
+
+    assert_equal({"mrl-cvm": 8 * integrate.quad(gap, 0, y[-1], points=y[:-1])[0]}, batch)
