@@ -62,7 +62,11 @@ def lr(fitted: Fitted, *, against: str) -> Floats:
     lost = np.flatnonzero(np.isnan(height) & may_have_maximum(rows, len(other.parameter_names)))
     if lost.size:
         height[lost] = _at_limits(other, rows.samples(lost))
-    return 2 * (height - Likelihood(fitted.null.family, rows)(fitted.parameters))
+    return 2 * (height - fitted.shared(_height))
+
+
+def _height(fitted: Fitted) -> Floats:
+    return fitted.null.family.log_likelihood(fitted.batch, fitted.parameters)
 
 
 def _at_limits(family: Family, rows: Rows) -> Floats:

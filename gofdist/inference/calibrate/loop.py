@@ -18,7 +18,7 @@ from gofdist.inference.outcome import Standing
 
 Found = TypeVar("Found")
 
-_TIMES_AT_ONCE = 1_000_000
+_TIMES_AT_ONCE, _FEW = 1_000_000, 200
 _FIRST_SAMPLE = np.zeros(1, np.int64)
 
 
@@ -103,8 +103,11 @@ def calibrate(
         alike: dict[tuple[bool, ...], list[int]] = {}
         for owner in np.flatnonzero(going.any(axis=0)).tolist():
             alike.setdefault(tuple(going[:, owner].tolist()), []).append(owner)
-        for wanted, owners in alike.items():
-            rows = np.unique(np.concatenate([*compress(places, wanted)]))
+        # A call for a few samples costs more than their statistics that have stopped do.
+        few = [wanted for wanted, owners in alike.items() if len(owners) * (look - done) < _FEW]
+        groups = [owners for wanted, owners in alike.items() if wanted not in few]
+        for owners in filter(None, [*groups, [each for wanted in few for each in alike[wanted]]]):
+            rows = np.unique(np.concatenate([*compress(places, going[:, owners].any(axis=1))]))
             resample(rows, np.array(owners), range(done, look))
         done = look
         for i, statistic in enumerate(statistics[:1] if first_decides else statistics):
