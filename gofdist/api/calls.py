@@ -31,10 +31,14 @@ def _literal(value: Any) -> str | None:
         return value
     if _is_text(value):
         return repr(str(os.fspath(value)))
-    if isinstance(value, dict) and all(_literal(item) for item in value.values()):
-        return repr(value)
+    if isinstance(value, Mapping):
+        pairs = [(_literal(key), _literal(item)) for key, item in value.items()]
+        spelt = ", ".join(f"{key}: {item}" for key, item in pairs)
+        return f"{{{spelt}}}" if all(map(all, pairs)) else None
     if isinstance(value, np.number | np.bool_):
-        return repr(value.item())
+        value = value.item()
+    if isinstance(value, float) and not np.isfinite(value):
+        return f"float('{value}')"
     if value is None or isinstance(value, int | float):
         return repr(value)
     if not isinstance(value, list | tuple) or len(value) > (50 if all(map(_is_text, value)) else 8):

@@ -25,6 +25,11 @@ _OPTIONS = (
     _code("--censored-code", "A status that means censored, or blank; the others then failed."),
     _code("--left-code", "A status that means failure before this time."),
     _column("--entry", "The age at which each unit came under watch."),
+    click.option(
+        "--truncated-at",
+        metavar="COLUMN|TIME",
+        help="Only units that failed by this age, or date, are listed.",
+    ),
     _column("--lower", "The age after which each unit failed."),
     _column("--upper", "The age by which it failed; empty for a survivor."),
     _column("--start", "The date, or the meter reading, at which each unit was new."),
@@ -80,8 +85,7 @@ _OPTIONS = (
     click.option(
         "--strict", is_flag=True, help="Stop wherever the reading would assume something."
     ),
-    # Taken only to be refused with the reason.
-    click.option("--covariates", "--covariate", "covariates", hidden=True),
+    # Another spelling of --truncated-at. With no value, it is refused by that name.
     click.option(
         "--right-truncation",
         "--right-truncated",
@@ -113,7 +117,7 @@ def spell_command(context: click.Context, answer: Mapping[str, Any]) -> str:
     words = ["gofdist", "test", f"./{file}" if file.startswith("-") and file != "-" else file]
     for name, values in (given | dict(answer)).items():
         parameter = parameters[name]
-        flag = max(parameter.opts, key=len)
+        flag = next(flag for flag in parameter.opts if flag.startswith("--"))
         if isinstance(values, bool):
             words.append(flag if values else parameter.secondary_opts[0])
         else:

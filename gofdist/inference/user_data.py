@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from numpy.typing import NDArray
+
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.lifetimes import Lifetimes
 
 
@@ -36,6 +39,14 @@ class UserData:
     unit: str = ""
     """Such as `h` or `cycles`; empty if the source does not say, or the name is the unit."""
     doubts: tuple[Doubt, ...] = ()
+    covariates: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """Under each name as it was given, a float or a word for each row of `units`."""
+    covariate_units: dict[str, str] = field(default_factory=dict)
+    """Such as `°C` or `kV`, as the cells or the header have it; empty if neither says."""
+    truncated_at: Floats | None = None
+    """For each row, the age by which it had to fail to be listed; ∞ if there was none."""
+    unused: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """With no covariates, the columns of a few values that could serve as such."""
 
     @property
     def label(self) -> str:

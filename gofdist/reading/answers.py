@@ -26,6 +26,7 @@ def read_or_ask(read: Read, how: Reading) -> list[UserData]:
     for answer, samples in trials.answers(question, Offer("", {})):
         merged = (sample.units.merged() for sample in samples)
         rows = tuple(x.tobytes() for u in merged for x in (u.entry, u.lower, u.upper, u.count))
+        rows += tuple(s.truncated_at.tobytes() for s in samples if s.truncated_at is not None)
         offers.setdefault(rows, Offer(f"{answer.meaning}: {_outline(samples)}", answer.options))
         if len(offers) == MAX_OFFERS:
             break

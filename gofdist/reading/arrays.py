@@ -10,7 +10,7 @@ import numpy as np
 from gofdist.core.samples.lifetimes import MAX_ROWS, Lifetimes
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.user_data import UserData
-from gofdist.reading.formats.frames import fields_of, frame_of
+from gofdist.reading.formats.frames import columns_of, fields_of, frame_of, is_array, is_table
 from gofdist.reading.formats.grid import Frame, too_large
 from gofdist.reading.language import Fate, Name
 from gofdist.reading.options import MANY_COLUMNS, NONE, ONE_COLUMN, Reading
@@ -46,12 +46,38 @@ def _columns(how: Reading) -> dict[str, Any]:
     return {k: v for k, v in given.items() if not (v is None or (isinstance(v, str) and v == NONE))}
 
 
+def with_covariates(columns: dict[str, Any], how: Reading) -> tuple[Frame, Reading]:
+    """Covariates that come as a table of their own join the other `columns`."""
+    if not is_table(how.covariates):
+        return frame_of(columns), how
+    given = columns_of(how.covariates)
+    own = {f"{name} (covariate)" if name in columns else name: given[name] for name in given}
+    return frame_of(columns | own), replace(how, covariates=list(own))
+
+
+def with_given_names(sample: UserData, how: Reading) -> UserData:
+    """A covariate that was named like another column has gone by a longer name."""
+    if not is_table(how.covariates):
+        return sample
+    names = list(columns_of(how.covariates))
+    return replace(
+        sample,
+        covariates=dict(zip(names, sample.covariates.values(), strict=True)),
+        covariate_units=dict(zip(names, sample.covariate_units.values(), strict=True)),
+    )
+
+
 def as_frame(times: Any, how: Reading) -> tuple[Frame, Reading]:
     """Each array as a column that is named after its keyword, and options that say so."""
     given = _columns(how)
     named = any(isinstance(value, str | int) for value in given.values())
     if named or "ignore" in given or ("time" in given and times is not None):
         raise InputError("the times are an array, so give the other columns as arrays too.")
+    if how.says("covariates") and not is_table(how.covariates):
+        raise InputError(
+            "the times are an array, so give the covariates as a table, or as a mapping of names "
+            "to arrays."
+        )
     if times is not None:
         given = {"time": times} | given
     if not given.keys() & {"time", "end"} and not given.keys() >= {"lower", "upper"}:
@@ -59,7 +85,10 @@ def as_frame(times: Any, how: Reading) -> tuple[Frame, Reading]:
     options: dict[str, Any] = dict.fromkeys(set(ONE_COLUMN) - {"end", "start", "mode"}, NONE)
     if np.ndim(how.as_of):
         given["as_of"] = how.as_of
-    frame = frame_of({("group" if key == "by" else key): value for key, value in given.items()})
+    if is_array(how.truncated_at):
+        given["truncated_at"] = how.truncated_at
+    columns = {("group" if key == "by" else key): value for key, value in given.items()}
+    frame, how = with_covariates(columns, how)
     _warn_of_name(how)
     options |= {key: "group" if key == "by" else key for key in given}
     return frame, replace(how, **options)
@@ -98,7 +127,7 @@ def title_of(times: Any) -> tuple[str, str]:
 def survival_array(data: Any, how: Reading) -> Reading:
     """scikit-survival's structured array holds the event, then the time, under any names."""
     names = fields_of(data)
-    if len(names) != 2 or how.named or how.has_codes:
+    if len(names) != 2 or _columns(how) or how.has_codes:
         return how
     if data.dtype[0].kind != "b" or data.dtype[1].kind not in "fiu":
         return how
@@ -113,6 +142,11 @@ def is_censored_data(data: Any) -> bool:
 
 
 def censored_data(data: Any, how: Reading) -> UserData:
+    if how.says("covariates") or how.says("truncated_at"):
+        raise InputError(
+            "CensoredData does not keep the order of its units, so it takes no covariates or "
+            "truncation ages. Give arrays of the times and the status instead."
+        )
     if how.has_codes or _columns(how):
         raise InputError("CensoredData says which units failed, and takes no further columns.")
     # CensoredData has no public way to get its values back.

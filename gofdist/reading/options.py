@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from gofdist.errors import InputError, unknown
+from gofdist.reading.formats.cells import cell_of
+from gofdist.reading.formats.frames import is_array, is_table
 from gofdist.reading.questions import Options, many
 
 NONE = "none"
@@ -14,10 +16,7 @@ ONE_COLUMN = (
     *("count", "removed", "at_risk", "inspected", "mode", "id", "limit", "shipped"),
 )
 MANY_COLUMNS = ("time", "by", "ignore")
-NO_RIGHT_TRUNCATION = (
-    "right truncation is not supported. Where only units that failed by some time were recorded, "
-    "fitting them as an ordinary sample would give lives that are too short."
-)
+_BY_NAME = "with a file or a table, give columns by name, not as arrays."
 _CUMULATIVE = ("by", "ignore", "missing", "skip_rows", "where")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -65,19 +64,17 @@ class Reading:
     n: int | None = None
     """The units on test, of which a note may speak."""
     covariates: Any = None
+    """Names of columns; or, with data that are no file, a table or a mapping of arrays."""
+    truncated_at: Any = None
+    """A column, or one time or date. A number is a time, and never a position."""
     right_truncation: Any = None
+    """Another spelling of `truncated_at`."""
 
     def __post_init__(self) -> None:
-        for option in MANY_COLUMNS:  # as a repeatable flag that was not given
+        for option in (*MANY_COLUMNS, "covariates"):  # as a repeatable flag that was not given
             if isinstance(value := getattr(self, option), list | tuple) and not value:
                 object.__setattr__(self, option, None)
-        if self.covariates is not None:
-            raise InputError(
-                "covariates are not supported: no regression is fitted. "
-                "To test each group on its own, use --by."
-            )
-        if self.right_truncation is not None:
-            raise InputError(NO_RIGHT_TRUNCATION)
+        self._rename_truncation()
         if self.decimal is not None and str(self.decimal).lower() not in _MARKS:
             raise unknown("decimal mark", str(self.decimal), ("point", "comma"))
         if self.date_order not in (None, "dmy", "mdy", "ymd"):
@@ -87,6 +84,35 @@ class Reading:
         if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', self.delimiter):
             takes = "one character that is no letter, digit or quotation mark, or tab or space"
             raise InputError(f"--separator takes {takes}; not {self.separator!r}.")
+
+    def _rename_truncation(self) -> None:
+        if (given := self.right_truncation) is None or given is False:
+            return
+        if given is True or (isinstance(given, str) and given == "yes"):
+            raise InputError(
+                "right truncation needs the age by which units had to fail to be listed: "
+                "give --truncated-at a column or a time."
+            )
+        if self.truncated_at is not None:
+            raise InputError("--right-truncation is another name for --truncated-at: give one.")
+        object.__setattr__(self, "truncated_at", given)
+        object.__setattr__(self, "right_truncation", None)
+
+    @property
+    def truncation(self) -> str | None:
+        """What --truncated-at says, as a cell would hold it."""
+        if (given := self.truncated_at) is None:
+            return None
+        if is_array(given):
+            raise InputError(_BY_NAME)
+        return None if (text := cell_of(given)).casefold() == NONE else text
+
+    @property
+    def covariate_names(self) -> list[str]:
+        given = many(self.covariates)
+        if is_table(self.covariates) or not all(isinstance(name, str | int) for name in given):
+            raise InputError(_BY_NAME)
+        return list(map(str, given))
 
     @property
     def delimiter(self) -> str | None:
@@ -111,12 +137,13 @@ class Reading:
         value = getattr(self, option)
         given = many(value) if option in MANY_COLUMNS or value is None else [value]
         if not all(isinstance(name, str | int) for name in given) or hasattr(value, "dtype"):
-            raise InputError("with a file or a table, give columns by name, not as arrays.")
+            raise InputError(_BY_NAME)
         return [name for name in dict.fromkeys(map(str, given)) if name.casefold() != NONE]
 
     @property
     def named(self) -> list[str]:
-        return [name for option in (*ONE_COLUMN, *MANY_COLUMNS) for name in self.names(option)]
+        named = [name for option in (*ONE_COLUMN, *MANY_COLUMNS) for name in self.names(option)]
+        return named + self.covariate_names
 
     def says(self, option: str) -> bool:
         value = getattr(self, option, None)

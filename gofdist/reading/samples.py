@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +21,29 @@ from gofdist.reading.meaning.roles import MEANINGS, Roles
 from gofdist.reading.options import Reading
 from gofdist.reading.questions import Question
 from gofdist.reading.rows.ages import Ages
+from gofdist.reading.rows.covariates import possible_covariates, read_covariates
 from gofdist.reading.rows.groups import split
 from gofdist.reading.rows.life_tables import with_survivors
 from gofdist.reading.rows.observations import Observations, observe
 from gofdist.reading.rows.repeats import one_row_a_life
+from gofdist.reading.rows.truncation import checked_truncation, read_truncation
 from gofdist.reading.rows.warranty import read_chart
 from gofdist.reading.tables.column import BLANK, Column, EmptyCells, listed
 from gofdist.reading.tables.table import Table
+
+
+class _Part(NamedTuple):
+    group: dict[str, str]
+    units: Lifetimes
+    at: Ints
+    """For each row of `units`, its row in the table, from 0."""
+
+
+class _Lives(NamedTuple):
+    roles: Roles
+    parts: list[_Part]
+    name: str
+    unit: str
 
 
 @np.errstate(all="ignore")  # columns are judged before their infinities are refused
@@ -36,7 +53,9 @@ def read_samples(source: str, table: Table, how: Reading) -> list[UserData]:
         raise too_large()
     roles = Roles.as_told(table, how)
     try:
-        return _despite_others(source, roles, {})
+        lives = _despite_others(roles, {})
+        roles = lives.roles
+        return _samples(source, lives)
     except InputError as caught:
         error = caught
     if isinstance(error, EmptyCells) and BLANK in how.skipped:
@@ -51,12 +70,12 @@ def read_samples(source: str, table: Table, how: Reading) -> list[UserData]:
     raise InputError("\n".join([str(error), *lines]))
 
 
-def _despite_others(source: str, roles: Roles, faults: dict[Column, str]) -> list[UserData]:
+def _despite_others(roles: Roles, faults: dict[Column, str]) -> _Lives:
     """Once the time and status are named, any other column that causes an error is set aside."""
     for column, cause in faults.items():
         roles.suspect(f"{column.label} cannot be used: {cause}", [column])
     try:
-        return _samples(source, roles)
+        return _lives(roles)
     except InputError as error:
         cause, how = error.args[0], roles.how
         skippable = isinstance(error, EmptyCells) and BLANK in how.skipped
@@ -65,11 +84,11 @@ def _despite_others(source: str, roles: Roles, faults: dict[Column, str]) -> lis
             if (column := getattr(roles, role)) and not how.says(role):
                 with suppress(InputError):
                     again = Roles.as_told(roles.table, how)
-                    return _despite_others(source, again, faults | {column: cause})
+                    return _despite_others(again, faults | {column: cause})
         raise
 
 
-def _samples(source: str, roles: Roles) -> list[UserData]:
+def _lives(roles: Roles) -> _Lives:
     check_readable(roles)
     seen, name, unit = read_chart(roles), "Age", "periods"
     if seen is None:
@@ -81,13 +100,30 @@ def _samples(source: str, roles: Roles) -> list[UserData]:
         check_unused(roles, seen)
         check_used(roles, seen)
         seen, (name, unit) = _without_zeros(roles, lives), _title(roles, ages)
-    parts = [(group, _lifetimes(part, roles.table.rows)) for group, part in split(roles, seen)]
+    parts = [_part(group, own, roles.table.rows) for group, own in split(roles, seen)]
     if roles.how.strict and roles.assumptions:
         raise roles.assumptions[0].question
-    unused = [c for c in roles.table.columns if c in (*roles.free, *roles.ignored)]
-    unused = [c for c in unused if not c.is_overlay]
-    reading = (*roles.account(), *([f"Not used: {listed(unused)}."] if unused else []))
-    return [UserData(own, source, reading, group, name, unit, roles.doubts) for group, own in parts]
+    return _Lives(roles, parts, name, unit)
+
+
+def _samples(source: str, lives: _Lives) -> list[UserData]:
+    """With what else each row says of its units. No column is set aside for a fault in that."""
+    roles, used = lives.roles, np.zeros(len(lives.roles.table.rows), bool)
+    for part in lives.parts:
+        used[part.at] = True
+    covariates, limits = read_covariates(roles, used), read_truncation(roles)
+    possible = possible_covariates(roles, used)
+    reading = (*roles.account(), *([f"Not used: {listed(roles.unused)}."] if roles.unused else []))
+    return [
+        UserData(
+            *(units, source, reading, group, lives.name, lives.unit, roles.doubts),
+            covariates={name: found.values[at] for name, found in covariates.items()},
+            covariate_units={name: found.unit for name, found in covariates.items()},
+            truncated_at=None if limits is None else checked_truncation(roles, units, limits[at]),
+            unused={name: own for name, x in possible.items() if ((own := x[at]) != own[0]).any()},
+        )
+        for group, units, at in lives.parts
+    ]
 
 
 def _without_zeros(roles: Roles, seen: Observations) -> Observations:
@@ -108,18 +144,20 @@ def _title(roles: Roles, ages: Ages) -> tuple[str, str]:
     return name, ages.unit if own else unit
 
 
-def _lifetimes(seen: Observations, numbers: Ints) -> Lifetimes:
-    rows, times, removed = numbers[seen.at], seen.times, seen.removed > 0
+def _part(group: dict[str, str], seen: Observations, numbers: Ints) -> _Part:
+    times, removed = seen.times, seen.removed > 0
     if not seen.count.any() and not removed.any():
         raise InputError("every count is zero, so there are no units.")
-    return Lifetimes.of(
+    at, count = np.append(seen.at, seen.at[removed]), np.append(seen.count, seen.removed[removed])
+    units = Lifetimes.of(
         np.append(seen.lower, times[removed]),
         np.append(seen.upper, np.full(removed.sum(), np.inf)),
         entry=np.append(seen.entry, seen.entry[removed]),
-        count=np.append(seen.count, seen.removed[removed]),
-        rows=np.append(rows, rows[removed]),
+        count=count,
+        rows=numbers[at],
         removals=_removals(seen),
     )
+    return _Part(group, units, at[count > 0])
 
 
 def _removals(seen: Observations) -> tuple[int, ...] | None:

@@ -11,7 +11,7 @@ from gofdist.inference.user_data import UserData
 from gofdist.reading import arrays
 from gofdist.reading.answers import read_or_ask
 from gofdist.reading.formats.files import File
-from gofdist.reading.formats.frames import frame_of, is_table
+from gofdist.reading.formats.frames import columns_of, is_table
 from gofdist.reading.formats.grid import Frame
 from gofdist.reading.options import Reading
 from gofdist.reading.questions import Question
@@ -32,9 +32,12 @@ def load(data: Any, how: Reading) -> list[UserData]:
         return [sample]
     if arrays.is_censored_data(data):
         return [arrays.censored_data(data, how)]
-    if not is_table(data):
-        return _load_arrays(data, how)
-    return _load_frame(frame_of(data), arrays.survival_array(data, how))
+    if is_table(data):
+        told = arrays.survival_array(data, how)
+        samples = _load_frame(*arrays.with_covariates(columns_of(data), told))
+    else:
+        samples = _load_arrays(data, how)
+    return [arrays.with_given_names(sample, how) for sample in samples]
 
 
 def _load_file(file: File, how: Reading) -> list[UserData]:

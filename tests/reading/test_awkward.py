@@ -10,7 +10,6 @@ import pytest
 from scipy import optimize, stats
 
 import gofdist
-from gofdist.errors import InputError
 from gofdist.reading.questions import Question
 from gofdist.reading.sources import Reading, load
 from tests.support import cli
@@ -18,7 +17,7 @@ from tests.support import cli
 FOLDER = Path(__file__).with_name("awkward")
 with (FOLDER / "expected.csv").open() as file:
     EXPECTED = {row["file"]: row for row in csv.DictReader(file)}
-CAUSES = {"uncalculated-formulas.xlsx": "formula", "right-truncated.csv": "right truncation"}
+CAUSES = {"uncalculated-formulas.xlsx": "formula", "right-truncated.csv": "--truncated-at truntime"}
 ASKED = [
     *("blank-mode.csv", "cause-codes.csv", "removed-times.csv", "start-stop.csv"),
     "typo-in-status.csv",
@@ -134,10 +133,3 @@ def test_a_mode_beside_a_status():
     with pytest.raises(Question, match="groups of units, or the ways"):
         load(data | {"part": list("abza")}, Reading(by="part"))
     assert [s.units.n for s in load(data | {"part": list("abba")}, Reading(by="part"))] == [2, 2]
-
-
-def test_covariates_and_right_truncation_are_refused_by_name():
-    assert "covariates are not" in cli("test", "melanoma", "--covariate", "age", code=2).stderr
-    assert "right truncation is" in cli("test", "melanoma", "--right-truncation", 9, code=2).stderr
-    with pytest.raises(InputError, match="covariates are not"):
-        gofdist.test([1, 2, 3], covariates=[[1], [2], [3]])

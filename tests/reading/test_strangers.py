@@ -328,10 +328,10 @@ TOLD = [
 """Readings too rare to be among three offers."""
 
 REFUSED = [
-    ("time,status,right_truncation / 3,1,60 / 8,1,60", "right truncation is not supported"),
-    ("x,tr / 3,60 / 8,70", "right truncation is not supported"),
-    ("delay,truncation time / 3,60 / 8,70", "right truncation is not supported"),
-    ("hours,type / 3,right truncated / 8,right truncated", "right truncation is not supported"),
+    ("time,status,right_truncation / 3,1,60 / 8,1,60", "right truncation.*--truncated-at"),
+    ("x,tr / 3,60 / 8,70", "right truncation.*--truncated-at"),
+    ("delay,truncation time / 3,60 / 8,70", "right truncation.*--truncated-at"),
+    ("hours,type / 3,right truncated / 8,right truncated", "right truncation.*--truncated-at"),
     ("lower,upper / 1,2 / 5,3 / 2,4", "row 3.*lower bound above"),
     ("time,entry / 5,1 / 7,2 / 9,3 / 8,1 / 6,0 / 4,6", "row 7.*before the unit's entry"),
     ("lower,upper / 1,2 / 3,5 / 2,4 / 7,9999", "'upper' holds '9999'"),

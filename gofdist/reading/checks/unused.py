@@ -11,12 +11,14 @@ from gofdist.reading.meaning import pairs
 from gofdist.reading.meaning.find_companions import is_on_another_scale
 from gofdist.reading.meaning.roles import Roles, using
 from gofdist.reading.meaning.status_offers import CENSORED, FAILED, code_offer, code_offers
-from gofdist.reading.options import NO_RIGHT_TRUNCATION
-from gofdist.reading.questions import Offer, interleaved, offer
+from gofdist.reading.questions import Offer, Question, interleaved, offer
 from gofdist.reading.rows.observations import Observations
 from gofdist.reading.tables.column import BLANK, Column
 
-_TRUNCATED = f"says that the data are right-truncated, and {NO_RIGHT_TRUNCATION}"
+_TRUNCATED = (
+    "speaks of right truncation, where only units that failed by some time are listed. Fitted as "
+    "an ordinary sample, their lives would be too short: give that time with --truncated-at."
+)
 _MOMENTS = known.START | known.END | known.INSPECTED | {"in", "out"} | known.EARLIER
 _STANDING = phrases.CENSORING_WORDS | known.words("survival reliability remaining working risk")
 
@@ -32,21 +34,44 @@ class Sign(NamedTuple):
 def check_readable(roles: Roles) -> None:
     """Before any column is judged: formulas with no value, and right truncation."""
     for column in [column for column in roles.table.columns if column not in roles.ignored]:
-        name, unused = column.name, column in roles.free
-        right = name.is_truncation and (name.has({"right", "r"}) or name.text[:1] in "rR")
-        limits = (right or name.text == "tr") and column.present.max(initial=0) > 3
-        worded = any("right" in c and (name.is_truncation or "trunc" in c) for c in column.code_set)
-        if limits or worded or (right and column.code_set & known.TRUE):
-            finding = f"{column.label} {_TRUNCATED}"
-        elif UNCALCULATED in column.cells.content and not (unused and name.is_setting):
+        unused = column in roles.free
+        if not roles.is_told_apart(column) and (sign := _truncates(roles, column)):
+            finding, offers = f"{column.label} {sign.finding}", sign.offers
+        elif UNCALCULATED in column.cells.content and not (unused and column.name.is_setting):
             row = column.rows[column.cells.content == UNCALCULATED][0]
             finding = f"row {row}: {column.label} holds a formula with no stored value."
-            finding += " To calculate it, open the workbook and save it."
+            finding, offers = f"{finding} To calculate it, open the workbook and save it.", []
         else:
             continue
         if not (unused and roles.believed):
-            raise InputError(finding)
-        roles.suspect(finding, [column])
+            raise (
+                Question(finding, offers, truncated_at="COLUMN") if offers else InputError(finding)
+            )
+        roles.suspect(finding, [column], *offers)
+
+
+def _truncates(roles: Roles, column: Column) -> Sign | None:
+    """It gives the ages of right truncation, or marks the rows that have one."""
+    name, told = column.name, roles.how.truncation is not None
+    right = name.is_truncation and (name.has({"right", "r"}) or name.text[:1] in "rR")
+    if (right or name.text == "tr") and (
+        column.present.max(initial=0) > 3 or column.kind == "dates"
+    ):
+        return Sign(_TRUNCATED, [] if told else [using("truncated_at", column)])
+    marks = {c for c in column.code_set if "right" in c and (name.is_truncation or "trunc" in c)}
+    if not (marks := marks | (column.code_set & known.TRUE if right else set())):
+        return None
+    if not told:
+        ages = [c for c in roles.free if c.name.is_truncation and c.kind != "text"]
+        return Sign(_TRUNCATED, [using("truncated_at", c) for c in ages if c is not column])
+    limits = roles.truncated_at
+    differs = column.holds(*marks) != (limits.filled & ~np.isinf(limits.values) if limits else True)
+    if differs.any():
+        finding = f"and --truncated-at disagree on whether row {column.rows[differs][0]} is "
+        return Sign(finding + "right-truncated. Give an age only for the rows that are.", [])
+    roles.free = [other for other in roles.free if other is not column]
+    roles.ignored.append(column)
+    return None
 
 
 def check_unused(roles: Roles, seen: Observations) -> None:
@@ -61,7 +86,7 @@ def check_unused(roles: Roles, seen: Observations) -> None:
         name = column.name
         status = name.status == Strength.PLAIN and seen.failed.all() and roles.is_open("status")
         count = (name.count or name.has(known.MAYBE_COUNT)) and roles.is_open("count")
-        if column.kind == "empty" and column not in roles.ignored and (status or count):
+        if column.kind == "empty" and not roles.is_told_apart(column) and (status or count):
             roles.suspect(f"{column.label} is empty.", [column])
 
 
@@ -143,12 +168,14 @@ def _ages(roles: Roles, column: Column, seen: Observations) -> Sign | None:
     if column.kind == time.kind == "dates" and called:
         role = "entry" if name.is_entry else "lower"
         return Sign("may change the meaning of the other dates.", [using(role, column)])
+    if column.kind == time.kind == "dates" and name.is_truncation:
+        return Sign(_TRUNCATED, [using("truncated_at", column)], True)
     if pairs.is_twin(time, column):
         return Sign("has the same values, but marks some as limits or as censored.", [])
     if time.kind != "numbers" or roles.start or not _could_be_ages(roles, column, called):
         return None
     if name.is_truncation and pairs.disorder(time.values, column.values) == 0:
-        return Sign(_TRUNCATED, [], True)
+        return Sign(_TRUNCATED, [using("truncated_at", column)], True)
     called |= name.has(_MOMENTS) and bool(name.time or name.only(_MOMENTS | known.FILLER))
     # As time1 is beside time2, and `age out` beside `age in`.
     called |= name.only(time.name.words) or (name.has(_MOMENTS) and name.has(time.name.words))
@@ -215,6 +242,7 @@ def _looks_like_counts(roles: Roles, column: Column, seen: Observations) -> bool
     others = [c for c in roles.free if c is not column and c.variety > 1 and not c.is_numbering]
     if gridded := pairs.is_gridded(seen.times) and len(others) < 3:
         others = [c for c in others if not c.is_whole or c.name.is_covariate or c.is_identifier]
+    others += roles.covariates.values()
     # Whatever describes single units shows that a row is one, and so do rows that are equal.
     if counts.max() < 3 or any(not c.is_coded or c.name.has({"age", "sex"}) for c in others):
         return False

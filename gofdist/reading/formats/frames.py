@@ -14,12 +14,19 @@ def is_table(data: Any) -> bool:
     return isinstance(data, Mapping) or hasattr(type(data), "columns") or bool(fields_of(data))
 
 
+def is_array(value: Any) -> bool:
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+    )
+
+
 def fields_of(data: Any) -> tuple[str, ...]:
     """Of a structured array."""
     return (data.dtype.names or ()) if isinstance(data, np.ndarray) else ()
 
 
-def frame_of(data: Any) -> Frame:
+def columns_of(data: Any) -> dict[str, Any]:
+    """Of a table, by name."""
     if hasattr(type(data), "collect"):  # polars' lazy frame
         data = data.collect()
     if isinstance(data, Mapping):
@@ -30,7 +37,12 @@ def frame_of(data: Any) -> Frame:
     names = [" ".join(map(str, k)).strip() if isinstance(k, tuple) else str(k) for k in keys]
     if len(set(names)) < len(names):
         raise InputError("two columns have the same name: rename one.")
-    given, reading = aligned({name: data[key] for name, key in zip(names, keys, strict=True)})
+    return {name: data[key] for name, key in zip(names, keys, strict=True)}
+
+
+def frame_of(data: Any) -> Frame:
+    given, reading = aligned(columns_of(data))
+    names = list(given)
     columns = [cells_of(name, values) for name, values in given.items()]
     if len(lengths := set(map(len, columns))) > 1:
         sizes = ", ".join(f"{name} has {len(c)}" for name, c in zip(names, columns, strict=True))

@@ -117,6 +117,7 @@ def _as_times(roles: Roles, column: Column) -> str | None:
     if not (column.filled & time.filled).any():
         return "as_of" if roles.has_status else "censored_time"
     of_units = any(c is not column and not c.name.count and not c.is_numbering for c in roles.free)
+    of_units |= bool(roles.covariates)
     lists = column.is_list and time.is_list
     watched = column.name.has(known.LAST_SEEN | known.UNCLEAR)
     per_unit = column.filled[~time.filled].all() and disorder(time.values, column.values) == 0

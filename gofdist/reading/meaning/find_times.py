@@ -121,7 +121,7 @@ def _choose(roles: Roles) -> None:
         roles.free = [column for column in roles.free if column not in found]
         return None
     # A column that has to be the time is taken, so that its reader can say what is wrong with it.
-    columns = [column for column in roles.table.columns if column not in roles.ignored]
+    columns = [column for column in roles.table.columns if not roles.is_told_apart(column)]
     named = [c for c in columns if len(columns) == 1 or c.name.time >= Strength.QUALIFIED]
     unnamed = [c for c in roles.numeric if len(roles.free) == 1 and not c.name.is_known]
     if not found and len(only := named or unnamed) == 1:

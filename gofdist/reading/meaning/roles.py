@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import NamedTuple, Self
 
+import numpy as np
+
+from gofdist.core.numerics.arrays import Ints
 from gofdist.errors import InputError
 from gofdist.inference.user_data import Doubt
-from gofdist.reading.formats.dates import is_date
+from gofdist.reading.formats.dates import is_date, is_datum
 from gofdist.reading.language import Strength
 from gofdist.reading.options import ONE_COLUMN, Reading
 from gofdist.reading.questions import Assumption, Offer, Question, offer
@@ -28,7 +31,19 @@ MEANINGS = {
     "inspected": "the units that were inspected, once each, are in {}",
     "id": "rows that agree in {} are one unit",
     "limit": "the limits of non-detects are in {}",
+    "truncated_at": "a unit is listed only if it failed by the time in {}",
 }
+
+
+class Run(NamedTuple):
+    """Rows of the table, each with a `following` one that tells more of the same units."""
+
+    rows: Ints
+    following: Ints
+    whole: str
+    """What such rows make up."""
+    remedy: str
+    """For a covariate that differs between them."""
 
 
 def using(role: str, column: Column) -> Offer:
@@ -49,6 +64,9 @@ class Roles:
     times: list[Column] = field(default_factory=list)
     by: list[Column] = field(default_factory=list)
     ignored: list[Column] = field(default_factory=list)
+    covariates: dict[str, Column] = field(default_factory=dict)
+    """By the names that the user gave."""
+    runs: list[Run] = field(default_factory=list)
     by_column: bool = False
     status: Column | None = None
     other_statuses: list[Column] = field(default_factory=list)
@@ -67,6 +85,7 @@ class Roles:
     unit: Column | None = None
     limit: Column | None = None
     shipped: Column | None = None
+    truncated_at: Column | None = None
     marked: Column | None = None
     """The times once more, but written as <0.5 or 12+."""
     counts_failures: bool = False
@@ -95,6 +114,13 @@ class Roles:
         if isinstance(how.as_of, str) and not is_date(how.as_of):
             roles.as_of = table.find(how.as_of)
             chosen.append(roles.as_of)
+        if how.truncation is not None and not is_datum(how.truncation):
+            roles.truncated_at = table.find(how.truncation)
+            chosen.append(roles.truncated_at)
+        roles.covariates = {name: table.find(name) for name in how.covariate_names}
+        chosen += set(roles.covariates.values())
+        if roles.mode in roles.covariates.values():
+            raise InputError("how a unit failed is no covariate: give --mode a column of its own.")
         grouping = [column for column in roles.by if column is not roles.status]
         if len({*chosen, *grouping}) < len(chosen) + len(grouping):
             raise InputError("one column is named for two purposes: give each option its own.")
@@ -128,6 +154,23 @@ class Roles:
     def has_lists(self) -> bool:
         """Whether lists of units stand side by side."""
         return len(self.times) > 1 or self.censored_time is not None
+
+    @property
+    def shares_rows(self) -> bool:
+        """Whether a row has units of several lists."""
+        lists = [column.filled for column in (*self.times, self.censored_time) if column]
+        return self.has_lists and bool(np.sum(lists, axis=0).max() > 1)
+
+    @property
+    def unused(self) -> list[Column]:
+        spare = (*self.free, *self.ignored)
+        return [
+            column for column in self.table.columns if column in spare and not column.is_overlay
+        ]
+
+    def is_told_apart(self, column: Column) -> bool:
+        """Named as having no part in the times or the status, whatever it looks like."""
+        return column in (*self.ignored, *self.covariates.values(), self.truncated_at)
 
     def is_open(self, role: str) -> bool:
         """Neither found nor spoken of."""

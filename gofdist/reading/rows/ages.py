@@ -10,7 +10,7 @@ from gofdist.core.numerics.arrays import Floats
 from gofdist.errors import InputError
 from gofdist.reading.formats.cells import TEXT, Cells, Texts, cell_of, quoted
 from gofdist.reading.formats.dates import ORDERS, is_date, parse_dates, spell_day
-from gofdist.reading.formats.numbers import CLOCK
+from gofdist.reading.formats.numbers import CLOCK, parse_numbers
 from gofdist.reading.formats.units import UNITS, factor
 from gofdist.reading.language import Fate, fate_of
 from gofdist.reading.meaning.roles import Roles
@@ -51,7 +51,35 @@ class Ages:
             raise InputError(f"--as-of takes {takes}; not {quoted(cell_of(given))}.")
         self._roles.note(f"A unit with no end was still running on {spell_day(day)}.")
         assert roles.start is not None
-        return self._since_start(np.full(len(roles.start.cells), day), None, "")
+        return self._since_start(np.full(len(roles.start.cells), day), None, "--as-of")
+
+    def truncation(self) -> Floats:
+        """Each unit's age at the one time or date that --truncated-at gives."""
+        roles, cell = self._roles, self._truncation_cell
+        text, size = cell.text(0), len(roles.table.rows)
+        if self.dated and is_date(text):
+            limit = parse_dates(cell, self._order).days[0]
+        else:
+            number = parse_numbers(cell, roles.how.decimal_mark, ",")
+            plain = number.doubtful is None and number.marks is None and number.ends is None
+            unit = self.unit if number.units is None else number.units[0].replace(CLOCK, "h")
+            limit = number.values[0] * (factor(unit, self.unit) or np.nan) if plain else np.nan
+        if np.isnan(limit):
+            takes = "a column, a plain number in the unit of the times or, beside other dates, one"
+            raise InputError(
+                f"--truncated-at takes {takes} such as 2024-12-31; not {quoted(text)}."
+            )
+        if limit == np.inf:
+            return np.full(size, limit)
+        listed = "A unit is listed only if it failed by"
+        if roles.start is None or (self.dated and not is_date(text)):
+            roles.note(f"{listed} the age of {limit:.15g}.")
+            return np.full(size, limit)
+        when = (
+            spell_day(limit) if self.dated else f"{limit:.15g}, on the scale of its start and end"
+        )
+        roles.note(f"{listed} {when}.")
+        return self._since_start(np.full(size, limit), None, "--truncated-at")
 
     def no_end(self, row: int) -> Question:
         """No date is offered that the file does not give."""
@@ -67,6 +95,10 @@ class Ages:
     def _as_of_cell(self) -> Cells:
         return Cells.of_texts([cell_of(self._roles.how.as_of)])
 
+    @cached_property
+    def _truncation_cell(self) -> Cells:
+        return Cells.of_texts([self._roles.how.truncation or ""])
+
     def _since_start(self, values: Floats, column: Column | None, what: str) -> Floats:
         start = self._roles.start
         assert start is not None
@@ -75,7 +107,7 @@ class Ages:
         start.refuse(~np.isfinite(origin), "start", "is no date.")
         ages = values - origin
         if column is None:
-            start.refuse(ages < 0, "start", "is after --as-of.")
+            start.refuse(ages < 0, "start", f"is after {what}.")
         elif column is self._roles.entry:
             ages = np.maximum(ages, 0)  # installed after the records began
         else:
@@ -91,8 +123,11 @@ class Ages:
         if roles.how.date_order is not None:
             return roles.how.date_order
         used = (roles.start, *roles.times, roles.entry, roles.lower, roles.upper, roles.as_of)
-        columns = [column for column in used if column is not None and column.kind == "dates"]
+        columns = [
+            column for column in (*used, roles.truncated_at) if column and column.kind == "dates"
+        ]
         cells = [column.cells for column in columns] + ([] if roles.as_of else [self._as_of_cell])
+        cells += [self._truncation_cell] if is_date(self._truncation_cell.text(0)) else []
         if not any(parse_dates(own, "dmy").ordered for own in cells):
             return "dmy"
         unread = {o: sum(np.isnan(parse_dates(own, o).days).sum() for own in cells) for o in ORDERS}

@@ -6,7 +6,7 @@ import numpy as np
 
 from gofdist.core.numerics.arrays import Ints
 from gofdist.reading.language import Fate
-from gofdist.reading.meaning.roles import Roles
+from gofdist.reading.meaning.roles import Roles, Run
 from gofdist.reading.rows.observations import Observations, whole
 
 
@@ -23,6 +23,12 @@ def with_survivors(roles: Roles, seen: Observations) -> Observations:
         return seen
     standing, leaving = whole(column, "number at risk", everywhere), seen.count + seen.removed
     last = np.append(np.diff(seen.times) <= 0, True)  # each group's table starts afresh
+    for covariate in roles.covariates.values():
+        last[:-1] |= (np.diff(covariate.codes.places) != 0) & (np.diff(standing) > 0)
+    remedy = (
+        "Give each group's table in turn; or count its survivors by --removed, with --at-risk none."
+    )
+    roles.runs.append(Run(seen.at[~last], seen.at[~last] + 1, "one life table", remedy))
 
     def unexplained(before: Ints) -> Ints:
         return np.asarray(before - leaving - np.where(last, 0, np.roll(before, -1)))

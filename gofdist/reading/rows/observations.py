@@ -11,7 +11,7 @@ from gofdist.errors import InputError
 from gofdist.reading.formats.grid import row_list
 from gofdist.reading.language import Fate, known
 from gofdist.reading.meaning.find_companions import limits
-from gofdist.reading.meaning.roles import Roles, using
+from gofdist.reading.meaning.roles import Roles, Run, using
 from gofdist.reading.meaning.status import read_status
 from gofdist.reading.questions import Question
 from gofdist.reading.rows import bounds
@@ -106,6 +106,8 @@ def _counts(roles: Roles, present: Flags) -> Ints:
         counts = np.diff(counts, prepend=0)
         roles.count.refuse(counts < 0, "cumulative count", "is less than the one before it.")
         roles.note("The counts are cumulative, so each row has its gain.")
+        at, remedy = np.arange(len(counts)), "Give the count of each row, and not a running total."
+        roles.runs.append(Run(at[:-1], at[1:], "a cumulative count", remedy))
     return counts
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from gofdist.core.numerics.arrays import Flags, Ints
 from gofdist.errors import InputError
 from gofdist.reading.language import known
-from gofdist.reading.meaning.roles import Roles, using
+from gofdist.reading.meaning.roles import Roles, Run, using
 from gofdist.reading.options import NONE
 from gofdist.reading.questions import Offer, Question, offer
 from gofdist.reading.rows.observations import Observations
@@ -49,6 +49,9 @@ def one_row_a_life(roles: Roles, seen: Observations) -> Observations:
     if roles.id is not None:
         roles.id.require(seen.at >= 0, "identifier")
     history = History(_combined([roles.id] if roles.id else [], len(seen.at)), seen)
+    later = np.flatnonzero(history.follows & ~history.after_failure)
+    remedy = "Give every row of a unit the same value, such as its first."
+    roles.runs.append(Run(history.seen.at[later - 1], history.seen.at[later], "one unit", remedy))
     return _between_failures(roles, history) if roles.how.recurrent else _joined(roles, history)
 
 
@@ -96,10 +99,9 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
     """A column whose values recur is an identifier by its name, shape, history or endpoints."""
     size, labels = len(seen.at), [column for column in roles.free if _could_label(column)]
     for column in sorted(labels, key=lambda c: (not c.name.names_units, -c.variety)):
-        units = _combined([*roles.by, column], size)
-        if not _combined(roles.by, size).max() < units.max() < size - 1:
+        if (found := _repeated(roles, column, seen)) is None:
             continue
-        history = History(units, seen)
+        units, history = found
         telling = history.is_chained or history.is_of_repairs or history.is_of_visits
         by_history = telling and 1 < units.max() < 0.6 * size
         endpoint = None if history.is_of_repairs else _endpoint(roles, units)
@@ -118,6 +120,24 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
             raise Question(finding, [*offers[:2], usual], id="COLUMN", recurrent="WHICH")
         return roles.assume(finding, usual, *offers)
     return None
+
+
+def _repeated(roles: Roles, column: Column, seen: Observations) -> tuple[Ints, History] | None:
+    """Units may be numbered afresh under each condition, but rows that follow on are one unit's."""
+    size = len(seen.at)
+    for groups in (roles.by, [*roles.by, *roles.covariates.values()]):
+        units = _combined([*groups, column], size)
+        if not _combined(roles.by, size).max() < units.max() < size - 1:
+            return None
+        history = History(units, seen)
+        if (
+            not roles.covariates
+            or roles.how.recurrent
+            or history.is_chained
+            or history.is_of_visits
+        ):
+            break
+    return units, history
 
 
 def _combined(columns: list[Column], size: int) -> Ints:

@@ -46,7 +46,7 @@ def _could_be_period(roles: Roles, column: Column) -> bool:
     name = column.name
     derived = name.has(known.SUMMARY | known.CUMULATIVE | {"%", "rate", "remaining"})
     other = derived or _are_years(column) or column.is_overlay
-    other |= column in (*roles.ignored, *roles.by)
+    other |= roles.is_told_apart(column) or column in roles.by
     return not other and (column.is_whole or (column.kind == "empty" and bool(name.text)))
 
 

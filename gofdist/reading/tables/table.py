@@ -1,5 +1,6 @@
 """A grid or a frame as named columns of equal length."""
 
+import difflib
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -70,7 +71,12 @@ class Table:
                 raise InputError(f"columns {places} are all named {quoted(name)}: give a position.")
         if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.columns):
             return self.columns[int(name) - 1]
-        raise InputError(f"there is no column {quoted(name)}: there are {listed(self.columns)}.")
+        names = {column.name.bare.casefold(): column.reference for column in self.columns}
+        nearest = difflib.get_close_matches(name.casefold(), names, n=1)
+        hint = f" Did you mean {quoted(names[nearest[0]])}?" if nearest else ""
+        raise InputError(
+            f"there is no column {quoted(name)}: there are {listed(self.columns)}.{hint}"
+        )
 
 
 def _bare(name: str) -> tuple[str, ...]:
