@@ -230,6 +230,7 @@ TRUNCATED = [
     ("lower,upper / 1,2 / 3,6", "--truncated-at 6", "1..2:6 3..6:6"),
     (DATES, "--truncated-at 2020-01-31", "10:30 4:10"),
     (DATES, "--truncated-at 31/01/2020", "10:30 4:10"),
+    (DATES, "--truncated-at '2020 days'", "10:2020 4:2020"),
     (DATES, "--truncated-at 12", "10:12 4:12"),
     (
         "sold,failed,by / 2020-01-01,2020-01-11,2020-01-13 / 2020-01-21,2020-01-25,",
@@ -269,6 +270,8 @@ def test_truncation_beside_arrays():
         ("time / 5 / 9", "--truncated-at 1,200", "--truncated-at takes"),
         ("time / 5 / 9", "--right-truncated", "give --truncated-at"),
         (DATES, "--truncated-at 2020-01-15", "row 3.*is after --truncated-at"),
+        (DATES, "--truncated-at 2020", "gives 2020, which could be a date or an age"),
+        ("a,b,T / 2020-01-01,2020-01-11,43861", "--truncated-at T", "gives 43861, which could be"),
         ("Shipped,Feb,Mar / 90,4,7 / 110,,5", "--truncated-at 9", "warranty chart"),
         ("hours,T,truntype / 3,60,Right / 8,9,Left", "--truncated-at T", "disagree.*row 3"),
     ],

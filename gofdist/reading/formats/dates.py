@@ -122,5 +122,14 @@ def _day(parts: dict[str, str], order: str) -> float:
     return day + ((hour * 60 + minute) * 60 + second) / 86_400
 
 
+def could_be_dates(numbers: Floats, earliest: Floats) -> bool:
+    """As years, or as a spreadsheet's days, of which none is before its `earliest` day."""
+    given = np.isfinite(numbers)
+    numbers, earliest = numbers[given], earliest[given]
+    years = (numbers % 1 == 0) & (numbers > 1969 + earliest / 365.25) & (numbers < 2100)
+    serial = (numbers + _SPREADSHEET_EPOCH >= earliest) & (numbers >= 10_000) & (numbers < 80_000)
+    return bool(given.any() and (years.all() or serial.all()))
+
+
 def spell_day(day: float) -> str:
     return str(datetime.date.fromordinal(int(day) + _EPOCH))

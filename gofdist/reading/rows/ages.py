@@ -9,7 +9,7 @@ import numpy as np
 from gofdist.core.numerics.arrays import Floats
 from gofdist.errors import InputError
 from gofdist.reading.formats.cells import TEXT, Cells, Texts, cell_of, quoted
-from gofdist.reading.formats.dates import ORDERS, is_date, parse_dates, spell_day
+from gofdist.reading.formats.dates import ORDERS, could_be_dates, is_date, parse_dates, spell_day
 from gofdist.reading.formats.numbers import CLOCK, parse_numbers
 from gofdist.reading.formats.units import UNITS, factor
 from gofdist.reading.language import Fate, fate_of
@@ -54,7 +54,22 @@ class Ages:
         return self._since_start(np.full(len(roles.start.cells), day), None, "--as-of")
 
     def truncation(self) -> Floats:
-        """Each unit's age at the one time or date that --truncated-at gives."""
+        """The age by which each unit had to fail; NaN or ∞ where there was none."""
+        roles, column = self._roles, self._roles.truncated_at
+        if column is None:
+            limits, text = self._one_truncation(), self._truncation_cell.text(0)
+            bare = not is_date(text) and text[-1].isdigit()
+        else:
+            limits = self.of(column, "truncation age")
+            bare = column.kind == "numbers" and not (column.name.unit or column.is_duration)
+        if bare and self.dated and roles.start and could_be_dates(limits, self._days(roles.start)):
+            raise InputError(
+                f"--truncated-at gives {np.nanmin(limits):.15g}, which could be a date or an age. "
+                "Write a date as 2024-12-31, and an age with its unit, as 2000 days."
+            )
+        return limits
+
+    def _one_truncation(self) -> Floats:
         roles, cell = self._roles, self._truncation_cell
         text, size = cell.text(0), len(roles.table.rows)
         if self.dated and is_date(text):

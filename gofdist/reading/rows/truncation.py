@@ -17,15 +17,16 @@ def read_truncation(roles: Roles) -> Floats | None:
         return None
     if not roles.times and roles.upper is None:
         raise InputError("a warranty chart counts its survivors, so --truncated-at does not apply.")
-    column, ages = roles.truncated_at, Ages(roles)
-    if column is None:
-        return ages.truncation()
-    if roles.shares_rows:
+    if (column := roles.truncated_at) and roles.shares_rows:
         cause = "a column of truncation ages cannot serve lists that stand side by side"
         raise InputError(f"{cause}: give each unit a row.")
-    limits = ages.of(column, "truncation age")
-    require_constant(roles, column, limits, np.isnan(limits))
-    return np.where(np.isnan(limits), np.inf, limits)
+    limits = Ages(roles).truncation()
+    limits = np.where(np.isnan(limits), np.inf, limits)
+    if column:
+        require_constant(roles, column, limits, limits == np.inf)
+    if free := (limits == np.inf).sum():
+        roles.note(f"Not truncated, as they have no such time: {free:,} of {len(limits):,} rows.")
+    return limits
 
 
 def checked_truncation(roles: Roles, units: Lifetimes, limits: Floats) -> Floats:
