@@ -69,6 +69,11 @@ LAYOUTS = [
         "--id id --recurrent gaps",
         ["3:80 5+:70 4:60"],
     ),
+    (
+        "temp,hours,failed,suspended / 80,1,1,0 / 80,5,3,16 / 90,1,4,0 / 90,5,9,7 / 99,1,12,0",
+        "",
+        ["1:80 5:80*3 5+:80*16 1:90*4 5:90*9 5+:90*7 1:99*12"],
+    ),
     ("time,lot,temp / 5,a,80 / 6,b,hot / 7,a,60", "--where lot=a", ["5:80 7:60"]),
     ("time,lot,temp / 5,b,80 / 6,a,70 / 7,b,60 / 8,a,50", "--by lot", ["6:70 8:50", "5:80 7:60"]),
     (
@@ -165,6 +170,7 @@ PERIODS = "id,tstart,time,status,temp / a,0,3,0,80 / a,3,5,1,{} / b,0,4,0,60 / b
     [
         (PERIODS.format(90), "", "row 3: column 'temp' changes within one unit, to '90' from '80'"),
         (PERIODS.format(90), "--time time --status status", "changes within one unit"),
+        (PERIODS.format(90).replace("a,3,5", "a,4,5"), "", "changes within one unit"),
         (PERIODS.format(""), "--skip-rows blank", "changes within one unit"),
         ("time,Number failed,At risk,temp / 1,2,9,80 / 2,3,7,60", "", "within one life table"),
         (

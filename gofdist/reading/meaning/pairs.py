@@ -32,7 +32,12 @@ def is_twin(plain: Column, marked: Column) -> bool:
 def is_tabulated(roles: Roles) -> bool:
     """Whether the times rise from row to row, but for a fresh start with each group."""
     steps = np.diff((roles.lower or roles.time).values)
-    return roles.time.kind == "numbers" and bool((steps <= 0).sum() <= len(steps) / 4)
+    back = steps <= 0
+    # Where the conditions change with most rows, the rows are single units.
+    changes = np.any([np.diff(c.codes.places) != 0 for c in roles.covariates.values()], axis=0)
+    if 2 * np.sum(changes) <= len(steps):
+        back &= ~changes
+    return roles.time.kind == "numbers" and bool(back.sum() <= len(steps) / 4)
 
 
 def is_gridded(times: Floats) -> bool:

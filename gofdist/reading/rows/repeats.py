@@ -32,7 +32,16 @@ class History:
         once = (np.bincount(units, ~given.failed) == 1).all() and follows.sum() > 5
         self.is_of_repairs = (ends or once) and follows.sum() > 3
         rising = (seen.times > self.before)[follows].all()
-        self.is_of_visits = rising and not self.after_failure.any() and follows.sum() > 3
+        self.leads_on = rising and not self.after_failure.any()
+        self.is_of_visits = self.leads_on and follows.sum() > 3
+        self.is_of_periods = bool((seen.entry >= self.before)[follows].all())
+
+    @property
+    def run(self) -> Run:
+        """The rows that go on with a life."""
+        at, later = self.seen.at, np.flatnonzero(self.follows & ~self.after_failure)
+        remedy = "Give every row of a unit the same value, such as its first."
+        return Run(at[later - 1], at[later], "one unit", remedy)
 
 
 def one_row_a_life(roles: Roles, seen: Observations) -> Observations:
@@ -49,9 +58,7 @@ def one_row_a_life(roles: Roles, seen: Observations) -> Observations:
     if roles.id is not None:
         roles.id.require(seen.at >= 0, "identifier")
     history = History(_combined([roles.id] if roles.id else [], len(seen.at)), seen)
-    later = np.flatnonzero(history.follows & ~history.after_failure)
-    remedy = "Give every row of a unit the same value, such as its first."
-    roles.runs.append(Run(history.seen.at[later - 1], history.seen.at[later], "one unit", remedy))
+    roles.runs.append(history.run)
     return _between_failures(roles, history) if roles.how.recurrent else _joined(roles, history)
 
 
@@ -112,6 +119,8 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
             continue
         if roles.how.recurrent or (history.is_chained and not history.after_failure.any()):
             return roles.take("id", column)
+        if history.is_of_periods:  # even with gaps between them
+            roles.runs.append(history.run)
         finding = f"{column.label} has {units.max() + 1:,} values in {size:,} rows, so a unit may "
         finding += "have several rows: for endpoints, repairs or visits."
         offers = [using("id", column)] if history.is_of_visits else _offers(column, endpoint)
@@ -130,12 +139,7 @@ def _repeated(roles: Roles, column: Column, seen: Observations) -> tuple[Ints, H
         if not _combined(roles.by, size).max() < units.max() < size - 1:
             return None
         history = History(units, seen)
-        if (
-            not roles.covariates
-            or roles.how.recurrent
-            or history.is_chained
-            or history.is_of_visits
-        ):
+        if not roles.covariates or roles.how.recurrent or history.is_of_periods or history.leads_on:
             break
     return units, history
 
