@@ -262,8 +262,10 @@ def test(  # type: ignore[misc]
     seed: int = 1,
     store: PathLike | None = None,
     plugins: PluginSources = (),
-    covariates: None = None,
-    right_truncation: None = None,
+    covariates: Any = None,
+    use: Any = None,
+    truncated_at: Any = None,
+    right_truncation: Any = None,
 ) -> TestResult | TestResults:
     """Tests whether lifetimes, censored or not, could come from the `null` family.
 
