@@ -25,6 +25,8 @@ EVALUATION_COST = 50.0
 """The nanoseconds that a law in closed form takes for one time."""
 _OFFSETS = (0.0, 1.1, -1.1, 2.2)
 _WIDENINGS = (1.0, 3.0, 30.0)
+_TRIAL_SAMPLES = 16, 192
+"""Their units, and how many."""
 
 
 class AnyFamily(GeneralFit):
@@ -96,8 +98,9 @@ class AnyFamily(GeneralFit):
 
     def fit_near(self, rows: Rows, held: Floats, law: Law) -> Floats:
         """`fit_holding` for samples that were drawn from `law`, where the search then starts."""
-        start = np.where(np.isnan(held), self.parameters_of(law)[:, None], held)
-        found = maximise_nearby(self, rows, start, np.flatnonzero(np.isnan(held[:, 0])).tolist())
+        if not _reaches_the_same_fit(self, law, tuple(np.isnan(held[:, 0]).tolist())):
+            return self.fit_holding(rows, held)
+        found = _from_law(self, rows, held, law)
         if (lost := _lost(found)).size:
             found[:, lost] = self.fit_holding(rows.samples(lost), held[:, lost])
         return found
@@ -167,6 +170,28 @@ class AnyFamily(GeneralFit):
             better = (reached := likelihood(tried[:width])) > height
             best[:, better], height[better] = tried[:, better], reached[better]
         return best[:width]
+
+
+def _from_law(family: AnyFamily, rows: Rows, held: Floats, law: Law) -> Floats:
+    start = np.where(np.isnan(held), family.parameters_of(law)[:, None], held)
+    return maximise_nearby(family, rows, start, np.flatnonzero(np.isnan(held[:, 0])).tolist())
+
+
+@lru_cache(maxsize=64)
+def _reaches_the_same_fit(family: AnyFamily, law: Law, free: tuple[bool, ...]) -> bool:
+    """Whether starting from `law` mostly works, and never leads to another maximum.
+
+    Resamples must be fitted as the user's sample was. Small samples show best if they are not.
+    """
+    times = np.sort(law.draw(np.random.default_rng(0), *_TRIAL_SAMPLES), axis=0)
+    rows = Rows(np.full_like(times, -np.inf), times, times, np.ones_like(times))
+    held = np.where(free, np.nan, family.parameters_of(law))[:, None].repeat(times.shape[1], axis=1)
+    likelihood = PackedLikelihood(family, rows)
+    near = likelihood(_from_law(family, rows, held, law))
+    if np.isnan(near).mean() > 0.5:
+        return False
+    gaps = abs(near - likelihood(family.fit_holding(rows, held)))
+    return bool((gaps[~np.isnan(near)] < 1e-3).all())
 
 
 def _lost(parameters: Floats) -> Ints:

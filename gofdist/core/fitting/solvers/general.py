@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _MOST_STEPS = 100
 _REACH = 9.0
 """Of a move from a fair start. One that goes further is on its way to a limit."""
-_NEARBY = Goal(8, gain=4e-4, reach=2.5, rest=0.02)
+_NEARBY = Goal(6, gain=4e-4, reach=2.5, rest=0.02, steady=True)
 """Newton's method squares the error, so its last step leaves about 1e-4."""
 _LEAPS = [sign * 2.0**power for power in range(5, -2, -1) for sign in (1, -1)]
 

@@ -30,6 +30,8 @@ class Goal(NamedTuple):
     """A climber that goes further is on its way to a limit."""
     rest: float = 1e-3
     """The longest last step to a strict maximum."""
+    steady: bool = False
+    """Whether the curvature must be what it was a step before, as it is not at a corner."""
 
 
 def stencil(at: Floats, axes: Floats) -> Floats:
@@ -70,6 +72,8 @@ def climb(
         # Along an axis that was far too long, the differences cannot be trusted.
         at_rest = (longest < goal.rest) & (bends[:, 0] > 0)
         done &= at_rest if goal.strict else bends[:, -1] < 100 * own
+        if goal.steady:
+            done &= (abs(bends / own[:, None] - 1) < 0.5).all(axis=1)
         turned *= np.sqrt(own[:, None] / stiffness)[:, None, :]
         turned /= np.maximum(abs(turned).max(axis=1, keepdims=True) / _LONGEST_AXIS, 1)
         axes[going] = np.where(sound[:, None, None], turned, axes[going] / 8)
