@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+import gofdist
 from benchmarks.measure import kernel, one_core, print_table
+from gofdist.core.laws import parse_law
 from gofdist.core.numerics.streams import batch_size
 
-N, ROUNDS, SECONDS = 30, 7, 0.03
+N, ROUNDS, SECONDS, RESAMPLES = 30, 7, 0.03, 9_999
 SCHEMES = ("complete", "type2", "type1", "random")
 TARGETS = {
     "lognormal": "2×",
@@ -32,6 +34,8 @@ TARGETS = {
     ),
     "15×",
 )
+GENERAL = {"nakagami(2)": ("gamma(2)", "25×"), "fisk(2)": ("weibull(2)", "35×")}
+"""Laws of scipy, each with the built-in family that it is held against."""
 FIELD_SCHEMES = ("late-entry", "readouts", "visits")
 
 
@@ -71,6 +75,36 @@ def families(nulls: Sequence[str] = tuple(TARGETS)) -> None:
     )
 
 
+def _test_seconds(law: str, failures: int, seed: int) -> float:
+    """A whole test of a fresh sample from that law, stopped at that failure."""
+    times = np.sort(parse_law(law).draw(np.random.default_rng(seed), N, 1)[:, 0])[:failures]
+    null, began = law.partition("(")[0], time.process_time()
+    gofdist.test(times, n=N, null=null, statistics="ad", replications=RESAMPLES)
+    return time.process_time() - began
+
+
+def _general_rows() -> Iterator[list[str]]:
+    for law, (built_in, target) in GENERAL.items():
+        for scheme, failures in (("complete", N), ("type2", round(0.7 * N))):
+            rounds = np.array(
+                [
+                    [_test_seconds(each, failures, seed) for each in (built_in, law)]
+                    for seed in range(ROUNDS + 1)
+                ]
+            )[1:]  # the first loads code
+            ratio = np.median(rounds[:, 1] / rounds[:, 0])
+            test = f"{1e6 * np.median(rounds[:, 1]) / RESAMPLES:.2f} ({ratio:.2f}×)"
+            study = compare(spec(built_in, scheme), [spec(law, scheme)])[1]
+            yield [f"`{law}`, `{scheme}`", test, study, f"`{built_in}`", target]
+
+
+def general_nulls() -> None:
+    """A test's resamples start from the law that drew them. A study's stored values may not."""
+    header = ["Null", f"µs a resample, in a test with {RESAMPLES:,}", "µs a replication of a study"]
+    title = f"Laws of scipy as nulls of `ad` at n = {N}"
+    print_table(title, [*header, "Against", "Target"], _general_rows())
+
+
 def _statistic_rows() -> Iterator[list[str]]:
     for scheme in SCHEMES:
         times = compare(spec("weibull", scheme), [spec("weibull", scheme, "residual-ad")])
@@ -89,4 +123,5 @@ def statistics() -> None:
 def main() -> None:
     with one_core():
         families()
+        general_nulls()
         statistics()

@@ -7,6 +7,7 @@ from gofdist.errors import GofdistError, GofdistWarning, InputError
 from gofdist.version import __version__
 
 if TYPE_CHECKING:
+    from gofdist.api.efficiency import efficiency
     from gofdist.api.jobs import Job, job, submit
     from gofdist.api.lifetimes import TestResult, TestResults, test
     from gofdist.api.results import Results
@@ -25,6 +26,7 @@ __all__ = [
     "TestResult",
     "TestResults",
     "__version__",
+    "efficiency",
     "job",
     "law",
     "open",
@@ -47,6 +49,7 @@ _HOMES = {
     "open": "gofdist.api.studies",
     "resume": "gofdist.api.studies",
     "run": "gofdist.api.studies",
+    "efficiency": "gofdist.api.efficiency",
     "Job": "gofdist.api.jobs",
     "job": "gofdist.api.jobs",
     "submit": "gofdist.api.jobs",

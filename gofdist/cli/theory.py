@@ -6,9 +6,11 @@ import click
 
 from gofdist.cli import completion
 from gofdist.cli.options import (
+    Command,
     Count,
     alpha_option,
     format_option,
+    plugin_option,
     sel_option,
     show,
     stores_argument,
@@ -34,24 +36,35 @@ def _shares(given: tuple[str, ...]) -> list[float]:
     return list(dict.fromkeys(map(float, texts)))
 
 
+def _null_and_scheme(command: Command) -> Command:
+    options = [
+        click.option(
+            "--null",
+            "null_name",
+            default="exponential",
+            show_default=True,
+            metavar="FAMILY",
+            shell_complete=completion.families,
+            help="The null family; some need their shape, as gamma(2).",
+        ),
+        click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified."),
+        click.option(
+            "--fix", multiple=True, metavar="NAME", help="Hold it as in --null. Repeatable."
+        ),
+        click.option(
+            "--scheme",
+            "scheme_name",
+            shell_complete=completion.schemes,
+            help="[default: complete, or type2 with --observed]",
+        ),
+    ]
+    for add in reversed(options):
+        command = add(command)
+    return command
+
+
 @click.command()
-@click.option(
-    "--null",
-    "null_name",
-    default="exponential",
-    show_default=True,
-    metavar="FAMILY",
-    shell_complete=completion.families,
-    help="The null family; some need their shape, as gamma(2).",
-)
-@click.option("--fit/--no-fit", default=True, help="--no-fit: the null is fully specified.")
-@click.option("--fix", multiple=True, metavar="NAME", help="Hold it as in --null. Repeatable.")
-@click.option(
-    "--scheme",
-    "scheme_name",
-    shell_complete=completion.schemes,
-    help="[default: complete, or type2 with --observed]",
-)
+@_null_and_scheme
 @click.option(
     "--observed",
     multiple=True,
@@ -185,19 +198,40 @@ def converge(
     "alternatives",
     multiple=True,
     metavar="FAMILY",
-    help="weibull, lfr, makeham or gamma. Repeatable.  [default: the first three]",
+    help="A law with one shape, or with theta for the number that varies, as gengamma(theta,1). "
+    "Repeatable.  [default: weibull, lfr, makeham]",
 )
+@_null_and_scheme
+@click.option("--observed", type=float, metavar="P", help="Share of units seen to fail.")
+@click.option(
+    "--n", type=Count(), help="The largest sample to simulate.  [default: 4000, or 640 if slow]"
+)
+@click.option("--replications", type=Count(), help="Samples of that size.  [default: 4000]")
+@click.option("--seed", type=int, default=1, show_default=True, help="Of the simulation.")
+@plugin_option
 @format_option
 @stage("computing efficiencies")
-def efficiency(names: tuple[str, ...], alternatives: tuple[str, ...], form: str) -> None:
-    """Print Pitman efficiencies of tests of exponentiality.
+def efficiency(
+    names: tuple[str, ...],
+    alternatives: tuple[str, ...],
+    null_name: str,
+    scheme_name: str | None,
+    form: str,
+    **options: Any,
+) -> None:
+    """Print Pitman efficiencies, beside the bound for all tests.
+
+    Any statistic serves that is asymptotically normal, and any family that passes through the null.
 
     \b
     Example:
       gofdist efficiency --statistic ebul --statistic "ebul(s=0.5)" --alternative weibull
+      gofdist efficiency --statistic brain-shapiro --observed 0.6 --alternative lomax
     """
-    from gofdist.core.statistics import parse_statistic
+    from gofdist.api.efficiency import efficiencies_of
     from gofdist.report.theory.efficiency_table import efficiency_table
 
-    statistics = [parse_statistic(name) for name in names or ("ebul",)]
-    show(efficiency_table(statistics, alternatives or ("weibull", "lfr", "makeham")), form)
+    found = efficiencies_of(
+        names or "ebul", alternatives or None, null=null_name, scheme=scheme_name, **options
+    )
+    show(efficiency_table(*found), form)

@@ -19,12 +19,13 @@ _NAME = re.compile(r"(?<![\w.])[a-z][\w -]*+(?!=)")
 
 
 def with_names(
-    keys: Mapping[str, Any], plugins: PluginSources, *, sent: bool = True
+    keys: Mapping[str, Any], plugins: PluginSources, *, sent: bool = True, family: str = "null"
 ) -> tuple[dict[str, Any], tuple[Plugin, ...]]:
     """The keys of a spec with a name for each function, and every plugin that they need.
 
     A name may also be that of a function which the calling code can see. Unless they are to be
-    `sent` to workers, functions are used as they are, and not copied.
+    `sent` to workers, functions are used as they are, and not copied, and a law that stands under
+    the key `family` is a whole family, and not its member with the default shapes.
     """
     standing: list[Mark] = []
     texts: list[str] = []
@@ -34,8 +35,7 @@ def with_names(
             return [named(each, key) for each in item]
         if marks := [mark for mark in marks_of(item) if mark.kind == _KINDS[key]]:
             standing.extend(marks)
-            # A null that is only tested is a family to fit, unless it is given its shapes.
-            item = _spelt(item, marks[0], with_shapes=sent or key != "null")
+            item = _spelt(item, marks[0], with_shapes=sent or key != family)
         elif inspect.isroutine(item) or isinstance(item, partial):
             name = getattr(item, "__name__", "a function")
             raise InputError(f"{name} stands in {key}, but is not marked @gofdist.{_KINDS[key]}.")

@@ -61,8 +61,8 @@ def test_tbs_table_shows_that_the_standard_normal_misses_its_level():
         ("asymptotic --statistic ks", "no limit law is known"),
         ("asymptotic --scheme hybrid1 --observed 0.5", "--r and --n"),
         ("asymptotic --observed 0.001:1:0.0002", "limited to"),
-        ("efficiency --statistic ad", "no Pitman efficiency"),
-        ("efficiency --alternative lognormal", "Choose from: weibull"),
+        ("efficiency --statistic ad --n 320 --replications 1000", "not asymptotically normal"),
+        ("efficiency --alternative lognormal", "not found to pass through the null"),
         ("converge nowhere.zarr", "nowhere.zarr"),
     ],
 )

@@ -9,8 +9,12 @@ from scipy import stats
 
 import gofdist
 from gofdist.core.designs.life_tests.random import Random
+from gofdist.core.designs.life_tests.type2 import TypeII
 from gofdist.core.families import Null, find_family, parse_null
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.fitting.likelihood import Likelihood
+from gofdist.core.fitting.packed_likelihood import PackedLikelihood
+from gofdist.core.laws.from_scipy import scipy_kind
 from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import Rows
 from gofdist.errors import GofdistWarning, InputError
@@ -78,6 +82,36 @@ def test_general_rows_get_the_fit_of_the_built_in_family(name, same):
     batch = RowBatch.of(int(rows[3].sum()), Rows(*rows))
     found, expected = (Fitted(batch, parse_null(null)).parameters for null in (name, same))
     assert found == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["fisk(2)", "nakagami(2)", "lomax(2)", "dweibull(2)"])
+def test_a_fit_that_starts_from_the_true_law_is_the_same_fit(name):
+    """The last two have samples with no maximum, and with several."""
+    null = parse_null(name)
+    batch = TypeII(20, 18).draw(null.law, np.random.default_rng(1), 40)
+    cold, warm = (Fitted(batch, null, start).parameters for start in (None, null.law))
+    np.testing.assert_allclose(warm, cold, rtol=2e-3)
+
+
+def test_the_packed_likelihood_has_the_same_bits():
+    rng, family = np.random.default_rng(2), find_family("nakagami")
+    *bounds, count = plain_rows.any_rows(rng)
+    counts = count.reshape(-1, 1) * rng.integers(0, 3, (count.size, 5))
+    rows = RowBatch.of(1, Rows(*(each.reshape(-1, 1) for each in bounds), counts)).rows()
+    parameters = rng.uniform(0.8, 2, (2, 5))
+    plain = Likelihood(family, rows)(parameters)
+    assert np.isfinite(plain).all()
+    assert np.array_equal(PackedLikelihood(family, rows)(parameters), plain)
+
+
+@pytest.mark.parametrize("name", ["fisk", "nakagami", "genpareto", "ncx2", "truncexpon"])
+def test_scipys_formulas_give_the_bits_of_its_methods(name):
+    law, kind, rng = getattr(stats, name), scipy_kind(name), np.random.default_rng(5)
+    for least_time, least_shape in ((0.1, 1), (0.01, 1), (-1, 1), (0.1, -2)):
+        times = rng.uniform(least_time, 1, (6, 4))
+        shapes = rng.uniform(least_shape, 3, (law.numargs, 4))
+        np.testing.assert_array_equal(kind.log_pdf(times, *shapes), law.logpdf(times, *shapes))
+        np.testing.assert_array_equal(kind.log_sf(times, *shapes), law.logsf(times, *shapes))
 
 
 def test_a_test_is_exact_where_only_a_location_and_a_scale_are_fitted():
