@@ -172,6 +172,8 @@ def _masses(fitted: Fitted) -> Floats:
     batch, failed = fitted.batch, _failed(fitted)
     if not batch.left_censored:
         return _steps(failed, fitted.shared(_at_risk))
+    if not isinstance(batch, RowBatch):  # failures whose ranks among all the units are known
+        return failed / batch.n
     rows = batch.rows()
     if ((rows.count > 0) & (rows.late | (rows.bounded & ~rows.left))).any():
         raise InputError("failures in intervals have no Kaplan–Meier masses")
