@@ -3,25 +3,38 @@
 import copy
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import PurePath
 from typing import Any, Self
 
 import xarray as xr
 
 from gofdist.analysis.estimates import estimates
+from gofdist.analysis.lazy import coordinates
+from gofdist.analysis.membership import satisfies_null
 from gofdist.analysis.query import Query
+from gofdist.analysis.ranking import ranking
 from gofdist.analysis.raw import raw_values
 from gofdist.analysis.selection import select
+from gofdist.core.names import split_list
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.measures import moments
 from gofdist.measures.critical import TAILS, critical_fields
 from gofdist.measures.points import Point, Step, method_of
 from gofdist.store import Ledger, Store
-from gofdist.study.design import NULL, Design
+from gofdist.study.design import NULL, Design, Label
 from gofdist.study.joint import STUDY, JointDesign
 from gofdist.study.spec import TABLE_LEVELS
 
-__all__ = ["POWER_LEVEL", "TABLE_LEVELS", "WARP_ERROR", "Analyses", "levels"]
+__all__ = [
+    "POWER_LEVEL",
+    "TABLE_LEVELS",
+    "WARP_ERROR",
+    "Analyses",
+    "axis_names",
+    "levels",
+    "with_nulls",
+]
 
 POWER_LEVEL = 0.05
 TOLERANCE = 0.1
@@ -105,27 +118,54 @@ class Analyses:
         each statistic got.
         """
         query, alphas = self.query(selection), levels(alpha)
-        asked, axes = calibration and calibration.lower(), query.selection.axes
-        methods: dict[tuple[int, str], str] = {}
-
-        def step(point: Point) -> Step:
-            key = (id(point.design), point.statistic)
-            if key not in methods:
-                methods[key] = method_of(point.design, point.statistic, asked)
-            return point.power(alphas, methods[key])
-
+        rates = _Rates(query, alphas, calibration)
         fields = ("power", "se", "undefined", "replications")
-        dataset = query.dataset({"alpha": alphas}, fields, step)
-        if "warp" in methods.values():
-            message = f'{WARP_ERROR} Run the study with calibration = "nested" for the true power.'
-            warnings.warn(message, GofdistWarning, stacklevel=2)
-        studies = [self.design.study_of({STUDY: label}) for label in axes.get(STUDY, [""])]
-        used = [
-            [methods.get((id(s), str(name)), "") for name in axes["statistic"]] for s in studies
-        ]
-        if STUDY in axes:
-            return dataset.assign_coords(calibration=((STUDY, "statistic"), used))
-        return dataset.assign_coords(calibration=("statistic", used[0]))
+        dataset = query.dataset({"alpha": alphas}, fields, rates.step)
+        return dataset.assign_coords(calibration=rates.calibrations())
+
+    def rank(
+        self,
+        alpha: float | Iterable[float] = POWER_LEVEL,
+        calibration: str | None = None,
+        by: str | Iterable[str] | None = None,
+        **selection: Any,
+    ) -> xr.Dataset:
+        """Each test's `mean_power`, `mean_regret`, `worst_regret`, `wins` and `rank`.
+
+        They are over the selected cells in which the null is false, or over those of each value of
+        the coordinates `by`. Regret is the shortfall from the best test in the same cell, and
+        `behind` that from the highest mean power. Each `_se` allows for the samples that tests
+        share, unless the attribute `paired` is false. `above_level` is 1 if a test's `size` is too
+        large under some plan. `calibration` is that of `power`.
+        """
+        dists, widened = with_nulls(self.design, selection)
+        query, alphas = self.query(widened), levels(alpha)
+        rates = _Rates(query, alphas, calibration)
+        dataset = ranking(query, alphas, partial(rates.step, grouped=True), dists, axis_names(by))
+        used = rates.calibrations()
+        if STUDY in used.dims and STUDY not in dataset.dims:
+            joined = [" ".join(sorted({*methods} - {""})) for methods in used.values.T]
+            used = xr.DataArray(joined, dims="statistic")
+        elif STUDY in used.dims:
+            used = used.sel({STUDY: dataset[STUDY]})
+        return dataset.assign_coords(calibration=used)
+
+    def formula(
+        self,
+        alpha: float | Iterable[float] = POWER_LEVEL,
+        tolerance: float = TOLERANCE,
+        **selection: Any,
+    ) -> xr.Dataset:
+        """Each critical value as a `formula` in n, for `n_min` to `n_max`, over `alpha` and `tail`.
+
+        It is the sum over `term` of `coefficient` × n ** `exponent`. Its `limit` is its value at
+        infinity, which comes from the limit law if it is `tied`. `worst_size`, at `worst_n`, is the
+        farthest from alpha of a test that uses it, on sizes left out of the fit. If that is off by
+        more than alpha × tolerance and than chance, `fits` is 0 and there is no formula.
+        """
+        from gofdist.analysis.formula import formulas  # the other queries need no scipy
+
+        return formulas(self.query({"dist": NULL} | selection), levels(alpha), tolerance)
 
     def moments(self, **selection: Any) -> xr.Dataset:
         """`mean`, `sd`, `skewness` and `kurtosis` (3 for a normal law), each with its `_se`."""
@@ -167,6 +207,50 @@ class Analyses:
             f"<gofdist.Results {design.spec.name!r} at {place} ({sizes}, "
             f"statistic: {len(design.statistics)}, replication: {design.spec.replications})>"
         )
+
+
+class _Rates:
+    """The steps that give a query's rates of rejection, and the calibrations that they took."""
+
+    def __init__(self, query: Query, alphas: Sequence[float], calibration: str | None) -> None:
+        self._query, self._alphas, self._asked = query, alphas, calibration and calibration.lower()
+        self._methods: dict[tuple[int, str], str] = {}
+
+    def step(self, point: Point, *, grouped: bool = False) -> Step:
+        key = (id(point.design), point.statistic)
+        if key not in self._methods:
+            self._methods[key] = method_of(point.design, point.statistic, self._asked)
+        return point.power(self._alphas, self._methods[key], grouped=grouped)
+
+    def calibrations(self) -> xr.DataArray:
+        """Once the steps are made."""
+        design, axes = self._query.design, self._query.selection.axes
+        if "warp" in self._methods.values():
+            message = f'{WARP_ERROR} Run the study with calibration = "nested" for the true power.'
+            warnings.warn(message, GofdistWarning, stacklevel=3)
+        studies = [design.study_of({STUDY: label}) for label in axes.get(STUDY, [""])]
+        used = [
+            [self._methods.get((id(study), str(name)), "") for name in axes["statistic"]]
+            for study in studies
+        ]
+        if STUDY in axes:
+            return xr.DataArray(used, coordinates({STUDY: axes[STUDY]}), (STUDY, "statistic"))
+        return xr.DataArray(used[0], dims="statistic")
+
+
+def with_nulls(design: Design, selection: Mapping[str, Any]) -> tuple[list[Label], dict[str, Any]]:
+    """The laws selected, and the selection with every law too that gives a size."""
+    dists, studies = select(design, selection).axes["dist"], design.studies.values()
+    nulls = [d for s in studies for d in s.panel.axes["dist"] if satisfies_null(s, str(d))]
+    rest = {name: wanted for name, wanted in selection.items() if name.strip().lower() != "dist"}
+    return dists, rest | {"dist": [*dists, *nulls]}
+
+
+def axis_names(given: str | Iterable[str] | None) -> tuple[str, ...]:
+    """From "n", "n,dist" or ["n", "dist"]."""
+    texts = given if isinstance(given, Iterable) and not isinstance(given, str) else [given or ""]
+    names = (name.lower().replace("-", "_") for text in texts for name in split_list(str(text)))
+    return tuple(dict.fromkeys(filter(None, names)))
 
 
 def _labelled(stores: Sequence[Store]) -> dict[str, Design]:

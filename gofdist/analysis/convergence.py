@@ -23,19 +23,14 @@ FIELDS = ("critical_value", "se", "limit", "size", "size_se", "undefined", "repl
 
 
 def convergence(query: Query, alphas: Sequence[float], tolerance: float) -> xr.Dataset:
-    if not 0 < tolerance < 1:
-        raise InputError(
-            f"tolerance is a share of alpha between 0 and 1, such as 0.1; not {tolerance:g}."
-        )
-    if query.selection.axes["dist"] != [NULL]:
-        raise InputError("limit laws hold under the null: leave dist out of the selection.")
+    require_null_and_tolerance(query, tolerance)
     reasons: dict[str, str] = {}
 
     def step(point: Point) -> Step:
         labels, statistic = point.labels, point.statistic
         points = np.full((len(alphas), len(TAILS)), np.nan)
         try:
-            limit = _limit_of(point.design, point.info, labels)
+            limit = limit_of(point.design, point.info, labels)
             points[:] = [limit.critical_values(alpha, int(labels[1])) for alpha in alphas]
         except InputError as error:
             reasons.setdefault(statistic, str(error))
@@ -50,7 +45,16 @@ def convergence(query: Query, alphas: Sequence[float], tolerance: float) -> xr.D
     )
 
 
-def _limit_of(design: Design, info: StatisticInfo, labels: Labels) -> Limit:
+def require_null_and_tolerance(query: Query, tolerance: float) -> None:
+    if not 0 < tolerance < 1:
+        raise InputError(
+            f"tolerance is a share of alpha between 0 and 1, such as 0.1; not {tolerance:g}."
+        )
+    if query.selection.axes["dist"] != [NULL]:
+        raise InputError("limit laws hold under the null: leave dist out of the selection.")
+
+
+def limit_of(design: Design, info: StatisticInfo, labels: Labels) -> Limit:
     if info.code_hash is not None:
         raise InputError(f"no limit law is known for {info.name}: it comes from a plugin.")
     if design.null_hash:

@@ -45,17 +45,20 @@ class Query:
         step: Callable[[Point], Step | None],
     ) -> xr.Dataset:
         """A step must give each field as an array over the `inner` axes."""
-        design, spec = self.design, self.design.spec
         most = max(snapshot.design.spec.replications for snapshot in self.snapshots)
         dataset = lazy_dataset(
             self.selection, inner, fields, lambda *at: step(self.point(*at)), most
         )
-        shares = dataset["observed"].values
-        if design.counts_failures:
-            failures = failures_of(dataset["n"].values[:, None], shares)
+        if self.design.counts_failures:
+            failures = failures_of(dataset["n"].values[:, None], dataset["observed"].values)
             dataset = dataset.assign_coords(r=(("n", "observed"), failures))
+        return self.described(dataset)
+
+    def described(self, dataset: xr.Dataset) -> xr.Dataset:
+        """With its stop times and attributes. Warns of what its steps have found lacking."""
+        design, spec = self.design, self.design.spec
         if design.stop_times:
-            times = np.array(list(map(dict(design.stop_times).get, shares)))
+            times = np.array(list(map(dict(design.stop_times).get, dataset["observed"].values)))
             dataset = dataset.assign_coords(stop_time=("observed", times))
         if not isinstance(design, JointDesign):
             dataset = dataset.assign_attrs(study=spec.name, null=spec.null, scheme=spec.scheme)
@@ -74,7 +77,7 @@ class Query:
                     f"{snapshot.store.location} is unfinished: this result uses only the finished "
                     f"blocks, {share:g}% of its replications. Run the study again to resume.",
                     UnfinishedWarning,
-                    stacklevel=4,
+                    stacklevel=5,
                 )
         wanted = sum(snapshot.wanted for snapshot in self.snapshots)
         return sum(snapshot.found for snapshot in self.snapshots) / wanted if wanted else 1.0
@@ -94,4 +97,4 @@ def _warn_if_thin(tail: Tail, place: str) -> None:
             f"{opening} of a sample's {tail.simulated - 1:,} resamples decide its test, which "
             f"understates the power. That level takes resamples = {needed - 1} in the spec."
         )
-    warnings.warn(message, GofdistWarning, stacklevel=4)
+    warnings.warn(message, GofdistWarning, stacklevel=5)

@@ -1,7 +1,9 @@
 """A study's results, with ways to show them."""
 
 import os
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,29 +16,38 @@ from gofdist.report.formats.table import Table
 from gofdist.report.studies.comparison import compare
 from gofdist.report.studies.description import design_table
 from gofdist.report.studies.estimates_table import estimates_table
-from gofdist.report.studies.tables import (
-    comparison_table,
-    critical_table,
-    moments_table,
-)
+from gofdist.report.studies.formula_table import formula_table
+from gofdist.report.studies.labels import Labels
+from gofdist.report.studies.rank_table import rank_table
+from gofdist.report.studies.table_layout import TableLayout
+from gofdist.report.studies.tables import comparison_table, critical_table, moments_table
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from gofdist.report.formats.style import Figure
 
-_TABLES = ("table", "power", "moments", "estimates", "converge")
+_OF_DATASETS = {
+    "table": critical_table,
+    "moments": moments_table,
+    "estimates": estimates_table,
+    "rank": rank_table,
+    "formula": formula_table,
+}
+_TABLES = (*_OF_DATASETS, "power", "converge")
 
 
 class Tabulated:
     """A table that shows in a notebook or a terminal as the commands print it."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table_for: Callable[[str], Table]) -> None:
+        """`table_for` takes the name of a format."""
+        self._table_for = table_for
+        self._table = table_for("text")
 
     def render(self, format: str = "text") -> str:
         """As text, csv, json, markdown or latex."""
         if format.lower() not in FORMATS:
             raise unknown("format", format, FORMATS)
-        return FORMATS[format.lower()](self._table)
+        return FORMATS[format.lower()](self._table_for(format.lower()))
 
     def __repr__(self) -> str:
         return as_text(self._table)
@@ -48,26 +59,45 @@ class Tabulated:
 class Results(Analyses):
     __doc__ = Analyses.__doc__
 
-    def tabulate(self, query: str, **arguments: Any) -> Tabulated:
-        """The result of "table", "power", "moments", "estimates" or "converge", as in a journal.
+    def tabulate(
+        self,
+        query: str,
+        *,
+        rows: str | Iterable[str] | None = None,
+        columns: str | Iterable[str] | None = None,
+        percent: bool = False,
+        digits: int | None = None,
+        errors: bool = True,
+        labels: Mapping[str, str] | None = None,
+        symbols: bool | None = None,
+        bare: bool = False,
+        **arguments: Any,
+    ) -> Tabulated:
+        """The result of a query, as in a journal. `arguments` are those of its method.
 
-        `arguments` are those of the method of that name.
+        `query` is "table", "power", "moments", "estimates", "converge", "rank" or "formula".
+        `rows` and `columns` name the coordinates that go down and across. `percent` writes rates
+        as percentages, and `digits` fixes the decimals. Without `errors`, the title gives the
+        largest. `labels` maps names to your own texts, with mathematics between dollar signs.
+        `symbols` writes A² for ad and so on, which is the default in LaTeX. A `bare` table has no
+        title or notes.
         """
-        design = self.design
-        match query:
-            case "table":
-                return Tabulated(critical_table(self.table(**arguments), design))
-            case "power":
-                return Tabulated(comparison_table(compare(self, **arguments)))
-            case "moments":
-                return Tabulated(moments_table(self.moments(**arguments), design))
-            case "estimates":
-                return Tabulated(estimates_table(self.estimates(**arguments), design))
-            case "converge":
-                from gofdist.report.studies.converge_table import converge_table
+        layout = TableLayout.of(
+            self.design,
+            rows=rows,
+            columns=columns,
+            percent=percent,
+            digits=digits,
+            errors=errors,
+            labels=labels,
+        )
+        laid_out = table_of(self, query, arguments)
 
-                return Tabulated(converge_table(self.converge(**arguments), design))
-        raise unknown("query", query, _TABLES)
+        def table_for(form: str) -> Table:
+            table = laid_out(layout.in_format(form, symbols))
+            return table.bare() if bare else table
+
+        return Tabulated(table_for)
 
     def plot(
         self,
@@ -78,14 +108,18 @@ class Results(Analyses):
         calibration: str | None = None,
         x: str | None = None,
         y: str | None = None,
+        labels: Mapping[str, str] | None = None,
+        symbols: bool | None = None,
+        bare: bool = False,
         **selection: Any,
     ) -> "Figure":
         """A matplotlib figure, also saved if `output` names a PNG, SVG or PDF file.
 
-        `kind` is "heatmap", "curves", "surface", "size", "density", "converge" or "alternatives".
-        `x` and `y` choose axes for the first three: "n", "observed", "stop_time", "r",
+        `kind` is "heatmap", "curves", "surface", "size", "density", "converge", "alternatives" or
+        "rank". `x` and `y` choose axes for the first three: "n", "observed", "stop_time", "r",
         "removals", "shape" or "study". `calibration` is that of `power`, unless the store can give
-        only "oracle".
+        only "oracle". A `bare` figure has no title or footnote; their text is its `caption`.
+        `labels` and `symbols` are those of `tabulate`, and a bare figure has symbols by default.
         """
         from gofdist.report.formats import output as files
         from gofdist.report.formats import style
@@ -94,7 +128,8 @@ class Results(Analyses):
         if output is not None:
             files.destination(output, style.SUFFIXES)
         kind = kind.lower() if kind else figures.default_kind(self.design)
-        figure = figures.plot(self, kind, selection, alpha, calibration, x, y)
+        named = Labels.of(self.design, labels, symbols=bare if symbols is None else symbols)
+        figure = figures.plot(self, kind, selection, alpha, calibration, x, y, named, bare)
         if output is not None:
             style.save_figure(figure, output)
         return figure
@@ -126,3 +161,18 @@ class Results(Analyses):
             )
             for store in self.stores
         )
+
+
+def table_of(
+    results: Analyses, query: str, arguments: Mapping[str, Any]
+) -> Callable[[TableLayout], Table]:
+    """Computes a query once, for any number of layouts."""
+    if query not in _TABLES:
+        raise unknown("query", query, _TABLES)
+    if query == "power":
+        return partial(comparison_table, compare(results, **arguments))
+    if query == "converge":
+        from gofdist.report.studies.converge_table import converge_table as table
+    else:
+        table = _OF_DATASETS[query]
+    return partial(table, getattr(results, query)(**arguments).compute(), results.design)

@@ -37,6 +37,8 @@ SECTIONS = {
         query.power,
         query.moments,
         query.estimates,
+        query.rank,
+        query.formula,
         publish.plot,
         publish.report,
     ],

@@ -90,6 +90,15 @@ def alpha_option(default: str) -> Callable[[Command], Command]:
     )
 
 
+tolerance_option = click.option(
+    "--tolerance",
+    type=float,
+    default=0.1,
+    show_default=True,
+    help="How far the size may be from alpha, as a share of alpha.",
+)
+
+
 def calibration_option(default: str) -> Callable[[Command], Command]:
     return click.option(
         "--calibration",
@@ -111,18 +120,18 @@ def show(table: "Table", form: str) -> None:
     show_parts([table], 1, form)
 
 
-def show_parts(tables: Iterable["Table"], count: int, form: str) -> None:
+def show_parts(tables: Iterable["Table"], count: int, form: str, *, bare: bool = False) -> None:
     """One table in `count` parts, of which only one is held at a time."""
     from gofdist.report.formats.plain import as_part
     from gofdist.report.formats.table import SE_NOTE
 
     notes: dict[str, None] = {}
     for number, table in enumerate(tables, 1):
-        text = as_part(table, form, number, count)
+        text = as_part(table.bare() if bare else table, form, number, count)
         with line_cleared():
             click.echo(text, nl=False)
-        notes |= dict.fromkeys(table.notes)
-    if form in ("csv", "json"):  # these have no room for notes, and some must not be missed
-        for note in notes:
-            if not note.startswith(SE_NOTE):
-                tell(note)
+        notes |= dict.fromkeys([table.title, *table.footnotes()] if bare else table.notes)
+    # CSV and JSON have no room for notes, and some must not be missed.
+    for note in notes if bare or form in ("csv", "json") else ():
+        if bare or not note.startswith(SE_NOTE):
+            tell(note)

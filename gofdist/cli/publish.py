@@ -6,6 +6,7 @@ import click
 
 from gofdist.cli.connection import scheduler_options
 from gofdist.cli.group import tell
+from gofdist.cli.layout import bare_option, label_option, symbols_option
 from gofdist.cli.options import (
     calibration_option,
     sel_option,
@@ -18,7 +19,7 @@ from gofdist.cli.query import opened_stores
 if TYPE_CHECKING:
     from gofdist.runner.clusters.connection import Connection
 
-_KINDS = ("heatmap", "curves", "surface", "size", "density", "converge", "alternatives")
+_KINDS = ("heatmap", "curves", "surface", "size", "density", "converge", "alternatives", "rank")
 _AXES = click.Choice(
     ["n", "observed", "stop_time", "r", "removals", "shape", "study"], case_sensitive=False
 )
@@ -48,6 +49,9 @@ _calibration_option = calibration_option("as for power, or oracle if the store h
 @_alpha_option
 @_calibration_option
 @sel_option
+@label_option
+@symbols_option("only if bare")
+@bare_option
 @scheduler_options
 def plot(
     stores: tuple[str, ...],
@@ -58,6 +62,9 @@ def plot(
     alpha: tuple[float, ...],
     calibration: str | None,
     selection: dict[str, Any],
+    labels: dict[str, str],
+    symbols: bool | None,
+    bare: bool,
     connection: "Connection | None",
 ) -> None:
     """Draw a figure of a study, or of several.
@@ -70,6 +77,7 @@ def plot(
     density       each statistic's null density
     converge      critical values and sizes, as n grows, against their limits
     alternatives  the distribution and hazard function of each law
+    rank          the tests by mean power, with their shortfalls from the best
 
     \b
     Example:
@@ -81,7 +89,10 @@ def plot(
         kind = kind or default_kind(opened.design)
         output = f"{kind}.png" if output is None else output
         query = with_levels(alpha, selection)
-        opened.plot(kind, output, calibration=calibration, x=x, y=y, **query)
+        query |= {"labels": labels, "symbols": symbols, "bare": bare}
+        figure = opened.plot(kind, output, calibration=calibration, x=x, y=y, **query)
+    if bare:
+        tell(figure.caption)
     tell(f"Wrote {output}.")
 
 

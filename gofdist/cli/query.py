@@ -1,4 +1,4 @@
-"""`gofdist table`, `power`, `moments` and `estimates`."""
+"""`gofdist table`, `power`, `moments`, `estimates`, `rank` and `formula`."""
 
 import gc
 from collections.abc import Iterator, Sequence
@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gofdist.cli.connection import scheduler_options
+from gofdist.cli.layout import Printer, layout_options
 from gofdist.cli.options import (
     alpha_option,
     calibration_option,
-    format_option,
     sel_option,
-    show,
-    show_parts,
     stores_argument,
+    tolerance_option,
     with_levels,
 )
 from gofdist.stages import stage
@@ -23,6 +22,11 @@ from gofdist.stages import stage
 if TYPE_CHECKING:
     from gofdist.api.results import Results
     from gofdist.runner.clusters.connection import Connection
+
+
+_calibration_option = calibration_option(
+    "the nearest that the store has to the test that a user runs"
+)
 
 
 @contextmanager
@@ -50,13 +54,13 @@ def opened_stores(stores: Sequence[str], connection: "Connection | None") -> Ite
 @stores_argument
 @alpha_option("0.1, 0.05, 0.01")
 @sel_option
-@format_option
+@layout_options
 @scheduler_options
 def table(
     stores: tuple[str, ...],
     alpha: tuple[float, ...],
     selection: dict[str, Any],
-    form: str,
+    printer: Printer,
     connection: "Connection | None",
 ) -> None:
     """Print critical values.
@@ -65,26 +69,23 @@ def table(
     Example:
       gofdist table quickstart.zarr --alpha 0.05 --sel statistic=ad --sel n=10,20
     """
-    from gofdist.report.studies.tables import critical_table
-
     with opened_stores(stores, connection) as results:
-        dataset = results.table(**with_levels(alpha, selection))
-        show(critical_table(dataset, results.design), form)
+        printer.show(results, "table", with_levels(alpha, selection))
 
 
 @click.command()
 @stores_argument
 @alpha_option("0.05")
-@calibration_option("the nearest that the store has to the test that a user runs")
+@_calibration_option
 @sel_option
-@format_option
+@layout_options
 @scheduler_options
 def power(
     stores: tuple[str, ...],
     alpha: tuple[float, ...],
     calibration: str | None,
     selection: dict[str, Any],
-    form: str,
+    printer: Printer,
     connection: "Connection | None",
 ) -> None:
     """Print size and power.
@@ -92,24 +93,23 @@ def power(
     \b
     Example:
       gofdist power quickstart.zarr --alpha 0.1 --sel "dist=gamma(2)"
+      gofdist power quickstart.zarr --rows dist --columns statistic --percent --no-errors
       gofdist power first.zarr second.zarr --sel statistic=ad
     """
-    from gofdist.report.studies.comparison import compare
-    from gofdist.report.studies.tables import comparison_table
-
     with opened_stores(stores, connection) as results:
-        parts = results.in_parts(with_levels(alpha, selection))
-        compared = (compare(same, calibration=calibration, **own) for same, own in parts)
-        show_parts(map(comparison_table, compared), len(parts), form)
+        printer.show(results, "power", with_levels(alpha, selection), calibration=calibration)
 
 
 @click.command()
 @stores_argument
 @sel_option
-@format_option
+@layout_options
 @scheduler_options
 def moments(
-    stores: tuple[str, ...], selection: dict[str, Any], form: str, connection: "Connection | None"
+    stores: tuple[str, ...],
+    selection: dict[str, Any],
+    printer: Printer,
+    connection: "Connection | None",
 ) -> None:
     """Print mean, standard deviation, skewness and kurtosis.
 
@@ -117,21 +117,20 @@ def moments(
     Example:
       gofdist moments quickstart.zarr --sel dist=null
     """
-    from gofdist.report.studies.tables import moments_table
-
     with opened_stores(stores, connection) as results:
-        parts = results.in_parts(selection)
-        tables = (moments_table(same.moments(**own), results.design) for same, own in parts)
-        show_parts(tables, len(parts), form)
+        printer.show(results, "moments", selection)
 
 
 @click.command()
 @stores_argument
 @sel_option
-@format_option
+@layout_options
 @scheduler_options
 def estimates(
-    stores: tuple[str, ...], selection: dict[str, Any], form: str, connection: "Connection | None"
+    stores: tuple[str, ...],
+    selection: dict[str, Any],
+    printer: Printer,
+    connection: "Connection | None",
 ) -> None:
     """Print the bias, sd and RMSE of the fitted parameters.
 
@@ -141,7 +140,62 @@ def estimates(
     Example:
       gofdist estimates weibull-estimates.zarr --sel parameter=shape
     """
-    from gofdist.report.studies.estimates_table import estimates_table
-
     with opened_stores(stores, connection) as results:
-        show(estimates_table(results.estimates(**selection), results.design), form)
+        printer.show(results, "estimates", selection)
+
+
+@click.command()
+@stores_argument
+@alpha_option("0.05")
+@_calibration_option
+@click.option("--by", multiple=True, metavar="DIM", help="A ranking for each value. Repeatable.")
+@sel_option
+@layout_options
+@scheduler_options
+def rank(
+    stores: tuple[str, ...],
+    alpha: tuple[float, ...],
+    calibration: str | None,
+    by: tuple[str, ...],
+    selection: dict[str, Any],
+    printer: Printer,
+    connection: "Connection | None",
+) -> None:
+    """Rank the tests by their power over the alternatives.
+
+    Regret is a test's shortfall from the best in the same cell. For the figure, see
+    gofdist plot --kind rank.
+
+    \b
+    Example:
+      gofdist rank quickstart.zarr --by n
+    """
+    with opened_stores(stores, connection) as results:
+        printer.show(results, "rank", with_levels(alpha, selection), calibration=calibration, by=by)
+
+
+@click.command()
+@stores_argument
+@alpha_option("0.05")
+@tolerance_option
+@sel_option
+@layout_options
+@scheduler_options
+def formula(
+    stores: tuple[str, ...],
+    alpha: tuple[float, ...],
+    tolerance: float,
+    selection: dict[str, Any],
+    printer: Printer,
+    connection: "Connection | None",
+) -> None:
+    """Fit critical values by short formulas in n.
+
+    The study needs at least four values of n. Each formula is checked on sizes left out of its fit.
+
+    \b
+    Example:
+      gofdist formula sizes.zarr --alpha 0.05 --sel statistic=ad
+    """
+    with opened_stores(stores, connection) as results:
+        printer.show(results, "formula", with_levels(alpha, selection), tolerance=tolerance)

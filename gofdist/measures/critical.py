@@ -8,6 +8,7 @@ import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
 from gofdist.measures.distribution import distribution_of
+from gofdist.measures.groups import GROUPS, deviations
 from gofdist.store import Series
 
 TAILS = ("lower", "upper")
@@ -26,6 +27,8 @@ class Critical(NamedTuple):
     """`low` and `high` lie BAND standard errors either side."""
     replications: int
     undefined: float
+    swings: Floats | None = None
+    """If asked for, over groups too: each one's part in the error, outward, in standard errors."""
 
     @property
     def se(self) -> Floats:
@@ -42,11 +45,14 @@ def replications_needed(mass: float) -> int:
     return math.ceil(FEWEST_BEYOND / max(mass, 1e-300) * (1 - 1e-12))
 
 
-def critical_values(series: Series, tail: str, alphas: Sequence[float]) -> Critical:
+def critical_values(
+    series: Series, tail: str, alphas: Sequence[float], grouped: bool = False
+) -> Critical:
     mass = np.outer(alphas, used_tails(tail))
     found = np.full((3, *mass.shape), np.nan)
+    swings = np.zeros((*mass.shape, GROUPS)) if grouped else None
     if not series.replications:
-        return Critical(found[0], found[1], found[2], 0, np.nan)
+        return Critical(found[0], found[1], found[2], 0, np.nan, swings)
     distribution = distribution_of(series)
     count = distribution.count
     reached = mass * count >= 1
@@ -54,10 +60,13 @@ def critical_values(series: Series, tail: str, alphas: Sequence[float]) -> Criti
         level = np.column_stack([mass[:, 0], 1 - mass[:, 1]])[reached]
         band = BAND * np.sqrt(level * (1 - level) / count)
         found[:, reached] = distribution.quantiles(np.array([level, level - band, level + band]))
+        if grouped:
+            *beyond, defined = distribution.count_in_groups(*found[0].T)
+            swings = deviations(np.stack(beyond, axis=1), defined)
+            swings /= np.maximum(np.linalg.norm(swings, axis=-1, keepdims=True), 1e-300)
     replications = distribution.replications
-    return Critical(
-        found[0], found[1], found[2], replications, (replications - count) / replications
-    )
+    undefined = (replications - count) / replications
+    return Critical(found[0], found[1], found[2], replications, undefined, swings)
 
 
 def critical_fields(critical: Critical) -> dict[str, Floats | float]:

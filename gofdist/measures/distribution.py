@@ -3,11 +3,14 @@
 import math
 import operator
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property, partial, reduce
+from typing import Any
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.measures.groups import GROUPS, count_by_group, dealt_out
 from gofdist.measures.passes import total
 from gofdist.store import Series
 from gofdist.study.summaries import Moments, Summary, defined, sort_keys, values_of
@@ -36,6 +39,10 @@ class Distribution(ABC):
     @abstractmethod
     def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """How many values lie strictly below each `lower`, and strictly above each `upper`."""
+
+    @abstractmethod
+    def count_in_groups(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+        """Those counts and that of the defined values, each with a last axis of groups."""
 
     def moments(self) -> Moments:
         return total(_moments, self.series)
@@ -71,6 +78,11 @@ class _Raw(Distribution):
         below, above, self._count = total(partial(_beyond, lower, upper), self.series)
         return below, above
 
+    def count_in_groups(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+        counts = total(partial(_beyond, lower, upper, grouped=True), self.series)
+        self._count = int(counts[2].sum())
+        return counts
+
     @property
     def _small(self) -> bool:
         return self.replications <= _SORTED_UP_TO
@@ -99,17 +111,22 @@ def _moments(series: Series) -> Moments:
     return reduce(operator.add, (Moments.of(defined(values)) for values in series.values()))
 
 
-def _beyond(lower: Floats, upper: Floats, series: Series) -> tuple[Floats, Floats, int]:
+def _beyond(
+    lower: Floats, upper: Floats, series: Series, grouped: bool = False
+) -> tuple[Floats, Floats, Any]:
     """The last is the count of defined values."""
-    below, above, count = np.zeros(lower.shape), np.zeros(upper.shape), 0
+    groups = (GROUPS,) if grouped else ()
+    tally: Callable[..., Any] = count_by_group if grouped else np.count_nonzero
+    below, above, count = np.zeros(lower.shape + groups), np.zeros(upper.shape + groups), 0
     for block in series.values():
         values = block.astype(float)  # NaN lies beyond nothing
-        count += len(values) - int(np.count_nonzero(np.isnan(block)))
+        count += tally(~np.isnan(block))
         for counts, limits, beyond in ((below, lower, np.less), (above, upper, np.greater)):
+            rows = counts.reshape(limits.size, *groups)
             for i, limit in enumerate(limits.ravel().tolist()):
                 if not math.isnan(limit):
-                    counts.flat[i] += np.count_nonzero(beyond(values, limit))
-    return below, above, count
+                    rows[i] += tally(beyond(values, limit))
+    return below, above, count if grouped else int(count)
 
 
 def _heads(series: Series) -> Ints:
@@ -164,6 +181,14 @@ class _Binned(Distribution):
 
     def count_beyond(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         return self._count_to(lower, "left"), self.count - self._count_to(upper, "right")
+
+    def count_in_groups(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+        """A summary does not say which replications were which, so the groups are made up."""
+        below, above = self.count_beyond(lower, upper)
+        key = self.series.prefix.encode() + self._summary.counts.tobytes()
+        below, above = np.where(np.isnan([lower, upper]), 0, [below, above])
+        below, above = dealt_out(below, above, self.replications, key)
+        return below, above, np.full(GROUPS, self.count / GROUPS)
 
     def _count_to(self, limits: Floats, side: str) -> Floats:
         counts, (least, greatest) = self._summary.counts, self._summary.edges()

@@ -110,20 +110,26 @@ class Point:
         return reading(self.cell, partial(work, series, *arguments), series, inputs, passes)
 
     def critical(
-        self, alphas: Sequence[float], variable: Variable = "value", cell: Cell | None = None
+        self,
+        alphas: Sequence[float],
+        variable: Variable = "value",
+        cell: Cell | None = None,
+        *,
+        grouped: bool = False,
     ) -> Step:
         """Points that ask for the same critical values share the step."""
         cell, known = cell or self.cell, self.snapshot.criticals
-        label = (cell, self.statistic, tuple(alphas), variable)
+        label = (cell, self.statistic, tuple(alphas), variable, grouped)
         if label not in known:
             series, tail = self.series(variable, cell), self.info.tail
             self.snapshot.reach(alphas, tail, series.replications, nested=False)
-            work = partial(critical_values, series, tail, alphas)
-            known[label] = reading(cell, work, series, (), passes=2)
+            work = partial(critical_values, series, tail, alphas, grouped)
+            known[label] = reading(cell, work, series, (), passes=2 + grouped)
         return known[label]
 
-    def power(self, alphas: Sequence[float], method: str) -> Step:
-        tail = self.info.tail
+    def power(self, alphas: Sequence[float], method: str, *, grouped: bool = False) -> Step:
+        """With `grouped`, its result has `swings`."""
+        tail, critical_at = self.info.tail, partial(self.critical, alphas, grouped=grouped)
         if method == "nested":
             cell = self.design.cell(self.labels, nested=True)
             self.snapshot.reach(alphas, tail, self.design.spec.resamples + 1, nested=True)
@@ -132,12 +138,12 @@ class Point:
         if method == "plugin":
             by_shape = self.info.depends_on == "shape"
             nodes, cells = self._grid(by_shape)
-            grid = [self.critical(alphas, cell=self.design.cell(c, grid=True)) for c in cells]
+            grid = [critical_at(cell=self.design.cell(c, grid=True)) for c in cells]
             nuisance = self.series("nuisance")
             return self.step(power_on_grid, nuisance, tail, np.array(nodes), by_shape, inputs=grid)
         if method == "warp":
-            return self.step(power_at, tail, inputs=[self.critical(alphas, "bootstrap")])
-        critical = self.critical(alphas, cell=self.snapshot.cell((NULL, *self.labels[1:])))
+            return self.step(power_at, tail, inputs=[critical_at("bootstrap")])
+        critical = critical_at(cell=self.snapshot.cell((NULL, *self.labels[1:])))
         rate = partial(power_at, same_sample=True) if self.labels[0] == NULL else power_at
         return self.step(rate, tail, inputs=[critical])
 

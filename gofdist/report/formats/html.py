@@ -3,6 +3,7 @@
 import html
 import re
 
+from gofdist.report.formats.mathematics import as_markup, converted
 from gofdist.report.formats.plain import printable
 from gofdist.report.formats.table import Panel, Table
 
@@ -32,15 +33,19 @@ def escape(text: str) -> str:
     return html.escape(printable(text))
 
 
+def _marked_up(text: str) -> str:
+    return converted(text, escape, as_markup)
+
+
 def as_html(table: Table, *, with_css: bool = True) -> str:
     # The two MathJax classes stop a notebook from reading a user's $...$ as mathematics.
     lines = ['<div class="gofdist tex2jax_ignore mathjax_ignore">']
     if with_css:
         lines.append(f"<style>{TABLE_CSS}</style>")
     if table.title:
-        lines.append(f'<p class="title">{escape(table.title)}</p>')
+        lines.append(f'<p class="title">{_marked_up(table.title)}</p>')
     lines += ['<div class="panels">', *map(_panel, table.panels), "</div>"]
-    lines += [f'<p class="note">{escape(note)}</p>' for note in table.footnotes()]
+    lines += [f'<p class="note">{_marked_up(note)}</p>' for note in table.footnotes()]
     return "\n".join([*lines, "</div>"])
 
 
@@ -48,10 +53,10 @@ def _panel(panel: Panel) -> str:
     count = len(panel.header)
     lines = ['<div class="scroll" tabindex="0"><table>']
     if panel.caption:
-        lines.append(f"<caption>{escape(panel.caption)}</caption>")
+        lines.append(f"<caption>{_marked_up(panel.caption)}</caption>")
     lines.append("<thead>")
-    if panel.spanner:
-        over = f'<th class="spanner" colspan="{count - panel.stubs}">{escape(panel.spanner)}</th>'
+    if spans := panel.spans():
+        over = "".join(f'<th class="spanner" colspan="{k}">{_marked_up(s)}</th>' for s, k in spans)
         lines.append(f"<tr>{'<td></td>' * panel.stubs}{over}</tr>")
     head, *body = map("".join, zip(*(_column(panel, i) for i in range(count)), strict=True))
     lines += [f"<tr>{head}</tr>", "</thead><tbody>"]
@@ -64,10 +69,10 @@ def _column(panel: Panel, column: int) -> list[str]:
     figures = column >= panel.stubs
     longest = max((len(row[column].text) for row in panel.rows), default=0)
     kind = "figure" if figures else "short" if longest <= _SHORT else "long"
-    cells = [f'<th scope="col" class="{kind}">{escape(panel.header[column])}</th>']
+    cells = [f'<th scope="col" class="{kind}">{_marked_up(panel.header[column])}</th>']
     for row, (left, right) in zip(panel.rows, panel.padding(column), strict=True):
         entry = row[column]
-        text = f"<b>{escape(entry.text)}</b>" if entry.bold else escape(entry.text)
+        text = f"<b>{_marked_up(entry.text)}</b>" if entry.bold else _marked_up(entry.text)
         if figures and re.match(r"-?\d", entry.text):
             text = _DIGIT_WIDE * left + text + _DIGIT_WIDE * right
         cells.append(f'<td class="{kind}">{text}</td>')

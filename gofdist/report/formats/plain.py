@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from gofdist.report.formats.latex import as_latex
+from gofdist.report.formats.mathematics import as_unicode, converted
 from gofdist.report.formats.table import Entry, Panel, Table
 
 _WIDTH = 100
@@ -24,7 +25,7 @@ def printable(text: str) -> str:
         return text
     return "".join(
         c.encode("unicode_escape").decode() if unicodedata.category(c) in ("Cc", "Cf", "Cs") else c
-        for c in text
+        for c in converted(text, str, as_unicode)
     )
 
 
@@ -68,14 +69,24 @@ def _text_panel(panel: Panel, *, framed: bool) -> str:
             pads = panel.padding(i)
             cells = _justified([" " * pad[0] + cell for cell, pad in zip(cells, pads, strict=True)])
         columns.append(_justified([heading, *cells], centred=i >= panel.stubs))
+    spans, first = [], panel.stubs
+    for heading, count in panel.spans():
+        room = sum(_width(column[0]) + 2 for column in columns[first : first + count]) - 2
+        text = printable(heading)
+        if panel.groups:  # the columns make room, and a rule shows how far the heading reaches
+            spare = " " * (_width(text) - room)
+            columns[first] = [spare + cell for cell in columns[first]]
+            text = f" {text} ".center(room, "_") if room > _width(text) + 3 else text
+        spans.append(text.center(room))
+        first += count
     head, *body = ("  ".join(row) for row in zip(*columns, strict=True))
     width = _width(head)
     lines = [printable(panel.caption)] if panel.caption else []
     frame, rule = (["=" * width], ["-" * width]) if framed else ([], [])
     lines += frame
-    if panel.spanner:
+    if spans:
         indent = sum(_width(column[0]) + 2 for column in columns[: panel.stubs])
-        lines.append(" " * indent + printable(panel.spanner).center(width - indent))
+        lines.append(" " * indent + "  ".join(spans))
     lines += [head, *rule, *body, *frame]
     return "\n".join(line.rstrip() for line in lines)
 
@@ -110,6 +121,8 @@ def as_markdown(table: Table) -> str:
 def _markdown_panel(panel: Panel) -> str:
     columns = []
     for i, heading in enumerate(panel.header):
+        if panel.groups and i >= panel.stubs:
+            heading = f"{panel.groups[i - panel.stubs]}: {heading}"
         cells = [(_markdown(row[i].text.strip()), row[i].bold) for row in panel.rows]
         texts = [f"**{text}**" if bold and text else text for text, bold in cells]
         head, rule, *body = _justified([_markdown(heading), "---", *texts])

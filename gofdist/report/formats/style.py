@@ -15,6 +15,7 @@ import matplotlib.figure
 import matplotlib.style
 from matplotlib import font_manager
 
+from gofdist.report.formats.mathematics import as_tex, converted
 from gofdist.report.formats.output import MAKER, destination, write_whole
 from gofdist.report.formats.plain import printable
 
@@ -62,6 +63,9 @@ _METADATA: dict[str, dict[str, str | None]] = {
 class Figure(matplotlib.figure.Figure):
     """Shows in a notebook without pyplot."""
 
+    caption = ""
+    """Its title and footnote as text, whether or not they are drawn."""
+
     def _repr_png_(self) -> bytes:
         return rendered(self, "png", dpi=100)
 
@@ -87,7 +91,12 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def literal(text: str) -> str:
-    """Text that is drawn as itself, never as mathematics. A missing glyph shows its code point."""
+    """Text that is drawn as itself: only what `typeset` has made is mathematics."""
+    return converted(text, _literal_words, as_tex)
+
+
+def _literal_words(text: str) -> str:
+    """A missing glyph shows its code point."""
     glyphs = _glyphs()
     spelt = (c if ord(c) in glyphs else f"[U+{ord(c):04X}]" for c in printable(text))
     return "".join(spelt).replace("$", r"\$")

@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 Record = Mapping[str, Any]
@@ -29,11 +30,21 @@ class Panel:
     """How many leading columns are labels; the rest are figures, aligned on the decimal point."""
     spanner: str = ""
     """A heading over the figures."""
+    groups: Sequence[str] = ()
+    """In place of that, one for each column of figures. Neighbours that are alike share it."""
+    whole: bool = False
+    """Whether to set it tightly, rather than split it, where the page is narrow."""
+
+    def spans(self) -> list[tuple[str, int]]:
+        """The headings over the figures, each with its number of columns."""
+        count = len(self.header) - self.stubs
+        headings = self.groups or [self.spanner] * (count if self.spanner else 0)
+        return [(heading, len(list(run))) for heading, run in groupby(headings)]
 
     def padding(self, column: int) -> list[tuple[int, int]]:
         """For each row, the characters to add left and right so that the decimal points align."""
         texts = [row[column].text for row in self.rows]
-        leads = {t: len(re.split(r"[.(]", t)[0]) for t in texts if re.search(r"\d", t)}
+        leads = {t: len(re.split(r"[.(↑↓?]", t)[0]) for t in texts if re.search(r"\d", t)}
         lead = max(leads.values(), default=0)
         lefts = [lead - leads.get(text, lead) for text in texts]  # a word starts the column
         ends = [left + len(text) for left, text in zip(lefts, texts, strict=True)]
@@ -69,6 +80,10 @@ class Table:
         key = [f"{mark} marks {self.bold_marks}."] if marked and self.bold_marks else []
         return [*self.notes[:1], *key, *self.legend, *self.notes[1:]]
 
+    def bare(self) -> "Table":
+        """The panels alone, for a caption of the user's own."""
+        return replace(self, title="", notes=(), bold_marks="", legend=())
+
 
 def plain_table(title: str, records: Sequence[Record], notes: Sequence[str] = ()) -> Table:
     """A row for each record, all as text."""
@@ -77,37 +92,67 @@ def plain_table(title: str, records: Sequence[Record], notes: Sequence[str] = ()
     return Table(title, columns, records, [Panel("", columns, rows, len(columns))], notes)
 
 
+class Naming:
+    """How a table words its axes and their values."""
+
+    def axis(self, name: str) -> str:
+        return name
+
+    def value(self, axis: str, value: Any) -> str:
+        return spell(value)
+
+    def place(self, axes: Sequence[str], values: Sequence[Any]) -> str:
+        pairs = zip(axes, values, strict=True)
+        return ", ".join(f"{self.axis(k)} = {self.value(k, v)}" for k, v in pairs)
+
+    def heading(self, axes: Sequence[str], values: Sequence[Any]) -> str:
+        """Over a group of columns. A name needs no axis to explain it."""
+        return ", ".join(
+            self.value(k, v) if isinstance(v, str) and k != "removals" else self.place([k], [v])
+            for k, v in zip(axes, values, strict=True)
+        )
+
+
 def pivot(
     records: Iterable[Record],
     *,
     panels: Sequence[str],
     rows: Sequence[str],
-    across: str,
+    across: str | Sequence[str],
     entries: Callable[[Sequence[Record]], Sequence[Entry]],
+    naming: Naming = Naming(),  # noqa: B008 (it has no state)
+    column_order: Callable[[Record], Any] | None = None,
 ) -> list[Panel]:
-    """Lays records out in the order they come. `entries` formats those of one panel together."""
+    """Lays records out in the order they come. `entries` formats those of one panel together.
+
+    Of several axes `across`, the last heads the columns, and the others head groups of them.
+    """
+    *outer, inner = axes = [across] if isinstance(across, str) else list(across)
     laid_out = []
     for labels, members in grouped(records, panels).items():
-        columns = list(dict.fromkeys(record[across] for record in members))
-        if all(isinstance(column, int) for column in columns) or across in (
-            "observed",
-            "stop_time",
-        ):
+        columns = list(
+            grouped(sorted(members, key=column_order) if column_order else members, axes)
+        )
+        counts = all(isinstance(column[-1], int) for column in columns)
+        if not outer and (counts or inner in ("observed", "stop_time")):
             columns.sort()
         cells: dict[tuple[Any, ...], dict[Any, Entry]] = {}
         for record, entry in zip(members, entries(members), strict=True):
-            cells.setdefault(tuple(record[name] for name in rows), {})[record[across]] = entry
+            row = cells.setdefault(tuple(record[name] for name in rows), {})
+            row[tuple(record[name] for name in axes)] = entry
         body, previous = [], ()
         for stub, row in cells.items():
             # A label stands once, at the head of its group.
             shown = [
-                "" if stub[: i + 1] == previous[: i + 1] else spell(label)
+                "" if stub[: i + 1] == previous[: i + 1] else naming.value(rows[i], label)
                 for i, label in enumerate(stub)
             ]
             body.append([*map(Entry, shown), *(row.get(column, Entry("")) for column in columns)])
             previous = stub
-        caption = ", ".join(f"{k} = {spell(v)}" for k, v in zip(panels, labels, strict=True))
-        laid_out.append(Panel(caption, [*rows, *map(spell, columns)], body, len(rows), across))
+        header = [*map(naming.axis, rows), *(naming.value(inner, c[-1]) for c in columns)]
+        groups = [naming.heading(outer, column[:-1]) for column in columns] if outer else []
+        caption = naming.place(panels, labels)
+        laid_out.append(Panel(caption, header, body, len(rows), naming.axis(inner), groups))
     return laid_out
 
 

@@ -7,20 +7,18 @@ from typing import Any, Self, cast
 
 import xarray as xr
 
-from gofdist.analysis.analyses import POWER_LEVEL, Analyses
+from gofdist.analysis.analyses import POWER_LEVEL, Analyses, with_nulls
 from gofdist.analysis.membership import satisfies_null
 from gofdist.analysis.selection import select
 from gofdist.measures.points import usual_method
-from gofdist.report.formats.table import Record, grouped, spell
+from gofdist.measures.power import off_level
+from gofdist.measures.regret import TIE_ERRORS
+from gofdist.report.formats.table import Record, grouped
+from gofdist.report.studies.labels import NAMES, Labels
 from gofdist.report.studies.records import labels_of, tidy
 from gofdist.study.design import NULL, Design
 from gofdist.study.joint import STUDY
 
-TIE_ERRORS = 2
-"""Tests share their samples, so treating their errors as independent usually errs toward a tie."""
-SIZE_ERRORS = 4
-"""So many that a thousand sound sizes rarely raise one alarm."""
-SIZE_SHARE = 0.1
 ABOVE, BELOW = "↑", "↓"
 BEST = (
     "the highest power, and any that ties with it: within two standard errors of their difference"
@@ -52,31 +50,35 @@ class Comparison:
     def of_sizes(self) -> Self:
         return replace(self, records=sorted(self.sizes, key=lambda size: size["dist"] != NULL))
 
-    def size_warning(self) -> list[str]:
+    def size_warning(self, labels: Labels = NAMES) -> list[str]:
         sentences = []
         for mark, side, extreme in ((ABOVE, "above", max), (BELOW, "below", min)):
             if off := _faults(self.sizes, mark):
                 worst = extreme(off, key=lambda size: size["power"] / size["alpha"])
-                names = ", ".join(dict.fromkeys(size["statistic"] for size in off))
-                where = ", ".join(f"{k} = {spell(worst[k])}" for k in self.design.plan_axes)
-                under = f", under {worst['dist']}" if worst["dist"] != NULL else ""
+                names = labels.listed("statistic", labels_of(off, "statistic"))
+                where = labels.place(axes := self.design.plan_axes, [worst[k] for k in axes])
+                under = f", under {labels.law(worst['dist'])}" if worst["dist"] != NULL else ""
                 sentences.append(
                     f"Size is {side} the level for {names}; at worst {worst['power']:.3g} for "
-                    f"{worst['alpha']:g} ({worst['statistic']}, {where}{under})."
+                    f"{worst['alpha']:g} ({labels.statistic(worst['statistic'])}, {where}{under})."
                 )
         moral = "Powers at unequal sizes do not compare fairly."
         return [" ".join([*sentences, moral])] if sentences else []
 
-    def calibration_notes(self) -> list[str]:
-        notes = []
-        for (method,), members in grouped(self.records, ["calibration"]).items():
-            if method in CALIBRATION_NOTES:
-                names = ", ".join(dict.fromkeys(r["statistic"] for r in members))
-                if STUDY in members[0]:
-                    names += f" in {', '.join(labels_of(members, STUDY))}"
-                mixed = len(members) < len(self.records)
-                notes.append(CALIBRATION_NOTES[method] + (f" Applies to {names}." if mixed else ""))
-        return notes
+    def calibration_notes(self, labels: Labels = NAMES) -> list[str]:
+        return calibration_notes(self.records, labels)
+
+
+def calibration_notes(records: Sequence[Record], labels: Labels) -> list[str]:
+    notes = []
+    for (method,), members in grouped(records, ["calibration"]).items():
+        if method in CALIBRATION_NOTES:
+            names = labels.listed("statistic", labels_of(members, "statistic"))
+            if STUDY in members[0]:
+                names += f" in {labels.listed(STUDY, labels_of(members, STUDY))}"
+            mixed = len(members) < len(records)
+            notes.append(CALIBRATION_NOTES[method] + (f" Applies to {names}." if mixed else ""))
+    return notes
 
 
 def compare(
@@ -87,11 +89,8 @@ def compare(
 ) -> Comparison:
     """As `Results.power`, but sizes are checked even if they are not selected."""
     design = results.design
-    dists = select(design, selection).axes["dist"]
-    studies = design.studies.values()
-    nulls = [d for s in studies for d in s.panel.axes["dist"] if satisfies_null(s, str(d))]
-    widened = {name: wanted for name, wanted in selection.items() if name.lower() != "dist"}
-    dataset = results.power(alpha, calibration, **widened, dist=[*dists, *nulls]).compute()
+    dists, widened = with_nulls(design, selection)
+    dataset = results.power(alpha, calibration, **widened).compute()
     comparison, shown = compared(dataset, design), set(dists)
     return replace(comparison, records=[r for r in comparison.records if r["dist"] in shown])
 
@@ -126,6 +125,7 @@ def usable_calibration(design: Design, selection: dict[str, Any]) -> str | None:
 
 
 def _best_of(rivals: Sequence[Record]) -> list[Record]:
+    """Tests share their samples, so taking errors as independent usually errs toward a tie."""
     known = [r for r in rivals if math.isfinite(r["power"]) and not r["is_size"]]
     if len(known) < 2:
         return []
@@ -143,11 +143,5 @@ def _faults(sizes: Sequence[Record], mark: str) -> list[Record]:
 
 
 def _off_level(size: Record) -> str:
-    if not math.isfinite(size["power"]):
-        return ""
-    alpha, excess = size["alpha"], size["power"] - size["alpha"]
-    # A rate that is low by chance has an estimated error that is too small.
-    se = max(math.sqrt(alpha * (1 - alpha) / size["replications"]), size["se"])
-    if abs(excess) <= max(SIZE_ERRORS * se, SIZE_SHARE * alpha):
-        return ""
-    return ABOVE if excess > 0 else BELOW
+    side = off_level(size["power"], size["se"], size["replications"], size["alpha"])
+    return {1: ABOVE, 0: "", -1: BELOW}[side]

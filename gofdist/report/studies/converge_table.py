@@ -10,20 +10,19 @@ from gofdist.report.formats.table import (
     SE_NOTE,
     TWO_SIDED_NOTE,
     Entry,
-    Panel,
     Record,
     Table,
     grouped,
     pivot,
     spell,
-    with_error,
 )
 from gofdist.report.studies.records import study_notes, tidy, titled
+from gofdist.report.studies.table_layout import QUANTITY, USUAL, Figure, Section, TableLayout
 from gofdist.report.theory.limit_tables import TB_NOTE, five_digits
 from gofdist.study.design import Design
 
 
-def converge_table(dataset: xr.Dataset, design: Design) -> Table:
+def converge_table(dataset: xr.Dataset, design: Design, layout: TableLayout = USUAL) -> Table:
     tails = {info.name: info.tail for info in design.statistics}
     records: list[Record] = [
         {**r, "smallest_n": int(r["smallest_n"]) if math.isfinite(r["smallest_n"]) else math.nan}
@@ -36,17 +35,19 @@ def converge_table(dataset: xr.Dataset, design: Design) -> Table:
     ]
     tolerance = dataset.attrs["tolerance"]
     limited = [r for r in records if math.isfinite(r["limit"])]
-    panels = [
+    sections = [
         _approach(members, ["statistic", "alpha"], shown_plan)
         for members in grouped(limited, ["statistic", "alpha"]).values()
     ]
+    panels = []
     if limited:
-        panels += pivot(
+        panels = pivot(
             ({**r, "smallest n": f"size within {100 * tolerance:g}% of alpha"} for r in limited),
             panels=["smallest n"],
             rows=["statistic", *shown_plan],
             across="alpha",
             entries=lambda group: [Entry(spell(r["smallest_n"])) for r in group],
+            naming=layout.labels,
         )
     notes = (
         [
@@ -66,30 +67,21 @@ def converge_table(dataset: xr.Dataset, design: Design) -> Table:
         *("size", "size_se", "smallest_n", "undefined", "replications", "no_limit"),
     ]
     title = titled("Approach to the limit", design)
-    return Table(title, columns, records, panels, notes)
+    return layout.applied(Table(title, columns, records, panels, notes), sections, design)
 
 
-def _approach(members: Sequence[Record], by: Sequence[str], plan: Sequence[str]) -> Panel:
+def _approach(members: Sequence[Record], by: Sequence[str], plan: Sequence[str]) -> Section:
     two_sided = len({record["tail"] for record in members}) > 1
     stubs = [*plan, "n", *(["tail"] if two_sided else [])]
-
-    def figure(r: Record) -> Entry:
-        if r["figure"] == "limit":
-            return Entry(five_digits(r["limit"]))
-        if r["figure"] == "simulated":
-            return Entry(with_error(r["critical_value"], r["se"]))
-        repeated = two_sided and r["tail"] == "upper"
-        return Entry("" if repeated else with_error(r["size"], r["size_se"]))
-
-    ordered = sorted(members, key=lambda r: [r[name] for name in stubs])
-    (panel,) = pivot(
-        ({**r, "figure": name} for r in ordered for name in ("simulated", "limit", "size")),
-        panels=by,
-        rows=stubs,
-        across="figure",
-        entries=lambda group: list(map(figure, group)),
-    )
-    return Panel(panel.caption, panel.header, panel.rows, panel.stubs)
+    figures = []
+    for r in sorted(members, key=lambda r: [r[name] for name in stubs]):
+        figures += [
+            Figure({**r, QUANTITY: "simulated"}, "critical_value", "se"),
+            Figure({**r, QUANTITY: "limit"}, "limit", usual=five_digits(r["limit"])),
+        ]
+        if not (two_sided and r["tail"] == "upper"):  # the size is of both tails together
+            figures.append(Figure({**r, QUANTITY: "size"}, "size", "size_se", is_share=True))
+    return Section(figures, by, stubs, QUANTITY)
 
 
 def _cautions(records: Sequence[Record], tolerance: float, design: Design) -> list[str]:

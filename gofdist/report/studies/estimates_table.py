@@ -1,7 +1,6 @@
 """The table of `gofdist estimates`."""
 
 import math
-from dataclasses import replace
 
 import xarray as xr
 
@@ -9,14 +8,18 @@ from gofdist.measures.moments import ESTIMATE_FIELDS
 from gofdist.report.formats.table import (
     MISSING,
     SE_NOTE,
-    Entry,
-    Record,
     Table,
-    pivot,
     spell,
-    with_error,
 )
 from gofdist.report.studies.records import gap_notes, percent, study_notes, tidy, titled
+from gofdist.report.studies.table_layout import (
+    QUANTITY,
+    USUAL,
+    Figure,
+    Section,
+    TableLayout,
+    quantities,
+)
 from gofdist.report.studies.tables import extra_columns, plan_columns
 from gofdist.study.design import Design
 
@@ -24,20 +27,11 @@ _UNSTEADY = 0.1
 """Beyond this relative error in a standard deviation, a few samples decide it."""
 
 
-def estimates_table(dataset: xr.Dataset, design: Design) -> Table:
+def estimates_table(dataset: xr.Dataset, design: Design, layout: TableLayout = USUAL) -> Table:
     records = tidy(dataset)
-
-    def entry(r: Record) -> Entry:
-        name = r["figure"]
-        return Entry(spell(r[name]) if name == "true" else with_error(r[name], r[f"{name}_se"]))
-
-    panels = pivot(
-        ({**r, "figure": name} for r in records for name in ("true", "mean", "bias", "sd", "rmse")),
-        panels=["dist", "parameter"],
-        rows=plan_columns(design),
-        across="figure",
-        entries=lambda group: list(map(entry, group)),
-    )
+    figures = [Figure({**r, QUANTITY: "true"}, "true", usual=spell(r["true"])) for r in records]
+    figures += quantities(records, ("mean", "bias", "sd", "rmse"))
+    section = Section(figures, ["dist", "parameter"], plan_columns(design), QUANTITY)
     notes = [SE_NOTE, "rmse is the root of the mean squared error.", *study_notes(design)]
     if any(math.isnan(r["true"]) for r in records):
         notes.append(f"A law outside the null family has no true value ({MISSING}), so no bias.")
@@ -50,5 +44,5 @@ def estimates_table(dataset: xr.Dataset, design: Design) -> Table:
         notes.append(f"Samples with no fit, {percent(most)} of a cell at most, are left out.")
     notes += gap_notes(records, "mean", dataset.attrs["finished"])
     columns = [*design.panel.axes, "parameter", *ESTIMATE_FIELDS[:-2], *extra_columns(design)]
-    panels = [replace(panel, spanner="") for panel in panels]
-    return Table(titled("Estimates", design), columns, records, panels, notes)
+    table = Table(titled("Estimates", design), columns, records, [], notes)
+    return layout.applied(table, [section], design)

@@ -14,11 +14,14 @@ from gofdist.study.spec import SETTING_KEYS, Spec
 from gofdist.text import abridged
 
 
-def tidy(dataset: xr.Dataset) -> list[Record]:
-    """A record for each point of the design, in the order of the dimensions."""
+def tidy(dataset: xr.Dataset, present: str = "replications") -> list[Record]:
+    """A record for each point of the design, in the order of the dimensions.
+
+    The count `present` is missing where there is no such point.
+    """
     dims = next(iter(dataset.data_vars.values())).dims
     frame = dataset.compute().to_dataframe(dim_order=dims).reset_index()
-    frame = frame[frame["replications"].notna()].astype({"replications": int})
+    frame = frame[frame[present].notna()].astype({present: int})
     names, columns = list(frame), (frame[name].tolist() for name in frame)
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from gofdist.analysis.sample_size import SampleSize
 from gofdist.report.formats.table import SE_NOTE, Entry, Panel, Record, Table, spell, with_error
 from gofdist.report.studies.comparison import CALIBRATION_NOTES
+from gofdist.report.studies.labels import NAMES
 from gofdist.report.studies.records import scheme_in_words
 from gofdist.study.spec import Spec
 
@@ -28,7 +29,7 @@ def sample_size_table(
         n, low, high = (f"> {limit}" if size is None else str(size) for size in sizes.values())
         figures = with_error(trial.power, trial.se), with_error(trial.size, trial.size_se)
         interval = low if low == high else f"{low} to {high}"
-        rows.append(list(map(Entry, (dist, statistic, n, interval, *figures))))
+        rows.append(list(map(Entry, (dist, NAMES.statistic(statistic), n, interval, *figures))))
     trials = [answer.trial for answer in answers.values()]
     notes = [SE_NOTE, "The interval covers simulation error, not doubt about the alternative."]
     notes += [

@@ -23,6 +23,7 @@ from gofdist.report.studies.description import design_table, rerun_blocks
 from gofdist.report.studies.estimates_table import estimates_table
 from gofdist.report.studies.figures.chart import Chart
 from gofdist.report.studies.figures.layout import points_of
+from gofdist.report.studies.labels import NAMES
 from gofdist.report.studies.records import labels_of, percent
 from gofdist.report.studies.tables import (
     best_table,
@@ -79,9 +80,7 @@ class _Report:
             yield description
         if self.selection:
             records = self.comparison.records
-            parts = (
-                f"{k} = {', '.join(map(spell, labels_of(records, k)))}" for k in self.selection
-            )
+            parts = (f"{k} = {NAMES.listed(k, labels_of(records, k))}" for k in self.selection)
             yield f"This report covers part of the study: {'; '.join(parts)}."
         yield from map(Caution, self._cautions())
         yield Heading("Design")
@@ -154,8 +153,8 @@ class _Report:
             where = ", ".join(f"{k} = {spell(worst[k])}" for k in self.design.plan_axes)
             yield (
                 f"Some replications are undefined: at worst {percent(worst['undefined'])}, for "
-                f"{worst['statistic']} under {worst['dist']} at {where}. They are left out of "
-                "critical values, and count as not rejected."
+                f"{NAMES.statistic(worst['statistic'])} under {worst['dist']} at {where}. "
+                "They are left out of critical values, and count as not rejected."
             )
 
     def _tally(self) -> str:
@@ -163,7 +162,8 @@ class _Report:
         contests = len(grouped(winners, list(self.design.panel.axes)))
         wins = dict.fromkeys(labels_of(self.comparison.records, "statistic"), 0)
         wins |= {name: len(won) for (name,), won in grouped(winners, ["statistic"]).items()}
-        ranked = ", ".join(f"{k} in {wins[k]:,}" for k in sorted(wins, key=lambda k: -wins[k]))
+        order = sorted(wins, key=lambda name: -wins[name])
+        ranked = ", ".join(f"{NAMES.statistic(name)} in {wins[name]:,}" for name in order)
         return f"Of {contests:,} cells under an alternative, best or tied for best: {ranked}."
 
     def _figure(self, kind: str, selection: dict[str, Any]) -> Iterator[Block]:

@@ -22,6 +22,7 @@ from gofdist.report.formats.table import (
     with_error,
 )
 from gofdist.report.studies.comparison import BEST, SIZE_KEY, Comparison
+from gofdist.report.studies.labels import NAMES, Labels
 from gofdist.report.studies.records import (
     column_axis,
     gap_notes,
@@ -33,37 +34,42 @@ from gofdist.report.studies.records import (
     undefined_note,
     varies,
 )
+from gofdist.report.studies.table_layout import (
+    QUANTITY,
+    USUAL,
+    Figure,
+    Section,
+    TableLayout,
+    quantities,
+)
 from gofdist.study.design import NULL, Design, StatisticInfo
 from gofdist.study.spec import TABLE_LEVELS
 from gofdist.study.summaries import RELATIVE_ERROR
 
+TRUE_PARAMETERS_NOTE = (
+    "These values hold at the design's true parameters, which a user does not know; "
+    "the command gofdist test allows for that."
+)
 _UNDEFINED_SHOWN = 0.0005
 _FEW_UNDEFINED = 0.05
 
 
-def critical_table(dataset: xr.Dataset, design: Design) -> Table:
+def critical_table(dataset: xr.Dataset, design: Design, layout: TableLayout = USUAL) -> Table:
     infos = {info.name: info for info in design.statistics}
     records = [r for r in tidy(dataset) if infos[r["statistic"]].tail in (r["tail"], "two-sided")]
     by = ["statistic"] if all(r["dist"] == NULL for r in records) else ["dist", "statistic"]
-    panels = []
+    sections = []
     for members in grouped(records, by).values():
         two_sided = infos[members[0]["statistic"]].tail == "two-sided"
-        panels += pivot(
-            members,
-            panels=by if two_sided else [*by, "tail"],
-            rows=[*plan_columns(design), *(["tail"] if two_sided else [])],
-            across="alpha",
-            entries=lambda group: [Entry(with_error(r["critical_value"], r["se"])) for r in group],
-        )
+        figures = [Figure(record, "critical_value", "se") for record in members]
+        rows = [*plan_columns(design), *(["tail"] if two_sided else [])]
+        sections.append(Section(figures, by if two_sided else [*by, "tail"], rows, "alpha"))
     shown = [infos[name] for (name,) in grouped(records, ["statistic"])]
     notes = [SE_NOTE]
     if any(info.tail == "two-sided" for info in shown):
         notes.append(TWO_SIDED_NOTE)
     if any(info.depends_on != "nothing" for info in shown):
-        notes.append(
-            "These values hold at the design's true parameters, which a user does not know; "
-            "the command gofdist test allows for that."
-        )
+        notes.append(TRUE_PARAMETERS_NOTE)
     notes += study_notes(design) + _far_tail_note(records, infos)
     notes += _precision_note([r for r in records if not design.study_of(r).is_of_rates], design)
     notes += undefined_note(records, "are left out")
@@ -76,45 +82,46 @@ def critical_table(dataset: xr.Dataset, design: Design) -> Table:
         "tail",
         *extra_columns(design),
     ]
-    return Table(titled("Critical values", design), columns, records, panels, notes)
+    table = Table(titled("Critical values", design), columns, records, [], notes)
+    return layout.applied(table, sections, design)
 
 
-def comparison_table(comparison: Comparison) -> Table:
-    design, records = comparison.design, comparison.records
+def comparison_table(comparison: Comparison, layout: TableLayout = USUAL) -> Table:
+    design, records, labels = comparison.design, comparison.records, layout.labels
     across = column_axis(records, design)
     study = study_axis(design)
     others = [axis for axis in design.plan_axes if axis not in (across, *study)]
     # Studies that are compared stand one below the other.
     rows = ["dist", "statistic", *study]
     ranks = {k: {v: i for i, v in enumerate(labels_of(records, k))} for k in rows}
-    panels = pivot(
-        sorted(
-            sorted(records, key=lambda r: [ranks[k][r[k]] for k in rows]) if study else records,
-            key=lambda r: [r[axis] for axis in others if axis != "removals"],
-        ),
-        panels=[*others, "alpha"],
-        rows=rows,
-        across=across,
-        entries=_power_entries,
+    ordered = sorted(
+        sorted(records, key=lambda r: [ranks[k][r[k]] for k in rows]) if study else records,
+        key=lambda r: [r[axis] for axis in others if axis != "removals"],
     )
-    panels += _undefined_panels(records, [*others, *study], across)
+    by = [*others, "alpha"]
+    figures = [f for panel in grouped(ordered, by).values() for f in _power_figures(panel)]
+    panels = _undefined_panels(records, [*others, *study], across, labels)
     critical = any(r["calibration"] != "nested" for r in records)
     notes = [SE_NOTE + (" It includes the error of the critical value." if critical else "")]
     powers = {r["dist"] for r in records if not r["is_size"]}
     if sizes := dict.fromkeys(
-        r["dist"] + (f" in {r[study[0]]}" if r["dist"] in powers else "")
+        labels.law(r["dist"])
+        + (f" in {labels.value(study[0], r[study[0]])}" if r["dist"] in powers else "")
         for r in records
         if r["is_size"]
     ):
-        why = ", as the null hypothesis holds there" if list(sizes) != [NULL] else ""
-        notes.append(f"The rows for {', '.join(sizes)} are sizes{why}.")
-    notes += study_notes(design) + comparison.calibration_notes() + comparison.size_warning()
+        why = ", as the null hypothesis holds there" if list(sizes) != [labels.law(NULL)] else ""
+        what = "figures" if layout.arranged and "dist" not in layout.rows else "rows"
+        notes.append(f"The {what} for {', '.join(sizes)} are sizes{why}.")
+    notes += study_notes(design) + comparison.calibration_notes(labels)
+    notes += comparison.size_warning(labels)
     notes += _precision_note([r for r in records if design.study_of(r).is_of_rates], design)
     notes += undefined_note(records, "count as not rejected")
     notes += gap_notes(records, "power", comparison.finished) + _summary_note(design)
     columns = [*_coordinates(design), "alpha", "power", "se", *extra_columns(design), "calibration"]
     title = titled("Size" if all(r["is_size"] for r in records) else "Power", design)
-    return Table(title, columns, records, panels, notes, BEST, _size_key(records))
+    table = Table(title, columns, records, panels, notes, BEST, _size_key(records))
+    return layout.applied(table, [Section(figures, by, rows, across)], design)
 
 
 def best_table(comparison: Comparison) -> Table:
@@ -126,7 +133,7 @@ def best_table(comparison: Comparison) -> Table:
     cells, rivals = [], len(grouped(comparison.records, ["statistic"]))
     for tied in grouped(winners, ["dist", *design.panel.axes, "alpha"]).values():
         tied.sort(key=lambda r: -r["power"])
-        names = " = ".join(r["statistic"] + r["off_level"] for r in tied)
+        names = " = ".join(NAMES.statistic(r["statistic"]) + r["off_level"] for r in tied)
         if len(tied) == rivals:
             names = "all tie" + "".join(sorted({r["off_level"] for r in tied}))
         cells.append({**tied[0], "best": f"{names}: {with_error(tied[0]['power'], tied[0]['se'])}"})
@@ -153,24 +160,17 @@ def best_table(comparison: Comparison) -> Table:
     return Table("", columns, cells, panels, notes, legend=_size_key(winners))
 
 
-def moments_table(dataset: xr.Dataset, design: Design) -> Table:
+def moments_table(dataset: xr.Dataset, design: Design, layout: TableLayout = USUAL) -> Table:
     records = tidy(dataset)
-    panels = pivot(
-        ({**r, "moment": name} for r in records for name in MOMENTS),
-        panels=["dist", "statistic"],
-        rows=plan_columns(design),
-        across="moment",
-        entries=lambda group: [
-            Entry(with_error(r[r["moment"]], r[f"{r['moment']}_se"])) for r in group
-        ],
-    )
+    figures = quantities(records, MOMENTS)
+    section = Section(figures, ["dist", "statistic"], plan_columns(design), QUANTITY)
     notes = [SE_NOTE, "Kurtosis is 3 for a normal law.", *study_notes(design)]
     notes += undefined_note(records, "are left out") + gap_notes(
         records, "mean", dataset.attrs["finished"]
     )
     columns = [*_coordinates(design), *FIELDS[:-2], *extra_columns(design)]
-    panels = [replace(panel, spanner="") for panel in panels]
-    return Table(titled("Moments", design), columns, records, panels, notes)
+    table = Table(titled("Moments", design), columns, records, [], notes)
+    return layout.applied(table, [section], design)
 
 
 def _far_tail_note(records: Sequence[Record], infos: Mapping[str, StatisticInfo]) -> list[str]:
@@ -200,22 +200,23 @@ def _precision_note(records: Sequence[Record], design: Design) -> list[str]:
     return [note] if short else []
 
 
-def _power_entries(records: Sequence[Record]) -> list[Entry]:
+def _power_figures(records: Sequence[Record]) -> list[Figure]:
     """Rivals share the decimals that their typical error supports; a less precise one has fewer."""
     known = grouped((r for r in records if math.isfinite(r["se"])), ["dist"])
     typical = {dist: median(r["se"] for r in rivals) for (dist,), rivals in known.items()}
 
-    def entry(record: Record) -> Entry:
-        if not math.isfinite(record["se"]):
-            return Entry(with_error(record["power"], record["se"]))
-        decimals = supported_decimals(max(record["se"], typical[record["dist"]]))
-        text = with_error(record["power"], record["se"], decimals)
-        return Entry(text + record["off_level"], bold=record["best"])
+    def figure(record: Record) -> Figure:
+        power, se = record["power"], record["se"]
+        decimals = supported_decimals(max(se, typical[record["dist"]])) if se > 0 else None
+        text = with_error(power, se, decimals)
+        return Figure(record, "power", "se", True, text, record["off_level"], record["best"])
 
-    return list(map(entry, records))
+    return list(map(figure, records))
 
 
-def _undefined_panels(records: Sequence[Record], others: list[str], across: str) -> list[Panel]:
+def _undefined_panels(
+    records: Sequence[Record], others: list[str], across: str, labels: Labels
+) -> list[Panel]:
     """A row for each law and statistic that is often undefined; one row where all are alike."""
     shown: list[Record] = []
     for members in grouped(records, [*others, "dist"]).values():
@@ -232,6 +233,7 @@ def _undefined_panels(records: Sequence[Record], others: list[str], across: str)
         rows=["dist", "statistic"],
         across=across,
         entries=lambda group: [Entry(f"{r['undefined']:.3f}") for r in group],
+        naming=labels,
     )
     lead = "Share of undefined replications"
     return [replace(p, caption=f"{lead}: {p.caption}" if p.caption else lead) for p in panels]

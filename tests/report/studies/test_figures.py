@@ -168,7 +168,7 @@ def test_sweeps_are_found_in_any_parameter():
     }
 
 
-@pytest.mark.parametrize("kind", figures.KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in figures.KINDS if kind != "rank"])
 def test_a_crowded_figure_is_refused_with_advice_that_works(kind):
     sizes = {"n": list(range(10, 70, 10)), "observed": [k / 20 for k in range(7, 20)]}
     laws = ["weibull(1:4:0.25)", "gamma(2:4:1)"]

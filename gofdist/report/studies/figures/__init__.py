@@ -2,14 +2,23 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gofdist.analysis.analyses import Analyses, levels
 from gofdist.errors import GofdistWarning, InputError, unknown
 from gofdist.report.formats.style import Figure, styled
-from gofdist.report.studies.figures import alternatives, arrangements, heatmap, null_laws, power
+from gofdist.report.studies.figures import (
+    alternatives,
+    arrangements,
+    heatmap,
+    null_laws,
+    power,
+    ranking,
+)
 from gofdist.report.studies.figures.chart import Chart
 from gofdist.report.studies.figures.layout import Layout, points_of
+from gofdist.report.studies.labels import NAMES, Labels
 from gofdist.study.design import NULL, Design
 
 
@@ -30,6 +39,7 @@ KINDS = {
     "density": Kind(arrangements.density, null_laws.density, null_by_default=True),
     "converge": Kind(arrangements.converge, null_laws.converge, null_by_default=True),
     "alternatives": Kind(arrangements.alternatives, alternatives.alternatives),
+    "rank": Kind(arrangements.ranking, ranking.ranking),
 }
 
 
@@ -45,15 +55,17 @@ def plot(
     calibration: str | None,
     x: str | None = None,
     y: str | None = None,
+    labels: Labels = NAMES,
+    bare: bool = False,
 ) -> Figure:
     layout = arrange(results.design, kind, selection, x, y)
     layout.refuse_if_crowded()
-    chart = Chart(results, layout, one_level(alpha), calibration)
+    chart = Chart(results, layout, one_level(alpha), calibration, labels=labels, bare=bare)
     if KINDS[kind].compares:
         comparison = chart.comparison()
         for warning in comparison.size_warning():
             warnings.warn(warning, GofdistWarning, stacklevel=3)
-        chart = Chart(results, layout, chart.alpha, calibration, comparison)
+        chart = replace(chart, known=comparison)
     return draw(kind, chart)
 
 

@@ -10,7 +10,7 @@ from gofdist.core.laws import Law, parse_law
 from gofdist.core.laws.notation import law_names
 from gofdist.core.numerics.arrays import Floats
 from gofdist.report.formats.style import COLOUR_MAP, COLOURS, GUIDE, Figure
-from gofdist.report.studies.figures.canvas import Canvas, handles
+from gofdist.report.studies.figures.canvas import Canvas, legend_lines
 from gofdist.report.studies.figures.chart import Chart
 from gofdist.report.studies.records import labels_of
 from gofdist.study.design import NULL
@@ -25,7 +25,7 @@ _DISTINCT = COLOURS[:6]
 
 def alternatives(chart: Chart) -> Figure:
     points = chart.layout.points
-    canvas = Canvas(points, chart.layout.panels, size=(3.2, 2.2), pairs=True)
+    canvas = Canvas(chart, points, chart.layout.panels, size=(3.2, 2.2), pairs=True)
     nulls, hidden, timed = [], [], False
     for (cdf_axes, hazard_axes), members in canvas.panels:
         study = chart.design.study_of(members[0])
@@ -61,7 +61,7 @@ def alternatives(chart: Chart) -> Figure:
         cdf_axes.set(ylim=(0, 1.02), ylabel="distribution function F(t)")
         hazard_axes.set_ylabel("hazard h(t)")
         hazard_axes.legend(
-            handles=handles(styles),
+            handles=legend_lines(styles, "dist", chart.labels),
             loc="center left",
             bbox_to_anchor=(1, 0.5),
             fontsize=8,
@@ -74,7 +74,7 @@ def alternatives(chart: Chart) -> Figure:
         "Dotted lines are the stop times T." if timed else "",
         f"Not drawn, as a store holds no plugin's code: {abridged(hidden, 5)}." if hidden else "",
     ]
-    return canvas.finish("The laws of the study", chart.design, notes)
+    return canvas.finish("The laws of the study", notes)
 
 
 def _styles(count: int) -> list[dict[str, Any]]:

@@ -16,6 +16,7 @@ _SWEEP_FROM = 3
 _ROWS_OF_PAIRS = 12
 _LAWS_TOGETHER = 6
 _NAMED = 5
+_RANKED = 80
 
 
 def heatmap(points: Sequence[Record], design: Design, x: str | None) -> Layout:
@@ -77,6 +78,10 @@ def alternatives(points: Sequence[Record], design: Design) -> Layout:
     together = len(labels_of(points, "dist")) <= _LAWS_TOGETHER
     points = [{**p, "family": "" if together else p["dist"].partition("(")[0]} for p in points]
     return Layout(points, [*study, "family"], "dist", max_panels=_ROWS_OF_PAIRS)
+
+
+def ranking(points: Sequence[Record], design: Design) -> Layout:
+    return Layout(points, [], "statistic", max_lines=_RANKED)
 
 
 def _alternatives(points: Sequence[Record]) -> Sequence[Record]:

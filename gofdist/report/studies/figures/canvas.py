@@ -1,6 +1,7 @@
 """A figure of many panels, with one title, one legend and a footnote."""
 
 import math
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -13,10 +14,13 @@ from matplotlib.lines import Line2D
 
 from gofdist.core.designs.registry import STUDY_SCHEMES
 from gofdist.core.numerics.arrays import Floats
+from gofdist.report.formats.plain import printable
 from gofdist.report.formats.style import Figure, line_style, literal, new_figure
 from gofdist.report.formats.table import Record, grouped, spell
+from gofdist.report.studies.figures.chart import Chart
+from gofdist.report.studies.labels import Labels
 from gofdist.report.studies.records import describe, labels_of, study_notes, varies
-from gofdist.study.design import NULL, Design
+from gofdist.study.design import NULL
 
 BAND_ERRORS = 2
 BAND_NOTE = "Bands reach two Monte Carlo standard errors to either side."
@@ -37,6 +41,7 @@ class Canvas:
 
     def __init__(
         self,
+        chart: Chart,
         records: Sequence[Record],
         keys: Sequence[str],
         *,
@@ -47,7 +52,7 @@ class Canvas:
         """With `pairs`, each combination has a row of two panels."""
         varied = [key for key in keys if varies(records, key)]
         fixed = [key for key in keys if key not in varied and records[0][key] != NULL]
-        self._fixed = _caption(records[0], fixed)
+        self._chart, self._fixed = chart, _caption(records[0], fixed, chart.labels)
         groups = list(grouped(records, varied).values())
         columns, places = (
             (1, list(range(len(groups)))) if pairs else _places(groups, varied, size[0])
@@ -65,7 +70,8 @@ class Canvas:
         self.panels: list[tuple[Any, list[Record]]] = []
         """The axes (a pair of them, with `pairs`) and their records."""
         for place, group in zip(places, groups, strict=True):
-            title = _wrapped(_caption(group[0], varied), 12.5 * self._width / (columns * span) - 3)
+            caption = _caption(group[0], varied, chart.labels)
+            title = _wrapped(caption, 12.5 * self._width / (columns * span) - 3)
             for axes in slots[place]:
                 axes.set_title(title)
             self.panels.append((slots[place] if pairs else slots[place][0], group))
@@ -90,17 +96,31 @@ class Canvas:
     def widen(self, inches: float) -> None:
         self._width += inches
 
-    def legend(self, title: str, handles: Sequence[Artist]) -> None:
+    def heighten(self, inches: float) -> None:
+        """To at least this."""
+        self._height = max(self._height, inches)
+
+    def legend(self, axis: str, styles: dict[Any, dict[str, Any]], *more: Artist) -> None:
+        """Of a line for each value of that axis."""
+        named = self._chart.labels
+        title, handles = literal(named.axis(axis)), [*legend_lines(styles, axis, named), *more]
         self.figure.legend(handles=handles, title=title, loc="outside right center")
         labels = [title, *(str(handle.get_label()) for handle in handles)]
-        self.widen(0.6 + 0.07 * max(len(line) for text in labels for line in text.split("\n")))
-        self._height = max(self._height, 0.21 * sum(1 + text.count("\n") for text in labels))
+        lines = (line for text in labels for line in text.split("\n"))
+        self.widen(0.6 + 0.07 * max(len(re.sub(r"\\[a-z]+|[${}^_]", "", line)) for line in lines))
+        self.heighten(0.21 * sum(1 + text.count("\n") for text in labels))
 
-    def finish(self, what: str, design: Design, notes: Iterable[str] = ()) -> Figure:
-        width = max(self._width, 5.5)
-        setting = "; ".join(filter(None, [describe(design), self._fixed]))
+    def finish(self, what: str, notes: Iterable[str] = ()) -> Figure:
+        chart, width = self._chart, max(self._width, 5.5)
+        setting = "; ".join(filter(None, [describe(chart.design), self._fixed]))
+        key = chart.labels.key(chart.layout.points)
+        note = " ".join(filter(None, [*study_notes(chart.design), *notes, *key]))
+        self.figure.caption = printable(f"{what}: {setting}".rstrip(": ") + f". {note}").strip()
+        if chart.bare:
+            self.figure.set_size_inches(self._width, self._height)
+            return self.figure
         title = f"{_wrapped(what, 11.5 * width)}\n{_wrapped(setting, 11.5 * width)}"
-        footnote = _wrapped(" ".join(filter(None, [*study_notes(design), *notes])), 16 * width)
+        footnote = _wrapped(note, 16 * width)
         self.figure.suptitle(title)
         if footnote:
             self.figure.supxlabel(footnote, fontsize=8, color="#333333")
@@ -113,8 +133,10 @@ def line_styles(records: Sequence[Record], key: str) -> dict[Any, dict[str, Any]
     return {label: line_style(i) for i, label in enumerate(labels_of(records, key))}
 
 
-def handles(styles: dict[Any, dict[str, Any]]) -> list[Artist]:
-    return [Line2D([], [], label=_wrapped(spell(k), 26), **style) for k, style in styles.items()]
+def legend_lines(styles: dict[Any, dict[str, Any]], axis: str, labels: Labels) -> list[Artist]:
+    return [
+        Line2D([], [], label=_wrapped(labels.value(axis, k), 26), **s) for k, s in styles.items()
+    ]
 
 
 def column(records: Sequence[Record], name: str) -> Floats:
@@ -132,7 +154,10 @@ def draw_estimates(axes: Axes, x: Floats, y: Floats, se: Floats, **style: Any) -
     return axes.plot(x, y, markevery=every, **style)[0]
 
 
-def axis_label(axis: str, design: Design, records: Sequence[Record]) -> str:
+def axis_label(axis: str, chart: Chart, records: Sequence[Record]) -> str:
+    design = chart.design
+    if axis in chart.labels.own:
+        return literal(chart.labels.axis(axis))
     if axis == "shape":
         return " or ".join(labels_of(records, "swept"))
     if axis == "observed":
@@ -187,9 +212,9 @@ def _places(
     return min(most, count if count <= 3 else math.ceil(math.sqrt(count))), list(range(count))
 
 
-def _caption(record: Record, keys: Sequence[str]) -> str:
+def _caption(record: Record, keys: Sequence[str], labels: Labels) -> str:
     return ", ".join(
-        spell(record[key]) if key in _NAMES else f"{key}\xa0=\xa0{spell(record[key])}"
+        ("" if key in _NAMES else f"{labels.axis(key)}\xa0=\xa0") + labels.value(key, record[key])
         for key in keys
     )
 

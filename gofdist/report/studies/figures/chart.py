@@ -8,6 +8,7 @@ from gofdist.analysis.analyses import Analyses
 from gofdist.report.formats.table import Record
 from gofdist.report.studies.comparison import Comparison, compare, compared, usable_calibration
 from gofdist.report.studies.figures.layout import Layout
+from gofdist.report.studies.labels import NAMES, Labels
 from gofdist.report.studies.records import labels_of
 from gofdist.study.design import Design
 
@@ -21,6 +22,9 @@ class Chart:
     """None is that of `power`, or oracle where the store has no other."""
     known: Comparison | None = None
     """At this alpha and calibration, where the caller has already computed it."""
+    labels: Labels = NAMES
+    bare: bool = False
+    """Whether to leave out the title and the footnote."""
 
     @property
     def design(self) -> Design:
@@ -28,7 +32,9 @@ class Chart:
 
     @property
     def selection(self) -> dict[str, Any]:
-        return {axis: labels_of(self.layout.points, axis) for axis in self._axes}
+        # A number of failures picks out plans that n and the share alone would not.
+        axes = [*self._axes, *(["r"] if self.design.counts_failures else [])]
+        return {axis: labels_of(self.layout.points, axis) for axis in axes}
 
     def placed(self, records: Sequence[Record]) -> list[Record]:
         """The records at the layout's points, with what the layout adds to each."""
@@ -37,17 +43,19 @@ class Chart:
         return [{**points[key], **record} for key, record in keyed if key in points]
 
     def comparison(self) -> Comparison:
-        found = self.known or compare(self.results, self.alpha, self._calibration, **self.selection)
+        found = self.known or compare(
+            self.results, self.alpha, self.usable_calibration, **self.selection
+        )
         return replace(found, records=self.placed(found.records))
 
     def rates(self, alphas: Sequence[float]) -> Comparison:
         """At other levels, and of the layout's own laws alone."""
-        dataset = self.results.power(alphas, self._calibration, **self.selection)
+        dataset = self.results.power(alphas, self.usable_calibration, **self.selection)
         found = compared(dataset, self.design)
         return replace(found, records=self.placed(found.records))
 
     @property
-    def _calibration(self) -> str | None:
+    def usable_calibration(self) -> str | None:
         return self.calibration or usable_calibration(self.design, self.selection)
 
     @property

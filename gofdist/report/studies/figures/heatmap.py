@@ -35,15 +35,16 @@ def heatmap(chart: Chart) -> Figure:
     comparison, x = chart.comparison(), chart.layout.x
     records = comparison.records
     statistics, columns = labels_of(records, "statistic"), labels_of(records, x)
+    names = list(map(chart.labels.statistic, statistics))
     cell_width = max(0.4, 0.075 * min(14, max(len(spell(label)) for label in columns)))
     size = (max(1.9, cell_width * len(columns) + 0.15), 0.22 * len(statistics) + 0.6)
-    canvas = Canvas(records, chart.layout.panels, size=size, sharex=True, sharey=True)
+    canvas = Canvas(chart, records, chart.layout.panels, size=size, sharex=True, sharey=True)
     scales = {
         "power": ScalarMappable(Normalize(0, 1), COLOUR_MAP),
         "size": _size_scale(chart.alpha),
     }
     shown = {quantity([record]) for record in records}
-    canvas.widen(0.9 * len(shown) + 0.06 * max(map(len, statistics)))
+    canvas.widen(0.9 * len(shown) + 0.06 * max(map(len, names)))
     for axes, members in canvas.panels:
         axes.grid(False)
         axes.set_facecolor(_EMPTY)
@@ -61,10 +62,10 @@ def heatmap(chart: Chart) -> Figure:
         axes.spines[:].set_visible(False)
         axes.tick_params(length=0, labelbottom=True)
     first = canvas.axes[0]
-    first.set_xticks(range(len(columns)), [short_label(label) for label in columns])
-    first.set_yticks(range(len(statistics)), list(map(literal, statistics)))
+    first.set_xticks(range(len(columns)), [short_label(chart, x, label) for label in columns])
+    first.set_yticks(range(len(statistics)), list(map(literal, names)))
     first.set_ylim(len(statistics) - 0.5, -0.5)
-    canvas.label(axis_label(x, chart.design, records), " ")
+    canvas.label(axis_label(x, chart, records), " ")
     if "power" in shown:
         colour_bar(canvas, scales["power"], "power")
     if "size" in shown:
@@ -76,9 +77,7 @@ def heatmap(chart: Chart) -> Figure:
         SIZE_KEY if any(record["off_level"] for record in records) else "",
         _largest_error(records),
     ]
-    return canvas.finish(
-        rates_title(chart, comparison), chart.design, notes + rates_notes(chart, comparison)
-    )
+    return canvas.finish(rates_title(chart, comparison), notes + rates_notes(chart, comparison))
 
 
 def _size_scale(alpha: float) -> ScalarMappable:

@@ -15,7 +15,6 @@ from gofdist.report.studies.figures.canvas import (
     axis_label,
     column,
     draw_estimates,
-    handles,
     line_styles,
     scale_axis,
     unfinished_note,
@@ -31,7 +30,7 @@ def density(chart: Chart) -> Figure:
     records = chart.placed(tidy(dataset))
     criticals = chart.placed(tidy(chart.results.table(chart.alpha, **chart.selection)))
     marks = grouped((r for r in criticals if r["dist"] == NULL), [*panels, lines])
-    canvas = Canvas(records, panels)
+    canvas = Canvas(chart, records, panels)
     styles = {k: style | {"marker": ""} for k, style in line_styles(records, lines).items()}
     for axes, members in canvas.panels:
         for (label,), line in grouped(members, [lines]).items():
@@ -42,14 +41,14 @@ def density(chart: Chart) -> Figure:
         axes.set_ylim(bottom=0)
         axes.locator_params(nbins=5)
     canvas.label("value of the statistic", "density")
-    canvas.legend(lines, handles(styles))
+    canvas.legend(lines, styles)
     notes = [
         f"Dotted lines are the null's critical values at α = {chart.alpha:g}." if marks else "",
         "Histograms of the defined replications, without their far tails.",
         unfinished_note(dataset.attrs["finished"]),
     ]
     what = "Null densities" if labels_of(records, "dist") == [NULL] else "Densities"
-    return canvas.finish(what, chart.design, notes)
+    return canvas.finish(what, notes)
 
 
 def converge(chart: Chart) -> Figure:
@@ -60,7 +59,7 @@ def converge(chart: Chart) -> Figure:
         raise InputError(
             f"there is no limit to draw: {reasons[0] if reasons else 'none is known.'}"
         )
-    canvas = Canvas(records, chart.layout.panels, size=(3.2, 1.9), pairs=True, sharex=True)
+    canvas = Canvas(chart, records, chart.layout.panels, size=(3.2, 1.9), pairs=True, sharex=True)
     styles = line_styles(records, lines)
     for (values, sizes), members in canvas.panels:
         sizes.axhline(chart.alpha, color=GUIDE, linestyle=":", linewidth=1)
@@ -77,9 +76,9 @@ def converge(chart: Chart) -> Figure:
         sizes.set_ylabel("size, using the limit")
         sizes.set_ylim(0, max(1.5 * chart.alpha, np.nan_to_num(sizes.get_ylim()[1])))
         scale_axis(values, "x", "n", labels_of(records, "n"))
-    canvas.label(axis_label("n", chart.design, records))
+    canvas.label(axis_label("n", chart, records))
     limit = Line2D([], [], color=GUIDE, linestyle="--", linewidth=1, label="limit")
-    canvas.legend(lines, [*handles(styles), limit])
+    canvas.legend(lines, styles, limit)
     unknown = [
         s
         for s in labels_of(chart.layout.points, "statistic")
@@ -87,7 +86,9 @@ def converge(chart: Chart) -> Figure:
     ]
     notes = [
         f"{BAND_NOTE} The dotted line is the level.",
-        f"No limit law is known here for {', '.join(unknown)}." if unknown else "",
+        f"No limit law is known here for {chart.labels.listed('statistic', unknown)}."
+        if unknown
+        else "",
         unfinished_note(dataset.attrs["finished"]),
     ]
-    return canvas.finish(f"Approach to the limit at α = {chart.alpha:g}", chart.design, notes)
+    return canvas.finish(f"Approach to the limit at α = {chart.alpha:g}", notes)

@@ -19,7 +19,6 @@ from gofdist.report.studies.figures.canvas import (
     axis_label,
     column,
     draw_estimates,
-    handles,
     line_styles,
     scale_axis,
 )
@@ -45,7 +44,7 @@ def curves(chart: Chart) -> Figure:
     comparison, x = chart.comparison(), chart.layout.x
     records = comparison.records
     sharex = x not in ("shape", *UNORDERED)
-    canvas = Canvas(records, chart.layout.panels, sharex=sharex, sharey=True)
+    canvas = Canvas(chart, records, chart.layout.panels, sharex=sharex, sharey=True)
     lines = chart.layout.lines
     styles = line_styles(records, lines)
     for axes, members in canvas.panels:
@@ -71,7 +70,9 @@ def curves(chart: Chart) -> Figure:
                 **style | {"linestyle": "none", "markerfacecolor": "w", "markersize": 5},
             )
         if x in UNORDERED:
-            axes.set_xticks(range(len(labels)), list(map(short_label, labels)), rotation=20)
+            axes.set_xticks(
+                range(len(labels)), [short_label(chart, x, k) for k in labels], rotation=20
+            )
             axes.set_xlim(-0.5, len(labels) - 0.5)
         else:
             scale_axis(axes, "x", x, labels)
@@ -80,23 +81,21 @@ def curves(chart: Chart) -> Figure:
     )
     top = 1.0 if highest > 0.5 else 1.1 * highest
     canvas.axes[0].set_ylim(-0.02 * top, 1.02 * top)
-    canvas.label(axis_label(x, chart.design, records), quantity(records))
-    canvas.legend(lines, handles(styles))
+    canvas.label(axis_label(x, chart, records), quantity(records))
+    canvas.legend(lines, styles)
     notes = [
         f"{BAND_NOTE} The dotted line is the level.",
         "A hollow marker is a test whose size is off its level there."
         if any(record["off_level"] for record in records)
         else "",
     ]
-    return canvas.finish(
-        rates_title(chart, comparison), chart.design, notes + rates_notes(chart, comparison)
-    )
+    return canvas.finish(rates_title(chart, comparison), notes + rates_notes(chart, comparison))
 
 
 def surface(chart: Chart) -> Figure:
     comparison, x, y = chart.comparison(), chart.layout.x, chart.layout.y
     records = comparison.records
-    canvas = Canvas(records, chart.layout.panels, sharex=x != "shape", sharey=y != "shape")
+    canvas = Canvas(chart, records, chart.layout.panels, sharex=x != "shape", sharey=y != "shape")
     canvas.widen(0.9)
     steps = np.linspace(0, 1, 11)
     colours = ScalarMappable(BoundaryNorm(steps, 256), COLOUR_MAP)
@@ -121,7 +120,7 @@ def surface(chart: Chart) -> Figure:
             )
         scale_axis(axes, "x", x, xs if x == "shape" else labels_of(records, x))
         scale_axis(axes, "y", y, ys if y == "shape" else labels_of(records, y))
-    canvas.label(*(axis_label(axis, chart.design, records) for axis in (x, y)))
+    canvas.label(*(axis_label(axis, chart, records) for axis in (x, y)))
     colour_bar(canvas, colours, quantity(records))
     notes = [
         "Dots are simulated, and the rest is interpolated. Contours are at 0.2, 0.5 and 0.8, with "
@@ -130,9 +129,7 @@ def surface(chart: Chart) -> Figure:
         if any(record["off_level"] for record in records)
         else "",
     ]
-    return canvas.finish(
-        rates_title(chart, comparison), chart.design, notes + rates_notes(chart, comparison)
-    )
+    return canvas.finish(rates_title(chart, comparison), notes + rates_notes(chart, comparison))
 
 
 def size(chart: Chart) -> Figure:
@@ -146,7 +143,7 @@ def size(chart: Chart) -> Figure:
     alphas = [level for step in _SIZE_STEPS if least <= (level := step * chart.alpha) < 1]
     comparison = chart.rates(alphas)
     records = comparison.records
-    canvas = Canvas(records, chart.layout.panels, size=(2.1, 1.9), sharex=True, sharey=True)
+    canvas = Canvas(chart, records, chart.layout.panels, size=(2.1, 1.9), sharex=True, sharey=True)
     styles = line_styles(records, "statistic")
     for axes, members in canvas.panels:
         axes.plot([0, alphas[-1]], [0, alphas[-1]], color=GUIDE, linestyle=":", linewidth=1)
@@ -157,7 +154,7 @@ def size(chart: Chart) -> Figure:
     canvas.axes[0].set_xlim(left=0)
     canvas.axes[0].set_ylim(bottom=0)
     canvas.label("nominal level α", "size")
-    canvas.legend("statistic", handles(styles))
+    canvas.legend("statistic", styles)
     by_design = any(
         r["calibration"] in ("exact", "oracle") and r["dist"] == "null" for r in records
     )
@@ -171,7 +168,7 @@ def size(chart: Chart) -> Figure:
         else "",
     ]
     title = f"Size against nominal level{calibration_label(records)}"
-    return canvas.finish(title, chart.design, notes + rates_notes(chart, comparison))
+    return canvas.finish(title, notes + rates_notes(chart, comparison))
 
 
 def _contours(axes: Axes, xs: list[float], ys: list[float], power: Floats, se: Floats) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 
 from gofdist.core.numerics.arrays import Floats
+from gofdist.report.formats.style import literal
 from gofdist.report.formats.table import Record
 from gofdist.report.studies.comparison import Comparison
 from gofdist.report.studies.figures.canvas import (
@@ -33,9 +34,9 @@ def colour_bar(canvas: Canvas, colours: ScalarMappable, label: str, **options: A
     canvas.figure.colorbar(colours, ax=canvas.axes, label=label, shrink=shrink, pad=0.02, **options)
 
 
-def short_label(label: object) -> str:
-    text = f"{label:.3g}" if isinstance(label, float) else str(label)
-    return text if len(text) <= 14 else f"{text[:7]}…{text[-6:]}"
+def short_label(chart: Chart, axis: str, label: object) -> str:
+    text = f"{label:.3g}" if isinstance(label, float) else chart.labels.value(axis, label)
+    return literal(text if len(text) <= 14 else f"{text[:7]}…{text[-6:]}")
 
 
 def quantity(records: Sequence[Record]) -> str:
