@@ -169,6 +169,7 @@ def _fields(
             shared |= _judged(
                 n[known], beyond[known, level][:, sides], defined[known], masses[sides], tolerance
             )
+            shared["replications"] = replications[known].min()
             shared["undefined"] = (1 - defined[known] / replications[known]).max()
         for side in sides:
             terms = fit.terms[level, side] if shared["fits"] else {}

@@ -130,7 +130,8 @@ def show_parts(tables: Iterable["Table"], count: int, form: str, *, bare: bool =
         text = as_part(table.bare() if bare else table, form, number, count)
         with line_cleared():
             click.echo(text, nl=False)
-        notes |= dict.fromkeys([table.title, *table.footnotes()] if bare else table.notes)
+        footnotes = table.footnotes("*" if form == "text" else "Bold") if bare else table.notes
+        notes |= dict.fromkeys([table.title, *footnotes] if bare else footnotes)
     # CSV and JSON have no room for notes, and some must not be missed.
     for note in notes if bare or form in ("csv", "json") else ():
         if bare or not note.startswith(SE_NOTE):

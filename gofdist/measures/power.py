@@ -43,7 +43,8 @@ def power_at(series: Series, tail: str, critical: Critical, *, same_sample: bool
         beyond = distribution.count_beyond(limits[..., 0], limits[..., 1])
     else:
         groups = distribution.count_in_groups(limits[..., 0], limits[..., 1])
-        beyond = groups[0].sum(axis=-1), groups[1].sum(axis=-1)
+        # A summary's groups are fractions, whose sum is a whole number but for rounding.
+        beyond = groups[0].sum(axis=-1).round(4), groups[1].sum(axis=-1).round(4)
         swings = np.zeros((len(critical.value), GROUPS))
         for used in _SIDES[tail]:
             move = np.abs(beyond[used][1] - beyond[used][2])[:, None] / (2 * BAND)

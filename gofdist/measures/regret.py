@@ -23,10 +23,9 @@ def standings(power: Floats, swings: Floats) -> dict[str, Floats]:
     average. So every figure is worked out again on powers that are shaken by their errors, and its
     error is the root of its mean squared change, which counts that bias.
     """
-    power = power.round(12)  # equal counts must tie, in whatever order they were summed
     shaken = (swings.reshape(-1, GROUPS) @ _mixing()).reshape(swings.shape)
     shaken += power[..., None]
-    means = power.mean(axis=0).round(12)
+    means = power.mean(axis=0).round(12)  # equal counts must tie, in whatever order they are summed
     found, again = (_estimates(p, int(means.argmax())) for p in (power[..., None], shaken))
     fields = {name: values[:, 0] for name, values in zip(ESTIMATES, found, strict=True)}
     for name, values, others in zip(ESTIMATES, found, again, strict=True):
@@ -46,7 +45,7 @@ def standings(power: Floats, swings: Floats) -> dict[str, Floats]:
 
 def _estimates(power: Floats, leader: int) -> tuple[Floats, ...]:
     regret, mean = power.max(axis=1, keepdims=True) - power, power.mean(axis=0)
-    return mean, regret.mean(axis=0), regret.max(axis=0), mean[leader] - mean
+    return mean, regret.mean(axis=0), regret.max(axis=0), (mean[leader] - mean).round(14)
 
 
 @cache

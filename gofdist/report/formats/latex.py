@@ -36,7 +36,7 @@ _SPELT = {
     **{c: f"\\{c}" for c in "#%&_{}"},
     **{c: f"{{{c}}}" for c in "[]*"},  # a row's first character could be read as an option of \\
     **{c: f"${c}$" for c in "<>|"},
-    **{c: f"$\\{name}$" for c, name in (COMMANDS | {"√": "surd", "µ": "mu"}).items()},
+    **{c: f"$\\{name}$" for c, name in (COMMANDS | {"µ": "mu"}).items()},
     **{c: f"$^{digit}$" for digit, c in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
     **{c: f"$_{digit}$" for digit, c in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{

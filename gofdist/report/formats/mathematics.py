@@ -17,13 +17,13 @@ _GREEK = (
     "varsigma sigma tau upsilon varphi chi psi omega"
 )
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-_SIGNS = "leq geq neq approx times pm mp infty to cdot in ldots int partial"
+_SIGNS = "leq geq neq approx times pm mp infty surd to cdot in ldots int partial"
 COMMANDS = {
     c: name
     for letters, names in (
         (map(chr, range(ord("α"), ord("ω") + 1)), _GREEK),
         ("ΓΔΘΛΞΠΣΦΨΩ", _CAPITALS),
-        ("≤≥≠≈×±∓∞→·∈…∫∂", _SIGNS),
+        ("≤≥≠≈×±∓∞√→·∈…∫∂", _SIGNS),
         ("ϵϕℓ", "epsilon phi ell"),
     )
     for c, name in zip(letters, names.split(), strict=True)
@@ -33,7 +33,7 @@ _ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304"}
 _CHARACTERS = {name: c for c, name in COMMANDS.items()} | {"le": "≤", "ge": "≥"}
 _SYNONYMS = {"widehat": "hat", "widetilde": "tilde", "overline": "bar", "text": "mathrm"}
 _ALPHABET = "".join(
-    [string.ascii_letters, string.digits, "+-*/=<>()[]|,.;:!'√", *COMMANDS, *_ACCENTS.values()]
+    [string.ascii_letters, string.digits, "+-*/=<>()[]|,.;:!'", *COMMANDS, *_ACCENTS.values()]
 )
 _SCRIPTS = {
     "_": dict(zip("0123456789+-aehiklmnprstx", "₀₁₂₃₄₅₆₇₈₉₊₋ₐₑₕᵢₖₗₘₙₚᵣₛₜₓ", strict=True)),
@@ -92,7 +92,7 @@ def _atom(token: str, tokens: Iterator[str]) -> list[Glyph]:
         return [glyph._replace(upright=True) for glyph in inside]
     if token in _SCRIPTS and not any(glyph.script for glyph in inside):
         return [glyph._replace(script=token) for glyph in inside]
-    if len(inside) != 1:
+    if len(inside) != 1 or not inside[0].character.isalnum():
         raise KeyError(token)
     if name == "sqrt":
         return [inside[0]._replace(character="√"), *inside]
@@ -124,13 +124,15 @@ def as_tex(formula: str) -> str:
         fresh = "{}" if script in scripts else ""
         scripts = scripts + script if script else ""
         parts.append(f"{fresh}{script}{{{tex}}}" if script else tex)
-    return f"${''.join(parts)}$"
+    return f"${''.join(parts) or '{}'}$"
 
 
 def _tex(characters: str) -> str:
     for name, accent in _ACCENTS.items():
         characters = re.sub(rf"(\w){accent}", rf"\\{name}{{\1}}", characters).replace(accent, "")
-    characters = re.sub(r"√(\w?)", lambda root: f"\\sqrt{{{root[1] or ' '}}}", characters)
+    characters = (
+        re.sub(r"√(\w)", r"\\sqrt{\1}", characters).replace("√", r"\sqrt{\,}").replace("'", "{'}")
+    )
     return "".join(f"\\{COMMANDS[c]} " if c in COMMANDS else c for c in characters)
 
 

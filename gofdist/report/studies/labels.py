@@ -148,6 +148,9 @@ def _call(stem: str, arguments: Iterable[str]) -> str:
 
 def _argument(text: str) -> str:
     """A number, or an expression in n such as 1+2/sqrt(n)."""
+    key, equals, value = text.partition("=")
+    if equals:
+        return f"{key}={_argument(value)}"
     formula = re.sub(r"(?:\*\*|\^)(?:\(([^()]*)\)|(-?[\d.]+))", r"^{\1\2}", text)
     formula = formula.replace("sqrt(n)", r"\sqrt n").replace("*", r"\cdot ")
     formula = re.sub(r"\b(log|ln|exp)\b", r"\\mathrm{\1}", formula)

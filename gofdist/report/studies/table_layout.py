@@ -128,14 +128,13 @@ class TableLayout:
                 for section in sections
                 for panel in self._panels(*section[:3], [section.across], write)
             ]
-            panels += table.panels
         notes = [note for note in table.notes if self.errors or not note.startswith(SE_NOTE)]
         return replace(
             table,
             title=". ".join(filter(None, [table.title, self._caption(figures)])),
             columns=columns,
             records=records,
-            panels=panels,
+            panels=[*panels, *table.panels],
             notes=notes,
             legend=[*table.legend, *self.labels.key(table.records)],
         )

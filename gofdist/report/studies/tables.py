@@ -100,7 +100,9 @@ def comparison_table(comparison: Comparison, layout: TableLayout = USUAL) -> Tab
     )
     by = [*others, "alpha"]
     figures = [f for panel in grouped(ordered, by).values() for f in _power_figures(panel)]
-    panels = _undefined_panels(records, [*others, *study], across, labels)
+    panels = (
+        [] if layout.arranged else _undefined_panels(records, [*others, *study], across, labels)
+    )
     critical = any(r["calibration"] != "nested" for r in records)
     notes = [SE_NOTE + (" It includes the error of the critical value." if critical else "")]
     powers = {r["dist"] for r in records if not r["is_size"]}

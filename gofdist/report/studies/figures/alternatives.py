@@ -1,5 +1,6 @@
 """The distribution and hazard functions of a study's laws."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,9 @@ def alternatives(chart: Chart) -> Figure:
     points = chart.layout.points
     canvas = Canvas(chart, points, chart.layout.panels, size=(3.2, 2.2), pairs=True)
     nulls, hidden, timed = [], [], False
+    moving = [
+        dist for dist in labels_of(points, "dist") if re.search(r"\bn\b", dist.partition("(")[2])
+    ]
     for (cdf_axes, hazard_axes), members in canvas.panels:
         study = chart.design.study_of(members[0])
         null, stops = None if study.null_hash else null_of(study.spec).law, np.array([])
@@ -36,7 +40,7 @@ def alternatives(chart: Chart) -> Figure:
             and study.spec.cut == "null"
         ):
             stops, timed = null.quantile(labels_of(members, "observed")), True
-        dists = [dist for dist in labels_of(members, "dist") if dist != NULL]
+        dists = [dist for dist in labels_of(members, "dist") if dist not in (NULL, *moving)]
         hidden += [dist for dist in dists if law_names(dist) & study.law_hashes.keys()]
         dists = [dist for dist in dists if dist not in hidden]
         hidden += [study.spec.null] if null is None else []
@@ -73,6 +77,7 @@ def alternatives(chart: Chart) -> Figure:
         f"The null is simulated as {' or '.join(dict.fromkeys(nulls))}.",
         "Dotted lines are the stop times T." if timed else "",
         f"Not drawn, as a store holds no plugin's code: {abridged(hidden, 5)}." if hidden else "",
+        f"Not drawn, as they change with n: {abridged(moving, 5)}." if moving else "",
     ]
     return canvas.finish("The laws of the study", notes)
 

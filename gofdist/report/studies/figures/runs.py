@@ -32,7 +32,10 @@ def find_sweeps(laws: Iterable[str]) -> dict[str, Swept]:
     """Among canonical names. They are only read, so a plugin's law needs no plugin."""
     alike: dict[str, dict[str, dict[_Place, float]]] = defaultdict(dict)
     for law in laws:
-        numbers = _numbers(law)
+        try:
+            numbers = _numbers(law)
+        except ValueError:  # a law that changes with n has an expression in place of a number
+            continue
         alike[_spell(law, dict.fromkeys(numbers, ""))][law] = numbers
     found: dict[str, Swept] = {}
     for members in alike.values():
