@@ -190,7 +190,7 @@ def _judged(
     rejected = beyond.sum(axis=1)
     worst = int(np.abs(rejected / defined - masses.sum()).argmax())
     off = (
-        off_level(count / total, 0.0, total, mass, tolerance)
+        off_level(count / total, 0.0, total / power_series.HELD_OUT_VARIANCE, mass, tolerance)
         for counts, mass in zip([rejected, *beyond.T], [masses.sum(), *masses], strict=True)
         for count, total in zip(counts, defined, strict=True)
     )

@@ -23,8 +23,8 @@ from gofdist.measures.power import off_level
 from gofdist.study.design import Design
 from gofdist.text import abridged
 
-MAX_RANKED = 200_000
-"""Cells times statistics times levels. Each takes 2 kB, a few times over."""
+MAX_RANKED = 100_000
+"""Cells times statistics times levels. Each takes about 12 kB at the peak."""
 FIELDS = (*regret.FIELDS, "cells", "left_out", "size", "size_se", "above_level", "undefined")
 _RATE = ("power", "se", "replications", "undefined")
 """A series is packed as these, and then its swings."""

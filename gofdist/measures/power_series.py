@@ -13,6 +13,8 @@ Terms: TypeAlias = Mapping[float, float]
 
 MOST_TERMS = 5
 FEWEST_SIZES = 4
+HELD_OUT_VARIANCE = 2
+"""Of a size at an n left out, over that of its count alone: the fit to the others errs as much."""
 _MOST_FITTED = 4
 _LEADING = (0.0, -0.5, -1.0, 0.5, 1.0, -1.5, -2.0, 1.5, 2.0)
 _TERM_COST = 4.0

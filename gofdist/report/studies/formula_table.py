@@ -8,7 +8,7 @@ from dataclasses import replace
 import xarray as xr
 
 from gofdist.measures.power import SIZE_ERRORS
-from gofdist.measures.power_series import FEWEST_SIZES
+from gofdist.measures.power_series import FEWEST_SIZES, HELD_OUT_VARIANCE
 from gofdist.report.formats.mathematics import typeset
 from gofdist.report.formats.table import MISSING, SE_NOTE, TWO_SIDED_NOTE, Record, Table, spell
 from gofdist.report.studies.records import gap_notes, labels_of, study_notes, tidy, titled, varies
@@ -34,15 +34,12 @@ def formula_table(dataset: xr.Dataset, design: Design, layout: TableLayout = USU
     figures = []
     for r in records:
         tried, text = math.isfinite(r["worst_size"]), _typeset(r["formula"])
-        texts = {
-            "formula": text or (_NONE if tried else _TOO_FEW),
-            "n_min": f"{r['n_min']}–{r['n_max']}" if tried else MISSING,
-            "limit": _limit(r),
-        }
+        text = text or (_NONE if tried else _TOO_FEW)
+        span = f"{r['n_min']}–{r['n_max']}" if tried else MISSING
         figures += [
-            Figure({**r, QUANTITY: "formula"}, "formula", usual=texts["formula"], is_text=True),
-            Figure({**r, QUANTITY: "for n"}, "n_min", usual=texts["n_min"], is_text=True),
-            Figure({**r, QUANTITY: "limit"}, "limit", usual=texts["limit"]),
+            Figure({**r, QUANTITY: "formula"}, "formula", usual=text, is_text=True),
+            Figure({**r, QUANTITY: "for n", "span": span}, "span", usual=span, is_text=True),
+            Figure({**r, QUANTITY: "limit"}, "limit", usual=_limit(r)),
             Figure({**r, QUANTITY: "worst size"}, "worst_size", "worst_size_se", is_share=True),
             Figure({**r, QUANTITY: "at n"}, "worst_n", usual=spell(r["worst_n"])),
         ]
@@ -103,8 +100,9 @@ def _notes(
         )
     if len(tried) < len(records):
         notes.append(f"A formula needs critical values at {FEWEST_SIZES} or more sizes.")
+    needed = HELD_OUT_VARIANCE * (SIZE_ERRORS / tolerance) ** 2
     vague = (
-        (SIZE_ERRORS / tolerance) ** 2 * (1 - r["alpha"]) / r["alpha"] / r["replications"]
+        needed * (1 / r["alpha"] - 1) / r["replications"]
         for r in tried
         if r["fits"] and r["replications"]
     )

@@ -84,7 +84,7 @@ class TableLayout:
         errors: bool = True,
         labels: Mapping[str, str] | None = None,
     ) -> Self:
-        """From the user's options, checked before any value is read."""
+        """From the user's options. Which axes a table has is known only when it is applied."""
         down, across = axis_names(rows), axis_names(columns)
         if twice := [axis for axis in down if axis in across]:
             raise InputError(f"{twice[0]} cannot be in both the rows and the columns.")

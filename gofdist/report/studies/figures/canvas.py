@@ -113,7 +113,9 @@ class Canvas:
     def finish(self, what: str, notes: Iterable[str] = ()) -> Figure:
         chart, width = self._chart, max(self._width, 5.5)
         setting = "; ".join(filter(None, [describe(chart.design), self._fixed]))
-        key = chart.labels.key(chart.layout.points)
+        layout = chart.layout
+        shown = {"dist" if axis == "sweep" else axis for axis in (*layout.panels, layout.lines)}
+        key = chart.labels.key([{k: p[k] for k in shown & p.keys()} for p in layout.points])
         note = " ".join(filter(None, [*study_notes(chart.design), *notes, *key]))
         self.figure.caption = printable(f"{what}: {setting}".rstrip(": ") + f". {note}").strip()
         if chart.bare:
