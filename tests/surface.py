@@ -31,6 +31,7 @@ TABLES = {
     "moments": ("moments", "store"),
     "estimates": ("estimates", "store"),
     "converge": ("converge", "store", "--sel", "statistic=ad"),
+    "rank": ("rank", "store"),
     "status": ("status", "store"),
     "asymptotic": ("asymptotic",),
     "asymptotic --value": ("asymptotic", "--value", 1),

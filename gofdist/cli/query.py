@@ -35,9 +35,9 @@ def opened_stores(stores: Sequence[str], connection: "Connection | None") -> Ite
     with stage("querying the study"), ExitStack() as stack:
         from gofdist.analysis.lazy import computing_here, reporting_progress
         from gofdist.api.results import Results
-        from gofdist.store import Store
+        from gofdist.store.collection import open_stores
 
-        results = Results(*map(Store.open, stores))
+        results = Results(*open_stores(*stores))
         stack.enter_context(reporting_progress())
         stack.enter_context(computing_here(results.stores))
         # A large query makes millions of lasting objects, which the collector would keep searching.

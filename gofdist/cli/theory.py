@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from gofdist.cli import completion
+from gofdist.cli.layout import Printer, layout_options
 from gofdist.cli.options import (
     Command,
     Count,
@@ -14,6 +15,7 @@ from gofdist.cli.options import (
     sel_option,
     show,
     stores_argument,
+    tolerance_option,
     with_levels,
 )
 from gofdist.errors import InputError
@@ -154,22 +156,16 @@ def asymptotic(
 @click.command()
 @stores_argument
 @alpha_option("0.05")
-@click.option(
-    "--tolerance",
-    type=float,
-    default=0.1,
-    show_default=True,
-    help="How far the size may be from alpha, as a share of alpha.",
-)
+@tolerance_option
 @sel_option
-@format_option
+@layout_options
 @stage("comparing the study with its limit laws")
 def converge(
     stores: tuple[str, ...],
     alpha: tuple[float, ...],
     tolerance: float,
     selection: dict[str, Any],
-    form: str,
+    printer: Printer,
 ) -> None:
     """Find from which n the limit laws fit a study.
 
@@ -178,11 +174,8 @@ def converge(
       gofdist converge quickstart.zarr --sel statistic=ad --tolerance 0.2
     """
     from gofdist.api.studies import open
-    from gofdist.report.studies.converge_table import converge_table
 
-    results = open(stores)
-    dataset = results.converge(**with_levels(alpha, selection | {"tolerance": tolerance}))
-    show(converge_table(dataset, results.design), form)
+    printer.show(open(stores), "converge", with_levels(alpha, selection), tolerance=tolerance)
 
 
 @click.command()

@@ -37,28 +37,30 @@ def verify(
       gofdist verify study.zarr --repair --workers 4
     """
     from gofdist.report.studies.verification import damage_table, verdict
-    from gofdist.store import Store
+    from gofdist.store.collection import open_stores
     from gofdist.store.damage import verify_store
 
     with share_display("reading chunks") as reading:
-        found = verify_store(Store.open(store), reading)
-    if form == "text" and found.sound:
-        click.echo(verdict(found))
+        each = [verify_store(opened, reading) for opened in open_stores(store)]
+    faulty = [found for found in each if not found.sound]
+    if form == "text" and not faulty:
+        click.echo(verdict(*each))
     else:
-        show(damage_table(found), form)
-    if found.sound:
-        return
-    if not repair:
+        show(damage_table(*each), form)
+    if faulty and not repair:
         tell(f"To recompute: gofdist verify {shlex.quote(store)} --repair")
         ctx.exit(1)
+    if not faulty:
+        return
 
     from gofdist.plugins.loading import read_plugins
     from gofdist.runner.jobs.run import draft_repair, run_job
 
-    job = draft_repair(found, read_plugins(plugins))
-    with progress_display(shown=bool(job.missing)) as display:
-        run_job(job, **place, on_progress=display)
-    if left := found.still_faulty():
+    for found in faulty:
+        job = draft_repair(found, read_plugins(plugins))
+        with progress_display(shown=bool(job.missing)) as display:
+            run_job(job, **place, on_progress=display)
+    if left := [key for found in faulty for key in found.still_faulty()]:
         tell(f"Error: {len(left):,} of them still cannot be read, such as {left[0]}.")
         ctx.exit(1)
     tell("Repaired.")

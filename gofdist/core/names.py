@@ -10,6 +10,8 @@ from itertools import accumulate
 from gofdist.errors import InputError, unknown
 
 MAX_LENGTH = 200
+OF_SPACINGS = ("gini", "moran", "greenwood")
+"""Other packages mean by these names what is here `of=times`."""
 _CALL = re.compile(r"([a-z][a-z0-9_.: -]*?)\s*(?:\((.*)\))?", re.DOTALL)
 
 
@@ -85,9 +87,9 @@ def spell_call(name: str, arguments: Sequence[str]) -> str:
 
 
 def shown(statistic: str) -> str:
-    """As a reader sees it. Other packages give these three names to tests on the times."""
+    """As a reader sees it."""
     return re.sub(
-        r"(?<![\w-])(gini|moran|greenwood)(?![\w-]|\(of=times)(\([^)]*\))?",
+        rf"(?<![\w-])({'|'.join(OF_SPACINGS)})(?![\w-]|\(of=times)(\([^)]*\))?",
         r"\g<0> of spacings",
         statistic,
     )

@@ -62,6 +62,8 @@ class Writer:
     summary: bool
     trimmed: bool
     chunk_bytes: int
+    inherited: bool = False
+    """Whether other versions made the store. They may have computed a value otherwise."""
 
     def of(self, cell: Cell) -> "Writer":
         """Nested p-values are few and dear, so they are kept whole, in small blocks."""
@@ -86,8 +88,9 @@ class Writer:
         return int(later["spec"]["replications"]) if later else 0
 
     def write_values(self, cell: Cell, column: Column, start: int, values: Values) -> None:
-        if cell.nested and self._holds_whole(cell, column, start):
-            return  # the release that wrote it may have resampled otherwise
+        if self.inherited:
+            held = self._held(cell, column, start)
+            values = np.concatenate([held, values[len(held) :]])
         unwritten = 0 if self.trimmed and start == 0 else self.block - len(values)
         padding = np.full(unwritten, _UNWRITTEN, "<u4").tobytes()
         self._write(cell, column, start, values.astype("<f4", copy=False).tobytes() + padding)
@@ -110,10 +113,14 @@ class Writer:
         if settled is not None:  # last, as it vouches for the others
             record(settled_name(self.revision, settled))
 
-    def _holds_whole(self, cell: Cell, column: Column, start: int) -> bool:
-        number, prefix = start // self.block, chunk_prefix(cell, column, self.summary)
-        whole = [self.block] * (number + 1)
-        return not Series(self.location, prefix, whole, False, self.chunk_bytes).fault(number)
+    def _held(self, cell: Cell, column: Column, start: int) -> Values:
+        """What a block has already. Stored values never change."""
+        series = Series(self.location, chunk_prefix(cell, column, False), (), False, 0)
+        try:
+            bits = np.frombuffer(series.content(start // self.block), "<u4")
+        except _Fault:
+            bits = np.empty(0, "<u4")
+        return bits[bits != _UNWRITTEN].view("<f4")
 
     def _write(self, cell: Cell, column: Column, start: int, content: bytes) -> None:
         key = chunk_prefix(cell, column, self.summary) + str(start // self.block)
@@ -165,7 +172,7 @@ class Series:
         return None
 
     def _values(self, block: int) -> Values:
-        content, length = self._read(block), self.filled[block]
+        content, length = self.content(block), self.filled[block]
         if len(content) < 4 * length:
             raise _Fault(_SHORT)
         bits = np.frombuffer(content, "<u4", length)
@@ -175,7 +182,7 @@ class Series:
 
     def _summary(self, block: int) -> Summary:
         try:
-            content = zlib.decompress(self._read(block))
+            content = zlib.decompress(self.content(block))
             header = np.frombuffer(content, _HEADER, count=1)[0]
             steps, counts = np.frombuffer(content, "<i8", offset=_HEADER.itemsize).reshape(2, -1)
         except (zlib.error, ValueError):
@@ -185,7 +192,7 @@ class Series:
         moments = Moments(float(header["mean"]), header["sums"])
         return Summary(int(header["replications"]), moments, np.cumsum(steps), counts)
 
-    def _read(self, block: int) -> bytes:
+    def content(self, block: int) -> bytes:
         source = self.ahead if self.ahead and block == 0 else objects_at(self.location)
         sealed = source.get(f"{self.prefix}{block}")
         if sealed is None:

@@ -187,7 +187,8 @@ class Store:
 
     def writer(self) -> Writer:
         layout = (self.block, self.summary, self.trimmed, self.chunk_bytes)
-        return Writer(self.location, self.identity, self.revision, *layout)
+        inherited = self.versions != installed_versions()
+        return Writer(self.location, self.identity, self.revision, *layout, inherited)
 
     @cached_property
     def _form(self) -> Writer:

@@ -31,7 +31,7 @@ def load_spec(source: SpecSource) -> Spec:
         return source
     if isinstance(source, Mapping):
         return parse_spec(source)
-    path = _locate(os.fspath(source))
+    path = locate(os.fspath(source))
     document = read_toml(path)
     try:
         spec = parse_spec(document)
@@ -70,7 +70,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     return document
 
 
-def _locate(given: str) -> Path:
+def locate(given: str) -> Path:
     path, jobs = Path(given).expanduser(), bundled_jobs()
     if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 (no error for an overlong name)
         return path

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from gofdist.errors import InputError
-from gofdist.study.files import SpecSource, _locate, read_toml
+from gofdist.study.files import SpecSource, locate, read_toml
 from gofdist.study.plans import unused_keys
 from gofdist.study.spec import Spec, key_spelt, parse_spec
 
@@ -20,7 +20,7 @@ def studies_in(source: SpecSource) -> tuple[str | None, Sequence[SpecSource]]:
     """The name of them all, if the spec has lists, and each study."""
     if isinstance(source, Spec):
         return None, [source]
-    path = None if isinstance(source, Mapping) else _locate(os.fspath(source))
+    path = None if isinstance(source, Mapping) else locate(os.fspath(source))
     document = source if isinstance(source, Mapping) else read_toml(path or "")
     lists = {
         key: list(itertools.islice(values, MAX_STUDIES + 1))

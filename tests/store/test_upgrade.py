@@ -112,6 +112,23 @@ def test_stored_values_are_checked_only_when_the_version_differs(recomputed):
     assert recomputed
 
 
+def test_a_value_that_is_now_computed_otherwise_stays_as_it_was_stored(monkeypatch):
+    shutil.unpack_archive(FORMAT_1, filter="data")
+    old, original = arrays("values.zarr")["value"], Simulator.simulate
+
+    def corrected(self, cell, columns, start, stop):
+        values = np.array(original(self, cell, columns, start, stop))
+        values[:, 0] += start == 0
+        return values
+
+    monkeypatch.setattr(Simulator, "simulate", corrected)
+    extend("values.zarr")
+    grown = arrays("values.zarr")["value"]
+    assert grown.sizes["replication"] == 500
+    kept = grown.isel(replication=slice(300)).sel({axis: old[axis] for axis in old.dims[:-1]})
+    np.testing.assert_array_equal(kept, old)
+
+
 def test_it_is_left_alone_by_a_version_whose_values_differ(monkeypatch):
     shutil.unpack_archive(FORMAT_1, filter="data")
     monkeypatch.setattr(np.random, "SFC64", np.random.PCG64)

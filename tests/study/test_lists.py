@@ -1,6 +1,7 @@
 """A spec with lists is a store for each entry, under one location."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -30,7 +31,10 @@ def test_each_entry_has_the_values_of_a_spec_of_its_own_and_all_are_queried_as_o
     assert float(joined["critical_value"].max()) == float(alone["critical_value"].max())
     status = gofdist.job("small.zarr").status()
     assert (status.study, status.state, status.replications) == ("small", "done", 4000)
-    assert cli("verify", "small.zarr").stdout.count("\n") >= 4
+    assert "all are sound" in cli("verify", "small.zarr").stdout
+    next(Path("small.zarr").glob("exponential2-mps-*/value/c.*")).write_bytes(b"damaged")
+    assert NAMES[3] in cli("verify", "small.zarr", code=1).stdout
+    assert "Repaired" in cli("verify", "small.zarr", "--repair", "--workers", 1).stderr
     options = {"n": 10, "statistics": "ad", "estimator": "mps", "store": "small.zarr"}
     assert gofdist.test([1, 2, 4, 5, 7, 8, 11, 15], **options).method == "exact, stored"
 

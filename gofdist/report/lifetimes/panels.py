@@ -83,8 +83,8 @@ def null_law(axes: Axes, outcome: Outcome) -> None:
     else:
         low, high = law.point(0.001, upper=False), law.point(0.005, upper=True)
     width = (high - low) or abs(high) or 1.0
-    shown = float(np.clip(value, low - 2 * width, high + 2 * width))
-    edges = np.linspace(min(low, shown) - 0.02 * width, max(high, shown) + 0.05 * width, 61)
+    marked = float(np.clip(value, low - 2 * width, high + 2 * width))
+    edges = np.linspace(min(low, marked) - 0.02 * width, max(high, marked) + 0.05 * width, 61)
     if isinstance(law, np.ndarray):
         mass = np.histogram(law, edges)[0] / len(law)
     else:
@@ -93,11 +93,13 @@ def null_law(axes: Axes, outcome: Outcome) -> None:
     axes.stairs(
         density, edges, fill=True, color=GUIDE, alpha=0.35, label=f"null ({outcome.method})"
     )
-    off = "" if shown == value else ", off the scale"
+    off = "" if marked == value else ", off the scale"
     observed = f"observed {value:.4g}{off}\n{p_phrase(outcome)}"
     top = 1.5 * density.max() or 1.0
-    marker = "o" if shown == value else ">" if value > shown else "<"
-    axes.plot([shown] * 2, [0, 0.66 * top], color=FIT, marker=marker, markevery=[1], label=observed)
+    marker = "o" if marked == value else ">" if value > marked else "<"
+    axes.plot(
+        [marked] * 2, [0, 0.66 * top], color=FIT, marker=marker, markevery=[1], label=observed
+    )
     name = literal(shown(outcome.statistic))
     axes.set(title=f"Null distribution of {name}", xlabel=name, ylabel="density", ylim=(0, top))
     axes.legend(loc="upper right")

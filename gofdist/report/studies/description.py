@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from gofdist.core.names import shown
 from gofdist.report.formats.page import Block, Code
 from gofdist.report.formats.table import Entry, Panel, Table, plain_table, spell
 from gofdist.report.studies.records import percent, scheme_in_words
@@ -87,7 +88,7 @@ def _toml(value: Any) -> str:
 def _statistics(design: Design) -> Panel:
     rows = [
         [
-            Entry(f"{i.name} (plugin)" if i.code_hash else i.name),
+            Entry(f"{i.name} (plugin)" if i.code_hash else shown(i.name)),
             Entry(i.tail),
             Entry(_DEPENDENCE[i.depends_on]),
         ]

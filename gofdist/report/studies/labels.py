@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from gofdist.analysis.selection import match
-from gofdist.core.names import split_list
+from gofdist.core.names import OF_SPACINGS, split_list
 from gofdist.errors import InputError, unknown
 from gofdist.report.formats.mathematics import typeset
 from gofdist.report.formats.table import Naming, Record, spell
@@ -18,8 +18,6 @@ from gofdist.report.studies import symbols
 from gofdist.study.design import Design
 
 MAX_LABEL = 200
-_OF_SPACINGS = ("gini", "moran", "greenwood")
-"""Other packages mean by these names what is here `of=times`."""
 _LAW_AXES = ("dist", "sweep", "family")
 _WORD = r"[a-z][a-z0-9_-]*"
 
@@ -81,8 +79,8 @@ class Labels(Naming):
         if name in self.own:
             return typeset(self.own[name])
         stem, options = _parts(name)
-        spaced = stem in _OF_SPACINGS and "of=times" not in options
-        ending, symbol = " of spacings" * spaced, self._symbol(stem, symbols.STATISTICS)
+        spaced = stem in OF_SPACINGS and "of=times" not in options
+        ending, symbol = " of spacings" if spaced else "", self._symbol(stem, symbols.STATISTICS)
         options = [option for option in options if not (spaced and option == "of=spacings")]
         if stem == "combined":
             return _call(symbol or stem, map(self.statistic, options))

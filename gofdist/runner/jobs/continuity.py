@@ -12,6 +12,8 @@ from gofdist.study.simulation import Simulator
 _DECIDING = ("gofdist", "numpy", "scipy")
 _CELLS = 24
 _REPLICATIONS = 8
+_AGREEING = 0.75
+"""Another stream changes nearly every value. A corrected fault changes a few."""
 
 
 def check_continuity(store: Store) -> None:
@@ -40,7 +42,7 @@ def check_continuity(store: Store) -> None:
             stored = series.read_values(0)[:_REPLICATIONS]
             fresh = simulator.simulate(cell, [column], 0, len(stored))[0]
             # Processors may differ in the last digit.
-            if not np.allclose(fresh, stored, rtol=1e-4, atol=1e-6, equal_nan=True):
+            if np.isclose(fresh, stored, rtol=1e-4, atol=1e-6, equal_nan=True).mean() < _AGREEING:
                 raise InputError(
                     f"{store.location} was made with {made_by}, whose values differ from this "
                     "installation's. It can still be queried; to compute more, install those "
