@@ -6,7 +6,7 @@ import pytest
 
 from gofdist.core.designs.registry import LIFE_TESTS, STUDY_SCHEMES
 from gofdist.core.families import FAMILIES, Null
-from gofdist.core.statistics import STATISTICS
+from gofdist.core.statistics.declaration import built_ins
 from gofdist.study.simulation import Simulator
 from gofdist.study.validation import load_design
 from tests.support import simulate
@@ -29,6 +29,9 @@ PLAN = {
     "progressive": {"removals": "even"},
     "hybrid1": {"r": 30},
     "hybrid2": {"r": 26},
+    "type2-double": {"hidden": 3},
+    "progressive-hybrid": {"r": 30, "removals": "even"},
+    "adaptive-progressive": {"r": 30, "removals": "even"},
 }
 # Their null laws move so fast with F(T) that a bootstrap is conservative; tb is nearly always 0.
 CONSERVATIVE = ["t1", "t2", "t3", "tp", "tb"]
@@ -38,7 +41,10 @@ BOOTSTRAP_BIAS = 0.02
 @pytest.mark.parametrize("scheme", LIFE_TESTS.values(), ids=LIFE_TESTS)
 @pytest.mark.parametrize("family", [FAMILIES[name] for name in OTHER_MEMBER], ids=OTHER_MEMBER)
 def test_the_size_of_every_statistic(family, scheme):
-    suited = [name for name, d in STATISTICS.items() if not d.unsuited(Null.of(family), scheme)]
+    null = Null.of(family)
+    # A generalised gamma's fit is too dear for so many, and lr has tests of its own.
+    suited = [s.name for s in built_ins() if not s.declaration.unsuited(null, scheme)]
+    suited = [name for name in suited if not name.startswith("lr(")]
     results = simulate(
         "store",
         null="gamma(2)" if family.shape_matters else family.name,
@@ -82,11 +88,19 @@ MEMBERS = {
 SETTINGS = PLAN | {
     "hybrid1": {"r": 45},
     "hybrid2": {"r": 40},
+    "progressive-hybrid": {"r": 45, "removals": "even"},
+    "adaptive-progressive": {"r": 45, "removals": "even"},
     "random": {"censoring": "uniform"},
     "readouts": {"readouts": [6, 7, 8, 8.5, 9, 10]},
     "rounded": {"resolution": 0.1},
 }
-UNTIL_THE_LAST_FAILURE = ("complete", "type2-left", "progressive", "detection-limit")
+UNTIL_THE_LAST_FAILURE = (
+    "complete",
+    "type2-left",
+    "progressive",
+    "adaptive-progressive",
+    "detection-limit",
+)
 SAMPLES = 16
 
 

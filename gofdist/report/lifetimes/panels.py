@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
+from gofdist.core.names import shown
 from gofdist.core.numerics.arrays import thinned
 from gofdist.inference.assessment import Assessment
 from gofdist.inference.diagnostics.band import refitted
