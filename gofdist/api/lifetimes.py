@@ -4,7 +4,7 @@ import math
 import os
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
@@ -18,18 +18,22 @@ from gofdist.api.request import (
     make_request,
 )
 from gofdist.api.scipy_laws import frozen, null_text
+from gofdist.core.covariates.terms import columns_of, parse_terms
 from gofdist.core.designs.scheme import Stated
 from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.inference.assessment import Assessment, Untested, assess_all
+from gofdist.inference.diagnostics.effects import Effect
 from gofdist.inference.diagnostics.estimates import Estimate
 from gofdist.inference.diagnostics.misfit import Misfit
 from gofdist.inference.outcome import Outcome
 from gofdist.inference.request import Request, StoredNulls
 from gofdist.inference.rival.search import Rival
 from gofdist.inference.user_data import UserData, doubts_of
+from gofdist.options import option
 from gofdist.plugins.loading import Plugin, PluginSources, declarations, own_laws
 from gofdist.plugins.naming import with_names
+from gofdist.reading.formats.frames import is_table
 from gofdist.reading.questions import Question
 from gofdist.reading.sources import Reading, load
 from gofdist.reading.zeros import question_about_zeros
@@ -97,7 +101,7 @@ class TestResult(_Shown):
         self.group: dict[str, str] = dict(assessment.sample.group)
         self.n: int = assessment.n
         self.failures: int = assessment.failures
-        self.scheme: str = assessment.plan.name
+        self.scheme: str = "+".join(assessment.setting.scheme_names)
         self.null: str = assessment.fitted.null.label
         self.estimator: str = assessment.fitted.null.estimator
         self.parameters: dict[str, float] = assessment.parameters
@@ -125,7 +129,18 @@ class TestResult(_Shown):
         """The parameters, lives and survival, by their columns in `to_frame`. Each has `value`,
         `low`, `high`, `beyond_data` and `model_rejected`. With `given`, these and the next three
         are of units that have reached that age, and lives are those that remain."""
-        return self._assessment.estimates.named()
+        effects = self._assessment.effects
+        return self._assessment.estimates.named() | (effects.named() if effects else {})
+
+    @property
+    def coefficients(self) -> dict[str, Estimate]:
+        """Of the covariates' terms, in the logarithm of life."""
+        return dict(effects.coefficients) if (effects := self._assessment.effects) else {}
+
+    @property
+    def effects(self) -> dict[str, Effect]:
+        """Whether each term matters: a likelihood ratio's `statistic`, `df` and `p_value`."""
+        return dict(effects.terms) if (effects := self._assessment.effects) else {}
 
     def quantile(self, share: float) -> Estimate:
         """The age by which that share fails: 0.1 gives the B10 life."""
@@ -139,18 +154,23 @@ class TestResult(_Shown):
         """The mean life; or the restricted mean, in which no life counts beyond `until`."""
         return self._estimate("mean", math.inf if until is None else self._ages(until)[0])
 
+    def _with_lives(self) -> Assessment:
+        if not self._assessment.has_lives:
+            raise InputError(f"lives depend on the covariates: give theirs with {option('use')}.")
+        return self._assessment
+
     def _ages(self, age: float) -> tuple[float, ...]:
         return checked_ages("the time", [age], self._assessment.request.given)
 
     def _estimate(self, kind: Literal["quantile", "survival", "mean"], at: float) -> Estimate:
-        request = self._assessment.request
+        request = self._with_lives().request
         quantity = Quantity(kind, at, request.given)
         return self._assessment.estimate([quantity], request.confidence).lives[quantity]
 
     @property
     def law(self) -> Any:
         """The fit as a frozen law of scipy.stats; None if scipy has no such law."""
-        return frozen(self._assessment.setting.law)
+        return frozen(self._with_lives().setting.law)
 
     @property
     def misfit(self) -> Misfit | None:
@@ -275,7 +295,8 @@ def test(  # type: ignore[misc]
     `data`: `test(lower=..., upper=...)`. `null` is the exponential by default, and may be a law of
     scipy.stats. The first of `statistics` decides. A function marked `@gofdist.law` or
     `@gofdist.statistic` may stand in either.
-    `covariates` and `right_truncation` are not supported, and say so.
+    `covariates` are terms such as "arrhenius(temp)", or a table beside an array of times, and
+    `use={"temp": 55}` gives the conditions at which lives are wanted.
     `fix={"shape": 2}` holds a parameter, and fits the others. `where={"arm": "A"}` keeps only
     those rows. Where the reading has to assume something, it warns; `strict=True` raises instead.
 
@@ -285,7 +306,12 @@ def test(  # type: ignore[misc]
     keywords = dict(locals())
     named, loaded = with_names({"null": null, "statistics": statistics}, plugins or (), sent=False)
     null, statistics = named["null"], named["statistics"]
+    terms = (
+        () if is_table(covariates) else parse_terms(Reading(covariates=covariates).covariate_names)
+    )
     request = make_request(
+        terms=terms,
+        use=use,
         null=None if null is None else null_text(null),
         fit=fit,
         fix=fix,
@@ -307,7 +333,10 @@ def test(  # type: ignore[misc]
         known=declarations(loaded),
         own=own_laws(loaded),
     )
-    how = Reading(**{option.name: keywords[option.name] for option in fields(Reading)})
+    how = Reading(**{own.name: keywords[own.name] for own in fields(Reading)})
+    how = replace(how, covariates=columns_of(terms)) if terms else how
+    if request.use and not how.says("covariates"):
+        raise InputError(f"{option('use')} sets covariates: name them with {option('covariates')}.")
     try:
         with stage("reading the data"):
             samples = load(data, how)

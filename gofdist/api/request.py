@@ -7,6 +7,7 @@ from itertools import islice
 from numbers import Real
 from typing import Any, TypeAlias
 
+from gofdist.core.covariates.terms import Term
 from gofdist.core.designs.life_tests.progressive import (
     MAX_LISTED,
     PATTERNS,
@@ -63,6 +64,8 @@ def make_request(
     confidence: float = 0.95,
     given: float | None = None,
     inspections: str | Numbers = None,
+    terms: tuple[Term, ...] = (),
+    use: Any = None,
 ) -> Request:
     method = str(method).strip().lower()
     if method not in METHODS:
@@ -112,7 +115,24 @@ def make_request(
         _inspections(inspections),
         null_named=null is not None,
         if_suited=tuple(built_ins(known)) if any(is_all(text, known) for text in texts) else (),
+        terms=terms,
+        use=_conditions(use),
     )
+
+
+def _conditions(use: Any) -> dict[str, Any]:
+    """From a mapping, or from texts such as `temp=55`."""
+    if hasattr(use, "items"):
+        return {str(name): value for name, value in use.items()}
+    found: dict[str, Any] = {}
+    for text in _several(() if use is None else use):
+        name, equals, value = map(str.strip, text.partition("="))
+        if not equals:
+            raise InputError(f"{option('use')} takes COLUMN=VALUE, such as temp=55; not {text!r}.")
+        if name in found:
+            raise InputError(f"{option('use')} gives {name} twice.")
+        found[name] = value
+    return found
 
 
 def checked_ages(name: str, ages: Numbers, given: float | None) -> tuple[float, ...]:

@@ -60,7 +60,8 @@ class Group(click.Group):
 
 
 def _as_flag(name: str, value: Any) -> str:
-    flag = {"statistics": "statistic", "plugins": "plugin"}.get(name, name).replace("_", "-")
+    plural = name in ("statistics", "plugins", "covariates")
+    flag = (name[:-1] if plural else name).replace("_", "-")
     if isinstance(value, bool):
         return f"--{flag}" if value else f"--no-{flag}"
     if value is None:

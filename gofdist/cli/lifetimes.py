@@ -35,6 +35,21 @@ from gofdist.stages import stage
     help="Maximum likelihood, maximum product of spacings, or a line through the probability plot.",
 )
 @click.option(
+    "--covariate",
+    "--covariates",
+    "covariates",
+    multiple=True,
+    metavar="TERM",
+    help="What the logarithm of life is linear in: COLUMN, log(C), inverse(C), arrhenius(C), "
+    "factor(C) or A:B. Repeatable.",
+)
+@click.option(
+    "--use",
+    multiple=True,
+    metavar="COLUMN=VALUE",
+    help="The conditions at which lives are given; one for each covariate.",
+)
+@click.option(
     "--statistic",
     "statistics",
     multiple=True,

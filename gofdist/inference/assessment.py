@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from gofdist.core.covariates.use import untested
 from gofdist.core.designs.life_tests.life_test import LifeTest
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.families.regressed import Regressed
+from gofdist.core.fitting.profile.intervals import profile_intervals
 from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.numerics.compile_stage import report_compiling
 from gofdist.core.samples.rounding import Direction
@@ -21,6 +24,7 @@ from gofdist.inference.calibrate.case import Case
 from gofdist.inference.calibrate.methods import method_for
 from gofdist.inference.calibrate.p_values import outcomes
 from gofdist.inference.diagnostics.band import Band, simultaneous_band
+from gofdist.inference.diagnostics.effects import Effects
 from gofdist.inference.diagnostics.estimates import Estimates, estimate
 from gofdist.inference.diagnostics.misfit import Misfit, worst_span
 from gofdist.inference.diagnostics.other_readings import (
@@ -28,8 +32,10 @@ from gofdist.inference.diagnostics.other_readings import (
     verdict_as_inspections,
     verdicts_by_direction,
 )
+from gofdist.inference.diagnostics.pooling import Division, dividing_column
 from gofdist.inference.diagnostics.ties import Ties, harmful_ties
 from gofdist.inference.outcome import APPROXIMATE, CONDITIONAL, EXACT, STORED, UNDEFINED, Outcome
+from gofdist.inference.prepare.conditions import with_conditions
 from gofdist.inference.prepare.preconditions import no_failures
 from gofdist.inference.prepare.setting import Setting, arrange, by_case
 from gofdist.inference.prepare.trial import try_out
@@ -117,12 +123,37 @@ class Assessment:
 
     @stage("finding the intervals")
     def estimate(self, quantities: Sequence[Quantity], confidence: float | None) -> Estimates:
-        units = self.setting.units
-        return estimate(self.fitted, units, quantities, confidence, rejected=self.rejected)
+        fitted, units, effects = self.fitted, self.setting.as_one_law.units, self.effects
+        return estimate(
+            fitted,
+            units,
+            quantities if self.has_lives else (),
+            confidence,
+            rejected=self.rejected,
+            intervals=effects.intervals if effects else profile_intervals,
+            unseen=bool(
+                self.setting.units.truncated.all() or (effects and untested(effects.relation))
+            ),
+        )
+
+    @property
+    def has_lives(self) -> bool:
+        """With covariates, lives need the conditions of use."""
+        return not self.sample.relation or bool(self.sample.relation.use)
+
+    @cached_property
+    def effects(self) -> Effects | None:
+        if not isinstance(self.fitted, Regressed):
+            return None
+        return Effects(self.fitted, self.request.confidence, rejected=self.rejected)
+
+    @cached_property
+    def division(self) -> Division | None:
+        return dividing_column(self.sample) if self.sample.unused and self.failures else None
 
     @cached_property
     def _worst_span(self) -> tuple[Misfit | None, bool]:
-        return worst_span(self.setting) if self.failures else (None, False)
+        return worst_span(self.setting.as_one_law) if self.failures else (None, False)
 
     @property
     def misfit(self) -> Misfit | None:
@@ -154,7 +185,7 @@ class Assessment:
     @cached_property
     @stage("simulating the band")
     def band(self) -> Band | None:
-        return simultaneous_band(self.setting)
+        return simultaneous_band(self.setting.as_one_law)
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,8 +203,13 @@ def assess_all(samples: Sequence[UserData], request: Request) -> list[Assessment
     report_compiling()
     results: list[Assessment | Untested] = []
     tests = len(samples) * len(request.nulls)
-    for sample in samples:
+    for given in samples:
         tested, untested = [], []
+        try:
+            sample = with_conditions(given, request)
+        except InputError as error:
+            results += [Untested(given, null, str(error)) for null in request.nulls]
+            continue
         for number, null in enumerate(request.nulls, len(results) + 1):
             try:
                 place = f" ({number} of {tests})" if tests > 1 else ""
@@ -210,14 +246,17 @@ def cautions(results: Sequence[Assessment | Untested]) -> list[str]:
 
 
 def assess(sample: UserData, null: Null, request: Request) -> Assessment:
+    null = null.given(sample.relation) if sample.relation else null
     setting = arrange(sample.units, null, request)
     named = request.statistics or default_statistics(setting.plan, null, request)
-    statistics = [statistic.under(type(setting.plan)) for statistic in named]
+    statistics = list(map(setting.members_of, named))
+    if null.relation and not request.statistics:
+        statistics[1:] = statistics[0].members
     if not setting.units.failures:
         untested = [Outcome.undefined(statistics[0], "no unit failed.")]
         warned = {"failures": no_failures()}
         return Assessment(sample, setting, request, statistics[:1], untested, warned)
-    others = (each.under(type(setting.plan)) for each in request.if_suited)
+    others = map(setting.members_of, request.if_suited)
     statistics += [each for each in others if each not in statistics and _suits(each, setting)]
     found = _outcomes(setting, statistics)
     if math.isnan(found[0].p_value):

@@ -43,7 +43,8 @@ def nested_p_values(plan: Scheme, law: Law, request: Request, keys: Sequence[str
 
 def drawn_sample(plan: Scheme, law: Law, key: str) -> Lifetimes:
     rows = plan.as_written(plan.draw(law, generator(key), 1)).samples(0)
-    return Lifetimes.of(rows.lower, rows.upper, entry=rows.entry, count=rows.count.astype(int))
+    rows = replace(rows, count=rows.count.astype(int))
+    return Lifetimes.of(**rows.arrays())
 
 
 def _together(
@@ -60,7 +61,7 @@ def _alone(plan: Scheme, law: Law, request: Request, key: str, rule: Stopping) -
     found = np.full(len(request.statistics), np.nan)
     with suppress(InputError):
         setting, chosen = arrange(drawn_sample(plan, law, key), request.nulls[0], request), {}
-        wanted = [each.under(type(setting.plan)) for each in request.statistics]
+        wanted = list(map(setting.members_of, request.statistics))
         for statistic in wanted:
             with suppress(InputError):
                 chosen[statistic] = setting.case_for(statistic)

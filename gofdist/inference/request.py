@@ -1,10 +1,11 @@
 """What a user asks of a test."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
 
+from gofdist.core.covariates.terms import Term
 from gofdist.core.designs.scheme import Scheme, Stated
 from gofdist.core.families import Null
 from gofdist.core.fitting.profile.quantities import Quantity
@@ -46,6 +47,10 @@ class Request:
     """Whether the user chose the model, which a bound without failures wholly rests on."""
     if_suited: tuple[Statistic, ...] = ()
     """More statistics, of which those that suit the sample follow the others."""
+    terms: tuple[Term, ...] = ()
+    """Empty if each covariate is a term as it stands."""
+    use: Mapping[str, Any] | None = None
+    """The conditions at which lives are wanted."""
 
     @property
     def quantities(self) -> list[Quantity]:

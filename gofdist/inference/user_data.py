@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
+from gofdist.core.covariates.relation import Relation
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.lifetimes import Lifetimes
 
@@ -47,6 +48,8 @@ class UserData:
     """For each row, the age by which it had to fail to be listed; ∞ if there was none."""
     unused: dict[str, NDArray[Any]] = field(default_factory=dict)
     """With no covariates, the columns of a few values that could serve as such."""
+    relation: Relation | None = None
+    """Of the terms that were asked for, once `units` have their levels."""
 
     @property
     def label(self) -> str:

@@ -8,6 +8,7 @@ from gofdist.core.designs.field.late_entry import LateEntry
 from gofdist.core.designs.field.mixed import Mixed
 from gofdist.core.designs.field.one_inspection import OneInspection
 from gofdist.core.designs.field.readouts import Readouts
+from gofdist.core.designs.field.right_truncated import RightTruncated
 from gofdist.core.designs.field.rounded import Rounded
 from gofdist.core.designs.field.visits import Visits
 from gofdist.core.designs.life_tests.adaptive_progressive import AdaptiveProgressive
@@ -40,6 +41,7 @@ SCHEMES: dict[str, type[Scheme]] = {
         HybridII,
         ProgressiveHybrid,
         AdaptiveProgressive,
+        RightTruncated,
         Readouts,
         Visits,
         OneInspection,

@@ -180,6 +180,10 @@ class Scheme(ABC):
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
         """For the sample, given also as `observe` gave it. `law` is its fit."""
 
+    def per_unit(self, units: Lifetimes, law: Law) -> Resampler:
+        """For units that differ in their covariates. `law` is that of one picked at random."""
+        return self.resampler(units, self.observe(units), law).unbroken(law)
+
     def counted(self, units: Lifetimes) -> Resampler | None:
         """The same bootstrap in rows that count units, where those are far fewer."""
         return None

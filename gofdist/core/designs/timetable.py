@@ -11,6 +11,7 @@ import numpy as np
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.laws import Law, parse_law
 from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.streams import Shape
 from gofdist.errors import InputError
 
 UNIFORM = parse_law("uniform")
@@ -30,6 +31,18 @@ def share_before(lifetime: Law, other: Law) -> float:
     """P(X ≤ C), for a lifetime X and an independent time C."""
     times, weights = quadrature(lifetime)
     return float(np.exp(other.log_sf(times)) @ weights)
+
+
+def in_order(
+    first: Law, second: Law, chance: float, rng: np.random.Generator, shape: Shape
+) -> Floats:
+    """Times from the two laws, given that the first is the earlier, as it is with that chance."""
+    wanted, kept = math.prod(shape), np.empty((2, 0))
+    while (lacking := wanted - kept.shape[1]) > 0:
+        count = min(int(1.1 * lacking / chance) + 16, 1 << 20)
+        pairs = np.array([each.draw(rng, count, 1).ravel() for each in (first, second)])
+        kept = np.hstack([kept, pairs[:, pairs[0] < pairs[1]]])
+    return kept[:, :wanted].reshape(2, *shape[::-1]).mT
 
 
 @dataclass(frozen=True)
@@ -54,7 +67,7 @@ class Timetabled(Scheme):
         changed: dict[str, Any] = {}
         for name in (own.name for own in fields(self)):
             if isinstance(times := getattr(self, name), Law):
-                changed[name] = replace(times, scale=times.scale * factor, loc=times.loc * factor)
+                changed[name] = times.stretched(factor)
             elif isinstance(times, tuple):
                 changed[name] = tuple(time * factor for time in times)
         return replace(self, **changed)

@@ -25,6 +25,7 @@ class Exponential(Family):
     summary = "constant hazard"
     parameter_names = ("scale",)
     cost = 4.0
+    straight = True
 
     def fit(self, batch: Batch) -> Floats:
         if batch.left_censored:

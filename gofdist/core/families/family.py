@@ -45,6 +45,8 @@ class Family(ABC):
     None is one set of all."""
     logarithmic: bool = False
     """Whether ln x has a location and a scale, so that any power of a member is a member."""
+    straight: bool = False
+    """Whether `on_link_scale` is a straight line in ln x, so that the link solvers fit it."""
     cost: float = 50.0
     """Rough nanoseconds to fit and transform a unit. It sizes tasks, and changes no result."""
     tuned: bool = True
@@ -138,6 +140,15 @@ class Family(ABC):
         """The logarithm of the cumulative hazard, unless the family has a link of its own."""
         _, log_cdf, log_sf = self.probabilities(times, parameters)
         return np.where(log_cdf < -30, log_cdf, np.log(-log_sf))
+
+    def shape_for(self, spread: Floats) -> Floats:
+        """If it is `logarithmic`: the shape for a spread of ln x; its own inverse."""
+        return 1 / spread
+
+    def stretched(self, parameters: Floats, factor: Floats) -> Floats:
+        """Those of the law whose times are so many times as long."""
+        timed = np.isin(self.parameter_names, ["scale", *LOCATIONS])
+        return np.where(timed[:, None], parameters * factor, parameters)
 
     def law(self, parameters: Floats) -> Law:
         named: dict[str, Any] = dict(zip(self.parameter_names, parameters, strict=True))

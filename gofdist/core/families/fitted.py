@@ -26,6 +26,20 @@ class Fitted:
         self._drawn_from = drawn_from
         self._shared: dict[Callable[..., Any], Any] = {}
 
+    def again(self, batch: Batch, drawn_from: Law | None = None) -> "Fitted":
+        """The same fit of other samples, which are much like these."""
+        return Fitted(batch, self.null, drawn_from)
+
+    @property
+    def as_given(self) -> Batch:
+        """`batch`, unless that holds residuals."""
+        return self.batch
+
+    @property
+    def unit_by_unit(self) -> "Fitted":
+        """For a statistic that needs a time for each unit."""
+        return self
+
     @cached
     def parameters(self) -> Floats:
         with np.errstate(all="ignore"):
@@ -73,7 +87,7 @@ class Fitted:
 
     @property
     def aic(self) -> float:
-        return 2 * len(self.null.free) - 2 * self.log_likelihood
+        return 2 * self.null.width - 2 * self.log_likelihood
 
     @cached
     def compared(self) -> Floats:

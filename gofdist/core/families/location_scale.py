@@ -22,29 +22,25 @@ from gofdist.core.samples.rows import Rows
 class _LogLocationScale(Family):
     """w = slope · ln(x / scale) has a fixed law."""
 
-    logarithmic = True
+    logarithmic = straight = True
 
     def fit(self, batch: Batch) -> Floats:
         terms = replace(batch.terms, times=np.log(batch.terms.times))
         location, spread = location_scale_fit.fit(self.link, terms)
-        return np.array([self._shape(spread), np.exp(location)])
+        return np.array([self.shape_for(spread), np.exp(location)])
 
     def fit_rows(self, rows: Rows) -> Floats:
         location, spread = link_fit.fit(self.link, rows.transformed(np.log))
-        return np.array([self._shape(spread), np.exp(location)])
+        return np.array([self.shape_for(spread), np.exp(location)])
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
-        line = np.log(held[1]), self._shape(held[0])
+        line = np.log(held[1]), self.shape_for(held[0])
         location, spread, _ = fit_line(self.link, rows, *line, logarithmic=True)
-        return np.array([self._shape(spread), np.exp(location)])
-
-    def _shape(self, spread: Floats) -> Floats:
-        """The shape for a spread of ln x; its own inverse."""
-        return 1 / spread
+        return np.array([self.shape_for(spread), np.exp(location)])
 
     def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:
         standard: Floats = np.log(times * (1 / parameters[1]))
-        standard *= 1 / self._shape(parameters[0])
+        standard *= 1 / self.shape_for(parameters[0])
         return standard
 
     @abstractmethod
@@ -55,7 +51,7 @@ class _LogLocationScale(Family):
         shape, scale = parameters
         standard = self.on_link_scale(times, parameters)
         slope = self._log_pdf_slope(standard)
-        return np.array([(1 + slope * standard) / shape, -slope / (self._shape(shape) * scale)])
+        return np.array([(1 + slope * standard) / shape, -slope / (self.shape_for(shape) * scale)])
 
 
 class Weibull(_LogLocationScale):
@@ -102,7 +98,7 @@ class Lognormal(_LogLocationScale):
     parameter_names = ("sigma", "scale")
     link = NORMAL
 
-    def _shape(self, spread: Floats) -> Floats:
+    def shape_for(self, spread: Floats) -> Floats:
         return spread
 
     def probabilities(self, times: Floats, parameters: Floats) -> Probabilities:

@@ -1,11 +1,12 @@
 """The hypothesis that a sample comes from a family, of which some parameters may be known."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from gofdist.core.covariates.relation import Relation
 from gofdist.core.families.estimators import (
     MLE,
     MPS,
@@ -14,15 +15,18 @@ from gofdist.core.families.estimators import (
     regress,
     spacing_rows,
 )
-from gofdist.core.families.family import Family
+from gofdist.core.families.family import LOCATIONS, Family
 from gofdist.core.families.general import AnyFamily
 from gofdist.core.fitting.likelihood import may_have_maximum
+from gofdist.core.fitting.solvers.general import maximise_firmly
 from gofdist.core.laws import Law
 from gofdist.core.names import spell_call, spell_number
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.batch import Batch
 from gofdist.core.samples.rows import Rows
 from gofdist.errors import InputError
+
+_LEAST_LISTED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Null:
     fixed: tuple[str, ...] = ()
     """The parameters that a fit holds at the values of `law`. Never all of them."""
     estimator: str = MLE
+    relation: Relation | None = field(default=None, compare=False)
+    """With covariates: what the logarithm of the scale is linear in."""
 
     @classmethod
     def of(cls, family: Family) -> "Null":
@@ -88,6 +94,22 @@ class Null:
         fitted = spell_call(self.family.name, [f"{held} held"] if held else [])
         return fitted if self.fit else self.law.name
 
+    @property
+    def width(self) -> int:
+        """How many numbers are estimated."""
+        return len(self.free) + (len(self.relation.names) if self.relation else 0)
+
+    def given(self, relation: Relation) -> "Null":
+        """With a scale that follows those covariates."""
+        name, opening = self.family.name, "covariates act on a scale that is fitted"
+        if "scale" not in self.family.parameter_names:
+            raise InputError(f"{opening}, and {name} has no one scale.")
+        if "scale" not in self.free or set(self.fixed) & set(LOCATIONS):
+            raise InputError(f"{opening}: give the {name} family, and hold no more than a shape.")
+        if self.estimator != MLE:
+            raise InputError(f"covariates are fitted by maximum likelihood: use {MLE}.")
+        return replace(self, relation=relation)
+
     def estimate(self, batch: Batch, drawn_from: Law | None = None) -> Floats:
         """The search may start at `drawn_from`, a member. That alters the last digits."""
         family = self.family
@@ -97,6 +119,8 @@ class Null:
             found = regress(family, batch, held := self.pattern(batch.size))
             found = np.where(np.isnan(held), found, held)
             return np.where(batch.failures >= len(self.free), found, np.nan)
+        if batch.needs_rows and batch.rows().truncated.any():
+            return self._estimate_truncated(batch.rows())
         fit_holding, near = family.fit_holding, False
         if drawn_from is not None and isinstance(family, AnyFamily):
             fit_holding, near = partial(family.fit_near, law=drawn_from), True
@@ -109,6 +133,18 @@ class Null:
         else:
             found = family.fit_rows(rows)
         return np.where(may_have_maximum(rows, len(self.free)), found, np.nan)
+
+    def _estimate_truncated(self, rows: Rows) -> Floats:
+        """The likelihood often keeps rising with the scale, as the share that is listed falls."""
+        family, held = self.family, self.pattern(rows.count.shape[1])
+        if family.straight and not self.fixed:
+            found = family.fit_rows(rows)
+        else:
+            start = family.fit_holding(replace(rows, until=None), held)
+            start, free = np.where(np.isnan(held), start, held), np.isnan(held[:, 0])
+            found = maximise_firmly(family, rows, start, np.flatnonzero(free).tolist())
+        listed = family.probabilities(rows.times.max(axis=0), found).cdf > _LEAST_LISTED
+        return np.where(listed & may_have_maximum(rows, len(self.free)), found, np.nan)
 
     def rows_of(self, batch: Batch) -> Rows:
         """Those whose likelihood the fit maximises."""

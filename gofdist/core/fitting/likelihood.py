@@ -1,6 +1,6 @@
 """The log-likelihood of general rows under any family.
 
-A row adds count × ln[(f(t) or S(lower) − S(upper)) / S(entry)].
+A row adds count × ln[(f(t) or S(lower) − S(upper)) / (S(entry) − S(until))].
 """
 
 from typing import TYPE_CHECKING
@@ -20,13 +20,13 @@ class Likelihood:
     """Sorts the rows by kind once, and so evaluates only what each needs."""
 
     def __init__(self, family: "Family", rows: Rows) -> None:
-        self._family, self._rows = family, rows
+        self._family, self._rows, rows = family, rows, rows.untruncated()
         lower, upper, count = rows.lower, rows.upper, rows.count
         exact, right, left = rows.exact, ~rows.failed, lower == -np.inf
 
         def part(kind: Flags, *columns: Floats) -> tuple[Ints, Floats, Floats]:
-            at = np.nonzero(kind & (count > 0))
-            return at[1], count[at], np.array([column[at] for column in columns])
+            at = np.nonzero(kind & (count != 0))
+            return self._sums_of(rows, at), count[at], np.array([column[at] for column in columns])
 
         self._parts = (
             (self._density, *part(exact, lower)),
@@ -50,6 +50,10 @@ class Likelihood:
 
     def of(self, samples: Ints) -> "Likelihood":
         return Likelihood(self._family, self._rows.samples(samples))
+
+    def _sums_of(self, rows: Rows, at: tuple[Ints, ...]) -> Ints:
+        """The sum that each of those rows belongs to: that of its sample."""
+        return at[1]
 
     def _at(self, times: Floats, parameters: Floats) -> "Probabilities":
         return self._family.probabilities(times, parameters)

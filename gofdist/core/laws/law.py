@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gofdist.core.names import spell_call, spell_number
-from gofdist.core.numerics.arrays import Floats, sort_columns
+from gofdist.core.numerics.arrays import Floats, Ints, sort_columns
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.streams import Shape, Source, side_by_side
 from gofdist.core.numerics.uniforms import log_uniforms
@@ -62,6 +62,14 @@ class Law:
         if self.scale != 1:
             arguments.append(f"scale={spell_number(self.scale)}")
         return spell_call(self.kind.name, arguments)
+
+    def at(self, level: Ints | int) -> "Law":
+        """That of the units at those levels of the covariates."""
+        return self
+
+    def stretched(self, factor: Any) -> "Law":
+        """With every time multiplied by that."""
+        return Law(self.kind, self.shapes, self.scale * factor, self.loc * factor)
 
     def from_hazard(self, hazard: Floats) -> Floats:
         return self._place(self.kind.from_hazard(hazard, *self.shapes))

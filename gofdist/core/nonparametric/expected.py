@@ -5,6 +5,7 @@ of zero at every time if the law is true.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
@@ -25,6 +26,17 @@ class Tally(NamedTuple):
 
 Counting: TypeAlias = Callable[["Rows", Law, Floats], Tally]
 """Its times ascend."""
+
+
+def completed(sample: "Rows", law: Law) -> "Rows":
+    """With the units that truncation left off the list, as survivors: as many as `law` expects."""
+    if sample.until is None:
+        return sample
+    cut = sample.where(sample.truncated)
+    assert cut.until is not None
+    count = cut.count / np.expm1(np.minimum(law.log_sf(cut.entry) - law.log_sf(cut.until), 700))
+    unlisted = replace(cut, lower=cut.until, upper=np.full_like(count, np.inf), count=count)
+    return replace(sample.followed_by(unlisted), until=None)
 
 
 def watched_alike(sample: "Rows") -> bool:

@@ -24,7 +24,7 @@ _RAKINGS = 12
 
 class Episodes(Resampler):
     def __init__(self, sample: Rows) -> None:
-        sample = Rows(sample.entry, sample.lower, sample.upper, sample.count)
+        sample = Rows(sample.entry, sample.lower, sample.upper, sample.count, level=sample.level)
         self._sample, self._once = sample, bool((sample.failed == sample.left).all())
         if self._once:
             self._shown = _some(replace(sample, lower=sample.entry, upper=sample.times))

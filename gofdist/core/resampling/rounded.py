@@ -32,6 +32,16 @@ class Cells:
         lower, upper = (self._edge(steps + k) for k in (0, 1))
         return np.where(self.positive & (lower <= 0), -np.inf, lower), np.minimum(upper, self.stop)
 
+    def around(self, rows: Rows) -> Rows:
+        """With each failure that was seen in its cell."""
+        least = 1e-6 * self.step if self.positive else -np.inf
+        bounds = self.bounds(np.clip(rows.times, least, self.stop))
+        lower, upper = (np.clip(bound, rows.entry, rows.until) for bound in bounds)
+        seen = rows.exact
+        return replace(
+            rows, lower=np.where(seen, lower, rows.lower), upper=np.where(seen, upper, rows.upper)
+        )
+
     def record(
         self, unrounded: Recorder, failures: Failures, rng: np.random.Generator
     ) -> tuple[Floats, Floats]:

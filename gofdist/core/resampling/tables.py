@@ -11,17 +11,18 @@ from gofdist.core.samples.rows import FROM_NEW, Rows
 
 
 class InspectionTable(Resampler):
-    """Each unit keeps its entry and its one inspection."""
+    """Each unit keeps its entry, its one inspection and its level."""
 
     def __init__(self, sample: Rows) -> None:
-        ages = np.column_stack([sample.entry, sample.times])
+        ages = np.column_stack([sample.entry, sample.times, sample.levels])
         pairs, place = np.unique(ages, axis=0, return_inverse=True)
-        self._entry, self._seen = pairs.T
+        self._entry, self._seen, level = pairs.T
+        self._level, self._levelled = level.astype(np.int64), sample.level is not None
         self._count = np.bincount(place.ravel(), sample.count).astype(np.int64)
         self.rows = 2 * len(pairs)
 
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> RowBatch:
-        entry, seen, count = self._entry, self._seen, self._count
+        entry, seen, count, law = self._entry, self._seen, self._count, law.at(self._level)
         chance = -np.expm1(np.minimum(law.log_sf(seen) - law.log_sf(entry), 0))
         failed = rng.binomial(count, chance, (size, len(count)))
         rows = Rows(
@@ -29,6 +30,7 @@ class InspectionTable(Resampler):
             lower=np.append(entry, seen),
             upper=np.append(seen, np.full_like(seen, np.inf)),
             count=np.hstack([failed, count - failed]).T,
+            level=np.tile(self._level, 2) if self._levelled else None,
         )
         return RowBatch.of(int(count.sum()), rows)
 

@@ -33,17 +33,23 @@ class Watches(Resampler):
         self._ends = Ends(self._watched, survived, sample.count)
 
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> RowBatch:
+        n, rows = int(self._sample.count.sum()), self.draw_rows(law, rng, size)
+        return RowBatch.of(n, rows, mirrored=self._mirrored)
+
+    def draw_rows(self, law: Law, rng: np.random.Generator, size: int) -> Rows:
         entry, lower, count = self._sample.entry, self._sample.lower, self._sample.count
-        failed, survivors = self._failed, self._survivors
-        entered = -law.log_sf(entry)
+        failed, survivors, level = self._failed, self._survivors, self._sample.levels
+        entered = -law.at(level).log_sf(entry)
         ends = self._began[failed] + self._ends.draw(self._watched[failed], rng, size)
-        times = law.from_hazard(entered[failed] + rng.standard_exponential(ends.shape))
+        reached = entered[failed] + rng.standard_exponential(ends.shape)
+        times = law.at(level[failed]).from_hazard(reached)
         if times.max() == np.inf:  # even a unit that never fails leaves the watch
             longest = self._began[failed] + self._watched.max()
             ends = np.where(times == np.inf, np.minimum(ends, longest), ends)
         again = times <= ends
 
-        chance = -np.expm1(np.minimum(law.log_sf(lower[survivors]) + entered[survivors], 0))
+        lasting = law.at(level[survivors]).log_sf(lower[survivors])
+        chance = -np.expm1(np.minimum(lasting + entered[survivors], 0))
         lost = rng.binomial(count[survivors].astype(np.int64), chance, (size, len(survivors)))
         which = np.repeat(np.tile(np.arange(len(survivors)), size), lost.ravel())
         row = survivors[which]
@@ -62,12 +68,12 @@ class Watches(Resampler):
 
         source = joined(failed, survivors, row).astype(np.int64)
         lowers, uppers = joined(ends, lower[survivors], lower[row]), np.full(failing.shape, np.inf)
-        at = joined(times, 0, law.from_hazard(hazard))[failing]
+        at = joined(times, 0, law.at(level[row]).from_hazard(hazard))[failing]
         drawn = Failures(
             np.clip(at, entry[source[failing]], lowers[failing]), lowers[failing], source[failing]
         )
         lowers[failing], uppers[failing] = self._record(drawn, rng)
         counts = joined(1, count[survivors] - lost, 1.0)
         entries = entry[source]
-        rows = Rows(entries.T, np.maximum(lowers, entries).T, uppers.T, counts.T)
-        return RowBatch.of(int(count.sum()), rows, mirrored=self._mirrored)
+        levels = None if self._sample.level is None else level[source].T
+        return Rows(entries.T, np.maximum(lowers, entries).T, uppers.T, counts.T, level=levels)

@@ -37,6 +37,8 @@ class Lifetimes(Rows):
         count: Ints | None = None,
         rows: Ints | None = None,
         removals: tuple[int, ...] | None = None,
+        until: Floats | None = None,
+        level: Ints | None = None,
     ) -> Self:
         """Refuses rows that no unit could have, and leaves out those that count no units.
 
@@ -53,6 +55,8 @@ class Lifetimes(Rows):
             np.ones(size, np.int64) if count is None else count,
             np.arange(1, size + 1) if rows is None else rows,
             removals,
+            until=until,
+            level=level,
         )
         return given.where(given.count > 0)._checked()._from_new()
 

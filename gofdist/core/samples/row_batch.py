@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.batch import Batch, Terms
@@ -34,19 +35,27 @@ class RowBatch(Batch):
         order = np.argsort(np.where(used, nudged, np.inf), axis=1)[:, : used.sum(axis=1).max()]
         flat = (order + shape[1] * np.arange(shape[0])[:, None]).T.copy()
 
-        def in_order(array: Floats) -> Floats:
+        def in_order(array: NDArray[Any]) -> NDArray[Any]:
+            kind = np.int64 if array is loose.level else float
             if not any(array.strides):
-                return np.full(flat.shape, array[0, 0], float)
-            return np.asarray(np.ravel(array).take(flat), float)
+                return np.full(flat.shape, array[0, 0], kind)
+            return np.asarray(np.ravel(array).take(flat), kind)
 
         held, times = loose.map(in_order), in_order(loose.times)
         unused = held.count == 0
         stop = np.where(unused, -np.inf, times).max(axis=0)
         fillers = (held.entry, -np.inf), (held.lower, stop), (held.upper, np.inf), (times, stop)
-        for array, filler in fillers:
-            np.copyto(array, filler, where=unused)
+        for array, filler in (*fillers, (held.until, np.inf)):
+            if array is not None:
+                np.copyto(array, filler, where=unused)
         failures = np.where(held.failed, held.count, 0).sum(axis=0).astype(np.int64)
         return cls(n, times, failures, stop, failures == n, held, mirrored=mirrored)
+
+    @classmethod
+    def unsorted(cls, n: int, rows: Rows) -> Self:
+        """For samples with covariates, whose order is that of their residuals, and so must wait."""
+        failures = np.einsum("ib,ib->b", rows.count, rows.failed).astype(np.int64)
+        return cls(n, rows.times, failures, rows.times.max(axis=0), failures == n, rows)
 
     def rows(self) -> Rows:
         return self.held
@@ -66,6 +75,6 @@ class RowBatch(Batch):
 
     def recorded(self, record: Callable[[Floats], Floats], stop_time: float | None) -> Self:
         rows = self.held
-        times = np.maximum(record(self.times), rows.entry)
+        times = np.clip(record(self.times), rows.entry, rows.until)
         lower, upper = (np.where(rows.exact, times, bound) for bound in (rows.lower, rows.upper))
         return self.of(self.n, replace(rows, lower=lower, upper=upper), mirrored=self.mirrored)

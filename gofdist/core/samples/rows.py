@@ -1,7 +1,7 @@
 """The one form that any censored sample can take."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
@@ -32,9 +32,13 @@ class Rows:
     lower: Floats
     upper: Floats
     count: NDArray[Any]
+    until: Floats | None = field(default=None, kw_only=True)
+    """Under right truncation: the age by which each had to fail, to be listed, or else ∞."""
+    level: Ints | None = field(default=None, kw_only=True)
+    """With covariates: the number of the conditions that each ran under."""
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        held = {field.name: getattr(self, field.name) for field in fields(self)}
+        held = {own.name: getattr(self, own.name) for own in fields(self)}
         return {name: array for name, array in held.items() if isinstance(array, np.ndarray)}
 
     def map(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> Self:
@@ -81,8 +85,17 @@ class Rows:
 
     @cached
     def right_censored(self) -> bool:
-        """Whether every unit was watched from new, and every failure seen."""
-        return not (self.late.any() or self.bounded.any())
+        """Whether every unit was listed and watched from new, and every failure seen."""
+        return not (self.late.any() or self.bounded.any() or self.truncated.any())
+
+    @cached
+    def truncated(self) -> Flags:
+        return np.zeros(self.count.shape, bool) if self.until is None else self.until < np.inf
+
+    @property
+    def levels(self) -> Ints:
+        """Without covariates, all rows have the first."""
+        return np.zeros(self.count.shape, np.int64) if self.level is None else self.level
 
     @property
     def first_entry(self) -> Floats:
@@ -102,4 +115,15 @@ class Rows:
             return np.where(finite, at_times, ages)
 
         upper = np.where(self.failed, at_times, np.inf)
-        return replace(self, entry=moved(self.entry), lower=moved(self.lower), upper=upper)
+        entry, lower = moved(self.entry), moved(self.lower)
+        until = None if self.until is None else moved(self.until)
+        return replace(self, entry=entry, lower=lower, upper=upper, until=until)
+
+    def untruncated(self) -> Self:
+        """With the same likelihood: to be listed is to fail in a window, which counts against."""
+        if self.until is None:
+            return self
+        cut = self.truncated
+        own = replace(self, entry=np.where(cut, -np.inf, self.entry), until=None)
+        lower, upper = np.where(cut, self.entry, self.lower), np.where(cut, self.until, self.upper)
+        return own.followed_by(replace(own, lower=lower, upper=upper, count=-self.count * cut))

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 import numpy as np
 
+from gofdist.core.covariates.relation import Relation
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.fitted import Fitted
@@ -29,7 +30,7 @@ Trait = TypeVar("Trait")
 Function = TypeVar("Function", bound=Callable[..., Floats])
 
 MAX_QUADRATIC_FAILURES = 1_000
-COMBINED = "combined"
+COMBINED, SHAPE, CURVE = "combined", "shape-lr", "curve-lr"
 MAX_MEMBERS = 20
 
 
@@ -121,7 +122,11 @@ class Declaration:
             schemes = ", ".join(dict.fromkeys((*self.schemes, *completed)))
             return f"{self.name} does not suit {scheme.name}: it is for {schemes}."
         if records not in self.records:
-            able = [name for name, other in STATISTICS.items() if records in other.records]
+            able = [
+                name
+                for name, other in STATISTICS.items()
+                if records in other.records and not other.objection(null)
+            ]
             return f"{self.name} does not suit {scheme.name}: use {' or '.join(able)}."
         if objection := self.objection(null):
             return f"{self.name} does not suit the {null.label} null: {objection}."
@@ -137,6 +142,7 @@ class Declaration:
 
     def sample_in(self, fitted: Fitted) -> Fitted:
         """What its function is given."""
+        fitted = fitted if "counts" in self.records else fitted.unit_by_unit
         batch = fitted.batch
         if self.completes and batch.stops_at_failure and not batch.exhausted.all():
             early = self.schemes and (batch.withdraws or "type2" not in self.schemes)
@@ -187,11 +193,16 @@ class Statistic:
         """Those that are evaluated for it."""
         return self.members or (self,)
 
-    def under(self, scheme: type[Scheme]) -> "Statistic":
-        """Plain `combined` takes its members from the scheme."""
+    def under(self, scheme: type[Scheme], relation: Relation | None = None) -> "Statistic":
+        """Plain `combined` takes its members from the scheme, and the checks of any covariates."""
         if self.name != COMBINED:
             return self
-        return _combination(COMBINED, [parse_statistic(name) for name in scheme.combined])
+        names = [*scheme.combined]
+        able = {SHAPE: relation.stretches, CURVE: relation.squares} if relation else {}
+        if checks := [name for name, columns in able.items() if columns]:
+            # Each member costs the others some power, so one is enough to check the family.
+            names = [*(names[:1] if "residual-ad" in names else names), *checks]
+        return _combination(COMBINED, [parse_statistic(name) for name in names])
 
     @cached_property
     def name(self) -> str:

@@ -27,7 +27,7 @@ MAX_KNOTS = 5
 )
 def spline_lr(fitted: Fitted, *, knots: int) -> Floats:
     """The spline is in the null's own η, so that the null is the point where the climb starts."""
-    placed = fitted.shared(_on_link_scale)
+    placed = fitted.shared(on_link_scale)
     gain = link_fit.spline_gain(fitted.null.family.link, placed.eta, _place_knots(placed, knots))
     return 2 * np.maximum(gain, 0)
 
@@ -41,7 +41,7 @@ class _Placed(NamedTuple):
     """The failures up to each of those."""
 
 
-def _on_link_scale(fitted: Fitted) -> _Placed:
+def on_link_scale(fitted: Fitted) -> _Placed:
     family, rows = fitted.null.family, fitted.batch.rows()
 
     def eta_of(times: Floats) -> Floats:

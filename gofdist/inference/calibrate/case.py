@@ -61,8 +61,9 @@ class Case:
         return self.truth or (self.source or self.fitted).first_law
 
     def unsuited(self, statistic: Statistic) -> str | None:
-        if self.way and statistic.declaration.code_hash:
-            return "the shortcuts for vast samples are known to hold only for built-in statistics."
+        timed = "counts" not in statistic.declaration.records
+        if self.way and (statistic.declaration.code_hash or timed):
+            return "the shortcuts for vast samples are not known to hold for this statistic."
         return statistic.declaration.unsuited(self.fitted.null, type(self.plan), self.records)
 
     def by(self, method: str) -> Self:
@@ -96,7 +97,7 @@ class Case:
         if self.resolution is not None:
             batch = self.rounded(batch, self.resolution)
         # With keys, the law is another family's, or a study stores the result, which must not move.
-        return Fitted(batch, self.fitted.null, None if self.keys else self.law)
+        return self.fitted.again(batch, None if self.keys else self.law)
 
     def values(self, statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
         """Of resamples, to compare with the sample's own."""

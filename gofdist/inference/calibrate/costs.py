@@ -34,8 +34,12 @@ def seconds(case: Case, statistics: Sequence[Statistic], method: str = BOOTSTRAP
     family, batch = case.fitted.null.family, case.fitted.batch
     width = len(family.parameter_names)
     unit = _FIT_NANOSECONDS[width - 1] if family.tuned else 150 * width**2 * (2 + width + width**2)
-    if case.fitted.null.estimator == MPS:
+    if relation := case.fitted.null.relation:
+        unit = (100 if family.straight else 30 * unit) + 10 * relation.design.shape[1] ** 2
+    elif case.fitted.null.estimator == MPS:
         unit = 200 + 6 * unit
+    elif case.plan.name == "right-truncated" and not family.straight:
+        unit = 40 * unit
     elif case.way == GROUPED:
         unit = 400 + 3 * unit
     elif (case.records or case.plan.records) != "times":

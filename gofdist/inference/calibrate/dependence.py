@@ -16,7 +16,7 @@ Dependence: TypeAlias = Literal["nothing", "observed", "shape", "several"]
 
 
 def dependence(statistic: Statistic, null: Null, scheme: type[Scheme]) -> Dependence:
-    if scheme.observed_is == "chance":
+    if scheme.observed_is == "chance" or null.relation:
         return "several"
     if not null.fit:
         return "nothing"

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gofdist.core.laws import Law
+from gofdist.core.nonparametric.expected import completed
 from gofdist.core.nonparametric.turnbull import turnbull
 from gofdist.core.numerics.arrays import Floats, thinned
 from gofdist.core.samples.rows import Rows
@@ -71,7 +72,8 @@ def refitted(case: Case, count: int) -> Iterator[tuple[Rows, Law]]:
         rows = fitted.batch.rows()
         for b in np.flatnonzero(~fitted.unfitted & (fitted.batch.failures > 0)).tolist():
             sample = rows.samples(b)
-            yield sample.where(sample.count > 0), family.law(fitted.parameters[:, b])
+            law = family.law(fitted.parameters[:, b])
+            yield completed(sample.where(sample.count > 0), law), law
 
 
 def _times(setting: Setting) -> Floats:

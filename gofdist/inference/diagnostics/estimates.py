@@ -1,8 +1,8 @@
 """What a fit says, with intervals and marks: its parameters, lives, and survival."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.names import spell_number
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.lifetimes import Lifetimes
+
+Intervals: TypeAlias = Callable[[Fitted, float, Sequence[Quantity]], Floats]
 
 _FEW_UNITS = 5
 _NEGLIGIBLE = 0.05
@@ -57,8 +59,10 @@ def estimate(
     confidence: float | None,
     *,
     rejected: bool = False,
+    intervals: Intervals = profile_intervals,
+    unseen: bool = False,
 ) -> Estimates:
-    """Without a `confidence`, there are no intervals."""
+    """Without a `confidence`, there are no intervals. `unseen` puts all lives beyond the data."""
     free, law = fitted.null.free, fitted.first_law
     with np.errstate(all="ignore"):
         values = [*(fitted.named[name] for name in free), *(q.of(law)[0] for q in quantities)]
@@ -66,14 +70,14 @@ def estimate(
         if not units.failures and confidence is not None:
             ends = _one_sided(fitted, units, quantities, confidence, values)
         elif free and confidence is not None:
-            ends = profile_intervals(fitted.by_likelihood, confidence, quantities)
+            ends = intervals(fitted.by_likelihood, confidence, quantities)
         if fitted.by_likelihood is fitted:  # another estimate may truly lie outside
             ends = np.array([np.minimum(ends[:, 0], values), np.maximum(ends[:, 1], values)]).T
         figures = np.column_stack([values, ends])
         lives = {}
         for quantity, row in zip(quantities, figures[len(free) :], strict=True):
             shown = np.exp(-row[[0, 2, 1]]) if quantity.kind == "survival" else row
-            beyond = _beyond(quantity, row[0], fitted, units)
+            beyond = unseen or _beyond(quantity, row[0], fitted, units)
             lives[quantity] = Estimate._make([*shown.tolist(), beyond, rejected])
     found = {name: (value, math.nan, math.nan) for name, value in fitted.named.items()}
     found |= zip(free, figures.tolist(), strict=False)

@@ -77,7 +77,7 @@ def _rejects(
     try:
         with warnings.catch_warnings(action="ignore", category=GofdistWarning):
             setting = arrange(units, null.by(MLE), request)
-            deciding = named.under(type(setting.plan))
+            deciding = setting.members_of(named)
             (found,) = outcomes(setting.case_for(deciding), [deciding], verdict_only=True)
     except InputError:
         return None

@@ -13,6 +13,7 @@ from gofdist.core.names import spell_number
 from gofdist.core.samples.lifetimes import TIME_RANGE, Lifetimes
 from gofdist.core.samples.rounding import recorded
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.prepare.adrift import why_adrift
 from gofdist.inference.request import Request
 from gofdist.options import option
 from gofdist.text import counted
@@ -29,6 +30,8 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
     times[np.isinf(times)] = 0
     if family.positive:
         units.refuse(times.min(axis=0) < 0, f"is negative, which no {family.name} lifetime is.")
+    if null.relation:
+        units.refuse(times.min(axis=0) < 0, "is negative, and covariates act by multiplying times.")
     smallest, largest = TIME_RANGE
     units.refuse(
         ((abs(times) > largest) | ((abs(times) < smallest) & (times != 0))).any(axis=0),
@@ -39,7 +42,7 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
         units = units.where(~idle)
     bounded = family.positive and null.free == ("scale",) and len(units.count) > 0
     # If some units never fail, no scale need be ruled out.
-    bounded = bounded and null.law.cdf(np.inf) == 1
+    bounded = bounded and null.law.cdf(np.inf) == 1 and not null.relation
     chosen = null.fixed or (request.null_named and len(request.nulls) == 1)
     if not (units.failed.any() or (bounded and chosen)):
         raise InputError(
@@ -92,8 +95,8 @@ def _say_if_slow(null: Null, rows: int) -> None:
 
 def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None) -> Fitted:
     family = fitted.null.family
-    parameters = len(fitted.null.free)
-    otherwise = "A null with stated parameters can be tested."
+    parameters, relation = fitted.null.width, fitted.null.relation
+    otherwise = "Use fewer terms." if relation else "A null with stated parameters can be tested."
     failures = units.failures
     if units.exact.any() and (units.failed == (units.exact | units.left)).all():
         failures = int(units.count[units.exact].sum())
@@ -108,7 +111,7 @@ def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None
     if not units.exact.any():
         # If all units entered late, only ratios of survivals are seen: one fewer than the ages.
         ages = np.union1d(units.inspections, units.entry[units.late])
-        if (distinct := len(ages) - int(units.late.all())) <= parameters:
+        if (distinct := len(ages) - int(units.late.all())) <= parameters and not relation:
             raise InputError(
                 f"units were inspected at only {counted(distinct, 'distinct time')}, and "
                 f"the {family.name} null has as many parameters to match the failures there, so "
@@ -119,6 +122,8 @@ def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None
         units.upper <= threshold,
         f"is a failure, which cannot happen until after the threshold, {threshold:g}.",
     )
+    if fitted.unfitted[0] and (relation or units.truncated.any()):
+        raise InputError(f"the {family.name} null cannot be fitted: {why_adrift(fitted, units)}.")
     # However far-fetched, its fit is a true maximum, which whoever asks for it alone may test.
     alone = request is not None and len(request.nulls) == 1
     if fitted.objection and not (alone and isinstance(family, ExponentiatedGamma)):

@@ -12,8 +12,10 @@ from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.estimators import MLE
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.families.regressed import fit
 from gofdist.core.laws import Law
 from gofdist.core.names import spell_number
+from gofdist.core.nonparametric.expected import completed
 from gofdist.core.resampling.rounded import AtMiddles
 from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.core.samples.rounding import Direction, apparent_resolution
@@ -22,6 +24,7 @@ from gofdist.core.samples.rows import Records
 from gofdist.core.statistics import Statistic
 from gofdist.errors import InputError
 from gofdist.inference.calibrate.case import Case
+from gofdist.inference.prepare import strata
 from gofdist.inference.prepare.preconditions import require_fit, usable
 from gofdist.inference.prepare.recognition import recognise
 from gofdist.inference.prepare.shortcuts import shortcut
@@ -47,6 +50,29 @@ class Setting:
     """The rounding that the test allows for."""
     direction: Direction | None = None
     """Given if the failures are fitted as intervals."""
+    parts: Sequence[strata.Part] = ()
+    """With covariates or truncation: those that are censored each in its own way. `plan` then
+    says only which statistics suit them all."""
+
+    @property
+    def scheme_names(self) -> list[str]:
+        plans = [part.plan for part in self.parts if part.units.failures] or [self.plan]
+        return list(dict.fromkeys(plan.name for plan in plans))
+
+    def members_of(self, statistic: Statistic) -> Statistic:
+        return statistic.under(type(self.plan), self.fitted.null.relation)
+
+    @cached_property
+    def as_one_law(self) -> "Setting":
+        """With units that `law` alone describes, to be counted and drawn beside it."""
+        if not self.parts:
+            return self
+        rows = self.fitted.batch.rows().samples(0)
+        rows = completed(rows.where(rows.count > 0), self.law)
+        numbers = np.arange(len(rows.count))
+        return replace(
+            self, units=Lifetimes(rows.entry, rows.lower, rows.upper, rows.count, numbers)
+        )
 
     @property
     def law(self) -> Law:
@@ -70,6 +96,8 @@ class Setting:
         for case in self.cases:
             if not (reason := case.unsuited(statistic)):
                 return case
+        if self.parts:
+            raise InputError(reason)
         if self.direction and "counts" not in statistic.declaration.records:
             raise InputError(
                 f"{statistic.name} needs a time for each unit, and rounded failures are tested as "
@@ -105,6 +133,8 @@ def arrange(listed: Lifetimes, null: Null, request: Request) -> Setting:
         return _unfailed(units, null)
     if stated.n is not None:
         stated = stated._replace(n=stated.n - (listed.n - units.n))
+    if null.relation or units.truncated.any():
+        return _in_parts(units, null, replace(request, stated=stated))
     plan, reason = recognise(units, stated)
     units, step = plan.in_full(units), request.resolution
     (Rounded if request.rounded else plan).check_estimator(null.estimator)
@@ -131,6 +161,25 @@ def _unfailed(units: Lifetimes, null: Null) -> Setting:
     fitted = Fitted(RowBatch.of(units.n, units), null.by(MLE))
     fitted.parameters = np.nan_to_num(null.pattern(1), nan=np.inf)
     return Setting(units, Random(units.n), "no unit failed", fitted, [])
+
+
+def _in_parts(units: Lifetimes, null: Null, request: Request) -> Setting:
+    parts, step, cells = strata.parts_of(units, request.stated), request.resolution, None
+    if step and (request.rounded or not units.right_censored):
+        direction, positive = request.rounded or "nearest", null.family.positive
+        rounding = Rounded.over(Random(units.n), units, step, direction, positive=positive)
+        units, cells = rounding.intervals(units), rounding.cells
+    plan = strata.scheme_of_all(units)(units.n)
+    plan.check_estimator(null.estimator)
+    if null.relation:
+        failures = np.bincount(units.levels, units.count * units.failed, len(null.relation.weights))
+        null = null.given(replace(null.relation, failures=failures))
+    batch = RowBatch.of(units.n, units, mirrored=plan.mirrored)
+    fitted = require_fit(fit(batch, null), units, request)
+    resampler = strata.resampler_of(parts, fitted.first_law, plan.mirrored, cells)
+    case = Case(plan, fitted, resampler, request, resolution=None if cells else step)
+    reason = plan.suggested(units, request.stated)
+    return Setting(units, plan, reason, fitted, [case], step, cells and cells.direction, parts)
 
 
 def _listed(units: Lifetimes, plan: Scheme, null: Null, request: Request) -> Case:

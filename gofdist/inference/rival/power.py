@@ -56,7 +56,7 @@ def power_against(
             (p_values,) = own_p_values(own, [statistic], Stopping.for_many(most, request.alpha))
         else:
             values = case.values(statistic.parts, fitted)
-            values[:, batch.failures <= len(fitted.null.free)] = np.nan
+            values[:, batch.failures <= fitted.null.width] = np.nan
             reference = values if outcome.joint_law is None else outcome.joint_law
             p_values = _p_values(outcome, scores(statistic, reference, values), request.alpha)
         return int((p_values <= request.alpha).sum())
@@ -72,6 +72,8 @@ def power_against(
 
 def _needs_own_law(case: Case, statistic: Statistic, affordable: int) -> bool:
     if (case.records or case.plan.records) != "times" or case.rows < case.plan.n:
+        return False
+    if case.fitted.null.relation:  # each level is censored in its own way
         return False
     if case.plan.observed_is != "chance":
         return affordable >= _ENOUGH_SAMPLES

@@ -1,12 +1,15 @@
 """What a test could have seen: its power against the family that fits next best."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.families import FAMILIES, Null
+from gofdist.core.covariates.relation import Relation
+from gofdist.core.families import FAMILIES, Family, Null
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.families.regressed import Regressed
 from gofdist.core.laws import Law, LawKind
 from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import FROM_NEW, Rows
@@ -17,6 +20,9 @@ from gofdist.inference.prepare.preconditions import require_fit
 from gofdist.inference.prepare.setting import Setting
 from gofdist.inference.rival.contenders import best_fits
 from gofdist.inference.rival.power import power_against
+
+ALL_RIVALS_ROWS = 2_000
+"""With covariates and more rows, only the families that have a solver for those are rivals."""
 
 
 class Rival(NamedTuple):
@@ -31,8 +37,8 @@ class Rival(NamedTuple):
 def rival_of(fitted: Fitted, setting: Setting, statistic: Statistic, outcome: Outcome) -> Rival:
     with np.errstate(all="ignore"):
         power, se = power_of(setting, statistic, outcome, fitted.first_law)
-        batch = setting.fitted.batch
-        whole = fitted if fitted.batch is batch else Fitted(batch, fitted.null)
+        batch = setting.fitted.as_given
+        whole = fitted if fitted.as_given is batch else Fitted(batch, fitted.null)
         return Rival(whole.null.family.name, whole.named, whole.aic, power, se)
 
 
@@ -43,9 +49,8 @@ def power_of(
     case = setting.case_for(statistic)
     if case.way == THINNED:  # a share of the units has their null law, not their power
         case = setting.whole_case_for(statistic)
-        case = replace(
-            case, resampler=case.plan.stand_in(setting.units, case.law) or case.resampler
-        )
+        stand_in = None if setting.parts else case.plan.stand_in(setting.units, case.law)
+        case = replace(case, resampler=stand_in or case.resampler)
     if setting.fitted.null.family.positive:
         law = _above_zero(law)
     return power_against(case, statistic, outcome, law)
@@ -72,7 +77,19 @@ def other_fits(setting: Setting) -> list[Fitted]:
         return not (fitted.boundary or _includes(null, fitted.first_law, units.times.max()))
 
     with np.errstate(all="ignore"):
+        if null.relation:
+            models = filter(admit, _other_models(setting, null.relation, families))
+            return sorted(models, key=lambda fitted: fitted.aic)
         return best_fits(setting.for_ranking.batch, families, admit, setting.cases[0].request.seed)
+
+
+def _other_models(
+    setting: Setting, relation: Relation, families: Iterable[Family]
+) -> Iterator[Fitted]:
+    few = len(setting.units.count) <= ALL_RIVALS_ROWS
+    for family in families:
+        if family.straight or (few and family.positive and "scale" in family.parameter_names):
+            yield Regressed(setting.fitted.as_given, Null.of(family).given(relation))
 
 
 def _includes(null: Null, law: Law, last: float) -> bool:

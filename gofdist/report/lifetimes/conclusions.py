@@ -7,7 +7,8 @@ from gofdist.inference.assessment import CLOSE, Assessment
 from gofdist.inference.request import LISTED
 from gofdist.inference.user_data import UserData, doubts_of
 from gofdist.options import option
-from gofdist.report.lifetimes.quantities import in_unit, listed, number, percent
+from gofdist.report.lifetimes.model_words import model_remarks, pooling, truncation
+from gofdist.report.lifetimes.quantities import in_unit, listed, model_name, number, percent
 from gofdist.report.lifetimes.reasons import close_fits, reason
 from gofdist.report.lifetimes.tables import Findings, by_sample, p_phrase, tested_of
 
@@ -49,10 +50,16 @@ def _single(assessment: Assessment) -> Iterator[str]:
         yield _bound(assessment)
         return
     yield _verdict(assessment)
+    yield from filter(None, [pooling(assessment)])
     sentences = [reason(assessment)]
     if not assessment.rejected:
         sentences.append(close_fits(assessment.fitted, assessment.close_fits, assessment))
     yield " ".join(filter(None, sentences))
+    yield from _of_the_model(assessment)
+
+
+def _of_the_model(assessment: Assessment) -> Iterator[str]:
+    return filter(None, [model_remarks(assessment), truncation(assessment)])
 
 
 def _compared(assessments: Sequence[Assessment]) -> Iterator[str]:
@@ -61,6 +68,7 @@ def _compared(assessments: Sequence[Assessment]) -> Iterator[str]:
         yield from map(_bound, assessments)
         return
     yield _ranked(assessments)
+    yield from filter(None, [pooling(assessments[0])])
     ranked = [each for each in assessments if not each.fitted.boundary]
     passed = [each for each in ranked if not each.rejected]
     chosen = dict.fromkeys([*ranked[:1], *passed[:1]])
@@ -69,6 +77,7 @@ def _compared(assessments: Sequence[Assessment]) -> Iterator[str]:
         sentences.append(close_fits(passed[0].fitted, close, passed[0]))
     if sentences:
         yield " ".join(sentences)
+    yield from _of_the_model(assessments[0])
 
 
 def _bound(assessment: Assessment) -> str:
@@ -85,7 +94,7 @@ def _verdict(assessment: Assessment) -> str:
     names = [shown(member.statistic) for member in deciding.drivers] if assessment.rejected else []
     driven = f", driven by {listed(names)}" if names else ""
     sentences = [
-        f"the {assessment.fitted.null.label} model is {_word(assessment.rejected)} at the "
+        f"the {model_name(assessment.fitted)} is {_word(assessment.rejected)} at the "
         f"{_level(assessment)} level ({p_phrase(deciding)} for {_deciding(assessment)}{driven})."
     ]
     if abs(deciding.p_value - assessment.request.alpha) < 2 * deciding.se:

@@ -18,6 +18,9 @@ from gofdist.reading.formats.units import UNITS
 
 _FEW_FAILURES = 20
 """With fewer, 95% intervals cover about 93% of the time (docs/evidence/coverage.md)."""
+_FAILURES_FOR_A_PARAMETER = 7
+"""The same with covariates (docs/evidence/covariates.md)."""
+_MOST_TERMS = 4
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -29,6 +32,30 @@ def number(value: float, digits: int = 4) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
+
+
+def p_words(p_value: float) -> str:
+    """Of one that comes from a limit law."""
+    return "< 0.0001" if p_value < 1e-4 else f"{p_value:.2g}"
+
+
+def with_interval(estimate: Estimate) -> str:
+    return number(estimate.value, _digits(estimate) + 1) + _interval(estimate)
+
+
+def model_name(fitted: Fitted) -> str:
+    """To follow `the`."""
+    null = fitted.null
+    terms = [term.name for term in null.relation.terms] if null.relation else []
+    named = listed(terms) if len(terms) <= _MOST_TERMS else f"{len(terms)} terms"
+    return f"{null.label} model" + (f" with {named}" if terms else "")
+
+
+def conditions_of(assessment: Assessment) -> str:
+    """Those to which a fit with covariates refers its scale and its residuals."""
+    if not (relation := assessment.sample.relation):
+        return ""
+    return f" at {relation.label(relation.use) if relation.use else 'the average conditions'}"
 
 
 def listed(names: Sequence[str]) -> str:
@@ -50,7 +77,7 @@ def time_label(sample: UserData) -> str:
 
 
 def fit_line(assessment: Assessment, opening: str = "Fit") -> str:
-    null, parts = assessment.fitted.null, []
+    null, parts, opening = assessment.fitted.null, [], opening + conditions_of(assessment)
     for name, each in assessment.estimates.parameters.items():
         bounded = not assessment.failures and name in null.free
         text = (
@@ -74,7 +101,9 @@ def _to_tenths(value: float) -> str:
 
 def life_line(assessment: Assessment) -> str:
     sample, given = assessment.sample, assessment.request.given
-    last, parts = assessment.setting.units.times.max(), []
+    if not assessment.has_lives:
+        return f"Life: give the conditions at which it is wanted, with {option('use')}."
+    last, parts = assessment.setting.as_one_law.units.times.max(), []
     for quantity, each in assessment.estimates.lives.items():
         name, value = quantity_name(quantity, sample), number(each.value, _digits(each) + 1)
         text = f"= {value if quantity.kind == 'survival' else in_unit(sample, value)}"
@@ -89,7 +118,7 @@ def life_line(assessment: Assessment) -> str:
     opening = (
         "Life" if given is None else f"Life that remains at {in_unit(sample, f'{given:.12g}')}"
     )
-    return f"{opening}: {'; '.join(parts)}."
+    return f"{opening}{conditions_of(assessment)}: {'; '.join(parts)}."
 
 
 def quantity_name(quantity: Quantity, sample: UserData) -> str:
@@ -103,7 +132,8 @@ def quantity_name(quantity: Quantity, sample: UserData) -> str:
 
 def unwatched_line(assessment: Assessment) -> str:
     """Empty unless late entry has left some ages unwatched."""
-    if not (span := unwatched(assessment.setting.units, assessment.request.given, math.inf)):
+    span = unwatched(assessment.setting.as_one_law.units, assessment.request.given, math.inf)
+    if not (span and assessment.has_lives):
         return ""
     digit = 10.0 ** (math.floor(math.log10(span[1] - span[0])) - 1)
     age = float(f"{math.ceil(span[1] / digit) * digit:.12g}")
@@ -119,7 +149,7 @@ def interval_notes(assessments: list[Assessment]) -> Iterator[str]:
     request, level = assessments[0].request, percent(assessments[0].request.confidence)
     fitted = [each for each in assessments if each.fitted.null.fit and each.failures]
     if fitted:
-        rough = [each for each in fitted if _telling(each) < _FEW_FAILURES]
+        rough = [each for each in fitted if _telling(each) < _enough(each)]
         few = "detected values" if rough and rough[0].plan.records == "limits" else "failures"
         caution = f", rough with so few {few}" if rough else ""
         yield f"In brackets: {level} profile-likelihood intervals{caution}."
@@ -134,6 +164,11 @@ def interval_notes(assessments: list[Assessment]) -> Iterator[str]:
         yield f"{quantile_name(lives[0])} is the {when} {percent(lives[0])} fail."
     if any(e.beyond_data for a in assessments for e in a.estimates.lives.values()):
         yield "Beyond the data, a figure is the model's alone."
+
+
+def _enough(assessment: Assessment) -> int:
+    null = assessment.fitted.null
+    return max(_FEW_FAILURES, _FAILURES_FOR_A_PARAMETER * null.width if null.relation else 0)
 
 
 def _telling(assessment: Assessment) -> int:

@@ -7,7 +7,8 @@ from gofdist.core.families.fitted import Fitted
 from gofdist.inference.assessment import Assessment
 from gofdist.inference.diagnostics.estimates import quantile_name
 from gofdist.inference.diagnostics.misfit import Misfit
-from gofdist.report.lifetimes.quantities import in_unit, life_under, listed, number
+from gofdist.report.lifetimes.model_words import failed_assumption
+from gofdist.report.lifetimes.quantities import conditions_of, in_unit, life_under, listed, number
 from gofdist.text import abridged, counted
 
 _MOST_NAMED = 4
@@ -17,7 +18,9 @@ def reason(assessment: Assessment, subject: str = "It") -> str:
     if not assessment.rejected:
         return _caveat(assessment, subject)
     where = "No span of ages stands out." if subject == "It" else f"{subject} is rejected."
-    if misfit := assessment.clear_misfit:
+    if assessment.effects:
+        where = ("" if subject == "It" else f"{where} ") + failed_assumption(assessment)
+    elif misfit := assessment.clear_misfit:
         where = f"{subject} misses most with {_count(assessment, misfit)}."
     return f"{where} The estimates rest on this rejected model, so do not rely on them."
 
@@ -25,16 +28,17 @@ def reason(assessment: Assessment, subject: str = "It") -> str:
 def close_fits(own: Fitted, others: Sequence[Fitted], assessment: Assessment) -> str:
     """How much the choice among the families that the data cannot tell apart matters."""
     if not others:
-        return "No other family fits as well, by AIC." if assessment.rival else ""
+        tried = " that was tried" if assessment.effects else ""
+        return f"No other family{tried} fits as well, by AIC." if assessment.rival else ""
     names = [fit.null.label for fit in others]
     named = abridged(names, _MOST_NAMED - 1) if len(names) > _MOST_NAMED else listed(names)
     life = assessment.request.quantities[0]
     lives = [life_under(fit, life) for fit in (own, *others)]
     span = in_unit(assessment.sample, f"{number(min(lives), 3)} to {number(max(lives), 3)}")
-    return (
-        f"By AIC, {named} {'fit' if others[1:] else 'fits'} about as well or better; "
-        f"{quantile_name(life.at)} then ranges from {span}."
-    )
+    text = f"By AIC, {named} {'fit' if others[1:] else 'fits'} about as well or better"
+    if not assessment.has_lives:
+        return f"{text}."
+    return f"{text}; {quantile_name(life.at)}{conditions_of(assessment)} then ranges from {span}."
 
 
 def _caveat(assessment: Assessment, subject: str) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from gofdist.inference.assessment import Assessment
+from gofdist.inference.diagnostics.effects import Effects
 from gofdist.inference.diagnostics.estimates import Estimate
 from gofdist.report.formats.table import Record
 
@@ -21,7 +22,7 @@ def records_of(assessments: Sequence[Assessment]) -> list[Record]:
         for i, outcome in enumerate(assessment.outcomes):
             row = {
                 "null": assessment.fitted.null.label,
-                "scheme": assessment.plan.name,
+                "scheme": "+".join(assessment.setting.scheme_names),
                 "n": assessment.n,
                 "failures": assessment.failures,
                 "statistic": outcome.statistic,
@@ -37,7 +38,9 @@ def records_of(assessments: Sequence[Assessment]) -> list[Record]:
             row["estimator"] = assessment.fitted.null.estimator
             group, taken = assessment.sample.group, {*row, *_FIRST_PARAMETERS}
             records.append({f"by_{k}" if k in taken else k: v for k, v in group.items()} | row)
-    return records
+    # Groups may differ in the values of a factor, and so in their coefficients.
+    lacking = dict.fromkeys((name for record in records for name in record), math.nan)
+    return [{**lacking, **record} for record in records]
 
 
 def _fit(assessment: Assessment, parameters: Sequence[str]) -> Record:
@@ -47,14 +50,23 @@ def _fit(assessment: Assessment, parameters: Sequence[str]) -> Record:
     for name, estimate in named.items():
         if name == "mean":  # the columns before it keep the places that they were released in
             columns["confidence"] = assessment.request.confidence
-        columns |= {
-            name: estimate.value,
-            f"{name}_low": estimate.low,
-            f"{name}_high": estimate.high,
-        }
+        columns |= _with_ends(name, estimate)
     given = assessment.request.given
     return columns | {
+        "confidence": assessment.request.confidence,
         "given": math.nan if given is None else given,
         "beyond_data": " ".join(name for name, estimate in named.items() if estimate.beyond_data),
         "on_boundary": bool(assessment.fitted.boundary),
+        **(_effects(assessment.effects) if assessment.effects else {}),
     }
+
+
+def _effects(effects: Effects) -> Record:
+    columns = {"intercept": effects.intercept}
+    for name, estimate in effects.named().items():
+        columns |= _with_ends(name, estimate)
+    return columns | {f"effect_p_{name}": each.p_value for name, each in effects.terms.items()}
+
+
+def _with_ends(name: str, estimate: Estimate) -> dict[str, float]:
+    return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}

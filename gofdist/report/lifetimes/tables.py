@@ -20,8 +20,10 @@ from gofdist.inference.outcome import (
     THINNED,
     Outcome,
 )
+from gofdist.inference.prepare.setting import Setting
 from gofdist.inference.user_data import UserData
 from gofdist.report.formats.table import MISSING, SE_NOTE, Entry, Panel, Table, spell, with_error
+from gofdist.report.lifetimes.model_tables import model_notes, model_panels
 from gofdist.report.lifetimes.quantities import (
     fit_line,
     interval_notes,
@@ -49,14 +51,16 @@ _MOST_DETAILED = 3
 
 
 def assessment_table(results: Findings) -> Table:
-    """Without records, whose intervals take time."""
+    """Without records."""
     ranking, panels = len(tested_of(results)[0].request.nulls) > 1, list[Panel]()
-    tested = [each for each in tested_of(results) if each.failures]
+    tested, of_models = [each for each in tested_of(results) if each.failures], list[str]()
     for members in by_sample(results).values():
         if own := [each for each in tested_of(members) if each.failures]:
             panels += _rankings(own) if ranking else [_statistics(own[0])]
+            panels += model_panels(own[0], subject(own[0]))
+            of_models += model_notes(own[0])
     key = " ".join([*_method_notes(tested, ranking), *_combined_notes(tested)])
-    notes = [*filter(None, [key]), *_untested_notes(results, ranking)]
+    notes = [*filter(None, [key]), *dict.fromkeys(of_models), *_untested_notes(results, ranking)]
     notes += dict.fromkeys(note for assessment in tested for note in _rounding_notes(assessment))
     subjects: dict[str, list[str]] = {}
     noted = [each for each in tested if any(outcome.note for outcome in _shown(each))]
@@ -124,7 +128,7 @@ def _combined_notes(tested: Sequence[Assessment]) -> list[str]:
 
 def _rounding_notes(assessment: Assessment) -> list[str]:
     setting = assessment.setting
-    if setting.direction is not None:
+    if setting.direction is not None and not setting.parts:
         timed = [
             o.statistic
             for o in assessment.outcomes
@@ -132,7 +136,7 @@ def _rounding_notes(assessment: Assessment) -> list[str]:
         ]
         note = f"For {', '.join(timed)}, each failure stands at the middle of its interval."
         return [note] if timed else []
-    if setting.step is None:
+    if setting.step is None or setting.direction is not None:
         return []
     why = ", as the data seem to be" if assessment.request.resolution is None else ""
     return [f"Simulated times are rounded to multiples of {setting.step:.12g}{why}."]
@@ -159,6 +163,7 @@ def account(results: Findings) -> list[str]:
         reason, several = own[0].setting.reason, len(own[0].request.nulls) > 1
         because = "" if reason == "as stated" else "because "
         scheme = f" Scheme: {own[0].plan.describe()}, {because}{reason}." if own[0].failures else ""
+        scheme = f" Scheme: {_of_levels(own[0].setting)}." if own[0].effects else scheme
         facts = [f"Sample: {_sample(own[0])}.{scheme}"]
         for each in own if len(own) <= _MOST_DETAILED else own[:1]:
             opening = f"Fit, {each.fitted.null.label}" if several else "Fit"
@@ -167,6 +172,14 @@ def account(results: Findings) -> list[str]:
         facts += filter(None, [unwatched_line(own[0])])
         lines += [f"{sample.label}. {' '.join(facts)}"] if sample.group else facts
     return [*lines[:-1], " ".join([lines[-1], *interval_notes(detailed)])]
+
+
+def _of_levels(setting: Setting) -> str:
+    apart = [part.level is not None for part in setting.parts]
+    names = listed(setting.scheme_names)
+    if not any(apart):
+        return f"{names}, with the levels pooled to imitate it"
+    return f"{names}, recognised for each level" + ("" if all(apart) else " but the smallest")
 
 
 def _sample(assessment: Assessment) -> str:
@@ -185,6 +198,8 @@ def _sample(assessment: Assessment) -> str:
     text = f"n = {n:,}, with {failures:,} failed{detail} and {n - failures:,} censored"
     if units.late.any():
         text += f"; {units.count[units.late].sum():,} entered late"
+    if units.truncated.any():
+        text += f"; {units.count[units.truncated].sum():,} listed only because they failed in time"
     if idle := n - units.n:
         text += f"; {idle:,} censored before any time at risk, which changes nothing"
     return text
@@ -241,7 +256,7 @@ def aic_gap(assessment: Assessment, best: Assessment) -> str:
 
 def _rankings(assessments: Sequence[Assessment]) -> Iterator[Panel]:
     request, best = assessments[0].request, assessments[0]
-    asked = [quantity for quantity in request.quantities if quantity.kind != "mean"]
+    asked = [each for each in request.quantities if each.kind != "mean" and best.has_lives]
     names = [quantile_name(q.at) if q.kind == "quantile" else f"S({q.at:.12g})" for q in asked]
     tests = [f"p, {shown(outcome.statistic)}" for outcome in _shown(best)]
     header = ["null", "fit", "ΔAIC", *(tests if tests[1:] else ["p_value"]), *names]

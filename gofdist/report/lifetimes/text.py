@@ -30,6 +30,13 @@ def parts(results: Findings, form: str) -> Iterator[Table]:
 
     A form that holds only one table gets the rest as its notes.
     """
+    if form == "text":
+        for line in conclusions(results):
+            yield Table("", [], [], [], [line])
+        yield Table("", [], [], [], account(results), continues=True)
+        if (table := assessment_table(results)).panels or table.notes:
+            yield replace(table, title="", continues=True)
+        return
     table = assessment_table(results)
     if form in ("csv", "json"):
         records = records_of(tested_of(results))
@@ -37,15 +44,8 @@ def parts(results: Findings, form: str) -> Iterator[Table]:
     if form in ("csv", "json", "latex"):
         yield replace(table, notes=[*conclusions(results), *account(results), *table.notes])
         return
-    if form != "text":
-        yield Table(table.title, [], [], [], [*conclusions(results), *account(results)])
-        yield replace(table, title="", continues=True)
-        return
-    for line in conclusions(results):
-        yield Table("", [], [], [], [line])
-    yield Table("", [], [], [], account(results), continues=True)
-    if table.panels or table.notes:
-        yield replace(table, title="", continues=True)
+    yield Table(table.title, [], [], [], [*conclusions(results), *account(results)])
+    yield replace(table, title="", continues=True)
 
 
 def as_prose(results: Findings) -> str:

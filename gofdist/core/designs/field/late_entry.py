@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofdist.core.designs.scheme import SPLINES, Stated
-from gofdist.core.designs.timetable import UNIFORM, Timetabled, quadrature
+from gofdist.core.designs.timetable import UNIFORM, Timetabled, in_order, quadrature
 from gofdist.core.laws import Law, parse_law
 from gofdist.core.resampling.large.exposures import Exposures
 from gofdist.core.resampling.recorders import exactly
@@ -50,13 +50,7 @@ class LateEntry(Timetabled):
             )
 
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
-        wanted, entering = size * self.n, self._entering(law)
-        kept = np.empty((2, 0))
-        while (lacking := wanted - kept.shape[1]) > 0:
-            count = min(int(1.1 * lacking / entering) + 16, 1 << 20)
-            pairs = np.array([each.draw(rng, count, 1).ravel() for each in (self.entry, law)])
-            kept = np.hstack([kept, pairs[:, pairs[0] < pairs[1]]])
-        entry, lifetimes = (drawn.T for drawn in kept[:, :wanted].reshape(2, size, self.n))
+        entry, lifetimes = in_order(self.entry, law, self._entering(law), rng, (self.n, size))
         ends = entry + self.censoring.draw(rng, size, self.n).T
         upper = np.where(lifetimes <= ends, lifetimes, np.inf)
         return RowBatch.of(self.n, Rows(entry, np.minimum(lifetimes, ends), upper, ONE_EACH))

@@ -60,8 +60,11 @@ class Readouts(Timetabled):
 
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
         if units.late.any():
-            return Watches(units, AtReadouts(units.inspections))
+            return self.per_unit(units, law)
         return ReadoutTable(units, units.inspections)
+
+    def per_unit(self, units: Lifetimes, law: Law) -> Resampler:
+        return Watches(units, AtReadouts(units.inspections))
 
     def stand_in(self, units: Lifetimes, law: Law) -> Resampler:
         return Episodes(units)

@@ -104,6 +104,7 @@ class Rounded(Scheme):
             "watched.",
         )
         lower = np.where(units.exact, np.maximum(lower, units.entry), units.lower)
+        upper = np.clip(upper, None, units.until)
         return replace(units, lower=lower, upper=np.where(units.exact, upper, units.upper)).merged()
 
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:

@@ -11,7 +11,9 @@ from gofdist.core.designs.scheme import SPLINES, Scheme, Stated
 from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.streams import Source
+from gofdist.core.resampling.recorders import AtLimits, exactly
 from gofdist.core.resampling.resampler import Resampler
+from gofdist.core.resampling.watches import Watches
 from gofdist.core.samples.batch import Batch
 from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.core.samples.rounding import apparent_resolution
@@ -48,6 +50,9 @@ class LifeTest(Scheme):
 
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
         return self.resampler_of(batch, law)
+
+    def per_unit(self, units: Lifetimes, law: Law) -> Resampler:
+        return Watches(units, AtLimits(units) if units.left.any() else exactly)
 
     def resampler_of(self, batch: Batch, law: Law) -> Resampler:
         """For any number of samples, whose fits are about `law`."""

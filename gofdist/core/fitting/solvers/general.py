@@ -22,6 +22,8 @@ _REACH = 9.0
 """Of a move from a fair start. One that goes further is on its way to a limit."""
 _NEARBY = Goal(6, gain=4e-4, reach=2.5, rest=0.02, steady=True)
 """Newton's method squares the error, so its last step leaves about 1e-4."""
+FIRM = Goal(_MOST_STEPS // 2, reach=_REACH, steady=True)
+"""Level ground, where the data do not fix some parameter, never passes for such a maximum."""
 _LEAPS = [sign * 2.0**power for power in range(5, -2, -1) for sign in (1, -1)]
 
 
@@ -86,6 +88,12 @@ def maximise_nearby(family: "Family", rows: Rows, start: Floats, free: Sequence[
     """From the law that drew the samples. NaN unless a few steps reach a smooth maximum."""
     whole = _Surface(family, PackedLikelihood(family, rows), start, free)
     at, _, arrived, _ = _ascend(whole, rows, _NEARBY)
+    return np.where(arrived, whole.parameters(at), np.nan)
+
+
+def maximise_firmly(family: "Family", rows: Rows, start: Floats, free: Sequence[int]) -> Floats:
+    whole = _Surface(family, PackedLikelihood(family, rows), start, free)
+    at, _, arrived, _ = _ascend(whole, rows, FIRM)
     return np.where(arrived, whole.parameters(at), np.nan)
 
 

@@ -6,6 +6,8 @@ give the models of Royston and Parmar (2002). Without late entry the log-likelih
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +23,7 @@ _MOST_TRIALS = 150
 
 def fit(law: int, rows: Rows, *, unit_slope: bool = False) -> Floats:
     """Rows of locations and scales of the rows' times."""
-    x, count = _packed(rows)
+    x, count = packed(rows)
     frames, beta = np.empty((len(x), 2)), np.ones((len(x), 2))
     _start(law, x, count, unit_slope, frames, beta)
     _, converged = _climb(law, x, count, np.empty((len(x), 0)), frames, beta, 2 - unit_slope)
@@ -38,11 +40,12 @@ def spline_gain(law: int, rows: Rows, knots: Floats) -> Floats:
     """
     frames, beta = np.column_stack([knots[:, 0], knots[:, -1] - knots[:, 0]]), np.zeros(knots.shape)
     beta[:, :2] = frames
-    return np.asarray(_climb(law, *_packed(rows), knots, frames, beta, knots.shape[1])[0])
+    return np.asarray(_climb(law, *packed(rows), knots, frames, beta, knots.shape[1])[0])
 
 
-def _packed(rows: Rows) -> tuple[Floats, Floats]:
+def packed(rows: Rows) -> tuple[Floats, Floats]:
     """The kernels take a sample at a time: its entries, lower and upper bounds, and its counts."""
+    rows = rows.untruncated()
     x = np.empty((rows.count.shape[1], 3, len(rows.count)))
     for i, times in enumerate((rows.entry, rows.lower, rows.upper)):
         x[:, i] = times.T
@@ -77,45 +80,61 @@ def _climb_each(
     spare: Floats,
     found: Floats,
 ) -> None:
-    """Newton's method, with step halving.
-
-    A line's coefficients must come to rest at a strict maximum. Of a spline only the likelihood
-    must, as it does where its supremum lies at infinity or along a ridge.
-    """
-    sums, factor, step, spline = spare[0], spare[1], spare[2, 0], knots.shape[1] > 0
+    spline = knots.shape[1] > 0
     for b in range(len(x)):
         if not 0 < frames[b, 1] < np.inf:
             continue
         used, beta = lay_out(x[b], count[b], knots[b], frames[b, 0], frames[b, 1], terms), betas[b]
-        first, best, converged = np.nan, -np.inf, False
-        for trial in range(_MOST_TRIALS + 1):
-            value = log_likelihood(law, terms, used, beta, work, sums)
-            if not (math.isfinite(value) and value >= best - 1e-13 * abs(best)):
-                if not trial:
-                    break
-                for k in range(free):
-                    step[k] *= 0.5 if trial < _MOST_TRIALS else 1.0
-                    beta[k] -= step[k]
-                continue
-            first, best, ridge, size = first if trial else value, value, 0.0, 0.0
-            for k in range(free):
-                size += abs(sums[k, k])
-            while ridge < np.inf and not _solve(sums, ridge, free, factor, step):
-                ridge = max(10.0 * ridge, 1e-10 * size, 1e-300) if size < np.inf else np.inf
-            if ridge == np.inf or trial == _MOST_TRIALS:
+        gain, converged = ascend(log_likelihood, law, terms, used, beta, free, spline, work, spare)
+        found[0, b], found[1, b] = gain - _barrier(terms, knots.shape[1], beta), converged
+
+
+@kernel_part
+def ascend(
+    height: Callable[..., float],
+    model: Any,
+    terms: Floats,
+    used: int,
+    beta: Floats,
+    free: int,
+    lenient: bool,
+    work: Floats,
+    spare: Floats,
+) -> tuple[float, bool]:
+    """Newton's method, with step halving. Gives the gain, and whether it converged.
+
+    The coefficients must come to rest at a strict maximum. If `lenient`, only the likelihood must,
+    as it does where its supremum lies at infinity or along a ridge.
+    """
+    sums, factor, step = spare[0], spare[1], spare[2, 0]
+    first, best = np.nan, -np.inf
+    for trial in range(_MOST_TRIALS + 1):
+        value = height(model, terms, used, beta, work, sums)
+        if not (math.isfinite(value) and value >= best - 1e-13 * abs(best)):
+            if not trial:
                 break
-            promised = longest = 0.0
             for k in range(free):
-                promised += 0.5 * step[k] * sums[-1, k]
-                longest = max(longest, abs(step[k]) / (1.0 + abs(beta[k])))
-            done = promised < 1e-7 and (spline or not longest > 2e-4)
-            for k in range(free):
-                step[k] *= 10.0 / longest if longest > 10.0 and not done else 1.0
-                beta[k] += step[k]
-            if done:
-                best, converged = best + promised, ridge == 0
-                break
-        found[0, b], found[1, b] = best - first - _barrier(terms, knots.shape[1], beta), converged
+                step[k] *= 0.5 if trial < _MOST_TRIALS else 1.0
+                beta[k] -= step[k]
+            continue
+        first, best, ridge, size = first if trial else value, value, 0.0, 0.0
+        for k in range(free):
+            size += abs(sums[k, k])
+        while ridge < np.inf and not _solve(sums, ridge, free, factor, step):
+            ridge = max(10.0 * ridge, 1e-10 * size, 1e-300) if size < np.inf else np.inf
+        if ridge == np.inf or trial == _MOST_TRIALS:
+            break
+        promised = longest = 0.0
+        for k in range(free):
+            promised += 0.5 * step[k] * sums[-1, k]
+            longest = max(longest, abs(step[k]) / (1.0 + abs(beta[k])))
+        done = promised < 1e-7 and (lenient or not longest > 2e-4)
+        for k in range(free):
+            step[k] *= 10.0 / longest if longest > 10.0 and not done else 1.0
+            beta[k] += step[k]
+        if done:
+            return best + promised - first, ridge == 0
+    return best - first, False
 
 
 @kernel_part

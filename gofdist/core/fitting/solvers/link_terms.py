@@ -30,8 +30,8 @@ PADDING = 8
 """Terms of no weight make up a multiple of this, which fills whole vectors."""
 _INTERVAL, _ENTRY, _RISING = 3, 4, 5
 # `work` starts with the parts of `unit_terms`, and goes on with these.
-_RISE, _BY_RISE, _CROSS, _RISE_BEND = range(5 * LANES, 9 * LANES, LANES)
-_HIGH_TERM, _HIGH_SLOPE, _HIGH_BEND, _LAST_ETA, _ETA, WORK = range(9 * LANES, 15 * LANES, LANES)
+RISE, BY_RISE, CROSS, RISE_BEND = range(5 * LANES, 9 * LANES, LANES)
+_HIGH_TERM, _HIGH_SLOPE, _HIGH_BEND, _LAST_ETA, ETA, WORK = range(9 * LANES, 15 * LANES, LANES)
 
 
 @kernel_part
@@ -98,43 +98,52 @@ def log_likelihood(
         for j in range(width):
             sums[k, j] = 0.0
     for block in range((used + LANES - 1) // LANES):
-        first, intervals, faults, remote = block * LANES, 0, 0, 0
+        first = block * LANES
         lanes = LANES if first + LANES < used else used - first
-        work[_ETA - 1] = work[_ETA + LANES - 1]
+        work[ETA - 1] = work[ETA + LANES - 1]
         for k in range(width):
             for b in range(lanes):
                 i = np.uint64(first + b)
-                work[_ETA + b] = (work[_ETA + b] if k else 0.0) + beta[k] * terms[2 + 2 * k, i]
-                work[_RISE + b] = (work[_RISE + b] if k else 0.0) + beta[k] * terms[3 + 2 * k, i]
-        for b in range(lanes):
-            kind, weight = terms[0, np.uint64(first + b)], terms[1, np.uint64(first + b)]
-            eta, before, rise = work[_ETA + b], work[_ETA - 1 + b], work[_RISE + b]
-            timeless = (kind == _RISING) | (weight == 0)
-            rises = (kind == FAILED) | (kind == _INTERVAL) | (kind == _RISING)
-            falls = (kind == _ENTRY) & (eta > before + 1e-12 * (1.0 + abs(before)))
-            overflows = (law == EXTREME) & (eta > 709.0) & (kind != LEFT) & (not timeless)
-            faults += falls | overflows | (rises & (not rise > 0))
-            intervals += kind == _INTERVAL
-            remote += (kind == LEFT) & (eta < -700.0)
-            work[KIND + b], work[AT + b] = RIGHT, eta if kind == LEFT else eta + rise
-        if faults:
+                work[ETA + b] = (work[ETA + b] if k else 0.0) + beta[k] * terms[2 + 2 * k, i]
+                work[RISE + b] = (work[RISE + b] if k else 0.0) + beta[k] * terms[3 + 2 * k, i]
+        if not complete_block(law, terms, first, lanes, work):
             return -np.inf
-        # This law's ln F is dear, so among intervals such a term passes for one more, unless its
-        # F would underflow.
-        opened = LEFT if intervals > 0 and law == EXTREME and not remote else _INTERVAL
-        for end in range(0 if intervals else 1, 2):  # an interval's upper end comes first
-            for b in range(lanes if end else 0):
-                kind = terms[0, np.uint64(first + b)]
-                work[KIND + b], work[AT + b] = (
-                    RIGHT if (kind > LEFT) | (kind == opened) else kind,
-                    work[_ETA + b],
-                )
-                work[_HIGH_TERM + b], work[_HIGH_SLOPE + b] = work[TERM + b], work[SLOPE + b]
-                work[_HIGH_BEND + b] = work[BEND + b]
-            unit_terms(law, work, lanes)
-        _add_rises(terms, first, work, lanes, intervals, opened)
         value += _add_up(terms, first, work, lanes, sums)
     return value
+
+
+@kernel_part
+def complete_block(law: int, terms: Floats, first: int, lanes: int, work: Floats) -> bool:
+    """From each term's η and rise, its value and derivatives. False if one is impossible."""
+    intervals = faults = remote = 0
+    for b in range(lanes):
+        kind, weight = terms[0, np.uint64(first + b)], terms[1, np.uint64(first + b)]
+        eta, before, rise = work[ETA + b], work[ETA - 1 + b], work[RISE + b]
+        timeless = (kind == _RISING) | (weight == 0)
+        rises = (kind == FAILED) | (kind == _INTERVAL) | (kind == _RISING)
+        falls = (kind == _ENTRY) & (eta > before + 1e-12 * (1.0 + abs(before)))
+        overflows = (law == EXTREME) & (eta > 709.0) & (kind != LEFT) & (not timeless)
+        faults += falls | overflows | (rises & (not rise > 0))
+        intervals += kind == _INTERVAL
+        remote += (kind == LEFT) & (eta < -700.0)
+        work[KIND + b], work[AT + b] = RIGHT, eta if kind == LEFT else eta + rise
+    if faults:
+        return False
+    # This law's ln F is dear, so among intervals such a term passes for one more, unless its
+    # F would underflow.
+    opened = LEFT if intervals > 0 and law == EXTREME and not remote else _INTERVAL
+    for end in range(0 if intervals else 1, 2):  # an interval's upper end comes first
+        for b in range(lanes if end else 0):
+            kind = terms[0, np.uint64(first + b)]
+            work[KIND + b], work[AT + b] = (
+                RIGHT if (kind > LEFT) | (kind == opened) else kind,
+                work[ETA + b],
+            )
+            work[_HIGH_TERM + b], work[_HIGH_SLOPE + b] = work[TERM + b], work[SLOPE + b]
+            work[_HIGH_BEND + b] = work[BEND + b]
+        unit_terms(law, work, lanes)
+    _add_rises(terms, first, work, lanes, intervals, opened)
+    return True
 
 
 @kernel_part
@@ -146,15 +155,15 @@ def _add_rises(
     Terms of the kind `opened` have been evaluated as intervals too.
     """
     for b in range(lanes):
-        kind, rise = terms[0, np.uint64(first + b)], work[_RISE + b]
+        kind, rise = terms[0, np.uint64(first + b)], work[RISE + b]
         barrier = kind == _RISING
         dense = barrier | (kind == FAILED)
         inverse = 1.0 / rise if dense else 0.0
         work[TERM + b] = (-rise if barrier else work[TERM + b]) + (log(rise) if dense else 0.0)
         work[SLOPE + b] = 0.0 if barrier else work[SLOPE + b]
         work[BEND + b] = 0.0 if barrier else work[BEND + b]
-        work[_BY_RISE + b] = inverse - 1.0 if barrier else inverse
-        work[_CROSS + b], work[_RISE_BEND + b] = 0.0, -inverse * inverse
+        work[BY_RISE + b] = inverse - 1.0 if barrier else inverse
+        work[CROSS + b], work[RISE_BEND + b] = 0.0, -inverse * inverse
     for b in range(lanes if intervals else 0):  # ln[G(η) − G(η + rise)]
         kind = terms[0, np.uint64(first + b)]
         closed = not ((kind == LEFT) & (opened == LEFT))
@@ -171,9 +180,9 @@ def _add_rises(
         work[SLOPE + b] = by_eta if wanted else low
         work[BEND + b] = top + bottom - by_eta * by_eta if wanted else bend
         wanted &= closed
-        work[_BY_RISE + b] = by_rise if wanted else work[_BY_RISE + b]
-        work[_CROSS + b] = top - by_eta * by_rise if wanted else 0.0
-        work[_RISE_BEND + b] = top - by_rise * by_rise if wanted else work[_RISE_BEND + b]
+        work[BY_RISE + b] = by_rise if wanted else work[BY_RISE + b]
+        work[CROSS + b] = top - by_eta * by_rise if wanted else 0.0
+        work[RISE_BEND + b] = top - by_rise * by_rise if wanted else work[RISE_BEND + b]
 
 
 @sum_part
@@ -186,9 +195,9 @@ def _add_up(terms: Floats, first: int, work: Floats, lanes: int, sums: Floats) -
                 i = np.uint64(first + b)
                 at, up = terms[1, i] * terms[2 + 2 * k, i], terms[1, i] * terms[3 + 2 * k, i]
                 value += terms[1, i] * work[TERM + b]
-                slope += work[SLOPE + b] * at + work[_BY_RISE + b] * up
-                along = work[BEND + b] * at + work[_CROSS + b] * up
-                across = work[_CROSS + b] * at + work[_RISE_BEND + b] * up
+                slope += work[SLOPE + b] * at + work[BY_RISE + b] * up
+                along = work[BEND + b] * at + work[CROSS + b] * up
+                across = work[CROSS + b] * at + work[RISE_BEND + b] * up
                 bend += along * terms[2 + 2 * j, i] + across * terms[3 + 2 * j, i]
             sums[k, j] -= bend
         sums[width, k] += slope

@@ -14,6 +14,9 @@ from gofdist.core.numerics.arrays import Flags, Floats, Ints
 Height: TypeAlias = Callable[[Floats, Ints], Floats]
 """Of points in the shape (climbers, points, coordinates), given which climbers they are."""
 
+Slopes: TypeAlias = Callable[[Floats, Ints], tuple[Floats, Floats]]
+"""The slope and the curvature of a height, at one point for each climber."""
+
 DIFFERENCE = 2e-4
 _LONGEST_STEP, _LONGEST_AXIS = 2.0, 30.0
 
@@ -51,7 +54,13 @@ def derivatives(centre: Floats, around: Floats, width: int) -> tuple[Floats, Flo
 
 
 def climb(
-    height: Height, at: Floats, axes: Floats, weight: Floats, going: Ints, goal: Goal
+    height: Height,
+    at: Floats,
+    axes: Floats,
+    weight: Floats,
+    going: Ints,
+    goal: Goal,
+    slopes: Slopes | None = None,
 ) -> tuple[Flags, Ints]:
     """Moves the climbers that are `going`, in place. Gives which arrived, and those still going.
 
@@ -60,8 +69,12 @@ def climb(
     arrived, value = np.zeros(len(at), bool), height(at[going, None], going)[:, 0]
     for _ in range(goal.steps):
         own = weight[going]
-        around = height(stencil(at[going], axes[going]), going)
-        slope, curvature = derivatives(value, around, at.shape[1])
+        if slopes is None:
+            around = height(stencil(at[going], axes[going]), going)
+            slope, curvature = derivatives(value, around, at.shape[1])
+        else:
+            (slope, curvature), ways = slopes(at[going], going), axes[going]
+            slope, curvature = np.einsum("bij,bi->bj", ways, slope), ways.mT @ curvature @ ways
         sound = np.isfinite(curvature.sum(axis=(1, 2)))
         bends, turn = np.linalg.eigh(np.where(sound[:, None, None], -curvature, 0))
         turned, slope = axes[going] @ turn, np.einsum("bij,bi->bj", turn, slope)
