@@ -43,7 +43,7 @@ class Watches(Resampler):
         ends = self._began[failed] + self._ends.draw(self._watched[failed], rng, size)
         reached = entered[failed] + rng.standard_exponential(ends.shape)
         times = law.at(level[failed]).from_hazard(reached)
-        if times.max() == np.inf:  # even a unit that never fails leaves the watch
+        if times.max(initial=0) == np.inf:  # even a unit that never fails leaves the watch
             longest = self._began[failed] + self._watched.max()
             ends = np.where(times == np.inf, np.minimum(ends, longest), ends)
         again = times <= ends

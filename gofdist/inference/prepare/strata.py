@@ -20,7 +20,7 @@ from gofdist.errors import InputError
 from gofdist.inference.prepare.recognition import recognise
 from gofdist.options import option
 
-_FEWEST_UNITS, _MOST_STRATA = 5, 40
+_FEWEST_UNITS, _MOST_LEVELS = 5, 40
 """Smaller levels, or all if there are more, show too little of their censoring, and are pooled."""
 _OF_RESIDUALS = (
     *("right-truncated", "random", "late-entry", "detection-limit"),
@@ -59,7 +59,7 @@ def resampler_of(parts: list[Part], law: Law, mirrored: bool, cells: Cells | Non
 
 def _split(units: Lifetimes) -> Iterator[Lifetimes]:
     large = np.bincount(units.levels, units.count) >= _FEWEST_UNITS
-    apart = large[units.levels] & (large.sum() <= _MOST_STRATA)
+    apart = large[units.levels] & (len(large) <= _MOST_LEVELS)
     keys = np.where(units.truncated, -2, np.where(apart, units.levels, -1))
     return (units.where(keys == key) for key in np.unique(keys))
 

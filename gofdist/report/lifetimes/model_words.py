@@ -115,11 +115,13 @@ def _unchecked(assessment: Assessment, relation: Relation) -> Iterator[str]:
 
 
 def _terms(effects: Effects, alpha: float) -> Iterator[str]:
-    def named(names: list[str]) -> str:
-        texts = [(name, p_words(effects.terms[name].p_value)) for name in names]
-        return listed([f"{name} (p {'' if '<' in p else '= '}{p})" for name, p in texts])
-
-    if matter := [name for name, each in effects.terms.items() if each.p_value <= alpha]:
-        yield f"At the {percent(alpha)} level, life depends on {named(matter)}."
-    if others := [name for name, each in effects.terms.items() if each.p_value > alpha]:
-        yield f"The data do not show that life depends on {named(others)}."
+    terms, matter, others = effects.relation.terms, list[str](), list[str]()
+    for term in terms:
+        if (p_value := effects.terms[term.name].p_value) >= 0:
+            products = " with its products" if sum(t.holds(term) for t in terms) > 1 else ""
+            p = p_words(p_value) if "<" in p_words(p_value) else f"= {p_words(p_value)}"
+            (matter if p_value <= alpha else others).append(f"{term.name}{products} (p {p})")
+    if matter:
+        yield f"At the {percent(alpha)} level, life depends on {listed(matter)}."
+    if others:
+        yield f"The data do not show that life depends on {listed(others, 'or')}."

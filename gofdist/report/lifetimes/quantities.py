@@ -45,10 +45,11 @@ def with_interval(estimate: Estimate) -> str:
 
 def model_name(fitted: Fitted) -> str:
     """To follow `the`."""
-    null = fitted.null
-    terms = [term.name for term in null.relation.terms] if null.relation else []
+    if not (relation := fitted.null.relation):
+        return f"{fitted.null.label} model"
+    terms = [term.name for term in relation.terms]
     named = listed(terms) if len(terms) <= _MOST_TERMS else f"{len(terms)} terms"
-    return f"{null.label} model" + (f" with {named}" if terms else "")
+    return f"{fitted.null.label} model with {named}"
 
 
 def conditions_of(assessment: Assessment) -> str:
@@ -58,8 +59,8 @@ def conditions_of(assessment: Assessment) -> str:
     return f" at {relation.label(relation.use) if relation.use else 'the average conditions'}"
 
 
-def listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def listed(names: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def life_under(fitted: Fitted, quantity: Quantity) -> float:
