@@ -8,8 +8,8 @@ import tempfile
 from importlib import import_module
 
 PARTS = (
-    *("speed", "families", "rivals", "packages", "waits", "large_files", "engine", "scale"),
-    *("queries", "tasks", "buckets", "sharing", "crowd", "outage", "disks"),
+    *("speed", "families", "rivals", "packages", "waits", "regression", "large_files"),
+    *("engine", "scale", "queries", "tasks", "buckets", "sharing", "crowd", "outage", "disks"),
 )
 
 if __name__ == "__main__":

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from gofdist.core.laws import Law
 from gofdist.core.nonparametric.ends import Ends
 from gofdist.core.numerics.arrays import Floats
-from gofdist.core.resampling.recorders import Failures, Recorder
+from gofdist.core.resampling.recorders import Failures, Recorder, exactly
 from gofdist.core.resampling.resampler import Resampler
 from gofdist.core.samples.lifetimes import require_few_enough
 from gofdist.core.samples.row_batch import RowBatch
-from gofdist.core.samples.rows import Rows
+from gofdist.core.samples.rows import ONE_EACH, Rows
 
 
 class Watches(Resampler):
@@ -37,6 +37,8 @@ class Watches(Resampler):
         return RowBatch.of(n, rows, mirrored=self._mirrored)
 
     def draw_rows(self, law: Law, rng: np.random.Generator, size: int) -> Rows:
+        if self._sample.level is not None and self._sample.count.max() == 1:
+            return self.draw_singly(law, rng, size)
         entry, lower, count = self._sample.entry, self._sample.lower, self._sample.count
         failed, survivors, level = self._failed, self._survivors, self._sample.levels
         entered = -law.at(level).log_sf(entry)
@@ -77,3 +79,22 @@ class Watches(Resampler):
         entries = entry[source]
         levels = None if self._sample.level is None else level[source].T
         return Rows(entries.T, np.maximum(lowers, entries).T, uppers.T, counts.T, level=levels)
+
+    def draw_singly(self, law: Law, rng: np.random.Generator, size: int) -> Rows:
+        """The same bootstrap where each row is one unit, and so can keep its place."""
+        sample, failed, law = self._sample, self._failed, law.at(self._sample.levels)
+        ends = np.tile(sample.lower, (size, 1))
+        ends[:, failed] = self._began[failed] + self._ends.draw(self._watched[failed], rng, size)
+        times = law.from_hazard(rng.standard_exponential(ends.shape) - law.log_sf(sample.entry))
+        if times.max() == np.inf:
+            ends = np.where(
+                times == np.inf, np.minimum(ends, self._began + self._watched.max()), ends
+            )
+        lower, failing = np.clip(times, sample.entry, ends), times <= ends
+        upper = np.where(failing, lower, np.inf)
+        if self._record is not exactly:
+            drawn = Failures(lower[failing], ends[failing], np.nonzero(failing)[1])
+            lower[failing], upper[failing] = self._record(drawn, rng)
+            lower = np.maximum(lower, sample.entry)
+        rows = Rows(sample.entry, lower, upper, ONE_EACH, level=sample.level)
+        return rows.map(lambda array: np.broadcast_to(array, ends.shape).T)

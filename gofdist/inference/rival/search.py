@@ -48,6 +48,11 @@ def power_of(
     """With its standard error."""
     case = setting.case_for(statistic)
     if case.way == THINNED:  # a share of the units has their null law, not their power
+        least = (
+            power_against(case, statistic, outcome, _above_zero(law)) if setting.parts else (0, 0)
+        )
+        if least[0] == 1:  # all of them can do no worse
+            return least
         case = setting.whole_case_for(statistic)
         stand_in = None if setting.parts else case.plan.stand_in(setting.units, case.law)
         case = replace(case, resampler=stand_in or case.resampler)

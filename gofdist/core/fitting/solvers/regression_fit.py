@@ -145,13 +145,14 @@ def _add_up(terms: Floats, first: int, work: Floats, lanes: int, in_m: int, sums
         work[_MK + b] = -weight * stretch * along
         work[_KK + b] = weight * (eta * along + rise * across)
     for k in range(width):
-        by = np.uint64(_BY_M if k < in_m else _BY_K)
-        for j in range(k + 1):
-            pair, slope, bend = np.uint64(_MM if k < in_m else _MK if j < in_m else _KK), 0.0, 0.0
-            for b in range(lanes):
-                i, own = np.uint64(first + b), terms[_COLUMNS + k, np.uint64(first + b)]
-                slope += work[by + np.uint64(b)] * own
-                bend += work[pair + np.uint64(b)] * own * terms[_COLUMNS + j, i]
-            sums[k, j] -= bend
+        by, slope = np.uint64(_BY_M if k < in_m else _BY_K), 0.0
+        for b in range(lanes):
+            slope += work[by + np.uint64(b)] * terms[_COLUMNS + k, np.uint64(first + b)]
         sums[width, k] += slope
+        for j in range(k + 1):
+            pair, bend = np.uint64(_MM if k < in_m else _MK if j < in_m else _KK), 0.0
+            for b in range(lanes):
+                i = np.uint64(first + b)
+                bend += work[pair + np.uint64(b)] * terms[_COLUMNS + k, i] * terms[_COLUMNS + j, i]
+            sums[k, j] -= bend
     return value
