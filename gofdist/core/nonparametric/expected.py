@@ -30,13 +30,11 @@ Counting: TypeAlias = Callable[["Rows", Law, Floats], Tally]
 
 def completed(sample: "Rows", law: Law) -> "Rows":
     """With the units that truncation left off the list, as survivors: as many as `law` expects."""
-    if sample.until is None:
+    if (until := sample.until) is None:
         return sample
-    cut = sample.where(sample.truncated)
-    assert cut.until is not None
-    count = cut.count / np.expm1(np.minimum(law.log_sf(cut.entry) - law.log_sf(cut.until), 700))
-    unlisted = replace(cut, lower=cut.until, upper=np.full_like(count, np.inf), count=count)
-    return replace(sample.followed_by(unlisted), until=None)
+    count = sample.count / np.expm1(np.minimum(law.log_sf(sample.entry) - law.log_sf(until), 700))
+    unlisted = replace(sample, lower=until, upper=np.full_like(count, np.inf), count=count)
+    return replace(sample.followed_by(unlisted.where(sample.truncated)), until=None)
 
 
 def watched_alike(sample: "Rows") -> bool:

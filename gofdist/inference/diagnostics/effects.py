@@ -14,7 +14,7 @@ from gofdist.core.families.regressed import Regressed
 from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.fitting.profile.regression import Figure, Profile
 from gofdist.core.fitting.profile.scales import Scale
-from gofdist.core.numerics.arrays import Floats
+from gofdist.core.numerics.arrays import Floats, Ints
 from gofdist.inference.diagnostics.estimates import Estimate
 from gofdist.stages import stage
 
@@ -78,6 +78,11 @@ class Effects:
             where = (f"{name}={spell_value(x[level])}" for name, x in self.relation.levels.items())
             found[f"acceleration_at_{'_'.join(where)}"] = each
         return found
+
+    def ratios(self, conditions: Conditions, levels: Ints) -> Floats:
+        """Of life under each of the conditions, to that at each of the levels."""
+        apart = self.relation.rows(conditions) - self.relation.design[levels]
+        return np.asarray(np.exp(apart @ self._fitted.solution.line[:, 0]))
 
     def lives(self, quantity: Quantity, conditions: Conditions) -> list[Estimate]:
         return self._estimates(

@@ -119,3 +119,9 @@ def save_figure(figure: matplotlib.figure.Figure, path: str | os.PathLike[str]) 
 @cache
 def _glyphs() -> frozenset[int]:
     return frozenset(font_manager.get_font(font_manager.findfont(_FONT)).get_charmap())
+
+
+def shortened(text: str, most: int = 100) -> str:
+    """As `literal`, and without its middle if it is longer than that."""
+    kept = most // 2 - 1
+    return literal(text if len(text) <= most else f"{text[:kept]}…{text[-kept:]}")

@@ -76,16 +76,31 @@ def probability(
     family: Family,
     colour: str = DATA,
 ) -> None:
+    span = frame(axes, *marks(axes, steps, family, color=colour), family)
+    for law, style in curves:
+        axes.plot(span, on_paper(family, law.cdf(span)), **style)
+    if band is not None:
+        axes.fill_between(
+            band.times, *(on_paper(family, e) for e in (band.low, band.high)), **_BAND
+        )
+
+
+def marks(axes: Axes, steps: Steps, family: Family, **style: Any) -> tuple[Floats, Floats]:
     """A failure stands at the middle of its step, and an interval at its end."""
     at_end = (steps.lows < steps.times) & (steps.after < 1 - 1e-9)
     shares = np.where(at_end, steps.after, (steps.before + steps.after) / 2)
     places = np.where(at_end, steps.times, (steps.lows + steps.times) / 2)
     kept = thinned(np.arange(float(len(places))), MOST_MARKS).astype(int)
-    paper, logarithmic = _paper(family)
-    times, heights = places[kept], paper(shares[kept])
-    axes.plot(times, heights, "o", color=colour, markersize=4 if len(times) < 100 else 2.5)
-    first, last = times[0], times[-1]
-    if logarithmic and first > 0:
+    times, heights = places[kept], on_paper(family, shares[kept])
+    size = 4 if len(times) < 100 else 2.5
+    axes.plot(times, heights, **{"marker": "o", "linestyle": "", "markersize": size, **style})
+    return times, heights
+
+
+def frame(axes: Axes, times: Floats, heights: Floats, family: Family) -> Floats:
+    """Lays out probability paper around those marks, and gives the times at which to draw fits."""
+    first, last = times.min(), times.max()
+    if _paper(family)[1] and first > 0:
         ratio = (last / first) ** 0.05 if last > first else 1.5
         span = np.geomspace(first / ratio, last * ratio, 300)
         if last > 1.5 * first:
@@ -93,23 +108,22 @@ def probability(
     else:
         margin = 0.05 * (last - first) or 1.0
         span = np.linspace(first - margin, last + margin, 300)
-    for law, style in curves:
-        line = paper(np.clip(law.cdf(span), 1e-100, 1 - 1e-16))
-        axes.plot(span, line, **style)
     reach = 0.15 * np.ptp(heights) + 0.2
     low, high = heights.min() - reach, heights.max() + reach
-    if band is not None:
-        below, above = (paper(np.clip(edge, 1e-100, 1 - 1e-16)) for edge in (band.low, band.high))
-        axes.fill_between(band.times, below, above, **_BAND)
     ticks: dict[float, float] = {}
     for percent in _PERCENTS + _PERCENTS_IN_TAIL:
-        at = float(paper(np.array(percent / 100)))
+        at = float(on_paper(family, np.array(percent / 100)))
         if low <= at <= high and all(abs(at - t) > 0.08 * (high - low) for t in ticks.values()):
             ticks[percent] = at
     axes.set_yticks(list(ticks.values()), [f"{percent:g}" for percent in ticks])
     axes.yaxis.set_minor_locator(NullLocator())
     axes.set(title="Probability plot", ylabel="percent failed")
     axes.set(xlim=(span[0], span[-1]), ylim=(low, high))
+    return span
+
+
+def on_paper(family: Family, shares: Floats) -> Floats:
+    return _paper(family)[0](np.clip(shares, 1e-100, 1 - 1e-16))
 
 
 def log_time(axes: Axes, first: float, last: float) -> None:

@@ -21,7 +21,8 @@ _PATHS, _MOST_TIMES = 39, 150
 
 def excess_failures(axes: Axes, assessment: Assessment, steps: Steps) -> None:
     """Each simulated path is against its own fit, as the data's is."""
-    setting, units, span = assessment.setting, assessment.setting.units, steps.span()
+    setting = assessment.setting.as_one_law
+    units, span = setting.units, steps.span()
     count, times = counting(setting), cuts_of(setting)
     seen = thinned(np.unique(units.upper[units.exact]), _MOST_TIMES)
     if seen.size and not (stands_for_surroundings(setting) and units.failures > 2 * len(seen)):

@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 from gofdist.core.nonparametric.expected import watched_alike
 from gofdist.errors import InputError
 from gofdist.inference.assessment import Assessment
-from gofdist.report.formats.style import COLOURS, Figure, literal, new_figure, styled
+from gofdist.report.formats.style import COLOURS, Figure, literal, new_figure, shortened, styled
 from gofdist.report.lifetimes import curves, panels
 from gofdist.report.lifetimes.curves import Curve
+from gofdist.report.lifetimes.model_plot import model_figure
 from gofdist.report.lifetimes.quantities import time_label
 from gofdist.report.lifetimes.steps import Steps, steps_of
 from gofdist.report.lifetimes.tables import (
@@ -37,6 +38,9 @@ def assessment_figure(results: Findings) -> Figure:
     if not (tested := [each for each in tested_of(results) if each.failures]):
         raise InputError("no unit failed, so there is nothing to plot.")
     groups = [tested_of(members) for members in by_sample(tested).values()]
+    # Residuals and truncated lists depend on the fit, so they are drawn for the best alone.
+    groups = [group[:1] if group[0].setting.parts else group for group in groups]
+    tested = [each for group in groups for each in group]
     if len(groups) > MAX_PLOTTED:
         raise InputError(
             f"a figure is limited to {MAX_PLOTTED} groups, and there are {len(groups):,}: "
@@ -44,7 +48,10 @@ def assessment_figure(results: Findings) -> Figure:
         )
     heading = title(results)
     with styled(), np.errstate(all="ignore"):
-        if len(tested) == 1:
+        if len(tested) == 1 and tested[0].effects:
+            figure = model_figure(tested[0], _fitted(tested[0]))
+            heading = ": ".join(filter(None, [heading, subject(tested[0])]))
+        elif len(tested) == 1:
             figure = new_figure(8.6, 6.6)
             _four_views(tested[0], list(figure.subplots(2, 2).flat))
             heading = ": ".join(filter(None, [heading, subject(tested[0])]))
@@ -57,16 +64,11 @@ def assessment_figure(results: Findings) -> Figure:
             for i, assessment in enumerate(tested):
                 row = figure.add_subfigure(rows[i])
                 _four_views(assessment, list(row.subplots(1, 4)))
-                row.suptitle(_short(subject(assessment)), fontweight="bold")
+                row.suptitle(shortened(subject(assessment)), fontweight="bold")
         else:
             figure = _side_by_side(groups)
-        figure.suptitle(_short(heading))
+        figure.suptitle(shortened(heading))
     return figure
-
-
-def _short(text: str, most: int = 100) -> str:
-    kept = most // 2 - 1
-    return literal(text if len(text) <= most else f"{text[:kept]}…{text[-kept:]}")
 
 
 def _verdict(assessment: Assessment) -> str:
@@ -81,8 +83,12 @@ def _fitted(assessment: Assessment) -> Curve:
 
 def _label_time(assessment: Assessment, *views: Axes) -> None:
     for axes in views:
-        axes.set_xlabel(_short(time_label(assessment.sample), 44))
+        axes.set_xlabel(shortened(_time_label(assessment), 44))
         _few_ticks(axes)
+
+
+def _time_label(assessment: Assessment) -> str:
+    return ("residual " if assessment.effects else "") + time_label(assessment.sample)
 
 
 def _few_ticks(axes: Axes) -> None:
@@ -110,6 +116,7 @@ def _histogram_serves(assessment: Assessment, steps: Steps) -> bool:
     setting, units = assessment.setting, assessment.setting.units
     timed = units.failures if setting.direction else units.count[units.exact].sum()
     bounded = not setting.direction and (units.failed & ~units.exact).any()
+    bounded = bounded or bool(setting.parts)
     return watched_alike(units) and timed >= units.n / 2 and not (bounded or steps.bunched)
 
 
@@ -140,7 +147,7 @@ def _overlay(ranked: Sequence[Assessment]) -> Figure:
     for row, (each, (_, style)) in enumerate(zip(ranked, drawn, strict=False)):
         verdict = _verdict(each) + (", distorted by ties" if each.ties else "")
         key.plot([0, 0.11], [row, row], **style)
-        key.text(0.14, row, _short(each.fitted.null.label, 30), va="center")
+        key.text(0.14, row, shortened(each.fitted.null.label, 30), va="center")
         key.text(0.14, row + 0.4, verdict, va="center", fontsize=7, color="#555555")
         key.text(1, row, aic_gap(each, best), va="center", ha="right")
     return figure
@@ -162,15 +169,15 @@ def _side_by_side(groups: Sequence[Sequence[Assessment]]) -> Figure:
         family, steps = best.fitted.null.family, steps_of(best)
         if len(styles) > 1:
             curves.probability(axes, steps, drawn, None, family, "black")
-            verdict = f"best: {_short(best.fitted.null.label, 24)}"
+            verdict = f"best: {shortened(best.fitted.null.label, 24)}"
         else:
             curves.probability(axes, steps, [_fitted(best)], best.band, family)
             verdict = _verdict(best)
-        axes.set(title=f"{_short(best.sample.label, 130 // columns)}\n{verdict}", ylabel="")
+        axes.set(title=f"{shortened(best.sample.label, 130 // columns)}\n{verdict}", ylabel="")
         axes.title.set_fontsize(8)
         _few_ticks(axes)
     figure.supylabel("percent failed")
-    label = _short(time_label(groups[0][0].sample), 44)
+    label = shortened(_time_label(groups[0][0]), 44)
     for axes in figure.axes[-columns:]:
         axes.set_xlabel(label)
     if len(styles) > 1:

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gofdist.core.laws import Law
 from gofdist.core.nonparametric.turnbull import turnbull
 from gofdist.core.numerics.arrays import Floats
+from gofdist.core.samples.rows import Rows
 from gofdist.inference.assessment import Assessment
 
 
@@ -46,9 +48,12 @@ class Steps(NamedTuple):
 
 
 def steps_of(assessment: Assessment) -> Steps:
-    case = assessment.setting.cases[0]
-    general = (case.records or case.plan.records) != "times"
-    steps = _of_rows(assessment) if general else _of_times(assessment)
+    setting = assessment.setting.as_one_law
+    general = setting.parts or (setting.cases[0].records or setting.plan.records) != "times"
+    steps = steps_of_rows(setting.units, setting.law) if general else _of_times(assessment)
+    if assessment.setting.units.truncated.any():
+        name = f"{steps.name}, with the unlisted\nunits that the fit implies"
+        steps = steps._replace(name=name, censored=np.empty(0))
     # Where all is far from time 0, a view from there would be mostly empty.
     first, end = float(steps.lows[0]), steps.end
     if steps.start == 0 and end / 2 < first < end:
@@ -70,8 +75,7 @@ def _of_times(assessment: Assessment) -> Steps:
     return Steps("Kaplan–Meier", times, times, edf[rows], edf[rows + 1], censored, start, end)
 
 
-def _of_rows(assessment: Assessment) -> Steps:
-    units = assessment.setting.units
+def steps_of_rows(units: Rows, law: Law) -> Steps:
     lows, times, cdf, entered = turnbull(units)
     name = "Turnbull" if (units.exact != units.failed).any() else "Kaplan–Meier"
     if units.late.any() and name != "Turnbull":
@@ -79,7 +83,7 @@ def _of_rows(assessment: Assessment) -> Steps:
     cdf, start = np.append(0.0, cdf), min(0.0, units.times.min(), *lows[lows > -np.inf][:1])
     if entered > -np.inf:
         # The data say nothing of earlier failures, so the fit supplies their share.
-        earlier = float(assessment.setting.law.cdf(entered))
+        earlier = float(law.cdf(entered))
         cdf, start = earlier + (1 - earlier) * cdf, entered
         name += f", joined to the fit at {entered:.4g}"
     censored = np.unique(units.lower[~units.failed & (units.lower >= start)])
