@@ -120,7 +120,8 @@ class Writer:
             bits = np.frombuffer(series.content(start // self.block), "<u4")
         except _Fault:
             bits = np.empty(0, "<u4")
-        return bits[bits != _UNWRITTEN].view("<f4")
+        held: Values = bits[bits != _UNWRITTEN].view("<f4")
+        return held
 
     def _write(self, cell: Cell, column: Column, start: int, content: bytes) -> None:
         key = chunk_prefix(cell, column, self.summary) + str(start // self.block)

@@ -75,10 +75,8 @@ class Simulation:
         """Censored units are given lifetimes, so that the sums are of a complete null sample."""
         slices, rows = self._slices, batch.rows()
         count = rows.count.T.astype(np.int64).ravel()
-        hazard, right, left = (
-            np.repeat(each.T.ravel(), count)
-            for each in (-slices.null.law.log_sf(rows.times), ~rows.failed, rows.bounded)
-        )
+        hazard = np.repeat(-slices.null.law.log_sf(rows.times).T.ravel(), count)
+        right, left = (np.repeat(each.T.ravel(), count) for each in (~rows.failed, rows.bounded))
         hazard[right] += rng.standard_exponential(right.sum())
         hazard[left] = -np.log1p(np.expm1(-hazard[left]) * rng.random(left.sum()))
         places, starts = np.searchsorted(slices.hazards, hazard), np.arange(batch.size + 1)

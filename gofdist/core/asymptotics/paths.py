@@ -40,7 +40,7 @@ class Path:
         places = dict.fromkeys((*_USUAL, *map(float, null.law.shapes), *defaults))
         exists = False
         for path, at, side in itertools.product(written, places, (1, -1)):
-            near = replace(path, at=at, side=side)
+            near: Self = replace(path, at=at, side=side)
             try:
                 chances, _ = near._slope(slices)
             except InputError as error:

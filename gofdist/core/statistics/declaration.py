@@ -207,8 +207,8 @@ class Statistic:
 
     @property
     def tail(self) -> Tail:
-        tail: Tail = self.other_tail or self._trait(self.declaration.tail)
-        return tail
+        usual: Tail = self._trait(self.declaration.tail)
+        return self.other_tail or usual
 
     @property
     def least_failures(self) -> int:

@@ -19,7 +19,7 @@ _zhang = partial(_declare, reference="Zhang (2002); Rgof")
 
 
 def _ranks(fitted: Fitted) -> tuple[int, Floats]:
-    return fitted.batch.n, np.arange(fitted.batch.n) + 0.5
+    return fitted.batch.n, np.arange(0.5, fitted.batch.n, dtype=np.float64)
 
 
 @_zhang("zhang-a", summary="likelihood-ratio form of ad")

@@ -107,7 +107,8 @@ def calibrate(
         few = [wanted for wanted, owners in alike.items() if len(owners) * (look - done) < _FEW]
         groups = [owners for wanted, owners in alike.items() if wanted not in few]
         for owners in filter(None, [*groups, [each for wanted in few for each in alike[wanted]]]):
-            rows = np.unique(np.concatenate([*compress(places, going[:, owners].any(axis=1))]))
+            needed = np.atleast_1d(going[:, owners].any(axis=1))
+            rows = np.unique(np.concatenate([*compress(places, needed)]))
             resample(rows, np.array(owners), range(done, look))
         done = look
         for i, statistic in enumerate(statistics[:1] if first_decides else statistics):

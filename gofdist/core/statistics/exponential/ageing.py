@@ -6,13 +6,15 @@ import numpy as np
 
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.arrays import Floats, Ints, transposed
-from gofdist.core.numerics.compiled import compiled
+from gofdist.core.numerics.compiled import compiled, kernel_part
 from gofdist.core.statistics.declaration import Option
 from gofdist.core.statistics.exponential.scaled import of_masses, of_order, scaled
 
 _TIED = 1 + 1e-12
 """In rounded data 3 is no more than 1 + 2, whatever dividing by the mean does to the last digit."""
 _IN_STEP = 16
+_LANES, _MOST_IN_LANES = 128, 1000
+"""Samples of more times differ at too many places to be compared together."""
 _MEAN_RESIDUAL = "Baringhaus and Henze (2000); EWGoF"
 
 
@@ -39,7 +41,8 @@ def mrl_cvm(fitted: Fitted) -> Floats:
 def deshpande(fitted: Fitted, *, b: float) -> Floats:
     sample = fitted.shared(scaled)
     y = sample.y if sample.masses.ndim == 1 else np.where(sample.masses > 0, sample.y, np.inf)
-    return 1 - _mass_below(transposed(y), transposed(sample.each_mass), b * _TIED) / sample.distinct
+    lanes = _LANES if len(y) <= _MOST_IN_LANES else 1
+    return 1 - _mass_below(y, sample.each_mass, b * _TIED, lanes) / sample.distinct
 
 
 @of_order(
@@ -64,7 +67,8 @@ def _widest_gap(y: Floats) -> Floats:
             gap = before[b] + (n - i) * y[i, b] - i
             widest[b] = max(widest[b], gap, 1.0 - gap)
             before[b] += y[i, b]
-    return widest / n
+    widest /= n
+    return widest
 
 
 @compiled
@@ -84,31 +88,44 @@ def _squared_gaps(y: Floats, survivals: Floats, masses: Floats) -> Floats:
     return total
 
 
-# The next two take samples as rows, and walk two places through each. A step waits on the last, so
-# several samples go in step, without a branch.
-
-
 @compiled
-def _mass_below(y: Floats, masses: Floats, factor: float) -> Floats:
-    """Of the pairs with y_i ≤ factor · y_j, by merging the two ordered lists."""
-    size, rows = y.shape
-    found, passed, taken = np.zeros(size), np.zeros(size), np.zeros(size, np.int64)
-    for first in range(0, size, _IN_STEP):
-        for step in range(2 * rows - 1):
-            for b in range(first, min(first + _IN_STEP, size)):
-                at = np.uint64(b)
-                i, j = np.uint64(taken[at]), np.uint64(min(step - taken[at], rows - 1))
-                low = (y[at, i] <= factor * y[at, j]) & (i < j) & (step - taken[at] < rows)
-                high = (not low) & (step - taken[at] < rows)
-                found[at] += high * masses[at, j] * passed[at]
-                passed[at] += low * masses[at, i]
-                taken[at] += low
+def _mass_below(y: Floats, masses: Floats, factor: float, lanes: int) -> Floats:
+    """Of the pairs with y_i ≤ factor · y_j, in so many samples at a time."""
+    found, passed = np.zeros(y.shape[1]), np.zeros(y.shape[1])
+    for first in range(0, found.size, lanes):
+        _add_below(y, masses, factor, found, passed, first, min(first + lanes, found.size))
     return found
+
+
+@kernel_part
+def _add_below(
+    y: Floats, masses: Floats, factor: float, found: Floats, passed: Floats, first: int, last: int
+) -> None:
+    """Times before `start` are below in every sample, and their mass has `passed`. So only those
+    on which the samples differ are compared."""
+    total, before, lanes, start = found[first:last], passed[first:last], last - first, 0
+    for j in range(len(y)):
+        high, mass = y[j, first:last], masses[j, first:last]
+        for b in range(lanes):
+            total[b] += mass[b] * before[b]
+        for i in range(start, j):
+            low, own, count = y[i, first:last], masses[i, first:last], 0
+            for b in range(lanes):
+                below, both = low[b] <= factor * high[b], mass[b] * own[b]
+                total[b] += both if below else 0.0
+                count += below
+            if count == 0:
+                break
+            if count == lanes:
+                start += 1
+                for b in range(lanes):
+                    before[b] += own[b]
 
 
 @compiled
 def _triples(y: Floats) -> Ints:
-    """For each i, two places close in from the ends of the times before it."""
+    """Samples are rows. For each i, two places close in from the ends of the times before it. A
+    step waits on the last, so several samples go in step, without a branch."""
     size, n = y.shape
     found, lows = np.zeros(size, np.int64), np.zeros(size, np.int64)
     for first in range(0, size, _IN_STEP):
