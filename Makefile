@@ -5,7 +5,14 @@ INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 LONG_TESTS = tests/runner tests/api/test_jobs.py tests/test_docs.py tests/reproduce \
 	tests/core/numerics/test_compiled.py tests/inference/test_vast_rivals.py \
-	tests/study/test_every_combination.py tests/study/test_nested.py
+	tests/study/test_every_combination.py tests/study/test_nested.py \
+	tests/plugins/test_notebooks.py \
+	tests/analysis/test_calibration.py::test_power_is_that_of_the_full_bootstrap \
+	tests/analysis/test_queries.py::test_standard_errors_match_the_scatter_between_seeds \
+	tests/core/asymptotics/test_limits.py::test_five_digits_survive_a_finer_grid \
+	tests/core/asymptotics/test_limits.py::test_simulation_at_large_n_confirms_the_limit \
+	tests/inference/test_answers.py::test_the_stated_power_is_that_of_a_plain_loop \
+	tests/inference/test_field.py::test_resamples_are_like_fresh_samples_of_the_design
 
 .PHONY: quickstart test test-long lint benchmark
 
@@ -13,7 +20,7 @@ quickstart: $(VENV)/installed
 	$(BIN)/gofdist run quickstart
 
 test: $(VENV)/installed-test
-	$(PYTEST) $(addprefix --ignore=,$(LONG_TESTS))
+	$(PYTEST) $(addprefix --deselect=,$(LONG_TESTS))
 
 test-long: $(VENV)/installed-test
 	$(PYTEST) $(LONG_TESTS)

@@ -16,7 +16,9 @@ def test_the_density_of_greenwoods_statistic_of_two_spacings_is_its_closed_form(
     if reader == "streamed":
         monkeypatch.setattr("gofdist.measures.distribution._SORTED_UP_TO", 0)
     keep = "summary" if reader == "summary" else "all"
-    results = simulate("s", **STUDY | {"observed": [0.2]}, statistics=["greenwood"], keep=keep)
+    results = simulate(
+        "s", **STUDY | {"observed": [0.2]}, statistics=["greenwood(of=spacings)"], keep=keep
+    )
     found = densities(results).squeeze().compute()
     middles, width = found["value"].values, np.diff(found["value"])[0]
     mass = np.sqrt(2 * middles + width - 1) - np.sqrt(np.maximum(2 * middles - width - 1, 0))

@@ -23,7 +23,8 @@ def specified(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    keys = {"n": SIZES, "statistics": ["ad", "ks", "gini", "moran"], "replications": COUNT}
+    statistics = ["ad", "ks", "gini(of=spacings)", "moran(of=spacings)"]
+    keys = {"n": SIZES, "statistics": statistics, "replications": COUNT}
     return simulate(tmp_path_factory.mktemp("fitted"), **COMPLETE | keys)
 
 
@@ -70,7 +71,7 @@ def test_the_worst_size_is_on_an_n_that_its_fit_never_saw(results):
 
 
 def test_no_formula_is_given_where_rounded_failures_make_a_saw_of_the_values():
-    keys = {"n": list(range(7, 15)), "observed": [0.5], "statistics": ["greenwood"]}
+    keys = {"n": list(range(7, 15)), "observed": [0.5], "statistics": ["greenwood(of=spacings)"]}
     simulate("s", alternatives=None, **keys)
     assert {(r["formula"], r["fits"]) for r in cli_rows("formula", "s")} == {("", "False")}
     assert "No short formula fits greenwood of spacings" in cli("formula", "s").stdout
@@ -78,7 +79,7 @@ def test_no_formula_is_given_where_rounded_failures_make_a_saw_of_the_values():
 
 def test_a_fixed_number_of_failures_is_tied_to_no_limit():
     """gini of r spacings is the mean of r − 1 uniforms, whatever n."""
-    keys = {"n": [6, 10, 20, 40], "observed": None, "r": [5], "statistics": ["gini"]}
+    keys = {"n": [6, 10, 20, 40], "observed": None, "r": [5], "statistics": ["gini(of=spacings)"]}
     found = simulate("s", alternatives=None, **keys).formula().sel(r=5).squeeze().compute()
     assert not found["tied"].any()
     sizes = stats.irwinhall(4).cdf(4 * found["limit"].values)

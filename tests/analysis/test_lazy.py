@@ -77,8 +77,8 @@ def test_no_task_reads_more_than_its_part_of_a_vast_series(long, monkeypatch, ki
 
     whole = ask().compute()
     monkeypatch.setattr(passes, "_PART_BLOCKS", 4)
-    split, reads, read = pickle.loads(pickle.dumps(ask())), [], Series._read
-    monkeypatch.setattr(Series, "_read", lambda *at: reads[-1].add(at[1]) or read(*at))
+    split, reads, read = pickle.loads(pickle.dumps(ask())), [], Series.content
+    monkeypatch.setattr(Series, "content", lambda *at: reads[-1].add(at[1]) or read(*at))
     with dask.config.set(scheduler="sync"), Callback(pretask=lambda *_: reads.append(set())):
         found = split.compute()
     assert max(map(len, reads)) == 4

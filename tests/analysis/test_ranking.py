@@ -18,7 +18,7 @@ from tests.support import cli, cli_rows, simulate
 pytestmark = pytest.mark.filterwarnings("ignore:at alpha = .* fewer than 10", "ignore:Warp speed")
 
 LAWS = ["weibull(1.5)", "gamma(2)", "lognormal(1)"]
-RIVALS = {"statistics": ["ad", "cvm", "gini"], "alternatives": [*LAWS, "weibull(1)"]}
+RIVALS = {"statistics": ["ad", "cvm", "gini(of=spacings)"], "alternatives": [*LAWS, "weibull(1)"]}
 ONE_PLAN = {"n": [20], "observed": [0.8]}
 NOISE = 4 / np.sqrt(2 * GROUPS)
 """Four relative errors of a standard error."""
@@ -69,7 +69,7 @@ def test_errors_are_those_of_a_bootstrap_of_whole_samples(results):
     ("method", "changes"),
     [
         ("exact", {"statistics": ["samanta-schwarz", "brain-shapiro"]}),
-        ("exact", {"statistics": ["ad", "gini"], "keep": "summary"}),
+        ("exact", {"statistics": ["ad", "gini(of=spacings)"], "keep": "summary"}),
         ("plugin", {"scheme": "type1"}),
         ("warp", {"scheme": "random", "calibration": "warp"}),
         ("nested", {"scheme": "random", "nested_replications": 100, "resamples": 99, "n": [10]}),

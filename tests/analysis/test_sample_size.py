@@ -64,7 +64,7 @@ def test_the_search_looks_behind_a_dip():
     ("arguments", "message"),
     [
         (["--power", 80], "between alpha and 1"),
-        (["--statistic", "t3"], "does not suit complete"),
+        (["--statistic", "tp"], "does not suit complete"),
         (["--scheme", "type1"], "needs observed"),
         (["--replications", 10], "400 to"),
     ],

@@ -134,6 +134,8 @@ def test_the_size_benchmark_measures_an_exact_test_at_its_level():
     assert abs(measured.rejected["ad"] - 0.05) < 3 * measured.se
 
 
+# Of 49 resamples with so few failures, hardly any may have a fit of three parameters.
+@pytest.mark.filterwarnings("ignore:generalised-gamma. with . replications no p-value")
 @pytest.mark.parametrize("scheme", size.DESIGNED)
 def test_neither_the_unit_of_time_nor_the_order_matters(scheme):
     rng = np.random.default_rng(7)
@@ -196,9 +198,9 @@ def test_the_seed_decides_the_p_value():
 
 
 def test_the_standard_error_is_the_spread_over_seeds():
-    options = {"statistics": ["ad", "gini"], **QUICK}
+    options = {"statistics": ["ad", "gini(of=spacings)"], **QUICK}
     runs = [gofdist.test("jute-fibre", seed=seed, **options).statistics for seed in range(100)]
-    for name in options["statistics"]:
+    for name in ("ad", "gini"):
         spread = np.std([run[name].p_value for run in runs], ddof=1)
         assert np.mean([run[name].se for run in runs]) == pytest.approx(spread, rel=3.5 / 200**0.5)
 
@@ -215,8 +217,8 @@ def test_the_standard_error_is_the_spread_over_seeds():
         ("1 2", {"null": "weibull"}, "2 failures.*at least 3"),
         ("5 5 5", {"null": "lognormal"}, "all failure times are equal"),
         ("1 2.5", {"resolution": 1}, "row 2.*multiple"),
-        ("1 1 2", {"statistics": "moran"}, "tied times.*another statistic"),
-        ("1 2+ 3", {"statistics": "gini"}, "does not suit random"),
+        ("1 1 2", {"statistics": "moran(of=spacings)"}, "tied times.*another statistic"),
+        ("1 2+ 3", {"statistics": "gini(of=spacings)"}, "does not suit random"),
         ("1 2+ 3", {"method": "exact"}, "no exact test"),
         ("1 2+ 3", {"method": "asymptotic"}, "no limit law"),
         ("1 2 3+", {"statistics": "tb", "method": "exact"}, "holds fixed"),

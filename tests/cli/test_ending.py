@@ -75,7 +75,7 @@ def test_the_quick_start_ends_briefly_and_power_keeps_every_note():
 @pytest.mark.filterwarnings("ignore::gofdist.GofdistWarning")
 def test_the_ending_says_what_holds_of_this_study(capsys, keys, said, unsaid):
     results = simulate("small.zarr", **{"n": 10, "observed": 0.8, "replications": 2000} | keys)
-    ending.print_ending(results.store, "small.zarr")
+    ending.print_ending(results.stores, "small.zarr")
     words = " ".join(notes_and_sentence(capsys.readouterr().out))
     assert [part for part in said if part not in words] == []
     assert [part for part in unsaid if part in words] == []

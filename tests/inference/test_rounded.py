@@ -93,7 +93,7 @@ def test_a_tie_far_from_the_end_leaves_a_type_2_test_as_it_is():
         ([1, 2, 3], {"rounded": "up"}, "`resolution`"),
         ([1, 2, 3], {"rounded": "sideways", "resolution": 1}, "unknown direction"),
         ([0, 1, 2, 3], {"rounded": "up", "resolution": 1}, "row 1.*impossible"),
-        ([1, 2, 3], {"rounded": "up", "resolution": 1, "statistics": "gini"}, "needs a time"),
+        ([1, 2, 3], {"rounded": "up", "resolution": 1, "statistics": "park"}, "needs a time"),
         ([1, 2, 3], {"rounded": "up", "resolution": 1, "entry": [0, 2, 1]}, "row 2.*before it was"),
     ],
 )

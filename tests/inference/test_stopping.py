@@ -45,7 +45,7 @@ def test_work_is_shared_between_threads_and_its_errors_reach_the_caller():
 
 def test_threads_fit_their_batches_at_the_same_time():
     together = threading.Barrier(2, timeout=60)
-    null = SimpleNamespace(estimate=lambda batch: together.wait())
+    null = SimpleNamespace(estimate=lambda batch, drawn_from: together.wait())
     assert set(in_order(lambda batch: Fitted(batch, null).parameters, "ab", 2)) == {0, 1}
 
 

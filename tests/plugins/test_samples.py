@@ -109,5 +109,6 @@ def test_a_statistic_of_spacings_is_the_built_in_one_under_progressive_censoring
         return (samples.spacings**2).sum(axis=1) / samples.spacings.sum(axis=1) ** 2
 
     keys = PLANS["progressive"] | {"scheme": "progressive", "replications": 200}
-    values = simulate("s", [squares], **keys, statistics=["greenwood", "squares"]).values()
+    keys["statistics"] = ["greenwood(of=spacings)", "squares"]
+    values = simulate("s", [squares], **keys).values()
     np.testing.assert_allclose(values[..., 0, :], values[..., 1, :], 1e-6)

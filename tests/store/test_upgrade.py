@@ -116,8 +116,8 @@ def test_a_value_that_is_now_computed_otherwise_stays_as_it_was_stored(monkeypat
     shutil.unpack_archive(FORMAT_1, filter="data")
     old, original = arrays("values.zarr")["value"], Simulator.simulate
 
-    def corrected(self, cell, columns, start, stop):
-        values = np.array(original(self, cell, columns, start, stop))
+    def corrected(self, cell, columns, start, *others):
+        values = np.array(original(self, cell, columns, start, *others))
         values[:, 0] += start == 0
         return values
 

@@ -20,7 +20,7 @@ def run(*options, **changes):
 
 
 def test_each_entry_has_the_values_of_a_spec_of_its_own_and_all_are_queried_as_one():
-    run("--shard", "1/2", **LISTS)
+    run("--shard", "2/2", **LISTS)  # each study is one block, which falls to the first shard
     assert json.loads(cli("status", "small.zarr", "--format", "json").stdout)["state"] != "done"
     assert "4,000 of 4,000" in cli("resume", "small.zarr", "--shard", "1/1").stdout
     rows = cli_rows("table", "small.zarr", "--alpha", 0.1)

@@ -5,6 +5,7 @@ import pytest
 
 from gofdist.errors import GofdistWarning, InputError
 from gofdist.study.files import bundled_jobs, load_spec
+from gofdist.study.lists import studies_in
 from gofdist.study.validation import load_design
 from tests.support import SMALL_SPEC, cli, cli_rows, write_spec
 
@@ -59,7 +60,7 @@ def test_python_ranges_and_arrays_are_lists():
         ({"scheme": None}, "'scheme' is missing"),
         ({"null": "exponental"}, "Did you mean 'exponential'"),
         ({"statistics": []}, "statistics is empty"),
-        ({"statistics": ["t3"]}, "t3 does not suit type2"),
+        ({"statistics": ["tp"]}, "tp does not suit type2"),
         ({"null": "weibull"}, "brain-shapiro does not suit the weibull null"),
         ({"fit": False}, "cannot test a fully specified null"),
         (
@@ -134,7 +135,9 @@ def test_a_list_of_removals_implies_n():
 
 @pytest.mark.parametrize("job", bundled_jobs())
 def test_bundled_jobs_are_valid_and_listed(job):
-    assert load_design(job).spec.name == job
+    name, studies = studies_in(job)
+    designs = list(map(load_design, studies))
+    assert (name or designs[0].spec.name) == job
     assert job in [row["job"] for row in cli_rows("list", "jobs")]
 
 

@@ -81,7 +81,7 @@ def _text_panel(panel: Panel, *, framed: bool) -> str:
         first += count
     head, *body = ("  ".join(row) for row in zip(*columns, strict=True))
     width = _width(head)
-    lines = [printable(panel.caption)] if panel.caption else []
+    lines = [_paragraph(panel.caption)] if panel.caption else []
     frame, rule = (["=" * width], ["-" * width]) if framed else ([], [])
     lines += frame
     if spans:

@@ -28,7 +28,7 @@ def test_intervals_follow_the_released_columns():
         *("log_likelihood", "aic", "shape", "scale"),
         *("shape_low", "shape_high", "scale_low", "scale_high", *ends, "confidence"),
         *(f"{n}{end}" for n in ("mean", "restricted_mean_at_50") for end in ("", "_low", "_high")),
-        *("given", "beyond_data", "on_boundary", "drivers"),
+        *("given", "beyond_data", "on_boundary", "drivers", "estimator"),
     ]
     row = json.loads(cli("test", *asked, "--format", "json").stdout)[0]
     assert len(rows) == 4 and row["b1_low"] < row["b1"] < row["b1_high"]

@@ -30,7 +30,8 @@ def paper(tmp_path_factory):
     """17 alternatives and 16 tests."""
     statistics = (
         "ks cvm ad kuiper watson ratio-cvm ratio-ks ratio-ad park brain-shapiro "
-        "brain-shapiro-quadratic samanta-schwarz gini moran greenwood ebul"
+        "brain-shapiro-quadratic samanta-schwarz gini(of=spacings) moran(of=spacings) "
+        "greenwood(of=spacings) ebul"
     )
     return simulate(
         tmp_path_factory.mktemp("paper"),
