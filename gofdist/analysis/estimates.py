@@ -16,7 +16,7 @@ from gofdist.measures.moments import ESTIMATE_FIELDS, estimate_fields
 from gofdist.measures.passes import parts_of
 from gofdist.measures.points import Point, Step
 from gofdist.store import Series, Store
-from gofdist.study.design import Column, Design
+from gofdist.study.design import NULL, Cell, Column, Design
 
 
 def estimates(design: Design, stores: Sequence[Store], selection: Mapping[str, Any]) -> xr.Dataset:
@@ -33,7 +33,7 @@ def estimates(design: Design, stores: Sequence[Store], selection: Mapping[str, A
     query = Query(design, stores, wanted | {"statistic": firsts})
 
     def step(point: Point) -> Step | None:
-        kept, truth = point.design.parameters, true_parameters(point.design, point.cell.dist)
+        kept, truth = point.design.parameters, _truths(point.design, point.cell)
         if point.statistic != point.design.spec.statistics[0]:
             return None
         series = {
@@ -50,6 +50,18 @@ def estimates(design: Design, stores: Sequence[Store], selection: Mapping[str, A
     for i in range(1, dataset.sizes["statistic"]):
         merged = merged.fillna(dataset.isel(statistic=i, drop=True))
     return merged.assign_attrs(dataset.attrs)
+
+
+def _truths(design: Design, cell: Cell) -> dict[str, float]:
+    found, spec = true_parameters(design, cell.dist), design.spec
+    if not spec.covariates or design.law_hashes:  # a query never runs a plugin's code
+        return found
+    from gofdist.study.settings import law_of, null_of
+    from gofdist.study.stresses import further_truths
+
+    null = null_of(spec)
+    law = null.law if cell.dist == NULL else law_of(spec, cell.dist, cell.n)
+    return found | further_truths(null, spec, law, cell.dist)
 
 
 def _fields(count: int, series: Mapping[int, tuple[Series, float]]) -> dict[str, Any]:

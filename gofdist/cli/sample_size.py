@@ -4,10 +4,12 @@ from contextlib import ExitStack
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from gofdist.cli import completion
 from gofdist.cli.group import tell
 from gofdist.cli.options import Count, format_option, plugin_option, show
+from gofdist.errors import InputError
 from gofdist.stages import stage
 
 
@@ -15,8 +17,30 @@ def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> li
     return None if text is None else text.split(",")
 
 
+def _over(source: str, options: dict[str, Any]) -> dict[str, Any]:
+    """A spec's keys, with the options that were typed in their place."""
+    from gofdist.study.files import load_spec
+
+    context, spec = click.get_current_context(), load_spec(source)
+    names = {"fit": "no_fit"}
+    typed = {
+        key: value
+        for key, value in options.items()
+        if context.get_parameter_source(names.get(key, key)) is ParameterSource.COMMANDLINE
+    }
+    unwanted = {"n", "replications", "estimates", "keep", "precision"}
+    unwanted |= {"observed", "stop_time"} if typed.keys() & {"observed", "stop_time"} else set()
+    return (
+        options
+        | spec.model_dump(exclude_defaults=True, exclude=unwanted)
+        | {"null": spec.null}
+        | typed
+    )
+
+
 @click.command(context_settings={"show_default": True})
-@click.option("--alternative", "alternatives", multiple=True, required=True, help="Repeatable.")
+@click.argument("source", metavar="[SPEC]", required=False, shell_complete=completion.jobs)
+@click.option("--alternative", "alternatives", multiple=True, help="Repeatable.")
 @click.option(
     "--statistic",
     "statistics",
@@ -42,6 +66,7 @@ def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> li
 @click.option("--censoring", metavar="LAW", help="Of the times at which units are last seen.")
 @click.option("--entry", metavar="LAW", help="For late-entry: of the ages at entry.")
 @click.option("--gaps", metavar="LAW", help="For visits: of the times between them.")
+@click.option("--truncation", metavar="LAW", help="For right-truncated: of the truncation ages.")
 @click.option("--readouts", metavar="AGE,...", callback=_numbers, help="For readouts.")
 @click.option("--limits", metavar="LIMIT,...", callback=_numbers, help="For detection-limit.")
 @click.option("--resolution", type=float, help="For rounded: the step.")
@@ -68,6 +93,7 @@ def _numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> li
 @plugin_option
 @format_option
 def plan(
+    source: str | None,
     power: float,
     alpha: float,
     no_fit: bool,
@@ -77,6 +103,8 @@ def plan(
     **keys: Any,
 ) -> None:
     """Find the smallest n that gives a wanted power.
+
+    A SPEC, such as one with stress levels, gives whatever the options do not, apart from n.
 
     \b
     Example:
@@ -89,8 +117,13 @@ def plan(
 
     report_compiling()
     given = {key: value for key, value in keys.items() if value is not None}
-    given["statistics"] = given["statistics"] or "combined"
-    design = load_design(given | {"n": max_n, "fit": not no_fit}, plugins=plugins)
+    given = {key: value for key, value in given.items() if value != ()} | {"fit": not no_fit}
+    given = {"statistics": "combined"} | (given if source is None else _over(source, given))
+    if not given.get("alternatives"):
+        raise click.UsageError("Missing option '--alternative'.")
+    design = load_design(given | {"n": max_n}, plugins=plugins)
+    if len(design.panel.plans) > 1:
+        raise InputError("the spec has several censoring plans: choose one, as with --observed.")
     spec, answers = design.spec, {}
 
     latest = ExitStack()

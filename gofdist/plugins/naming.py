@@ -13,7 +13,7 @@ from gofdist.plugins.loading import Plugin, PluginSources, function_plugin, mark
 from gofdist.plugins.marks import Kind, Mark, marks_of
 from gofdist.plugins.reserved import is_reserved
 
-_LAW_KEYS = ("null", "alternatives", "censoring", "entry", "gaps")
+_LAW_KEYS = ("null", "alternatives", "censoring", "entry", "gaps", "truncation")
 _KINDS: dict[str, Kind] = {"statistics": "statistic", **dict.fromkeys(_LAW_KEYS, "law")}
 _NAME = re.compile(r"(?<![\w.])[a-z][\w -]*+(?!=)")
 

@@ -30,7 +30,9 @@ class CostModel:
         spec = design.spec
         self._design = design
         self._unit = _PLUGIN_NULL_NANOSECONDS if design.null_hash else null_of(spec).family.cost
-        if spec.scheme in FIELD_SCHEMES or spec.estimator == "mps":
+        if spec.covariates:
+            self._unit = 1_000 + 30 * max(self._unit - 50, 0) + 100 * len(spec.coefficients) ** 2
+        elif spec.scheme in FIELD_SCHEMES or spec.estimator == "mps":
             self._unit = 6 * self._unit + 500
         elif spec.scheme == "random":
             self._unit = 3 * self._unit + 15

@@ -12,6 +12,7 @@ import numpy as np
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.families.regressed import fit
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.streams import batch_size, batches
 from gofdist.core.statistics import Statistic, evaluate
@@ -27,7 +28,7 @@ def reference(plan: Scheme, null: Null, statistics: tuple[Statistic, ...]) -> Fl
     drawn = (
         plan.draw(null.law, rng, size) for rng, _ in batches(key, plan.n, 0, REFERENCE_SAMPLES)
     )
-    return np.hstack([evaluate_under(plan, statistics, Fitted(batch, null)) for batch in drawn])
+    return np.hstack([evaluate_under(plan, statistics, fit(batch, null)) for batch in drawn])
 
 
 def study_values(
@@ -48,7 +49,7 @@ def study_values(
 
 def evaluate_under(plan: Scheme, statistics: Sequence[Statistic], fitted: Fitted) -> Floats:
     """As in a test, rounded failures stand at their middles for a statistic that needs times."""
-    if (timed := plan.with_times(fitted.batch)) is fitted.batch:
+    if (timed := plan.with_times(fitted.as_given)) is fitted.as_given:
         return evaluate(statistics, fitted)
     middles = Fitted(timed, fitted.null)
     forms = (fitted if "bounds" in s.declaration.records else middles for s in statistics)

@@ -10,6 +10,7 @@ from gofdist.core.designs.life_tests.life_test import LifeTest
 from gofdist.core.designs.scheme import Scheme
 from gofdist.core.families import Null
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.families.regressed import fit
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.numerics.compiled import compiled
 from gofdist.core.numerics.streams import Generators, batch_size, batches
@@ -21,10 +22,10 @@ from gofdist.inference.outcome import EXACT
 from gofdist.inference.request import Request
 from gofdist.plugins.loading import Plugin, declarations, own_laws
 from gofdist.study.design import NULL, Cell, Column, Design, Variable
-from gofdist.study.local import law_at
 from gofdist.study.reference import study_values
-from gofdist.study.settings import null_of, plan_of
+from gofdist.study.settings import law_of, null_of, plan_of
 from gofdist.study.spec import Spec
+from gofdist.study.stresses import further_estimates
 from gofdist.study.summaries import Values
 
 _LARGEST = float(np.finfo(np.float32).max)
@@ -59,7 +60,7 @@ class Simulator:
         """
         spec, own = self.spec, own_laws(self.plugins)
         null = null_of(spec, own)
-        law = null.law if cell.dist == NULL else law_at(cell.dist, cell.n, own)
+        law = null.law if cell.dist == NULL else law_of(spec, cell.dist, cell.n, own)
         if cell.grid:  # its shares stand for no stop time of the spec's
             spec = spec.model_copy(update={"stop_time": ()})
         plan = plan_of(spec, cell.n, cell.observed, cell.extra, law, own)
@@ -69,7 +70,8 @@ class Simulator:
             for variable in get_args(Variable)
         }
         known = declarations(self.plugins)
-        every = [parse_statistic(name, known).under(type(plan)) for name in spec.statistics]
+        named = (parse_statistic(name, known) for name in spec.statistics)
+        every = [statistic.under(plan.tested_as, null.relation) for statistic in named]
         tested, warped = (
             [every[columns[i].statistic] for i in rows[variable]]
             for variable in ("value", "bootstrap")
@@ -88,7 +90,7 @@ class Simulator:
         values = np.empty((len(columns), stop - start), np.float32)
         with np.errstate(all="ignore"):
             for rng, place in batches(key, cell.n, start, stop, carried):
-                fitted = Fitted(plan.draw(law, rng, size), null)
+                fitted = fit(plan.draw(law, rng, size), null)
                 found = list(
                     zip(rows["value"], study_values(tested, fitted, plan, null_plan), strict=True)
                 )
@@ -119,8 +121,12 @@ class Simulator:
 
 
 def _estimates(fitted: Fitted, parameter: int) -> Floats:
-    at = fitted.null.family.parameter_names.index(fitted.null.free[parameter])
-    return np.where(fitted.unfitted, np.nan, fitted.parameters[at])
+    free = fitted.null.free
+    if parameter < len(free):
+        found = fitted.parameters[fitted.null.family.parameter_names.index(free[parameter])]
+    else:
+        found = fitted.shared(further_estimates)[parameter - len(free)]
+    return np.where(fitted.unfitted, np.nan, found)
 
 
 @compiled

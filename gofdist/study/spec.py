@@ -1,6 +1,8 @@
 """The keys of a study spec, and their types and limits."""
 
+import math
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -21,9 +23,11 @@ FIRST_KEYS = (
     *("statistics", "alternatives", "replications", "seed", "keep"),
 )
 """Those that 0.1.0 knows."""
-LAW_KEYS = ("censoring", "entry", "gaps")
+LAW_KEYS = ("censoring", "entry", "gaps", "truncation")
 SETTING_KEYS = (*LAW_KEYS, "readouts", "limits", "resolution", "rounded", "hidden")
 """Those that only some schemes take."""
+STRESS_KEYS = ("covariates", "levels", "shares", "coefficients", "use")
+MAX_LEVELS = 40
 
 
 def _listed(value: Any) -> Any:
@@ -50,6 +54,14 @@ def _number(value: Any) -> Any:
         except ValueError:
             raise ValueError("should be a number") from None
     return value
+
+
+def _condition(value: Any) -> Any:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool) or not (isinstance(value, Real) and math.isfinite(value)):
+        raise ValueError("should hold finite numbers or words")
+    return float(value)
 
 
 def _lower(value: Any) -> Any:
@@ -82,6 +94,8 @@ _Units = Annotated[_Whole, Field(ge=1, le=MAX_N)]
 _Share = Annotated[float, BeforeValidator(_number), AfterValidator(_share)]
 _Time = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
 _Times = Annotated[tuple[_Time, ...], Field(max_length=MAX_TIMES), *_Many]
+_Condition = Annotated[float | str, BeforeValidator(_condition)]
+_Levels = (Field(max_length=MAX_LEVELS), BeforeValidator(_listed))
 _Calibration = Annotated[Literal["auto", "nested", "warp"], BeforeValidator(_lower)]
 _Removals = tuple[Annotated[_Whole, Field(ge=0, le=MAX_N)], ...]
 
@@ -105,11 +119,17 @@ class Spec(BaseModel):
     censoring: str | None = None
     entry: str | None = None
     gaps: str | None = None
+    truncation: str | None = None
     readouts: Annotated[_Times, AfterValidator(_ascending)] = ()
     limits: Annotated[_Times, AfterValidator(_ascending)] = ()
     resolution: Annotated[_Time, Field(gt=0)] | None = None
     rounded: Annotated[Literal["nearest", "up", "down"], BeforeValidator(_lower)] | None = None
     hidden: _Units | None = None
+    covariates: Annotated[tuple[str, ...], *_Many] = ()
+    levels: dict[str, Annotated[tuple[_Condition, ...], *_Levels]] = {}
+    shares: Annotated[tuple[Annotated[_Time, Field(gt=0)], ...], *_Levels] = ()
+    coefficients: Annotated[tuple[_Time, ...], BeforeValidator(_listed)] = ()
+    use: dict[str, _Condition] = {}
     cut: Annotated[Literal["null", "own"], BeforeValidator(_lower)] = "null"
     statistics: Annotated[tuple[str, ...], Field(min_length=1, max_length=MAX_STATISTICS), *_Many]
     alternatives: Annotated[tuple[str, ...], *_Many] = ()

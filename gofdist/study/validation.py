@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
+from gofdist.core.designs.at_levels import AtLevels
 from gofdist.core.designs.life_tests.life_test import LifeTest
 from gofdist.core.designs.life_tests.progressive import removal_label
 from gofdist.core.designs.registry import find_scheme
@@ -23,10 +25,18 @@ from gofdist.study.choice import is_all, named, warn_of_unchosen
 from gofdist.study.cures import require_an_end
 from gofdist.study.design import NULL, Design, Label, Panel, StatisticInfo
 from gofdist.study.files import SpecSource, load_spec
-from gofdist.study.local import is_local, law_at, local_label
+from gofdist.study.local import is_local, local_label
 from gofdist.study.plans import MAX_CELLS, plan_labels, refuse_unused_keys
-from gofdist.study.settings import canonical_settings, implied_shares, null_of, plan_of
+from gofdist.study.settings import (
+    canonical_settings,
+    implied_shares,
+    law_of,
+    null_of,
+    plan_of,
+    timetable,
+)
 from gofdist.study.spec import LAW_KEYS, Spec
+from gofdist.study.stresses import departure_label, estimated, is_departure, require_a_plan
 from gofdist.study.sweeps import expand_sweep
 
 MAX_ALTERNATIVES = MAX_LOCAL_LAWS = 20_000
@@ -68,6 +78,7 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
         alternatives=_alternatives(spec.alternatives, own),
         removals=list(dict.fromkeys(map(removal_label, spec.removals))),
     )
+    require_a_plan(spec)
     refuse_unused_keys(spec, scheme)
     scheme.check_estimator(null.estimator)
     spec = spec.changed(**canonical_settings(spec, own))
@@ -76,16 +87,20 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
     plans = plan_labels(spec, scheme, implied)
     spec = spec.changed(n=[plan[0] for plan in plans])
     laws = [null.law, *_laws(spec, null, own)]  # a list of removals has only now given its n
-    listed = [each.under(scheme) for group in asked for each in group or ()]
-    suited = [each.under(scheme) for each in built_ins(known)] if None in asked else []
+    tested_as = plan_of(
+        spec, int(plans[0][0]), float(plans[0][1]), _extra(plans[0][2:]), null.law, own
+    ).tested_as
+    resolved = partial(Statistic.under, scheme=tested_as, relation=null.relation)
+    listed = [resolved(each) for group in asked for each in group or ()]
+    suited = [*map(resolved, built_ins(known))] if None in asked else []
     for n, observed, *extra in plans:
         plan = plan_of(spec, int(n), float(observed), _extra(extra), null.law, own)
         _check_plan(plan, null, listed)
         suited = [statistic for statistic in suited if statistic.suits(null, plan)]
-    chosen = (each.under(scheme) for group in asked for each in group or suited)
+    chosen = (resolved(each) for group in asked for each in group or suited)
     statistics = list({statistic.name: statistic for statistic in chosen}.values())
     spec = spec.changed(statistics=[statistic.name for statistic in statistics])
-    if isinstance(plan, Timetabled):
+    if timetable(spec, 1, own):
         _check_timetables(spec, laws, implied or spec.observed, own)
     _check_method(spec, statistics, null, scheme)
     for statistic in parts_of(statistics):
@@ -112,7 +127,7 @@ def design_study(spec: Spec, plugins: tuple[Plugin, ...] = ()) -> Design:
         grid=_grid(plans, null, scheme) if needs_grid else None,
         counts_failures=scheme.observed_is == "count",
         stop_times=tuple(zip(implied, spec.stop_time, strict=False)),
-        parameters=null.free if spec.estimates else (),
+        parameters=estimated(null) if spec.estimates else (),
         law_hashes={kind.name: str(kind.code_hash) for kind in own if kind.name in used},
         plugins=plugins,
     )
@@ -133,6 +148,7 @@ def _check_method(
     spec: Spec, statistics: Sequence[Statistic], null: Null, scheme: type[Scheme]
 ) -> None:
     conditional = scheme.has_conditional_test and null.family.name == "exponential"
+    conditional = conditional and not null.relation
     for statistic in statistics if spec.method == "exact" and not conditional else ():
         if dependence(statistic, null, scheme) != "nothing":
             raise InputError(
@@ -149,7 +165,7 @@ def _alternatives(written: Iterable[str], own: tuple[LawKind, ...]) -> list[str]
     names: list[str] = []
     for text in written:
         spell = local_label if is_local(text) else lambda one: parse_law(one, own).name
-        names += map(spell, expand_sweep(text))
+        names += map(departure_label if is_departure(text) else spell, expand_sweep(text))
         if len(names) > MAX_ALTERNATIVES:
             raise InputError(f"a study is limited to {MAX_ALTERNATIVES:,} alternatives.")
     return names
@@ -160,7 +176,7 @@ def _laws(spec: Spec, null: Null, own: tuple[LawKind, ...]) -> Iterator[Law]:
     if len(spec.n) * sum(map(is_local, spec.alternatives)) > MAX_LOCAL_LAWS:
         raise InputError(f"local alternatives are limited to {MAX_LOCAL_LAWS:,} over all n.")
     for name in spec.alternatives:
-        for law in (law_at(name, n, own) for n in (spec.n if is_local(name) else [1])):
+        for law in (law_of(spec, name, n, own) for n in (spec.n if is_local(name) else [1])):
             if null.family.positive and law.quantile(0.0) < 0:
                 raise InputError(
                     f"the alternative {law.name} gives negative times, "
@@ -172,7 +188,7 @@ def _laws(spec: Spec, null: Null, own: tuple[LawKind, ...]) -> Iterator[Law]:
 def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> None:
     for statistic in statistics:
         statistic.check(null, plan)
-    plan.check_fit(null.family.name, len(null.free))
+    plan.check_fit(null.family.name, null.width)
 
 
 def _check_timetables(
@@ -180,9 +196,10 @@ def _check_timetables(
 ) -> None:
     for law in laws:
         for share in shares:
-            plan = plan_of(spec, 1, share, None, law, own)
-            assert isinstance(plan, Timetabled)
-            plan.check(law)
+            plan = plan_of(spec, max(spec.n), share, None, law, own)
+            for level, each in enumerate(plan.plans if isinstance(plan, AtLevels) else [plan]):
+                assert isinstance(each, Timetabled)
+                each.check(law.at(level))
 
 
 def _panel(dists: Sequence[str], plans: Iterable[tuple[Label, ...]], scheme: type[Scheme]) -> Panel:

@@ -85,6 +85,11 @@ class Scheme(ABC):
         return self.n
 
     @property
+    def tested_as(self) -> type["Scheme"]:
+        """The scheme that decides which statistics suit it."""
+        return type(self)
+
+    @property
     def fixed_stop(self) -> float | None:
         """A time that was set beforehand, and at which the watch may end."""
         return None

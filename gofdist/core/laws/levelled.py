@@ -19,6 +19,8 @@ class Levelled(Law):
     each: Law = field(kw_only=True)
     """Its parameters have an entry for each level, unless all share them."""
 
+    __eq__, __hash__ = object.__eq__, object.__hash__  # `Law` would compare only the references
+
     @classmethod
     def of(cls, reference: Law, each: Law) -> Self:
         return cls(reference.kind, reference.shapes, reference.scale, reference.loc, each=each)

@@ -241,7 +241,7 @@ class Statistic:
 
     def check(self, null: Null, plan: Scheme) -> None:
         """Refuses a null or a plan that this statistic cannot serve."""
-        if reason := self.declaration.unsuited(null, type(plan)):
+        if reason := self.declaration.unsuited(null, plan.tested_as):
             raise InputError(reason)
         failures = plan.most_failures
         if failures < self.least_failures:

@@ -49,7 +49,7 @@ def parts_of(units: Lifetimes, stated: Stated) -> list[Part]:
     if stated == Stated() and units.right_censored:
         # A level whose units all failed does not show the stop time that it shared.
         stated = Stated(stop_time=recognise(units, stated).plan.fixed_stop)
-    return [_part(own, stated, units) for own in _split(replace(units, removals=None))]
+    return [_part(own, stated, units) for own in _split(replace(units, removals=None), stated)]
 
 
 def resampler_of(parts: list[Part], law: Law, mirrored: bool, cells: Cells | None = None) -> Strata:
@@ -57,8 +57,8 @@ def resampler_of(parts: list[Part], law: Law, mirrored: bool, cells: Cells | Non
     return Strata(sum(part.units.n for part in parts), strata, mirrored, cells)
 
 
-def _split(units: Lifetimes) -> Iterator[Lifetimes]:
-    large = np.bincount(units.levels, units.count) >= _FEWEST_UNITS
+def _split(units: Lifetimes, stated: Stated) -> Iterator[Lifetimes]:
+    large = np.bincount(units.levels, units.count) >= (1 if stated.scheme else _FEWEST_UNITS)
     apart = large[units.levels] & (len(large) <= _MOST_LEVELS)
     keys = np.where(units.truncated, -2, np.where(apart, units.levels, -1))
     return (units.where(keys == key) for key in np.unique(keys))

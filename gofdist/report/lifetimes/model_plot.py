@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from gofdist.core.covariates.relation import Relation, spell_value
@@ -95,7 +96,7 @@ def _levels(axes: Axes, assessment: Assessment, relation: Relation) -> None:
     listed = len(relation.weights) <= _MOST_LEVELS
     title = shortened(", ".join(relation.levels), 30) if listed else "by fitted life"
     wide = len(list(relation.levels)[:MOST_STRESSES]) % 2 == 0
-    place = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if wide else {"loc": "best"}
+    place = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if wide else {"loc": "lower right"}
     axes.legend(title=title, fontsize=7, title_fontsize=7, labelspacing=0.25, **place)
     axes.set_title("Each level, with the fit")
 
@@ -157,6 +158,7 @@ def _life_against(axes: Axes, assessment: Assessment, effects: Effects, column: 
     )
     level = percent(assessment.request.confidence)
     axes.set(yscale="log", xlabel=shortened(name, 56), title=f"Life, with {level} intervals")
+    _plain_ticks(axes)
     axes.legend(loc="best", fontsize=7, ncols=2)
 
 
@@ -174,7 +176,16 @@ def _against_the_fit(axes: Axes, assessment: Assessment) -> None:
     curves.log_time(axes, centres.min() / margin, centres.max() * margin)
     label = shortened(f"fitted {name} of {time_label(assessment.sample)}", 44)
     axes.set(yscale="log", title="Residuals against the fit", xlabel=label, ylabel=f"time ÷ {name}")
+    _plain_ticks(axes)
     axes.legend(loc="best", fontsize=7)
+
+
+def _plain_ticks(axes: Axes) -> None:
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    if high > 4 * low:
+        axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _units(axes: Axes, places: Floats, units: Rows, factors: Floats) -> None:

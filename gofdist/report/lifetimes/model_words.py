@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from gofdist.core.covariates.relation import Relation
 from gofdist.core.covariates.use import untested
 from gofdist.core.statistics.declaration import CURVE, SHAPE
@@ -12,7 +10,7 @@ from gofdist.inference.assessment import Assessment
 from gofdist.inference.diagnostics.effects import Effects
 from gofdist.inference.outcome import Outcome
 from gofdist.options import option
-from gofdist.report.lifetimes.quantities import listed, p_words, percent
+from gofdist.report.lifetimes.quantities import listed, number, p_words, percent
 from gofdist.report.lifetimes.tables import p_phrase
 from gofdist.text import abridged
 
@@ -78,11 +76,10 @@ def truncation(assessment: Assessment) -> str:
             "These data do not fix the scale: the units on the list may be any small share of all. "
             "So lives have only lower limits, and their estimates mean little."
         )
-    law = assessment.setting.law.at(units.levels)
+    share = units.n / assessment.setting.as_one_law.units.count.sum()
     return (
-        "A truncated list cannot show the units that fail later. By this model alone, "
-        f"{float(np.max(law.cdf(units.until))):.0%} fail by the latest truncation age, and every "
-        "life rests on that."
+        "A truncated list cannot show the units that fail later. By this model alone it holds "
+        f"{number(100 * share, 2)}% of all units, and every life rests on that."
     )
 
 

@@ -37,6 +37,9 @@ def design_table(store: Store) -> Table:
             key: _listed(getattr(spec, key))
             for key in ("n", "observed", "stop_time", "r", "removals")
         },
+        **{f"levels of {name}": _listed(values) for name, values in spec.levels.items()},
+        **{key: _listed(getattr(spec, key)) for key in ("shares", "coefficients")},
+        "use": ", ".join(f"{name} = {spell(value)}" for name, value in spec.use.items()),
         "alternatives": _listed(spec.alternatives),
         "precision": f"{spec.precision:g}" if spec.precision else "",
         "nested": nested if design.nested else "",
@@ -81,6 +84,8 @@ def spec_as_toml(design: Design) -> str:
 
 def _toml(value: Any) -> str:
     """JSON's numbers, strings and lists are TOML's too, but for how they spell odd characters."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{_toml(key)} = {_toml(each)}' for key, each in value.items())} }}"
     text = json.dumps(value, ensure_ascii=False)
     return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in text)
 

@@ -33,6 +33,11 @@ def estimates_table(dataset: xr.Dataset, design: Design, layout: TableLayout = U
     figures += quantities(records, ("mean", "bias", "sd", "rmse"))
     section = Section(figures, ["dist", "parameter"], plan_columns(design), QUANTITY)
     notes = [SE_NOTE, "rmse is the root of the mean squared error.", *study_notes(design)]
+    if any(r["parameter"] == "log_b10" for r in records):
+        notes.append(
+            "scale and b10 are those in use. About 95% of tests put B10 within a factor of "
+            "exp(2 × the rmse of log_b10) of the truth."
+        )
     if any(math.isnan(r["true"]) for r in records):
         notes.append(f"A law outside the null family has no true value ({MISSING}), so no bias.")
     if any(r["sd_se"] > _UNSTEADY * r["sd"] and r["replications"] >= 1000 for r in records):

@@ -77,7 +77,9 @@ def scheme_in_words(spec: Spec, noun: str = "") -> str:
         if value
     ]
     stretched = ["stretched to observed"] if settings and spec.observed and not spec.rounded else []
-    return spec.scheme + noun + (f" ({'; '.join(settings + stretched)})" if settings else "")
+    text = spec.scheme + noun + (f" ({'; '.join(settings + stretched)})" if settings else "")
+    levels = len(next(iter(spec.levels.values()), ()))
+    return text + (f" at {levels} levels of {abridged(spec.covariates, 4)}" if levels else "")
 
 
 def _traits(design: Design) -> list[str]:

@@ -19,6 +19,8 @@ STATISTICS = {
     "combined": "min $p$",
     "lr": "LR",
     "spline-lr": "SLR",
+    "shape-lr": r"LR$_\mathrm{shape}$",
+    "curve-lr": r"LR$_\mathrm{curve}$",
     "park": "KL",
     "ebul": r"$\hat\delta$",
     "brain-shapiro": "$z$",

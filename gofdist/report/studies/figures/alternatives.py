@@ -16,6 +16,7 @@ from gofdist.report.studies.figures.chart import Chart
 from gofdist.report.studies.records import labels_of
 from gofdist.study.design import NULL
 from gofdist.study.settings import null_of
+from gofdist.study.stresses import is_departure
 from gofdist.text import abridged
 
 _POINTS = 400
@@ -31,6 +32,7 @@ def alternatives(chart: Chart) -> Figure:
     moving = [
         dist for dist in labels_of(points, "dist") if re.search(r"\bn\b", dist.partition("(")[2])
     ]
+    departing = [dist for dist in labels_of(points, "dist") if is_departure(dist)]
     for (cdf_axes, hazard_axes), members in canvas.panels:
         study = chart.design.study_of(members[0])
         null, stops = None if study.null_hash else null_of(study.spec).law, np.array([])
@@ -38,9 +40,12 @@ def alternatives(chart: Chart) -> Figure:
             null
             and STUDY_SCHEMES[study.spec.scheme].observed_is == "time"
             and study.spec.cut == "null"
+            and not study.spec.covariates
         ):
             stops, timed = null.quantile(labels_of(members, "observed")), True
-        dists = [dist for dist in labels_of(members, "dist") if dist not in (NULL, *moving)]
+        dists = [
+            dist for dist in labels_of(members, "dist") if dist not in (NULL, *moving, *departing)
+        ]
         hidden += [dist for dist in dists if law_names(dist) & study.law_hashes.keys()]
         dists = [dist for dist in dists if dist not in hidden]
         hidden += [study.spec.null] if null is None else []
@@ -78,6 +83,8 @@ def alternatives(chart: Chart) -> Figure:
         "Dotted lines are the stop times T." if timed else "",
         f"Not drawn, as a store holds no plugin's code: {abridged(hidden, 5)}." if hidden else "",
         f"Not drawn, as they change with n: {abridged(moving, 5)}." if moving else "",
+        "With covariates, these are the laws in use." if chart.design.spec.covariates else "",
+        f"Not drawn, as they differ by level: {abridged(departing, 5)}." if departing else "",
     ]
     return canvas.finish("The laws of the study", notes)
 
