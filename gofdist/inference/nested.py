@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -43,8 +44,8 @@ def nested_p_values(plan: Scheme, law: Law, request: Request, keys: Sequence[str
 
 def drawn_sample(plan: Scheme, law: Law, key: str) -> Lifetimes:
     rows = plan.as_written(plan.draw(law, generator(key), 1)).samples(0)
-    rows = replace(rows, count=rows.count.astype(int))
-    return Lifetimes.of(**rows.arrays())
+    fields: dict[str, Any] = rows.arrays() | {"count": rows.count.astype(int)}
+    return Lifetimes.of(**fields)
 
 
 def _together(

@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from copy import copy
 from itertools import zip_longest
 from typing import Any, NamedTuple, Self
 
@@ -66,8 +65,8 @@ class Question(InputError):
 
     def spelt(self, spell: Callable[[Options], str]) -> Self:
         """With each answer as a whole command, or a whole call."""
-        other = copy(self)
-        other._spell = spell
+        other = type(self).__new__(type(self), *self.args)  # a subclass takes other arguments
+        vars(other).update(vars(self), _spell=spell)
         return other
 
     def __str__(self) -> str:

@@ -15,6 +15,7 @@ from gofdist.core.statistics.declaration import built_ins
 from gofdist.reading.examples import EXAMPLES
 from gofdist.report.formats.table import Entry, Panel, Record, Table, grouped, plain_table
 from gofdist.study.files import bundled_jobs, read_toml
+from gofdist.study.stresses import DEPARTURES
 
 
 class Among(NamedTuple):
@@ -130,8 +131,11 @@ def alternatives(own: Sequence[LawKind]) -> Table:
     ]
     forms = {"mixture": "mixture(weight*law,...)", "competing": "competing(law,...)"}
     records += [{"law": forms[name], "summary": summary} for name, summary in COMPOUNDS.items()]
+    records += [
+        {"law": f"{name}(number,...)", "summary": text} for name, text in DEPARTURES.items()
+    ]
     note = (
-        "Each takes scale= and loc=. Any continuous scipy.stats law works by name, as in "
+        "Each law takes scale= and loc=. Any continuous scipy.stats law works by name, as in "
         "invgauss(0.5). A shape or a weight can sweep start:stop:step, as in weibull(0.5:3:0.25), "
         "or change with n, as in weibull(1+2/sqrt(n))."
     )

@@ -98,7 +98,7 @@ def units_at_levels(n: int, relation: Relation) -> list[int]:
         raise InputError(
             f"n = {n} leaves no unit at {relation.label(relation.levels, units.argmin())}."
         )
-    return units.tolist()
+    return list(map(int, units))
 
 
 def estimated(null: Null) -> tuple[str, ...]:

@@ -33,13 +33,13 @@ class Coefficient(NamedTuple):
 class Relation:
     terms: tuple[Term, ...]
     levels: Conditions
-    weights: Floats
+    weights: NDArray[Any]
     """The units at each level, or their share."""
     units: Mapping[str, str] = field(default_factory=dict)
     """Of the columns, where known."""
     use: Conditions | None = None
     """One set of conditions, at which lives are wanted."""
-    failures: Floats | None = None
+    failures: NDArray[Any] | None = None
     """At each level of a sample. They decide whether shapes can be compared."""
 
     def __post_init__(self) -> None:
@@ -81,7 +81,7 @@ class Relation:
     @cached_property
     def reference(self) -> Floats:
         """The row to which residuals and the scale are referred: that of use, or the average."""
-        return self.rows(self.use)[0] if self.use else np.eye(len(self.names) + 1)[0]
+        return np.ravel(self.rows(self.use) if self.use else np.eye(1, len(self.names) + 1))
 
     @cached_property
     def squares(self) -> dict[str, Floats]:

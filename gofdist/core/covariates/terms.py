@@ -23,6 +23,7 @@ _FUNCTIONS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
     ),
 }
 _CALL = re.compile(r"(log|ln|inverse|arrhenius|factor)\s*\((.*)\)", re.IGNORECASE | re.DOTALL)
+_UNKNOWN_CALL = re.compile(r"(sqrt|exp|log2|log10|poly|power|I|as\.factor|eyring)\(.+\)")
 _IN_CELSIUS: dict[str, Callable[[Floats], Floats]] = {
     "c": np.asarray,
     "k": lambda kelvins: kelvins - ZERO_CELSIUS,
@@ -97,7 +98,7 @@ def columns_of(terms: Iterable[Term]) -> list[str]:
 def _part(piece: str, text: str) -> Part:
     call = _CALL.fullmatch(piece := piece.strip())
     function, column = (call[1].lower(), call[2].strip()) if call else ("", piece)
-    if not column or _CALL.fullmatch(column):
+    if not column or _CALL.fullmatch(column) or _UNKNOWN_CALL.fullmatch(column):
         raise InputError(
             f"cannot read the term {text!r}: write COLUMN, log(COLUMN), inverse(COLUMN), "
             "arrhenius(COLUMN) or factor(COLUMN), or a product of those as A:B."

@@ -23,6 +23,7 @@ from gofdist.core.laws import Law
 from gofdist.core.names import spell_call, spell_number
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.batch import Batch
+from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import Rows
 from gofdist.errors import InputError
 
@@ -120,7 +121,7 @@ class Null:
             found = np.where(np.isnan(held), found, held)
             return np.where(batch.failures >= len(self.free), found, np.nan)
         if batch.needs_rows and batch.rows().truncated.any():
-            return self._estimate_truncated(batch.rows())
+            return self._estimate_truncated(batch)
         fit_holding, near = family.fit_holding, False
         if drawn_from is not None and isinstance(family, AnyFamily):
             fit_holding, near = partial(family.fit_near, law=drawn_from), True
@@ -134,15 +135,15 @@ class Null:
             found = family.fit_rows(rows)
         return np.where(may_have_maximum(rows, len(self.free)), found, np.nan)
 
-    def _estimate_truncated(self, rows: Rows) -> Floats:
+    def _estimate_truncated(self, batch: Batch) -> Floats:
         """The likelihood often keeps rising with the scale, as the share that is listed falls."""
-        family, held = self.family, self.pattern(rows.count.shape[1])
+        family, rows = self.family, batch.rows()
         if family.straight and not self.fixed:
             found = family.fit_rows(rows)
         else:
-            start = family.fit_holding(replace(rows, until=None), held)
-            start, free = np.where(np.isnan(held), start, held), np.isnan(held[:, 0])
-            found = maximise_firmly(family, rows, start, np.flatnonzero(free).tolist())
+            start = self.estimate(RowBatch.of(batch.n, replace(rows, until=None)))
+            free = [family.parameter_names.index(name) for name in self.free]
+            found = maximise_firmly(family, rows, start, free)
         listed = family.probabilities(rows.times.max(axis=0), found).cdf > _LEAST_LISTED
         return np.where(listed & may_have_maximum(rows, len(self.free)), found, np.nan)
 

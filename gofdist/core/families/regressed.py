@@ -71,7 +71,7 @@ class Regressed(Fitted):
         return LevelSurface(self.null.family, rows, self.relation.design, free, *start)
 
     @cached
-    def parameters(self) -> Floats:  # type: ignore[override]
+    def parameters(self) -> Floats:
         parameters, line, _ = self.solution
         with np.errstate(all="ignore"):
             found = self.null.family.stretched(parameters, np.exp(self.relation.reference @ line))
@@ -83,13 +83,13 @@ class Regressed(Fitted):
         return np.asarray(self.relation.to_terms @ self.solution.line)
 
     @cached
-    def batch(self) -> Batch:  # type: ignore[override]
+    def batch(self) -> Batch:
         given = self._given
         rows = residuals(given.rows(), self.relation, np.nan_to_num(self.solution.line))
         return RowBatch.of(given.n, rows, mirrored=given.mirrored)
 
     @cached
-    def unit_by_unit(self) -> Fitted:  # type: ignore[override]
+    def unit_by_unit(self) -> Fitted:
         rows = self.batch.rows()
         count = rows.count.T.astype(np.int64).ravel()
         times, failed = (
@@ -101,13 +101,13 @@ class Regressed(Fitted):
         return listed
 
     @cached
-    def first_law(self) -> Law:  # type: ignore[override]
+    def first_law(self) -> Law:
         law, relation = self.null.family.law(self.parameters[:, 0]), self.relation
         factors = np.exp((relation.design - relation.reference) @ self.solution.line[:, 0])
         return Levelled.of(law, law.stretched(factors))
 
     @cached
-    def log_likelihood(self) -> float:  # type: ignore[override]
+    def log_likelihood(self) -> float:
         surface = self.surface_from(self.solution)
         with np.errstate(all="ignore"):
             return float(surface(np.zeros((self._given.size, surface.width)))[0])

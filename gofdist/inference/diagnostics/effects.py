@@ -9,6 +9,7 @@ import numpy as np
 
 from gofdist.core.covariates.relation import Conditions, spell_value
 from gofdist.core.covariates.terms import Term
+from gofdist.core.covariates.use import untested
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.families.regressed import Regressed
 from gofdist.core.fitting.profile.quantities import Quantity
@@ -69,7 +70,8 @@ class Effects:
         rows = relation.reference - relation.design[self.listed if relation.use else []]
         found = self._estimates([Figure(_linear(row), Scale(-np.inf, np.inf)) for row in rows])
         with np.errstate(over="ignore"):
-            return [Estimate._make([*np.exp(each[:3]).tolist(), *each[3:]]) for each in found]
+            marks = bool(untested(relation)), self._rejected
+            return [Estimate._make([*np.exp(each[:3]).tolist(), *marks]) for each in found]
 
     def named(self) -> dict[str, Estimate]:
         """By their columns in CSV."""
@@ -125,7 +127,7 @@ class Effects:
         def of(parameters: Floats, line: Floats) -> Floats:
             return quantity.of(self._family.law(self._at(row, parameters, line)), line.shape[1])
 
-        unit = math.exp(min(row @ self._fitted.solution.line[:, 0], 700))
+        unit = math.exp(min(float(row @ self._fitted.solution.line[:, 0]), 700))
         if quantity.kind == "survival":
             return Figure(of, Scale(0.0, np.inf))
         from_zero = self._family.positive or quantity.given is not None

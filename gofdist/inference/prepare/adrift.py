@@ -3,6 +3,7 @@
 import numpy as np
 
 from gofdist.core.covariates.relation import Relation, spell_value
+from gofdist.core.families import FAMILIES, Null
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.samples.lifetimes import Lifetimes
 from gofdist.options import option
@@ -12,7 +13,9 @@ def why_adrift(fitted: Fitted, units: Lifetimes) -> str:
     family, relation = fitted.null.family, fitted.null.relation
     if relation and (cause := _unbalanced(relation, units)):
         return cause
-    if units.truncated.all() and (family.straight or len(fitted.null.free) < 3):
+    # Another family's search may fail for other reasons, unless the Weibull's runs off too.
+    guide = Fitted(fitted.as_given, Null.of(FAMILIES["weibull"]))
+    if units.truncated.all() and (family.straight or guide.unfitted[0]):
         return (
             "these data cannot fix the scale. Failures do not thin out toward the truncation age, "
             "so they may be nearly all of the units or a tiny share, and the likelihood keeps "

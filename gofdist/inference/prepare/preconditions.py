@@ -8,6 +8,7 @@ import numpy as np
 from gofdist.core.families import Null
 from gofdist.core.families.exponential import ExponentiatedGamma
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.families.regressed import Regressed
 from gofdist.core.fitting.likelihood import may_have_maximum
 from gofdist.core.names import spell_number
 from gofdist.core.samples.lifetimes import TIME_RANGE, Lifetimes
@@ -122,6 +123,8 @@ def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None
         units.upper <= threshold,
         f"is a failure, which cannot happen until after the threshold, {threshold:g}.",
     )
+    if isinstance(fitted, Regressed):
+        _require_within_reach(fitted)
     if fitted.unfitted[0] and (relation or units.truncated.any()):
         raise InputError(f"the {family.name} null cannot be fitted: {why_adrift(fitted, units)}.")
     # However far-fetched, its fit is a true maximum, which whoever asks for it alone may test.
@@ -138,6 +141,15 @@ def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None
             f"by the {family.name} fit, no unit lasts to {option('given', given)}: check its unit."
         )
     return fitted
+
+
+def _require_within_reach(fitted: Regressed) -> None:
+    relation, line = fitted.relation, fitted.solution.line[:, 0]
+    if abs(relation.reference[1:] @ line[1:]) > np.log(TIME_RANGE[1]):
+        raise InputError(
+            f"{option('use')} lies so far from the conditions that were run that life there would "
+            f"differ by a factor of over {TIME_RANGE[1]:g}: check its units."
+        )
 
 
 def _why_unfitted(fitted: Fitted, units: Lifetimes) -> str:

@@ -179,7 +179,8 @@ def _in_parts(units: Lifetimes, null: Null, request: Request) -> Setting:
     resampler = strata.resampler_of(parts, fitted.first_law, plan.mirrored, cells)
     case = Case(plan, fitted, resampler, request, resolution=None if cells else step)
     reason = plan.suggested(units, request.stated)
-    return Setting(units, plan, reason, fitted, [case], step, cells and cells.direction, parts)
+    way = cells.direction if cells else None
+    return Setting(units, plan, reason, fitted, [case], step, way, parts)
 
 
 def _listed(units: Lifetimes, plan: Scheme, null: Null, request: Request) -> Case:

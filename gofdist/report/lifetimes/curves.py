@@ -80,9 +80,8 @@ def probability(
     for law, style in curves:
         axes.plot(span, on_paper(family, law.cdf(span)), **style)
     if band is not None:
-        axes.fill_between(
-            band.times, *(on_paper(family, e) for e in (band.low, band.high)), **_BAND
-        )
+        below, above = (on_paper(family, edge) for edge in (band.low, band.high))
+        axes.fill_between(band.times, below, above, **_BAND)
 
 
 def marks(axes: Axes, steps: Steps, family: Family, **style: Any) -> tuple[Floats, Floats]:

@@ -78,7 +78,7 @@ def _levels(axes: Axes, assessment: Assessment, relation: Relation) -> None:
     for i, (name, rows) in enumerate(_groups(assessment, relation)):
         own, colour = units.where(rows), COLOURS[i % 6]
         fitted = mixed(law, own.levels, own.count)
-        style = {"color": colour, "marker": _MARKERS[i % 5], "markersize": 4}
+        style: dict[str, Any] = {"color": colour, "marker": _MARKERS[i % 5], "markersize": 4}
         if own.failures:
             steps = steps_of_rows(completed(own, law.at(own.levels)), fitted)
             drawn.append(curves.marks(axes, steps, family, **style))

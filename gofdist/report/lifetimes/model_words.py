@@ -119,6 +119,6 @@ def _terms(effects: Effects, alpha: float) -> Iterator[str]:
             p = p_words(p_value) if "<" in p_words(p_value) else f"= {p_words(p_value)}"
             (matter if p_value <= alpha else others).append(f"{term.name}{products} (p {p})")
     if matter:
-        yield f"At the {percent(alpha)} level, life depends on {listed(matter)}."
+        yield f"By this model, at the {percent(alpha)} level, life depends on {listed(matter)}."
     if others:
         yield f"The data do not show that life depends on {listed(others, 'or')}."

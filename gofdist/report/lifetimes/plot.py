@@ -116,8 +116,11 @@ def _histogram_serves(assessment: Assessment, steps: Steps) -> bool:
     setting, units = assessment.setting, assessment.setting.units
     timed = units.failures if setting.direction else units.count[units.exact].sum()
     bounded = not setting.direction and (units.failed & ~units.exact).any()
-    bounded = bounded or bool(setting.parts)
-    return watched_alike(units) and timed >= units.n / 2 and not (bounded or steps.bunched)
+    return (
+        watched_alike(units)
+        and timed >= units.n / 2
+        and not (bounded or steps.bunched or setting.parts)
+    )
 
 
 def _styles(labels: Sequence[str]) -> dict[str, dict[str, Any]]:

@@ -46,7 +46,7 @@ class Profile:
             [[self._end(partial(self._place, f), way * root) for way in (-1, 1)] for f in figures]
         ).reshape(-1, 2)
         if (missed := np.flatnonzero(np.isnan(places).any(axis=1))).size:
-            places[missed] = self.searched([figures[i] for i in missed], root)
+            places[missed] = self.searched([figures[i] for i in missed.tolist()], root)
         ends = [figure.scale.value(own) for figure, own in zip(figures, places, strict=True)]
         return np.reshape(ends, (-1, 2))
 
