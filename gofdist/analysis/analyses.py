@@ -25,6 +25,7 @@ from gofdist.store import Ledger, Store
 from gofdist.study.design import NULL, Design, Label
 from gofdist.study.joint import STUDY, JointDesign
 from gofdist.study.spec import TABLE_LEVELS
+from gofdist.text import abridged
 
 __all__ = [
     "POWER_LEVEL",
@@ -64,7 +65,8 @@ class Analyses:
     @property
     def store(self) -> Store:
         if len(self.stores) > 1:
-            raise InputError("this takes one study at a time: open a single store.")
+            places = abridged([store.location for store in self.stores], 6)
+            raise InputError(f"this takes one study at a time: open one of {places}.")
         return self.stores[0]
 
     @property

@@ -83,6 +83,7 @@ def plan(
       gofdist plan --alternative "weibull(2)" --scheme type2 --observed 0.6 --power 0.9
     """
     from gofdist.analysis.sample_size import Trial, smallest_n
+    from gofdist.core.names import shown
     from gofdist.core.numerics.compile_stage import report_compiling
     from gofdist.report.studies.sample_size_table import sample_size_table
     from gofdist.study.validation import load_design
@@ -101,8 +102,8 @@ def plan(
 
     for dist in spec.alternatives:
         for statistic in spec.statistics:
-            tell(f"Searching for {statistic} against {dist}.")
+            tell(f"Searching for {shown(statistic)} against {dist}.")
             one = spec.changed(alternatives=dist, statistics=statistic)
             with stage("searching"), latest:
                 answers[dist, statistic] = smallest_n(one, power, alpha, design.plugins, report)
-    show(sample_size_table(answers, spec, power, alpha), form)
+    show(sample_size_table(answers, design, power, alpha), form)

@@ -83,5 +83,5 @@ def test_studies_of_one_name_go_by_their_folders_and_a_store_cannot_come_twice()
         simulate(name, n=10, replications=1000)
     assert {row["study"] for row in cli_rows("table", "a.zarr", "b.zarr")} == {"a", "b"}
     assert "named twice" in cli("table", "a.zarr", "./a.zarr", code=2).stderr
-    with pytest.raises(gofdist.InputError, match="one study at a time"):
+    with pytest.raises(gofdist.InputError, match=r"one study at a time.*a\.zarr.*b\.zarr"):
         gofdist.open("a.zarr", "b.zarr").report("report.html")

@@ -76,10 +76,12 @@ def test_a_law_without_a_scale_is_fitted_in_any_unit_of_time():
     assert (own.aic, own.p_value) == pytest.approx((weibull.aic, weibull.p_value))
 
 
-def test_a_store_knows_what_its_plugins_null_fits():
+def test_tables_say_what_a_plugins_null_fits():
     keys = {"statistics": "ad", "alternatives": None, "replications": 50}
-    assert study("a", null=wear, **keys).design.fit_in_words == " (fitting rate and power)"
-    assert study("b", null="shapeless(2)", **keys).design.fitted == ("k", "scale")
+    study("a", null=wear, **keys)
+    study("b", null="shapeless(2)", **keys)
+    for store, fitted in (("a", "rate and power"), ("b", "k and scale")):
+        assert f"null (fitting {fitted})" in str(gofdist.open(store).tabulate("moments"))
 
 
 def test_a_law_without_a_scale_is_refused_where_its_likelihood_has_no_maximum():

@@ -29,7 +29,7 @@ def design_table(store: Store) -> Table:
     cells = f"{len(design.panel):,} cells"
     facts = {
         "null": spec.null
-        + spec.held_in_words
+        + design.fit_in_words
         + (", fitted to each sample" if spec.fit else ", fully specified"),
         "scheme": scheme_in_words(spec)
         + (", with each law cut at its own quantile" if spec.cut == "own" else ""),

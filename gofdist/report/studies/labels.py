@@ -116,7 +116,8 @@ class Labels(Naming):
             for stem in dict.fromkeys(re.findall(_WORD, text)):
                 known = table.get(stem) or symbols.LAWS.get(stem)
                 if known and stem not in self.stems and stem not in self.own:
-                    pairs.append(f"{typeset(known)} for {stem}")
+                    form = "(of=times)" if f"{stem}(of=times" in text else ""
+                    pairs.append(f"{typeset(known)} for {stem}{form}")
         return [f"Symbols: {', '.join(dict.fromkeys(pairs))}."] if pairs else []
 
     def _symbol(self, stem: str, table: Mapping[str, str]) -> str:

@@ -76,14 +76,15 @@ def scheme_in_words(spec: Spec, noun: str = "") -> str:
         for key, value in given.items()
         if value
     ]
-    stretched = ["stretched to observed"] if settings and spec.observed and not spec.rounded else []
+    timed = settings and not (spec.rounded or spec.hidden)
+    stretched = ["stretched to observed"] if timed and spec.observed else []
     return spec.scheme + noun + (f" ({'; '.join(settings + stretched)})" if settings else "")
 
 
 def _traits(design: Design) -> list[str]:
     spec = design.spec
     null = f"{spec.null} null" if spec.fit else f"fully specified {spec.null} null"
-    null += spec.held_in_words
+    null += design.fit_in_words
     count = f"{spec.replications:,} replications"
     if spec.precision:
         count = f"precision {spec.precision:g} within {count}"

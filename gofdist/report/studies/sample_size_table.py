@@ -8,16 +8,17 @@ from gofdist.report.formats.table import SE_NOTE, Entry, Panel, Record, Table, s
 from gofdist.report.studies.comparison import CALIBRATION_NOTES
 from gofdist.report.studies.labels import NAMES
 from gofdist.report.studies.records import scheme_in_words
-from gofdist.study.spec import Spec
+from gofdist.study.design import Design
 
 
 def sample_size_table(
     answers: Mapping[tuple[str, str], SampleSize],
-    spec: Spec,
+    design: Design,
     power: float,
     alpha: float,
 ) -> Table:
-    """`answers` are by alternative and statistic; `spec` holds the largest n that was tried."""
+    """`answers` are by alternative and statistic; `design` has the largest n that was tried."""
+    spec = design.spec
     limit = spec.n[0]
     records: list[Record] = []
     rows = []
@@ -44,7 +45,7 @@ def sample_size_table(
     counts = " or ".join(dict.fromkeys(f"{trial.replications:,}" for trial in trials))
     title = (
         f"Smallest n for power {power:g} at alpha = {alpha:g}: {spec.null} null"
-        f"{spec.held_in_words}, {scheme_in_words(spec)}{censoring}, {counts} replications"
+        f"{design.fit_in_words}, {scheme_in_words(spec)}{censoring}, {counts} replications"
     )
     header = ["alternative", "statistic", "n", "95% interval", "power", "size"]
     return Table(title, list(records[0]), records, [Panel("", header, rows, 4)], notes)

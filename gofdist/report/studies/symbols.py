@@ -16,7 +16,7 @@ STATISTICS = {
     "t3": "$T_3$",
     "tp": "$T_P$",
     "tb": "$T_B$",
-    "combined": "min $p$",
+    "combined": r"$p_\mathrm{min}$",
     "lr": "LR",
     "spline-lr": "SLR",
     "park": "KL",

@@ -141,7 +141,7 @@ def test_a_bare_table_leaves_its_words_to_stderr(swept):
         ("moran(of=spacings)", "moran of spacings", "M of spacings"),
         ("gini(tail=lower)", "gini(tail=lower) of spacings", "G(lower) of spacings"),
         ("greenwood(of=times)", "greenwood(of=times)", "Gr"),
-        ("combined(ad,gini)", "combined(ad,gini of spacings)", "min p(A²,G of spacings)"),
+        ("combined(ad,gini)", "combined(ad,gini of spacings)", "pₘᵢₙ(A²,G of spacings)"),
         ("lr(against=gamma)", "lr(against=gamma)", "LR(Γ)"),
         ("vasicek(m=3)", "vasicek(m=3)", "Va₃"),
         ("my_$x$(a=1)", "my_$x$(a=1)", "my_$x$(a=1)"),
