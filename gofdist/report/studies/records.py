@@ -76,7 +76,8 @@ def scheme_in_words(spec: Spec, noun: str = "") -> str:
         for key, value in given.items()
         if value
     ]
-    stretched = ["stretched to observed"] if settings and spec.observed and not spec.rounded else []
+    timed = settings and not (spec.rounded or spec.hidden)
+    stretched = ["stretched to observed"] if timed and spec.observed else []
     text = spec.scheme + noun + (f" ({'; '.join(settings + stretched)})" if settings else "")
     levels = len(next(iter(spec.levels.values()), ()))
     return text + (f" at {levels} levels of {abridged(spec.covariates, 4)}" if levels else "")
@@ -85,7 +86,7 @@ def scheme_in_words(spec: Spec, noun: str = "") -> str:
 def _traits(design: Design) -> list[str]:
     spec = design.spec
     null = f"{spec.null} null" if spec.fit else f"fully specified {spec.null} null"
-    null += spec.held_in_words
+    null += design.fit_in_words
     count = f"{spec.replications:,} replications"
     if spec.precision:
         count = f"precision {spec.precision:g} within {count}"
