@@ -165,6 +165,7 @@ _nulls = click.option(
     "--null", "nulls", multiple=True, default=["weibull"], type=click.Choice([*LAWS])
 )
 _censorings = click.option("--censoring", "censorings", multiple=True, default=CENSORINGS)
+_layouts = click.option("--layout", "layouts", multiple=True, default=[*LAYOUTS])
 _failures = click.option("--failures", default=30, show_default=True, help="Expected.")
 _samples = click.option("--samples", default=1000, show_default=True)
 
@@ -172,11 +173,18 @@ _samples = click.option("--samples", default=1000, show_default=True)
 @main.command()
 @_nulls
 @_censorings
+@_layouts
 @_failures
 @_samples
-def size(nulls: Sequence[str], censorings: Sequence[str], failures: int, samples: int) -> None:
+def size(
+    nulls: Sequence[str],
+    censorings: Sequence[str],
+    layouts: Sequence[str],
+    failures: int,
+    samples: int,
+) -> None:
     """Of the 5% test."""
-    for censoring, layout, null in product(censorings, LAYOUTS, nulls):
+    for censoring, layout, null in product(censorings, layouts, nulls):
         draw = partial(sample, LAWS[null], layout, censoring, units_for(censoring, failures))
         key = f"{censoring} {layout} {null}"
         click.echo(f"{key:38}{rejection_rates(draw, key, samples, 99, null=null)}")
@@ -185,11 +193,18 @@ def size(nulls: Sequence[str], censorings: Sequence[str], failures: int, samples
 @main.command()
 @_nulls
 @_censorings
+@_layouts
 @_failures
 @_samples
-def coverage(nulls: Sequence[str], censorings: Sequence[str], failures: int, samples: int) -> None:
+def coverage(
+    nulls: Sequence[str],
+    censorings: Sequence[str],
+    layouts: Sequence[str],
+    failures: int,
+    samples: int,
+) -> None:
     """Of the 95% intervals in use, and of that of the first coefficient."""
-    for censoring, layout, null in product(censorings, LAYOUTS, nulls):
+    for censoring, layout, null in product(censorings, layouts, nulls):
         draw = partial(sample, LAWS[null], layout, censoring, units_for(censoring, failures))
         key, covered = f"{censoring} {layout} {null}", Counter[str]()
         b10, median = LAWS[null].ppf([0.1, 0.5]) * math.exp(
