@@ -278,7 +278,7 @@ def test_refusals_name_the_cause(oven, change, options, message):
 
 def test_pooled_levels_are_pointed_out_and_chance_ones_are_not(oven):
     text = tested(oven, None).conclusion
-    assert "differ plainly with temp: they are shortest at 100 and longest at 60" in text
+    assert "differ plainly with temp: they are shorter at 100 than at 60" in text
     assert "differ plainly" not in tested(oven.drop(columns="temp"), None).conclusion
     # A column that only restates the status divides nothing.
     found = oven.drop(columns="temp").assign(lot=np.where(oven.failed, "x", "y"))

@@ -27,7 +27,7 @@ class Division(NamedTuple):
     column: str
     shortest: str
     longest: str
-    """The values at which the lives are so."""
+    """Among the values that have several units."""
     p_value: float
 
 

@@ -60,8 +60,8 @@ def pooling(assessment: Assessment) -> str:
         return ""
     column = division.column
     return (
-        f"The lives differ plainly with {column}: they are shortest at {division.shortest} and "
-        f"longest at {division.longest}. This verdict and these estimates pool them, and so hold "
+        f"The lives differ plainly with {column}: they are shorter at {division.shortest} than at "
+        f"{division.longest}. This verdict and these estimates pool them, and so hold "
         f"for none of its values: give {option('covariates', column)} to fit its effect, or "
         f"{option('by', column)} to test each on its own."
     )
