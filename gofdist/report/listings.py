@@ -11,7 +11,7 @@ from gofdist.core.laws import LAWS, LawKind
 from gofdist.core.laws.compound import COMPOUNDS
 from gofdist.core.names import parse_call, spell_call
 from gofdist.core.statistics import STATISTICS, Declaration, Statistic, parse_statistic
-from gofdist.core.statistics.declaration import built_ins
+from gofdist.core.statistics.declaration import CURVE, SHAPE, built_ins
 from gofdist.reading.examples import EXAMPLES
 from gofdist.report.formats.table import Entry, Panel, Record, Table, grouped, plain_table
 from gofdist.study.files import bundled_jobs, read_toml
@@ -59,6 +59,8 @@ def statistics(known: Mapping[str, Declaration], among: Among) -> Table:
             "families": " ".join(nulls),
         }
         records += [record | {"suits": _in_words(suited)}] if suited else []
+        if declared.name in (SHAPE, CURVE) and among.nulls[1:] and among.schemes[1:]:
+            records.append(record | {"suits": "a null with covariates under any scheme"})
     panels = [
         Panel(suits, ["statistic", "tail", "what it is [source]"], list(map(_row, own)), 3)
         for (suits,), own in grouped(records, ["suits"]).items()
