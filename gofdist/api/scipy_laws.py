@@ -27,6 +27,7 @@ _SAME = {
 """These have our shapes, in our order, and our scale."""
 _THEIRS = {ours: theirs for theirs, ours in _SAME.items()}
 _THEIRS |= {"exponential2": "expon", "weibull3": "weibull_min"}
+_THEIRS |= {"lognormal3": "lognorm", "gamma3": "gamma"}
 _Form: TypeAlias = tuple[str, tuple[float, ...], float]
 """scipy's name, its shapes, and its scale where ours is 1."""
 _MEMBERS: dict[str, Callable[..., tuple[str, list[float], float]]] = {

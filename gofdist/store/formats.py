@@ -18,6 +18,7 @@ _LATER_LAWS = (
     *("mixture", "competing", "weibull3", "exponential2", "gumbel", "smallest-extreme"),
     *("generalised-gamma", "inverse-gaussian", "birnbaum-saunders", "weibull-cure"),
     *("chen", "dhillon", "lindley"),
+    *("lognormal3", "gamma3", "weibull-competing", "weibull-mixture"),
 )
 
 

@@ -20,7 +20,9 @@ from gofdist.core.families.location_scale import (
     Weibull,
 )
 from gofdist.core.families.null import Null
+from gofdist.core.families.shifted import Gamma3, Lognormal3
 from gofdist.core.families.threshold import Exponential2, Weibull3
+from gofdist.core.families.two_weibulls import TwoWeibulls, WeibullCompeting, WeibullMixture
 from gofdist.core.laws import LawKind, parse_law
 from gofdist.core.laws.notation import find_kind
 from gofdist.core.names import hyphenated, parse_call, spell_call
@@ -49,6 +51,10 @@ FAMILIES: dict[str, Family] = {
         InverseGaussian(),
         BirnbaumSaunders(),
         WeibullCure(),
+        Lognormal3(),
+        Gamma3(),
+        WeibullCompeting(),
+        WeibullMixture(),
     )
 }
 
@@ -96,12 +102,16 @@ def parse_null(
             f"{text!r} is outside the {family.name} family, "
             f"whose parameters are: {', '.join(family.parameter_names)}."
         )
+    if isinstance(family, TwoWeibulls) and fit and not fix:  # as its estimates will be
+        law = family.law(family.in_order(family.parameters_of(law)))
     null = Null(family, law, fit)
     if fix:
         null = null.holding({name: stated.get(name, 0.0) for name in fix})
         if not null.fit:
             raise InputError(f"fix leaves nothing of {family.name} to fit: write fit = false.")
     example = spell_call(family.name, ["2", *["0.5"] * len(law.shapes)][: len(law.shapes)])
+    if isinstance(family, TwoWeibulls):
+        example = family.standard_law.name
     if bare and (shapes := [name for name in null.fixed if name in law.kind.shapes]):
         raise InputError(f"to hold the {shapes[0]}, state it in the null, as in {example}.")
     if bare and null.shape_matters and law.shapes:

@@ -4,6 +4,7 @@ With a shape of 1 or less, the likelihood rises all the way to a first failure t
 the exponential to a finite maximum, and for the Weibull without bound.
 """
 
+from abc import abstractmethod
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -25,9 +26,16 @@ failure lies above it."""
 _START = 1.5
 
 
-def _first_failure(rows: Rows) -> Floats:
+def first_failure(rows: Rows) -> Floats:
     """The time by which some unit is known to have failed."""
     return np.asarray(np.where(rows.count > 0, rows.upper, np.inf).min(axis=0))
+
+
+def reach(rows: Rows) -> Floats:
+    """How far the mean failure lies above the first; or, if all are tied, the range of times."""
+    sketch = Sketch.of(rows)
+    mean = sketch.mean(np.maximum(sketch.times - first_failure(rows), 0))
+    return np.where(mean > 0, mean, np.ptp(sketch.times, axis=0))
 
 
 def _total(rows: Rows, values: Floats | Flags) -> Floats:
@@ -64,11 +72,10 @@ def _climb(
     So is one that nears the first failures, all seen, with a shape of `least_shape` or less; the
     other two then mean nothing.
     """
-    first, sketch = _first_failure(rows), Sketch.of(rows)
+    first, sketch = first_failure(rows), Sketch.of(rows)
     firsts = (rows.upper == first) & (rows.count > 0)
     seen, unseen = ((firsts & ((rows.lower == first) == exact)).any(axis=0) for exact in (1, 0))
-    unit = sketch.mean(np.maximum(sketch.times - first, 0))
-    unit = np.where(unit > 0, unit, np.ptp(sketch.times, axis=0))
+    unit = reach(rows)
     # A gap that is too small would vanish when the threshold is rounded.
     high = np.clip(np.log(unit / (1e-14 * abs(first))), 3.0, 200.0)
     counted = sketch._replace(times=np.maximum(sketch.times - first, 0) / unit)
@@ -105,7 +112,7 @@ def _bisect(rows: Rows, problem: Problem) -> Solution:
     return found
 
 
-def _above(rows: Rows, threshold: Floats) -> Rows:
+def above(rows: Rows, threshold: Floats) -> Rows:
     """On a clock that starts at the threshold. A unit that left before then tells nothing."""
     entry, lower, upper = (
         np.where(times > threshold, times - threshold, -np.inf)
@@ -119,17 +126,17 @@ def _above(rows: Rows, threshold: Floats) -> Rows:
 def _fit_from(rows: Rows, shape: Floats, scale: Floats, threshold: Floats) -> Floats:
     """With a threshold that is held. One at or beyond a failure leaves no fit."""
     location, spread, _ = fit_line(
-        EXTREME, _above(rows, threshold), np.log(scale), 1 / shape, logarithmic=True
+        EXTREME, above(rows, threshold), np.log(scale), 1 / shape, logarithmic=True
     )
     found = np.array([1 / spread, np.exp(location), threshold])
-    return np.where(threshold < _first_failure(rows), found, np.nan)
+    return np.where(threshold < first_failure(rows), found, np.nan)
 
 
 class _Threshold(GeneralFit):
     positive = False
 
     def domains_given(self, rows: Rows, estimate: Floats) -> tuple[tuple[float, float], ...]:
-        return (*self.domains[:-1], (-np.inf, float(_first_failure(rows)[0])))
+        return (*self.domains[:-1], (-np.inf, float(first_failure(rows)[0])))
 
     def irregularity(self, free: Collection[str]) -> str:
         return "its threshold is fitted" if "threshold" in free else ""
@@ -163,7 +170,7 @@ class Exponential2(_Threshold):
             return _fit_from(rows, shape, scale, threshold)[1:]
         if rows.bounded.any():
             return _climb(rows, shape, scale)[1:]
-        first = _first_failure(rows)
+        first = first_failure(rows)
         at_risk = np.maximum(rows.lower - np.maximum(rows.entry, first), 0)
         mean = _total(rows, at_risk) / _total(rows, rows.failed)
         return np.array([np.where(np.isnan(scale), np.where(mean > 0, mean, np.nan), scale), first])
@@ -178,7 +185,7 @@ class Exponential2(_Threshold):
         return np.array([scale, np.where(on_edge, threshold - scale / at_risk, threshold)])
 
     def boundary(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
-        if "threshold" not in free or parameters[1, 0] < _first_failure(rows)[0]:
+        if "threshold" not in free or parameters[1, 0] < first_failure(rows)[0]:
             return ""
         return (
             "The threshold lies on its boundary, the first failure. The statistics take it to be "
@@ -186,24 +193,36 @@ class Exponential2(_Threshold):
         )
 
 
-class Weibull3(_Threshold):
-    name = "weibull3"
-    summary = "a Weibull that starts at a threshold"
-    parameter_names = ("shape", "scale", "threshold")
-    groups = (("shape", "scale"), ("scale", "threshold"))
-    cost = 150.0
+class ShapedThreshold(_Threshold):
+    """With a shape that lets the density grow without bound at the first failure."""
+
+    parameter_names: tuple[str, ...] = ("shape", "scale", "threshold")
     has_limits = True
+    limit: str
+    """The family that it tends to as the threshold falls."""
+    toward_limit = "the shape grows"
+    farthest: float
+    """The least `reach`, as a share of the gap from the threshold to the first failure."""
+
+    @abstractmethod
+    def fit_from(self, rows: Rows, shape: Floats, scale: Floats, threshold: Floats) -> Floats:
+        """With a threshold that is held. One at or beyond a failure leaves no fit."""
+
+    @abstractmethod
+    def climb(self, rows: Rows, shape: Floats, scale: Floats, *, again: bool) -> Floats:
+        """To a local maximum; with none, the threshold is the first failure. `again` says that
+        this has happened, and that failure is now left-censored."""
 
     def fit_holding(self, rows: Rows, held: Floats) -> Floats:
         """The local maximum; or, with none, the maximum when the first failure is left-censored."""
         shape, scale, threshold = held
         if not np.isnan(threshold[0]):
-            return _fit_from(rows, shape, scale, threshold)
-        found = _climb(rows, shape, scale, least_shape=1.0)
-        if (at := np.flatnonzero(found[2] == _first_failure(rows))).size:
+            return self.fit_from(rows, shape, scale, threshold)
+        found = self.climb(rows, shape, scale, again=False)
+        if (at := np.flatnonzero(found[2] == first_failure(rows))).size:
             own = rows.samples(at)
             blurred = replace(own, lower=np.where(own.upper == found[2, at], own.entry, own.lower))
-            found[:, at] = _climb(blurred, shape[at], scale[at], again=True)
+            found[:, at] = self.climb(blurred, shape[at], scale[at], again=True)
         return found
 
     def boundary(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
@@ -213,7 +232,7 @@ class Weibull3(_Threshold):
             parameters[i] * (np.nan if name in free else 1)
             for i, name in enumerate(self.parameter_names[:2])
         )
-        if _climb(rows, shape, scale, least_shape=1.0)[2, 0] != _first_failure(rows)[0]:
+        if self.climb(rows, shape, scale, again=False)[2, 0] != first_failure(rows)[0]:
             return ""
         return (
             "The likelihood has no maximum: it rises until the threshold meets its boundary, the "
@@ -222,17 +241,28 @@ class Weibull3(_Threshold):
         )
 
     def runs_off(self, rows: Rows, parameters: Floats, free: Collection[str]) -> Flags:
-        first, sketch = _first_failure(rows), Sketch.of(rows)
-        reach = sketch.mean(np.maximum(sketch.times - first, 0))
-        reach = np.where(reach > 0, reach, np.ptp(sketch.times, axis=0))
-        return np.asarray(
-            (first - parameters[2] > 0.99 * reach / _FARTHEST) & ("threshold" in free)
-        )
+        gap = first_failure(rows) - parameters[2]
+        return np.asarray((gap > 0.99 * reach(rows) / self.farthest) & ("threshold" in free))
 
     def objection(self, rows: Rows, parameters: Floats, free: Collection[str]) -> str:
         if not self.runs_off(rows, parameters, free)[0]:
             return ""
-        limit = " and the shape grows, toward the smallest-extreme family: test that"
+        limit = f" and {self.toward_limit}, toward the {self.limit} family: test that"
         return (
             f"its likelihood keeps rising as the threshold falls{limit if len(free) == 3 else ''}"
         )
+
+
+class Weibull3(ShapedThreshold):
+    name = "weibull3"
+    summary = "a Weibull that starts at a threshold"
+    groups = (("shape", "scale"), ("scale", "threshold"))
+    cost = 150.0
+    limit = "smallest-extreme"
+    farthest = _FARTHEST
+
+    def fit_from(self, rows: Rows, shape: Floats, scale: Floats, threshold: Floats) -> Floats:
+        return _fit_from(rows, shape, scale, threshold)
+
+    def climb(self, rows: Rows, shape: Floats, scale: Floats, *, again: bool) -> Floats:
+        return _climb(rows, shape, scale, least_shape=0.0 if again else 1.0, again=again)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gofdist.core.laws import generalised_gamma, inverse_gaussian
+from gofdist.core.laws import generalised_gamma, inverse_gaussian, two_weibulls
 from gofdist.core.laws.erlang import log_v, v_inverse
 from gofdist.core.laws.law import LawKind
 from gofdist.core.numerics import gamma_tails
@@ -105,6 +105,11 @@ def _cure_log_sf(x: Floats, shape: Any, share: Any) -> Floats:
     return np.asarray(np.where(cdf < 0.5, np.log1p(-cdf), late))
 
 
+def _from_threshold(kind: LawKind, name: str) -> LawKind:
+    summary = f"{kind.name}, from threshold=..."
+    return replace(kind, name=name, summary=summary, loc_name="threshold")
+
+
 _EXPONENTIAL = LawKind("exponential", (), "survival exp(−x)", lambda h: h, np.negative, np.negative)
 _WEIBULL = LawKind(
     "weibull",
@@ -114,31 +119,40 @@ _WEIBULL = LawKind(
     log_sf=lambda x, a: -(x**a),
     log_pdf=lambda x, a: np.log(a) + _log_power(x, a - 1) - x**a,
 )
+_GAMMA = LawKind(
+    "gamma",
+    ("shape",),
+    "density ∝ x^(shape − 1) exp(−x)",
+    gamma_tails.from_hazard,
+    log_sf=lambda x, a: _log_sf_from_tails(_special().gammainc(a, x), _special().gammaincc(a, x)),
+    log_pdf=lambda x, a: _log_power(x, a - 1) - x - _special().gammaln(a),
+    draw=lambda rng, size, a: rng.standard_gamma(a, size),
+)
+_LOGNORMAL = LawKind(
+    "lognormal",
+    ("sigma",),
+    "ln x is normal with mean 0 and standard deviation sigma",
+    lambda h, sigma: np.exp(sigma * _normal_from_hazard(h)),
+    log_sf=lambda x, sigma: _special().log_ndtr(-np.log(x) / sigma),
+    log_pdf=lambda x, sigma: np.where(
+        x > 0, _normal_log_pdf(np.log(x) / sigma) - np.log(sigma * x), -np.inf
+    ),
+    draw=lambda rng, size, sigma: np.exp(sigma * rng.standard_normal(size)),
+)
+_COMPETING = LawKind(
+    "weibull-competing",
+    ("shape1", "scale1", "shape2", "scale2"),
+    "survival exp(−(x/scale1)^shape1 − (x/scale2)^shape2)",
+    two_weibulls.from_hazard,
+    log_sf=two_weibulls.log_sf,
+    log_pdf=two_weibulls.log_pdf,
+    domains=(POSITIVE,) * 4,
+)
 _KINDS = (
     _EXPONENTIAL,
-    LawKind(
-        "gamma",
-        ("shape",),
-        "density ∝ x^(shape − 1) exp(−x)",
-        gamma_tails.from_hazard,
-        log_sf=lambda x, a: _log_sf_from_tails(
-            _special().gammainc(a, x), _special().gammaincc(a, x)
-        ),
-        log_pdf=lambda x, a: _log_power(x, a - 1) - x - _special().gammaln(a),
-        draw=lambda rng, size, a: rng.standard_gamma(a, size),
-    ),
+    _GAMMA,
     _WEIBULL,
-    LawKind(
-        "lognormal",
-        ("sigma",),
-        "ln x is normal with mean 0 and standard deviation sigma",
-        lambda h, sigma: np.exp(sigma * _normal_from_hazard(h)),
-        log_sf=lambda x, sigma: _special().log_ndtr(-np.log(x) / sigma),
-        log_pdf=lambda x, sigma: np.where(
-            x > 0, _normal_log_pdf(np.log(x) / sigma) - np.log(sigma * x), -np.inf
-        ),
-        draw=lambda rng, size, sigma: np.exp(sigma * rng.standard_normal(size)),
-    ),
+    _LOGNORMAL,
     LawKind(
         "loglogistic",
         ("shape",),
@@ -241,13 +255,8 @@ _KINDS = (
         log_sf=lambda x, t: log_one_minus_exp(t * log_v(x)),
         log_pdf=lambda x, t: np.log(t * x) - x + (t - 1) * log_v(x),
     ),
-    replace(_WEIBULL, name="weibull3", summary="weibull, from threshold=...", loc_name="threshold"),
-    replace(
-        _EXPONENTIAL,
-        name="exponential2",
-        summary="exponential, from threshold=...",
-        loc_name="threshold",
-    ),
+    _from_threshold(_WEIBULL, "weibull3"),
+    _from_threshold(_EXPONENTIAL, "exponential2"),
     LawKind(
         "gumbel",
         (),
@@ -323,6 +332,16 @@ _KINDS = (
         log_sf=_cure_log_sf,
         log_pdf=lambda x, shape, share: np.log(share) + _WEIBULL.log_pdf(x, shape),
         domains=(POSITIVE, (0.0, 1.0)),
+    ),
+    _from_threshold(_LOGNORMAL, "lognormal3"),
+    _from_threshold(_GAMMA, "gamma3"),
+    _COMPETING,
+    replace(
+        _COMPETING,
+        name="weibull-mixture",
+        shapes=(*_COMPETING.shapes, "share"),
+        summary="that share of units is the first Weibull, and the rest are the second",
+        domains=(*(POSITIVE,) * 4, (0.0, 1.0)),
     ),
 )
 

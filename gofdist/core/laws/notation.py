@@ -21,11 +21,8 @@ _STEP, _TRIED_AT = 1e-5, np.linspace(0.001, 0.999, 41)
 _ROUNDING = Decimal("1e-9")
 _LOCATED = ("normal", "logistic", "gumbel", "smallest-extreme")
 """Laws that everyone writes with their location and scale."""
-_SYNONYMS = {
-    "weibull3": {"threshold": "loc"},
-    "exponential2": {"threshold": "loc"},
-    "gompertz": {"c": "shape"},
-}
+_SYNONYMS = {name: {kind.loc_name: "loc"} for name, kind in LAWS.items() if kind.loc_name != "loc"}
+_SYNONYMS["gompertz"] = {"c": "shape"}
 
 
 @lru_cache(maxsize=1024)
@@ -45,6 +42,8 @@ def parse_law(text: str, own: tuple[LawKind, ...] = ()) -> Law:
     law = Law(kind, shapes, numbers.get("scale", 1.0), numbers.get("loc", 0.0))
     if law.scale <= 0:
         raise InputError(f"the scale in {text!r} must be positive.")
+    if "scale" in given and "scale1" in kind.shapes and kind not in own:
+        raise InputError(f"{text!r} has a scale for each Weibull: give scale1 and scale2 alone.")
     if kind in own:
         try_out_law(law)
     elif kind.parts:

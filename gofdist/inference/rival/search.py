@@ -57,10 +57,13 @@ def other_fits(setting: Setting) -> list[Fitted]:
     units, null = setting.units, setting.fitted.null
     bounds = np.concatenate([units.entry, units.lower])
     positive = units.upper.min() > 0 and not (bounds[np.isfinite(bounds)] < 0).any()
+    request = setting.cases[0].request
+    named = {each.family for each in request.nulls}
     families = [
         family
         for family in FAMILIES.values()
-        if (positive or not family.positive)
+        if (family.ranked or family in named)
+        and (positive or not family.positive)
         and not (family is null.family and null.free == family.parameter_names)
     ]
 
@@ -72,7 +75,7 @@ def other_fits(setting: Setting) -> list[Fitted]:
         return not (fitted.boundary or _includes(null, fitted.first_law, units.times.max()))
 
     with np.errstate(all="ignore"):
-        return best_fits(setting.for_ranking.batch, families, admit, setting.cases[0].request.seed)
+        return best_fits(setting.for_ranking.batch, families, admit, request.seed)
 
 
 def _includes(null: Null, law: Law, last: float) -> bool:

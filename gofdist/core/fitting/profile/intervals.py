@@ -1,7 +1,7 @@
 """Intervals for a fit's parameters, and for what its law says of lives."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from statistics import NormalDist
@@ -12,7 +12,7 @@ import numpy as np
 from gofdist.core.fitting.likelihood import Likelihood
 from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.fitting.profile.region import Surface, extremes
-from gofdist.core.fitting.profile.scales import Chart, Scale
+from gofdist.core.fitting.profile.scales import Chart, ManySummits, Scale
 from gofdist.core.numerics.arrays import Flags, Floats
 from gofdist.core.samples.rows import Rows
 
@@ -77,6 +77,8 @@ class _Profile:
                 self._scales.append(Scale(-np.inf, np.inf, unit, centre))
 
     def intervals(self, confidence: float) -> Floats:
+        if isinstance(self._family, ManySummits):
+            return self._over_summits(self._family, confidence)
         start = [s.place(self._estimate[i]) for i, s in zip(self._free, self._scales, strict=False)]
         start = np.nan_to_num(start, posinf=_NEAR_BOUNDARY, neginf=-_NEAR_BOUNDARY).tolist()
         plain, free = Chart(np.array(start), self._parameters), len(self._free)
@@ -86,17 +88,39 @@ class _Profile:
         of_quantities = self._ends(own, range(free, len(self._scales)), confidence)
         return np.vstack([self._ends(plain, range(free), confidence), of_quantities])
 
-    def _ends(self, chart: Chart, numbers: range, confidence: float) -> Floats:
+    def _over_summits(self, family: ManySummits, confidence: float) -> Floats:
+        fall = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / 2
+        atlas = family.atlas(self._rows, self._estimate, self._fitted.null.free, fall)
+        ends = np.full((len(self._scales), 2), np.nan)
+        numbers = range(0 if atlas.identified else len(self._free), len(ends))
+        for chart in atlas.charts if numbers else ():
+            low, high = self._ends(chart, numbers, confidence, atlas.log_likelihood).T
+            known = ends[numbers.start :]
+            known[:, 0], known[:, 1] = np.fmin(known[:, 0], low), np.fmax(known[:, 1], high)
+        return ends
+
+    def _ends(
+        self,
+        chart: Chart,
+        numbers: range,
+        confidence: float,
+        log_likelihood: Callable[[Floats], Floats] | None = None,
+    ) -> Floats:
+        height = log_likelihood or self._log_likelihood
+
         def place(points: Floats, nth: int) -> Floats:
             if (beyond := numbers[nth] - len(self._free)) < 0:
-                return points[:, numbers[nth]]
+                if chart.parameters == self._parameters:
+                    return points[:, numbers[nth]]
+                values = chart.parameters(points)[self._free[numbers[nth]]]
+                return self._scales[numbers[nth]].place(values)
             law = self._family.law(chart.parameters(points))
             return self._scales[numbers[nth]].place(self._quantities[beyond].of(law, len(points)))
 
         places = extremes(
-            Surface(lambda points: self._log_likelihood(chart.parameters(points)), place),
+            Surface(lambda points: height(chart.parameters(points)), place),
             chart.start,
-            float(np.fmax(self._log_likelihood(self._estimate[:, None])[0], -np.inf)),
+            float(np.fmax(height(self._estimate[:, None])[0], -np.inf)),
             1 / math.sqrt(self._fitted.batch.failures[0]),
             np.full(len(numbers), NormalDist().inv_cdf((1 + confidence) / 2)),
         )
@@ -104,7 +128,7 @@ class _Profile:
 
     def _parameter_scale(self, i: int, spread: float) -> Scale:
         low, high = self._family.domains_given(self._rows, self._estimate)[i]
-        is_time = self._family.parameter_names[i] in ("scale", "loc", "threshold")
+        is_time = self._family.parameter_names[i].rstrip("12") in ("scale", "loc", "threshold")
         return Scale(low, high, spread if is_time else 1.0, self._estimate[i])
 
     def _parameters(self, points: Floats) -> Floats:

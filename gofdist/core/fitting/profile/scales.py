@@ -1,11 +1,12 @@
 """Scales that stretch a quantity's range over the whole line."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
+from gofdist.core.samples.rows import Rows
 
 
 class Scale(NamedTuple):
@@ -41,3 +42,20 @@ class Chart(NamedTuple):
     start: Floats
     parameters: Callable[[Floats], Floats]
     """Of points, which have a row of coordinates each."""
+
+
+class Atlas(NamedTuple):
+    """Charts that start at the summits of one sample's likelihood."""
+
+    charts: list[Chart]
+    log_likelihood: Callable[[Floats], Floats]
+    """Of parameters, up to a constant."""
+    identified: bool
+    """Whether the parameters mean enough to have intervals."""
+
+
+@runtime_checkable
+class ManySummits(Protocol):
+    """A family whose intervals must take in more than the slopes of its highest summit."""
+
+    def atlas(self, rows: Rows, estimate: Floats, free: Collection[str], fall: float) -> Atlas: ...
