@@ -1,10 +1,12 @@
 """The nulls that `benchmarks.size --further` measures, each with a true law from plain NumPy."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.field_designs import Sampler
+from benchmarks.further_fits import MEMBERS, lifetimes
 
 
 class Truth(NamedTuple):
@@ -35,6 +37,9 @@ TRUTHS = {
         "weibull-cure",
         lambda rng, n: np.where(rng.random(n) < 0.8, 0.6 * rng.weibull(1.5, n), np.inf),
     ),
+    **{name: Truth(name, partial(lifetimes, name)) for name in MEMBERS},
+    "weibull-competing,one": Truth("weibull-competing", partial(lifetimes, "weibull")),
+    "weibull-mixture,one": Truth("weibull-mixture", partial(lifetimes, "weibull")),
     "weibull,shape-held": Truth("weibull", lambda rng, n: rng.weibull(1.5, n), "shape=1.5"),
     "weibull,scale-held": Truth("weibull", lambda rng, n: rng.weibull(1.5, n), "scale=1"),
     "weibull3,shape-held": Truth("weibull3", lambda rng, n: 0.15 + rng.weibull(2, n), "shape=2"),

@@ -45,20 +45,19 @@ class _Shifted(ShapedThreshold):
             threshold = first[at] - unit[at] * np.exp(log_gap)
             since = above(rows if len(at) == len(first) else rows.samples(at), threshold)
             found = self._fit_plain(since, held[:, at])
-            reached = np.nan_to_num(Likelihood(self.plain, since)(found), nan=-np.inf)
+            reached = np.nan_to_num(Likelihood(self.plain, since)(found), nan=-np.inf, neginf=-np.inf)
             better = reached > heights[at]
             best[:, at[better]] = np.array([*found, threshold])[:, better]
             heights[at[better]] = reached[better]
-            # From here it can only rise, so there is no need to go on.
-            hopeless = at[better & seen[at] & (found[0] <= self.pole_below) & (log_gap < _START)]
-            nearest[hopeless] = np.log((first - best[2]) / unit)[hopeless] - 1e-9
-            return np.asarray(reached)
+            to_pole = better & (found[0] <= self.pole_below) & (log_gap < _START)
+            unbounded = seen[at] & (to_pole | (better & (log_gap <= nearest[at])))
+            best[2, at[unbounded]], heights[at[unbounded]] = first[at[unbounded]], np.inf
+            return np.where(unbounded, np.inf, reached)
 
         # A gap that is too small would vanish when the threshold is rounded.
-        nearest = np.clip(np.log(1e-14 * abs(first) / unit), -60.0, _START - 1)
+        nearest = np.fmin(np.fmax(np.log(1e-14 * abs(first) / unit), -60.0), _START - 1)
         ones = np.ones_like(first)
-        log_gap = climb_line(height, _START * ones, nearest, -np.log(self.farthest) * ones)
-        best[2] = np.where(seen & (log_gap < nearest + 1e-3), first, best[2])
+        climb_line(height, _START * ones, nearest, -np.log(self.farthest) * ones)
         return best
 
     def on_link_scale(self, times: Floats, parameters: Floats) -> Floats:

@@ -158,7 +158,7 @@ class WeibullCompeting(TwoWeibulls):
     cost = 1500.0
     mixed = False
     part = "mode"
-    chance_gain = 1.5
+    chance_gain = 1.8
 
 
 class WeibullMixture(TwoWeibulls):
@@ -168,7 +168,7 @@ class WeibullMixture(TwoWeibulls):
     cost = 6000.0
     mixed = True
     part = "population"
-    chance_gain = 2.4
+    chance_gain = 2.3
 
     def require_allowed(self, name: str, value: float) -> None:
         super().require_allowed(name, value)

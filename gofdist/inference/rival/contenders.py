@@ -5,12 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
+import numpy as np
+
 from gofdist.core.families import Family, Null
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.numerics.streams import generator
 from gofdist.core.numerics.uncompiled import without_compiling
 from gofdist.core.samples.batch import Batch
 from gofdist.core.samples.row_batch import RowBatch
+from gofdist.core.samples.rows import Rows
 from gofdist.inference.calibrate.threads import in_order, threads_for
 from gofdist.inference.prepare.shortcuts import VAST_ROWS
 
@@ -22,6 +25,11 @@ _UNCOMPILED_ROWS = 100
 """So few are fitted in under a second as plain Python, and the solvers take 30 s to compile."""
 _FIT_TIMES = 4
 """A fit holds as much memory as so many simulated samples."""
+
+
+def has_positive_times(rows: Rows) -> bool:
+    bounds = np.concatenate([rows.entry, rows.lower])
+    return bool(rows.upper.min() > 0 and not (bounds[np.isfinite(bounds)] < 0).any())
 
 
 def best_fits(

@@ -15,7 +15,7 @@ from gofdist.errors import InputError
 from gofdist.inference.outcome import THINNED, Outcome
 from gofdist.inference.prepare.preconditions import require_fit
 from gofdist.inference.prepare.setting import Setting
-from gofdist.inference.rival.contenders import best_fits
+from gofdist.inference.rival.contenders import best_fits, has_positive_times
 from gofdist.inference.rival.power import power_against
 
 
@@ -55,9 +55,7 @@ def other_fits(setting: Setting) -> list[Fitted]:
     """Lowest AIC first. It does not apply to a fit on its boundary, and a law that the null
     includes is no rival."""
     units, null = setting.units, setting.fitted.null
-    bounds = np.concatenate([units.entry, units.lower])
-    positive = units.upper.min() > 0 and not (bounds[np.isfinite(bounds)] < 0).any()
-    request = setting.cases[0].request
+    positive, request = has_positive_times(units), setting.cases[0].request
     named = {each.family for each in request.nulls}
     families = [
         family

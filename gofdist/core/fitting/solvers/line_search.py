@@ -1,10 +1,14 @@
 """The nearest maximum of a function of one variable, for many samples at once."""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats, Ints
+
+Height: TypeAlias = Callable[[Floats, Ints], Floats]
+"""Of points, given which samples they are for. It is −∞ where it has no value."""
 
 _CLOSE, _LEVEL = 1e-6, 1e-9
 """A search ends in so narrow a bracket, or when its next point could gain no more than this."""
@@ -12,12 +16,10 @@ _GOLDEN = (3 - 5**0.5) / 2
 _MOST_STEPS = 60
 
 
-def climb_line(
-    height: Callable[[Floats, Ints], Floats], start: Floats, low: Floats, high: Floats
-) -> Floats:
-    """`height` is given points, and which samples they are for. It is −∞ where it has no value.
+def climb_line(height: Height, start: Floats, low: Floats, high: Floats) -> None:
+    """The maximum is the highest point that `height` is asked for, so it must keep its own record.
 
-    A climb that reaches `low` or `high` ends there.
+    A climb ends if it reaches `low` or `high`, or a height of ∞.
     """
     going = np.arange(len(start))
     # The rows are a point behind, the best point, and one ahead.
@@ -25,23 +27,21 @@ def climb_line(
     values = np.array([height(at[0], going), *[height(start, going)] * 2])
     turned = values[0] > values[1]
     at[:, turned], values[:, turned] = at[[1, 0, 0]][:, turned], values[[1, 0, 0]][:, turned]
-    while going.size:
+    for _ in range(_MOST_STEPS):
         best = at[1, going]
         stride = np.where(turned[going], 1, -1) * (1 + 0.25 * abs(best - start[going]))
         at[2, going] = np.clip(best + stride, low[going], high[going])
-        going = going[at[2, going] != best]
-        if going.size:
-            values[2, going] = height(at[2, going], going)
-            going = going[(values[2, going] > values[1, going]) | (values[1, going] == -np.inf)]
-            at[:2, going], values[:2, going] = at[1:, going], values[1:, going]
-    _narrow(height, at, values, np.flatnonzero(at[2] != at[1]))
-    return np.where(values[1] > -np.inf, at[1], np.nan)
+        going = going[(at[2, going] != best) & (values[1, going] < np.inf)]
+        if not going.size:
+            break
+        values[2, going] = height(at[2, going], going)
+        going = going[(values[2, going] > values[1, going]) | (values[1, going] == -np.inf)]
+        at[:2, going], values[:2, going] = at[1:, going], values[1:, going]
+    _narrow(height, at, values, np.flatnonzero((at[2] != at[1]) & np.isfinite(values[1])))
 
 
-def _narrow(
-    height: Callable[[Floats, Ints], Floats], ends: Floats, heights: Floats, going: Ints
-) -> None:
-    """Brent's method, in place: to the top of a parabola through the three best points, or by the
+def _narrow(height: Height, ends: Floats, heights: Floats, going: Ints) -> None:
+    """Brent's method: to the top of a parabola through the three best points, or by the
     golden section where that fails, as at a corner."""
     order = np.argsort(-heights, axis=0, kind="stable")
     points, values = (np.take_along_axis(each, order, axis=0) for each in (ends, heights))
@@ -71,4 +71,3 @@ def _narrow(
         order = np.argsort(-known, axis=0, kind="stable")[:3]
         values[:, going] = np.take_along_axis(known, order, axis=0)
         points[:, going] = np.take_along_axis(np.vstack([points[:, going], tried]), order, axis=0)
-    ends[1] = np.where(ends[2] != ends[1], points[0], ends[1])
