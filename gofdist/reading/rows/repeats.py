@@ -8,7 +8,7 @@ import numpy as np
 from gofdist.core.numerics.arrays import Flags, Ints
 from gofdist.errors import InputError
 from gofdist.reading.language import known
-from gofdist.reading.meaning.roles import Roles, using
+from gofdist.reading.meaning.roles import Roles, Run, using
 from gofdist.reading.options import NONE
 from gofdist.reading.questions import Offer, Question, offer
 from gofdist.reading.rows.observations import Observations
@@ -32,7 +32,16 @@ class History:
         once = (np.bincount(units, ~given.failed) == 1).all() and follows.sum() > 5
         self.is_of_repairs = (ends or once) and follows.sum() > 3
         rising = (seen.times > self.before)[follows].all()
-        self.is_of_visits = rising and not self.after_failure.any() and follows.sum() > 3
+        self.leads_on = rising and not self.after_failure.any()
+        self.is_of_visits = self.leads_on and follows.sum() > 3
+        self.is_of_periods = bool((seen.entry >= self.before)[follows].all())
+
+    @property
+    def run(self) -> Run:
+        """The rows that go on with a life."""
+        at, later = self.seen.at, np.flatnonzero(self.follows & ~self.after_failure)
+        remedy = "Give every row of a unit the same value, such as its first."
+        return Run(at[later - 1], at[later], "one unit", remedy)
 
 
 def one_row_a_life(roles: Roles, seen: Observations) -> Observations:
@@ -49,6 +58,7 @@ def one_row_a_life(roles: Roles, seen: Observations) -> Observations:
     if roles.id is not None:
         roles.id.require(seen.at >= 0, "identifier")
     history = History(_combined([roles.id] if roles.id else [], len(seen.at)), seen)
+    roles.runs.append(history.run)
     return _between_failures(roles, history) if roles.how.recurrent else _joined(roles, history)
 
 
@@ -96,10 +106,9 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
     """A column whose values recur is an identifier by its name, shape, history or endpoints."""
     size, labels = len(seen.at), [column for column in roles.free if _could_label(column)]
     for column in sorted(labels, key=lambda c: (not c.name.names_units, -c.variety)):
-        units = _combined([*roles.by, column], size)
-        if not _combined(roles.by, size).max() < units.max() < size - 1:
+        if (found := _repeated(roles, column, seen)) is None:
             continue
-        history = History(units, seen)
+        units, history = found
         telling = history.is_chained or history.is_of_repairs or history.is_of_visits
         by_history = telling and 1 < units.max() < 0.6 * size
         endpoint = None if history.is_of_repairs else _endpoint(roles, units)
@@ -110,6 +119,8 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
             continue
         if roles.how.recurrent or (history.is_chained and not history.after_failure.any()):
             return roles.take("id", column)
+        if history.is_of_periods:  # even with gaps between them
+            roles.runs.append(history.run)
         finding = f"{column.label} has {units.max() + 1:,} values in {size:,} rows, so a unit may "
         finding += "have several rows: for endpoints, repairs or visits."
         offers = [using("id", column)] if history.is_of_visits else _offers(column, endpoint)
@@ -118,6 +129,19 @@ def _find_identifier(roles: Roles, seen: Observations) -> None:
             raise Question(finding, [*offers[:2], usual], id="COLUMN", recurrent="WHICH")
         return roles.assume(finding, usual, *offers)
     return None
+
+
+def _repeated(roles: Roles, column: Column, seen: Observations) -> tuple[Ints, History] | None:
+    """Units may be numbered afresh under each condition, but rows that follow on are one unit's."""
+    size = len(seen.at)
+    for groups in (roles.by, [*roles.by, *roles.covariates.values()]):
+        units = _combined([*groups, column], size)
+        if not _combined(roles.by, size).max() < units.max() < size - 1:
+            return None
+        history = History(units, seen)
+        if not roles.covariates or roles.how.recurrent or history.is_of_periods or history.leads_on:
+            break
+    return units, history
 
 
 def _combined(columns: list[Column], size: int) -> Ints:
