@@ -1,23 +1,24 @@
 """The fits of the families that need a search: python -m benchmarks.further_fits
 
-Samples, likelihoods and the rival optimiser are plain NumPy and scipy, and share no code with the
-product. Shares are printed in percent.
+Samples and the rival search share no code with the product. Shares are printed in percent.
 """
 
+import itertools
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import click
 import numpy as np
-from scipy import optimize, special, stats
 
+from benchmarks.field_designs import DESIGNS
+from benchmarks.plain_search import PAIRS, log_likelihood, many_starts
 from gofdist.core.families import FAMILIES, Null
 from gofdist.core.families.fitted import Fitted
 from gofdist.core.fitting.profile.intervals import profile_intervals
 from gofdist.core.fitting.profile.quantities import Quantity
-from gofdist.core.fitting.solvers.pair_search import MAX_RATIO
-from gofdist.core.numerics.arrays import Flags, Floats
+from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import Rows
 
@@ -27,7 +28,7 @@ MEMBERS = {
     "lognormal3": (0.6, 0.7, 0.15),
     "gamma3": (3.0, 0.25, 0.15),
 }
-PAIRS = ("weibull-competing", "weibull-mixture")
+KINDS = ("complete", "random", "readouts", "visits", "late-entry", "counts")
 LONGEST_FOLLOW_UP = 4.0
 MISSES = (0.01, 0.5)
 """Shortfalls in the log-likelihood: one that shows, and one that might matter."""
@@ -37,70 +38,49 @@ def lifetimes(name: str, rng: np.random.Generator, n: int) -> Floats:
     if name == "weibull":
         return rng.weibull(1.5, n)
     if name not in PAIRS:
-        return shifted(name, *MEMBERS[name]).rvs(n, rng)
+        shape, scale, threshold = MEMBERS[name]
+        standard = rng.gamma(shape, 1, n) if name == "gamma3" else rng.lognormal(0, shape, n)
+        return threshold + scale * standard
     j, a, k, b, *share = MEMBERS[name]
     first, second = a * rng.weibull(j, n), b * rng.weibull(k, n)
     return np.where(rng.random(n) < share[0] if share else first < second, first, second)
 
 
-def shifted(name: str, shape: float, scale: float, threshold: float) -> stats.rv_continuous:
-    return (stats.gamma if name == "gamma3" else stats.lognorm)(shape, threshold, scale)
-
-
-def samples(truth: str, name: str, n: int, count: int) -> Iterator[tuple[Floats, Flags, Fitted]]:
-    """Every other one is complete, and the rest are censored at random."""
-    rng = np.random.default_rng(zlib.crc32(f"{truth} {name} {n}".encode()))
-    for i in range(count):
-        lives = lifetimes(truth, rng, n)
-        ends = rng.uniform(0, LONGEST_FOLLOW_UP, n) if i % 2 else np.inf
-        times, failed = np.minimum(lives, ends), lives <= ends
-        rows = Rows(np.full(n, -np.inf), times, np.where(failed, times, np.inf), np.ones(n))
-        yield times, failed, Fitted(RowBatch.of(n, rows), Null.of(FAMILIES[name]))
-
-
-def pair_height(at: Floats, y: Floats, failed: Flags) -> Floats:
-    """At columns of (ln j, ln a, ln k/j, ln b) and, for a mixture, the logit of the share."""
-    shapes = np.exp([at[0], at[0] + at[2]])[..., None]
-    logs = np.minimum(shapes * (y - at[[1, 3], :, None]), 300)
-    rates = failed * (np.log(shapes) + logs - y)
-    if len(at) == 4:
-        return np.asarray((failed * np.logaddexp(*rates) - np.exp(logs).sum(axis=0)).sum(axis=1))
-    shares = special.log_expit([at[4], -at[4]])[..., None]
-    return np.asarray(np.logaddexp(*(shares + rates - np.exp(logs))).sum(axis=1))
-
-
-def many_starts(name: str, times: Floats, failed: Flags, starts: int) -> float:
-    """The best of L-BFGS-B from random points, under the same bound on the shapes."""
-    rng, y, width = np.random.default_rng(0), np.log(times), len(MEMBERS[name])
-    steps, bound = 1e-7 * np.eye(width, width + 1, 1), np.log(MAX_RATIO)
-    box = [(-6, 6), (-50, 50), (-bound, bound), (-50, 50), (-20, 20)][:width]
-
-    def depth(at: Floats) -> tuple[float, Floats]:
-        heights = pair_height(at[:, None] + steps, y, failed)
-        return -heights[0], (heights[0] - heights[1:]) / 1e-7
-
-    best = -np.inf
-    for _ in range(starts):
-        place = rng.choice(y[failed]) if width == 5 else y.max()
-        start = [-np.log(y.std()), y.mean() + 0.5, rng.uniform(-1, bound), place, rng.normal(1.5)]
-        found = optimize.minimize(depth, start[:width], jac=True, bounds=box, method="L-BFGS-B")
-        best = max(best, -found.fun)
-    return best
-
-
-def on_a_grid(name: str, times: Floats) -> float:
-    """Of a complete sample: the highest local maximum over thresholds, or −∞ if there is none."""
-    gaps = (times.mean() - times.min()) * np.geomspace(1e-5, 100, 1000)
-    logs = np.log(since := times - times.min() + gaps[:, None])
-    if name == "lognormal3":
-        each = stats.norm.logpdf(logs, logs.mean(1)[:, None], logs.std(1)[:, None]) - logs
+def draw(truth: str, kind: str, n: int, rng: np.random.Generator) -> Floats:
+    """Rows as in `plain_search`. `counts` is `random`, with times rounded up to 0.02."""
+    if kind in DESIGNS:
+        seen = DESIGNS[kind](partial(lifetimes, truth), rng, n)
     else:
-        skew = np.log(since.mean(1)) - logs.mean(1)
-        shape = optimize.newton(lambda k: np.log(k) - special.digamma(k) - skew, 0.5 / skew)
-        each = stats.gamma.logpdf(since, shape[:, None], scale=(since.mean(1) / shape)[:, None])
-    heights = each.sum(axis=1)
-    tops = (heights[1:-1] > heights[:-2]) & (heights[1:-1] > heights[2:])
-    return float(heights[1:-1][tops].max(initial=-np.inf))
+        lives = lifetimes(truth, rng, n)
+        ends = np.inf if kind == "complete" else rng.uniform(0, LONGEST_FOLLOW_UP, n)
+        seen = {"data": np.minimum(lives, ends), "status": lives <= ends}
+    if kind == "counts":
+        seen["data"] = 0.02 * np.ceil(seen["data"] / 0.02)
+    if "data" in seen:
+        seen |= {"lower": seen["data"], "upper": np.where(seen["status"], seen["data"], np.inf)}
+    units = [seen.get("entry", np.zeros(n)), seen["lower"], seen["upper"]]
+    return np.vstack(np.unique(units, axis=1, return_counts=True))
+
+
+def fit(name: str, rows: Floats, **held: float) -> Fitted:
+    entry, lower = np.where(rows[:2] > 0, rows[:2], -np.inf)
+    batch = RowBatch.of(int(rows[3].sum()), Rows(entry, lower, rows[2], rows[3]))
+    return Fitted(batch, Null.of(FAMILIES[name]).holding(held))
+
+
+def samples(truth: str, kind: str, n: int, count: int) -> Iterator[Floats]:
+    rng = np.random.default_rng(zlib.crc32(f"{truth} {kind} {n}".encode()))
+    return (draw(truth, kind, n, rng) for _ in range(count))
+
+
+def shortfall(name: str, rows: Floats, starts: int) -> float:
+    """Of the fit, below the rival search. NaN if neither has a maximum within the family."""
+    fitted, other = fit(name, rows), many_starts(name, rows, starts)
+    if fitted.objection:
+        return np.nan
+    if name not in PAIRS and fitted.boundary:
+        return np.inf if other > -np.inf else np.nan
+    return other - float(log_likelihood(name, fitted.parameters, rows)[0])
 
 
 @click.group()
@@ -108,60 +88,65 @@ def main() -> None:
     warnings.simplefilter("ignore")
 
 
+_nulls = click.option("--null", "names", multiple=True, type=click.Choice(list(MEMBERS)))
+
+
 @main.command()
-@click.option("--samples", "count", default=50, show_default=True)
-@click.option("--starts", default=30, show_default=True)
-def search(count: int, starts: int) -> None:
+@_nulls
+@click.option("--samples", "count", default=10, show_default=True, help="Of each truth and n.")
+@click.option("--starts", default=40, show_default=True, help="A fifth as many for a threshold.")
+def search(names: Sequence[str], count: int, starts: int) -> None:
     """How often the fit falls short of an independent search."""
-    for name in MEMBERS:
-        for truth in (name, "weibull") if name in PAIRS else (name,):
-            for n in (30, 150):
-                short = []
-                for times, failed, fitted in samples(truth, name, n, count):
-                    if name in PAIRS:
-                        other = many_starts(name, times, failed, starts)
-                        short.append(other - fitted.log_likelihood)
-                    elif failed.all():
-                        other = on_a_grid(name, times)
-                        given_up = np.inf if other > -np.inf else 0
-                        short.append(given_up if fitted.boundary else other - fitted.log_likelihood)
-                gaps = np.nan_to_num(short, nan=np.inf)
-                misses = [f"{100 * np.mean(gaps > miss):.0f} by {miss}" for miss in MISSES]
-                ahead = f"higher {100 * np.mean(gaps < -MISSES[0]):.0f}"
-                click.echo(f"{name:18} under {truth:18} n {n:<4} of {len(gaps)}: {misses}, {ahead}")
+    for name, kind in itertools.product(names or MEMBERS, KINDS):
+        gaps = np.array(
+            [
+                shortfall(name, rows, starts if name in PAIRS else starts // 5)
+                for truth, n in itertools.product((name, "weibull"), (40, 200))
+                for rows in samples(truth, kind, n, count)
+            ]
+        )
+        misses = ", ".join(f"{np.sum(gaps > miss)} lower by {miss}" for miss in MISSES)
+        click.echo(
+            f"{name:18} {kind:11} of {np.sum(~np.isnan(gaps))}: {misses}, "
+            f"{np.sum(gaps < -MISSES[0])} higher; worst {np.nanmax(gaps):.2f}"
+        )
 
 
 @main.command()
-@click.option("--samples", "count", default=1000, show_default=True)
+@click.option("--samples", "count", default=400, show_default=True)
 def support(count: int) -> None:
     """How often a second Weibull is called supported."""
     for name in PAIRS:
-        for truth in ("weibull", name):
+        for truth, kind in [*itertools.product(["weibull"], KINDS), (name, "random")]:
             shares = {}
-            for n in (30, 100, 300):
-                fits = (fitted for _, _, fitted in samples(truth, name, n, count))
-                said = ["do not support" in " ".join(fitted.remarks) for fitted in fits]
-                shares[n] = round(100 * (1 - float(np.mean(said))), 1)
-            click.echo(f"{name:18} under {truth:18} by n: {shares}")
+            for n in (30, 100, 1000):
+                said = (
+                    " ".join(fit(name, rows).remarks) for rows in samples(truth, kind, n, count)
+                )
+                shares[n] = round(100 * sum("not support" not in text for text in said) / count, 1)
+            click.echo(f"{name:18} under {truth:18} {kind:11} by n: {shares}")
 
 
 @main.command()
-@click.option("--samples", "count", default=200, show_default=True)
+@_nulls
+@click.option("--samples", "count", default=300, show_default=True)
 @click.option("--units", default=200, show_default=True)
-@click.option("--null", "names", multiple=True, type=click.Choice(list(MEMBERS)))
-def coverage(count: int, units: int, names: tuple[str, ...]) -> None:
-    """Of 95% intervals, among those that are given."""
+def coverage(names: Sequence[str], count: int, units: int) -> None:
+    """Of 95% intervals, among those that are given. Their number is in brackets."""
+    quantities = [Quantity("quantile", 0.1), Quantity("quantile", 0.5)]
     for name in names or MEMBERS:
-        lives = lifetimes(name, np.random.default_rng(0), 4_000_000)
-        truth = np.array([*MEMBERS[name], *np.quantile(lives, [0.1, 0.5])])
-        quantities = [Quantity("quantile", 0.1), Quantity("quantile", 0.5)]
-        fits = (fitted for _, _, fitted in samples(name, name, units, count))
-        ends = np.array([profile_intervals(f, 0.95, quantities) for f in fits if not f.objection])
-        given = (~np.isnan(ends).any(axis=2)).sum(axis=0)
-        shares = 100 * ((ends[..., 0] <= truth) & (truth <= ends[..., 1])).sum(axis=0) / given
-        labels = [*FAMILIES[name].parameter_names, "B10", "median"]
-        figures = (f"{a} {b:.1f} ({c})" for a, b, c in zip(labels, shares, given, strict=True))
-        click.echo(f"{name:18} {'  '.join(figures)}")
+        cases = [(name, "random"), (name, "visits"), ("weibull", "random")]
+        for truth, kind in cases if name in PAIRS else cases[:2]:
+            lives = np.quantile(lifetimes(truth, np.random.default_rng(0), 4_000_000), [0.1, 0.5])
+            true = np.array([*MEMBERS.get(truth, ()), *lives])
+            fits = (fit(name, rows) for rows in samples(truth, kind, units, count))
+            ends = [profile_intervals(f, 0.95, quantities) for f in fits if not f.objection]
+            low, high = np.array(ends)[:, -len(true) :].T
+            given = (~np.isnan(low + high)).sum(axis=1)
+            shares = 100 * ((true >= low.T) & (true <= high.T)).sum(axis=0) / given
+            labels = [*FAMILIES[name].parameter_names, "B10", "median"][-len(true) :]
+            figures = (f"{a} {b:.1f} ({c})" for a, b, c in zip(labels, shares, given, strict=True))
+            click.echo(f"{name:18} under {truth:18} {kind:7} {'  '.join(figures)}")
 
 
 if __name__ == "__main__":

@@ -45,7 +45,9 @@ class _Shifted(ShapedThreshold):
             threshold = first[at] - unit[at] * np.exp(log_gap)
             since = above(rows if len(at) == len(first) else rows.samples(at), threshold)
             found = self._fit_plain(since, held[:, at])
-            reached = np.nan_to_num(Likelihood(self.plain, since)(found), nan=-np.inf, neginf=-np.inf)
+            reached = np.nan_to_num(
+                Likelihood(self.plain, since)(found), nan=-np.inf, neginf=-np.inf
+            )
             better = reached > heights[at]
             best[:, at[better]] = np.array([*found, threshold])[:, better]
             heights[at[better]] = reached[better]
