@@ -37,6 +37,8 @@ MISSES = (0.01, 0.5)
 def lifetimes(name: str, rng: np.random.Generator, n: int) -> Floats:
     if name == "weibull":
         return rng.weibull(1.5, n)
+    if name == "weibull-cure":
+        return np.where(rng.random(n) < 0.6, 0.6 * rng.weibull(1.5, n), np.inf)
     if name not in PAIRS:
         shape, scale, threshold = MEMBERS[name]
         standard = rng.gamma(shape, 1, n) if name == "gamma3" else rng.lognormal(0, shape, n)
@@ -116,15 +118,15 @@ def search(names: Sequence[str], count: int, starts: int) -> None:
 @click.option("--samples", "count", default=400, show_default=True)
 def support(count: int) -> None:
     """How often a second Weibull is called supported."""
-    for name in PAIRS:
-        for truth, kind in [*itertools.product(["weibull"], KINDS), (name, "random")]:
-            shares = {}
-            for n in (30, 100, 1000):
-                said = (
-                    " ".join(fit(name, rows).remarks) for rows in samples(truth, kind, n, count)
-                )
-                shares[n] = round(100 * sum("not support" not in text for text in said) / count, 1)
-            click.echo(f"{name:18} under {truth:18} {kind:11} by n: {shares}")
+    cases = [(name, "weibull", kind, {}) for name in PAIRS for kind in KINDS]
+    cases += [(name, "weibull", "random", {"shape1": 1.5}) for name in PAIRS]
+    cases += [("weibull-mixture", "weibull-cure", "random", {})]
+    for name, truth, kind, held in [*cases, *((name, name, "random", {}) for name in PAIRS)]:
+        shares = {}
+        for n in (30, 100, 500):
+            said = [fit(name, rows, **held).boundary for rows in samples(truth, kind, n, count)]
+            shares[n] = round(100 * sum("not supported" not in text for text in said) / count, 1)
+        click.echo(f"{name:18} under {truth:18} {kind:11} by n: {shares} {held or ''}")
 
 
 @main.command()

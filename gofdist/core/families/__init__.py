@@ -23,6 +23,7 @@ from gofdist.core.families.null import Null
 from gofdist.core.families.shifted import Gamma3, Lognormal3
 from gofdist.core.families.threshold import Exponential2, Weibull3
 from gofdist.core.families.two_weibulls import TwoWeibulls, WeibullCompeting, WeibullMixture
+from gofdist.core.fitting.solvers.pair_search import in_order
 from gofdist.core.laws import LawKind, parse_law
 from gofdist.core.laws.notation import find_kind
 from gofdist.core.names import hyphenated, parse_call, spell_call
@@ -103,7 +104,7 @@ def parse_null(
             f"whose parameters are: {', '.join(family.parameter_names)}."
         )
     if isinstance(family, TwoWeibulls) and fit and not fix:  # as its estimates will be
-        law = family.law(family.in_order(family.parameters_of(law)))
+        law = family.law(in_order(family.parameters_of(law)))
     null = Null(family, law, fit)
     if fix:
         null = null.holding({name: stated.get(name, 0.0) for name in fix})

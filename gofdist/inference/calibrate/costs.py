@@ -25,7 +25,7 @@ _PATIENCE = 0.8
 _FEW_NULLS, _IN_A_RANKING = 3, 2_000
 """A ranking of more nulls than that takes at most so many for each."""
 _LONG = 20.0
-_FIT_NANOSECONDS = (5, 40, 200)
+_FIT_NANOSECONDS = (5, 40, 200, 1_500, 4_000)
 """For each row, by the number of a built-in family's parameters."""
 
 

@@ -31,15 +31,13 @@ def suggested_family(setting: Setting) -> TwoWeibulls | None:
 
 @stage("looking for a second failure mode")
 def _clearly_better(own: Fitted) -> TwoWeibulls | None:
-    rows, best, level = own.batch.rows(), None, own.aic - _CLEAR
+    best, level = None, own.aic - _CLEAR
     with np.errstate(all="ignore"):
         for family in FAMILIES.values():
             if not isinstance(family, TwoWeibulls):
                 continue
             fitted = Fitted(own.batch, Null.of(family))
-            # On its boundary, one of the two may only have closed in on tied times.
-            better = fitted.aic < level and not fitted.boundary
-            if better and family.shows_both(rows, fitted.parameters, fitted.null.free):
+            if fitted.aic < level and not fitted.boundary:
                 best, level = family, fitted.aic
         if best is None:
             return None

@@ -7,8 +7,6 @@ from gofdist.core.families.fitted import Fitted
 from gofdist.inference.assessment import Assessment
 from gofdist.inference.diagnostics.estimates import quantile_name
 from gofdist.inference.diagnostics.misfit import Misfit
-from gofdist.inference.rival.second_mode import suggested_family
-from gofdist.options import option
 from gofdist.report.lifetimes.quantities import in_unit, life_under, listed, number
 from gofdist.text import abridged, counted
 
@@ -21,11 +19,7 @@ def reason(assessment: Assessment, subject: str = "It") -> str:
     where = "No span of ages stands out." if subject == "It" else f"{subject} is rejected."
     if misfit := assessment.clear_misfit:
         where = f"{subject} misses most with {_count(assessment, misfit)}."
-    text = f"{where} The estimates rest on this rejected model, so do not rely on them."
-    if family := suggested_family(assessment.setting):
-        story = "Two populations" if family.mixed else "Two failure modes"
-        return f"{text} {story} fit clearly better, by AIC: try {option('null', family.name)}."
-    return text
+    return f"{where} The estimates rest on this rejected model, so do not rely on them."
 
 
 def close_fits(own: Fitted, others: Sequence[Fitted], assessment: Assessment) -> str:

@@ -90,14 +90,15 @@ class _Profile:
 
     def _over_summits(self, family: ManySummits, confidence: float) -> Floats:
         fall = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / 2
-        atlas = family.atlas(self._rows, self._estimate, self._fitted.null.free, fall)
+        fit = self._rows, self._fitted.parameters, self._fitted.null.free
+        atlas = family.atlas(*fit, fall)
         ends = np.full((len(self._scales), 2), np.nan)
-        numbers = range(0 if atlas.identified else len(self._free), len(ends))
+        numbers = range(len(self._free) if family.doubt(*fit) else 0, len(ends))
         for chart in atlas.charts if numbers else ():
             low, high = self._ends(chart, numbers, confidence, atlas.log_likelihood).T
             known = ends[numbers.start :]
             known[:, 0], known[:, 1] = np.fmin(known[:, 0], low), np.fmax(known[:, 1], high)
-        return ends
+        return atlas.opened(ends)
 
     def _ends(
         self,

@@ -44,14 +44,16 @@ class Chart(NamedTuple):
     """Of points, which have a row of coordinates each."""
 
 
-class Atlas(NamedTuple):
+class Atlas(Protocol):
     """Charts that start at the summits of one sample's likelihood."""
 
     charts: list[Chart]
-    log_likelihood: Callable[[Floats], Floats]
-    """Of parameters, up to a constant."""
-    identified: bool
-    """Whether the parameters mean enough to have intervals."""
+
+    def log_likelihood(self, parameters: Floats) -> Floats:
+        """Up to a constant."""
+
+    def opened(self, ends: Floats) -> Floats:
+        """Rows of (low, high), the free parameters first, less any end that is only the charts'."""
 
 
 @runtime_checkable
@@ -59,3 +61,6 @@ class ManySummits(Protocol):
     """A family whose intervals must take in more than the slopes of its highest summit."""
 
     def atlas(self, rows: Rows, estimate: Floats, free: Collection[str], fall: float) -> Atlas: ...
+
+    def doubt(self, rows: Rows, parameters: Floats, free: Collection[str]) -> object:
+        """None if the parameters mean enough to have intervals."""

@@ -16,7 +16,6 @@ from gofdist.core.samples.rows import Rows
 MAX_RATIO = 30.0
 """Of a fitted shape to the other. With no bound, one Weibull could close in on a single failure,
 and the likelihood would grow without end (Hathaway 1985)."""
-SWAPPED = [2, 3, 0, 1]
 _RISKS = ((0.6, 1.6, 0.5), (0.8, 4.0, 0.2), (0.3, 1.2, 0.9), (0.95, 25.0, 0.03), (0.05, 1.1, 0.97))
 """The shapes of competing risks, over that of one Weibull, and the second's share of failures."""
 _SPLITS = (0.04, 0.12, 0.3, 0.5, 0.7, 0.88, 0.96)
@@ -62,7 +61,8 @@ class Search:
                 points = _ranked(points, self._climber.climb(points, box, evaluations), kept)
         heights = self._climber.climb(points, box, _FINAL)
         points, heights = _ranked(points, heights, None), -np.sort(-heights, axis=1).T
-        return Summits(np.where(heights > -np.inf, self._parameters(points), np.nan), heights)
+        found = np.where(heights > -np.inf, self._parameters(points), np.nan)
+        return Summits(in_order(found) if np.isnan(held).all() else found, heights)
 
     def heights(self, parameters: Floats) -> Floats:
         """Of the first sample, at each column of `parameters`."""
@@ -153,9 +153,15 @@ class Search:
         return np.array([*found, 1 / (1 + np.exp(-w))] if self._mixed else found)
 
 
+def in_order(parameters: Floats) -> Floats:
+    """With the one that acts earlier first: the flatter mode, or the shorter lives."""
+    by = 1 if len(parameters) == UNKNOWNS else 0
+    return np.where(parameters[by] > parameters[by + 2], swapped(parameters), parameters)
+
+
 def swapped(parameters: Floats) -> Floats:
     """The same laws, with the two in the other order."""
-    return np.concatenate([parameters[SWAPPED], 1 - parameters[4:]])
+    return np.concatenate([parameters[[2, 3, 0, 1]], 1 - parameters[4:]])
 
 
 def _turn_share(starts: Floats) -> Floats:
