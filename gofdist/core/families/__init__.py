@@ -104,7 +104,9 @@ def parse_null(
             f"whose parameters are: {', '.join(family.parameter_names)}."
         )
     if isinstance(family, TwoWeibulls) and fit and not fix:  # as its estimates will be
-        law = family.law(in_order(family.parameters_of(law)))
+        ordered = in_order(family.parameters_of(law))
+        ordered[4:] = ordered[4:].round(15)  # or 1 − 0.7 would be spelt 0.30000000000000004
+        law = family.law(ordered)
     null = Null(family, law, fit)
     if fix:
         null = null.holding({name: stated.get(name, 0.0) for name in fix})

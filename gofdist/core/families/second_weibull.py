@@ -9,7 +9,7 @@ import numpy as np
 from gofdist.core.families.cure import WeibullCure
 from gofdist.core.families.family import Family
 from gofdist.core.families.location_scale import Weibull
-from gofdist.core.fitting.likelihood import Likelihood
+from gofdist.core.fitting.likelihood import Likelihood, may_have_maximum
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.rounding import STEPS_BELOW
 from gofdist.core.samples.rows import Rows
@@ -53,6 +53,8 @@ def _simpler(held: Floats) -> Iterator[tuple[Family, Floats]]:
 
 def _summit(family: Family, rows: Rows, held: Floats) -> float:
     free, found = np.isnan(held), held
+    if free.all() and not may_have_maximum(rows, len(held))[0]:  # it can match every row
+        return np.inf
     if free.any():
         found = family.fit_rows(rows) if free.all() else family.fit_holding(rows, held)
     return float(Likelihood(family, rows)(np.where(free, found, held))[0])

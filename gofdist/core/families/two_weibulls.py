@@ -14,7 +14,6 @@ from gofdist.core.laws import Law
 from gofdist.core.numerics.arrays import Floats
 from gofdist.core.samples.rows import Rows
 from gofdist.errors import InputError
-from gofdist.options import option
 
 _NO_GAIN = 1e-5
 
@@ -74,17 +73,14 @@ class TwoWeibulls(GeneralFit):
                     f"The fit lies on a boundary: {name} may be at most {MAX_RATIO:g} times the "
                     f"other shape, or a {self.part} could close in on a single failure."
                 )
-                steeper = f"To try a steeper one, give {option('fix', f'{name}=VALUE')}."
         if doubt := self.doubt(rows, parameters, free):
             sentences.append(
                 f"The second Weibull is not supported: it adds {doubt.gain:.1f} to the "
                 f"log-likelihood of {doubt.simpler}"
                 f"{', once tied times are spread out' if doubt.tied else ''}, and chance alone can "
-                f"add {doubt.by_chance:.1f}. So the parameters mean little, and have no intervals."
+                f"add {doubt.by_chance:.1f}."
             )
-        elif sentences:
-            sentences.append(steeper)
-        return " ".join(sentences)
+        return " ".join([*sentences, "So the parameters have no intervals."]) if sentences else ""
 
     def atlas(self, rows: Rows, estimate: Floats, free: Collection[str], fall: float) -> PairAtlas:
         held, last = self._held(estimate, free), float(rows.times.max())

@@ -17,29 +17,29 @@ _CLEAR = 4.0
 """In AIC."""
 
 
-def suggested_family(setting: Setting) -> TwoWeibulls | None:
-    """None after a null of one parameter, where a family of two is the next thing to try."""
+def suggested_families(setting: Setting) -> list[TwoWeibulls]:
+    """There are none after a null of one parameter, where one of two is the next thing to try."""
     own, units = setting.for_ranking, setting.units
     if len(own.null.free) < 2 or own.null.fixed or units.failures < _LEAST_FAILURES:
-        return None
-    if any(isinstance(null.family, TwoWeibulls) for null in setting.cases[0].request.nulls):
-        return None
+        return []
     if len(own.batch.times) >= VAST_ROWS or not has_positive_times(units):
-        return None
-    return own.shared(_clearly_better)
+        return []
+    named = {null.family for null in setting.cases[0].request.nulls}
+    return [family for family in own.shared(_clearly_better) if family not in named]
 
 
 @stage("looking for a second failure mode")
-def _clearly_better(own: Fitted) -> TwoWeibulls | None:
-    best, level = None, own.aic - _CLEAR
+def _clearly_better(own: Fitted) -> list[TwoWeibulls]:
+    """Both, unless one is clearly better than the other too."""
+    rows, aics = own.batch.rows(), {}
     with np.errstate(all="ignore"):
-        for family in FAMILIES.values():
-            if not isinstance(family, TwoWeibulls):
-                continue
+        for family in (each for each in FAMILIES.values() if isinstance(each, TwoWeibulls)):
             fitted = Fitted(own.batch, Null.of(family))
-            if fitted.aic < level and not fitted.boundary:
-                best, level = family, fitted.aic
-        if best is None:
-            return None
+            better = fitted.aic < own.aic - _CLEAR
+            if better and not family.doubt(rows, fitted.parameters, fitted.null.free):
+                aics[family] = fitted.aic
+        if not aics:
+            return []
         simpler = best_fits(own.batch, [FAMILIES[name] for name in _SIMPLER], lambda _: True, 0)
-    return best if all(level < fitted.aic - _CLEAR for fitted in simpler) else None
+    level = min([min(aics.values()) + _CLEAR, *(fitted.aic - _CLEAR for fitted in simpler)])
+    return [family for family, aic in aics.items() if aic < level]

@@ -9,7 +9,7 @@ from gofdist.inference.user_data import UserData, doubts_of
 from gofdist.options import option
 from gofdist.report.lifetimes.quantities import in_unit, listed, number, percent
 from gofdist.report.lifetimes.reasons import close_fits, reason
-from gofdist.report.lifetimes.second_mode import second_mode
+from gofdist.report.lifetimes.second_mode import doubts_of_second, suggestion
 from gofdist.report.lifetimes.tables import Findings, by_sample, p_phrase, tested_of
 
 _MOST_NAMED = 7
@@ -50,7 +50,7 @@ def _single(assessment: Assessment) -> Iterator[str]:
         yield _bound(assessment)
         return
     yield _verdict(assessment)
-    sentences = [reason(assessment), second_mode(assessment)]
+    sentences = [reason(assessment), suggestion(assessment)]
     if not assessment.rejected:
         sentences.append(close_fits(assessment.fitted, assessment.close_fits, assessment))
     yield " ".join(filter(None, sentences))
@@ -66,7 +66,7 @@ def _compared(assessments: Sequence[Assessment]) -> Iterator[str]:
     passed = [each for each in ranked if not each.rejected]
     chosen = dict.fromkeys([*ranked[:1], *passed[:1]])
     sentences = [reason(each, f"The {each.fitted.null.label} model") for each in chosen]
-    sentences += filter(None, map(second_mode, ranked[:1]))
+    sentences += filter(None, map(suggestion, ranked[:1]))
     if close := [each.fitted for each in passed[1:] if each.aic <= passed[0].aic + CLOSE]:
         sentences.append(close_fits(passed[0].fitted, close, passed[0]))
     if sentences:
@@ -94,7 +94,7 @@ def _verdict(assessment: Assessment) -> str:
         sentences.append(
             f"That p-value is within simulation error of the level: raise {option('replications')}."
         )
-    return " ".join([*sentences, *_doubts(assessment)])
+    return " ".join([*sentences, *doubts_of_second(assessment), *_doubts(assessment)])
 
 
 def _doubts(assessment: Assessment) -> list[str]:
@@ -162,7 +162,7 @@ def _ranked(assessments: Sequence[Assessment]) -> str:
         )
     if spared := [a for a in assessments if a.rounded_survivors_acquit]:
         text += f" Perhaps rejected only because survivors' times are rounded too: {named(spared)}."
-    return text
+    return " ".join([text, *(said for a in assessments for said in doubts_of_second(a))])
 
 
 def _deciding(assessment: Assessment) -> str:

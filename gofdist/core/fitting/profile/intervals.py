@@ -89,11 +89,11 @@ class _Profile:
         return np.vstack([self._ends(plain, range(free), confidence), of_quantities])
 
     def _over_summits(self, family: ManySummits, confidence: float) -> Floats:
+        """On a boundary the parameters mean too little to have intervals, though lives do."""
         fall = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / 2
-        fit = self._rows, self._fitted.parameters, self._fitted.null.free
-        atlas = family.atlas(*fit, fall)
+        atlas = family.atlas(self._rows, self._fitted.parameters, self._fitted.null.free, fall)
         ends = np.full((len(self._scales), 2), np.nan)
-        numbers = range(len(self._free) if family.doubt(*fit) else 0, len(ends))
+        numbers = range(len(self._free) if self._fitted.boundary else 0, len(ends))
         for chart in atlas.charts if numbers else ():
             low, high = self._ends(chart, numbers, confidence, atlas.log_likelihood).T
             known = ends[numbers.start :]

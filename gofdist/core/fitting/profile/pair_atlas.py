@@ -31,7 +31,9 @@ class PairAtlas:
         ends, free = ends.copy(), np.isnan(self._held[:, 0])
         for own, other in ((0, 2), (2, 0)):
             row = int(free[:own].sum())
-            for side, limit in enumerate((0, np.inf) if free[own] else ()):
+            for side, limit in enumerate((0, np.inf)):
+                if not (free[own] and (side or free[other])):  # a held shape may be any steeper
+                    continue
                 held = self._held.copy()
                 held[own] = ends[row, side]
                 if not 0 < held[own, 0] < np.inf:

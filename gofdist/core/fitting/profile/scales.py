@@ -61,6 +61,3 @@ class ManySummits(Protocol):
     """A family whose intervals must take in more than the slopes of its highest summit."""
 
     def atlas(self, rows: Rows, estimate: Floats, free: Collection[str], fall: float) -> Atlas: ...
-
-    def doubt(self, rows: Rows, parameters: Floats, free: Collection[str]) -> object:
-        """None if the parameters mean enough to have intervals."""
