@@ -32,6 +32,8 @@ LAWS = {
     "inverse-gaussian": lambda shape, scale: stats.invgauss(1 / shape, scale=shape * scale),
     "birnbaum-saunders": lambda shape, scale: stats.fatiguelife(shape, scale=scale),
     "weibull-cure": _Cure,
+    "lognormal3": lambda sigma, scale, threshold: stats.lognorm(sigma, threshold, scale),
+    "gamma3": lambda shape, scale, threshold: stats.gamma(shape, threshold, scale),
 }
 MEMBERS = {
     "weibull3": (2.2, 2.0, 0.7),
@@ -44,6 +46,10 @@ MEMBERS = {
     "inverse-gaussian": (2.5, 2.0),
     "birnbaum-saunders": (0.7, 2.0),
     "weibull-cure": (1.8, 2.0, 0.7),
+    "lognormal3": (0.6, 2.0, 0.7),
+    "gamma3": (3.0, 0.6, 0.7),
+    "weibull-competing": (0.8, 4.0, 4.0, 1.0),
+    "weibull-mixture": (1.5, 0.2, 4.0, 1.0, 0.3),
 }
 
 

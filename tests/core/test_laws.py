@@ -42,6 +42,12 @@ CDFS = {
     "inverse-gaussian(0.2)": stats.invgauss(5, scale=0.2).cdf,
     "birnbaum-saunders(0.8)": stats.fatiguelife(0.8).cdf,
     "weibull-cure(2, 1)": stats.weibull_min(2).cdf,
+    "lognormal3(0.6, threshold=1, scale=3)": stats.lognorm(0.6, 1, 3).cdf,
+    "gamma3(2, threshold=-1)": stats.gamma(2, -1).cdf,
+    "weibull-competing(0.5, 9, 6, 2)": lambda x: 1 - np.exp(-((x / 9) ** 0.5) - (x / 2) ** 6),
+    "weibull-mixture(8, 0.2, 0.7, 5, 0.1)": lambda x: (
+        1 - 0.1 * np.exp(-((x / 0.2) ** 8)) - 0.9 * np.exp(-((x / 5) ** 0.7))
+    ),
     "invgauss(0.5, scale=3)": stats.invgauss(0.5, scale=3).cdf,
     "mixture(0.9*weibull(2), 0.1*weibull(2, scale=0.2))": lambda x: (
         1 - 0.9 * np.exp(-(x**2)) - 0.1 * np.exp(-25 * x**2)

@@ -89,7 +89,8 @@ def test_shares_find_the_family_that_every_row_would(law, design, barred):
     batch = assessed(
         law, 50_000 if design == "late-entry" else 30_000, design, replications=19
     ).fitted.batch
-    aics = {name: Fitted(batch, Null.of(family)).aic for name, family in FAMILIES.items()}
+    families = [family for family in FAMILIES.values() if family.ranked]
+    aics = {family.name: Fitted(batch, Null.of(family)).aic for family in families}
     ranked = sorted((name for name in aics if math.isfinite(aics[name])), key=aics.get)
     asked = []
 
@@ -98,6 +99,6 @@ def test_shares_find_the_family_that_every_row_would(law, design, barred):
         return asked[-1] not in ranked[:barred]
 
     with np.errstate(all="ignore"):
-        best, *_ = best_fits(batch, list(FAMILIES.values()), admit, 1)
+        best, *_ = best_fits(batch, families, admit, 1)
     assert best.null.family.name == ranked[barred]
     assert barred or len(asked) < len(ranked)

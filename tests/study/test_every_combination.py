@@ -84,6 +84,10 @@ MEMBERS = {
     "inverse-gaussian": "inverse-gaussian(2)",
     "birnbaum-saunders": "birnbaum-saunders(0.6)",
     "weibull-cure": "weibull-cure(1.5, 0.9)",
+    "lognormal3": "lognormal3(0.6, threshold=0.2)",
+    "gamma3": "gamma3(2, threshold=0.2, scale=0.5)",
+    "weibull-competing": "weibull-competing(0.8, 4, 4, 1)",
+    "weibull-mixture": "weibull-mixture(1.5, 0.3, 4, 1.2, 0.3)",
 }
 SETTINGS = PLAN | {
     "hybrid1": {"r": 45},
@@ -111,7 +115,8 @@ def test_the_default_test_has_uniform_p_values_under_every_scheme(family):
         if family == "weibull-cure" and scheme in UNTIL_THE_LAST_FAILURE:
             continue
         keys = {"null": MEMBERS.get(family, family), "scheme": scheme, "n": 60, "observed": 0.6}
-        keys |= {"statistics": "combined", "calibration": "nested", "resamples": 99}
+        keys |= {"statistics": "combined", "calibration": "nested"}
+        keys["resamples"] = 99 if FAMILIES[family].ranked else 19  # the others are dear to fit
         keys |= SETTINGS.get(scheme, {})
         design = load_design({key: value for key, value in keys.items() if value is not None})
         cell = next(cell for cell in design.cells() if cell.nested)

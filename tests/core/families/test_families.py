@@ -159,7 +159,7 @@ def test_probabilities_agree_with_scipy_far_into_both_tails(family, shape):
 
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
 def test_the_score_is_the_gradient_of_the_log_density(family):
-    parameters = np.array([1.7, 2.2, 0.05][: len(family.parameter_names)])
+    parameters = np.array([1.7, 2.2, 0.05, 3.0, 0.4][: len(family.parameter_names)])
     times = np.array([0.1, 1.0, 4.0]) + 2.2 * (family.name == "exponential2")
     for step, score in zip(
         np.eye(len(parameters)) * 1e-6, family.score(times, parameters), strict=True

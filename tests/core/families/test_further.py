@@ -166,16 +166,19 @@ def test_the_exponential_threshold_is_the_first_failure_and_ad_is_that_of_unbias
     assert "on its boundary" in " ".join(repr(result).split())
 
 
-def test_a_weibull_threshold_without_a_maximum_takes_the_first_failure_for_left_censored():
-    times = np.sort(5 + np.random.default_rng(2).weibull(0.6, 40))
-    fitted = Fitted(observe(Complete(40, 40), times, times > 0), Null.of(FAMILIES["weibull3"]))
+@pytest.mark.parametrize(
+    ("name", "shape"), [("weibull3", 0.6), ("gamma3", 0.6), ("lognormal3", 0.25)]
+)
+def test_a_threshold_without_a_maximum_takes_the_first_failure_for_left_censored(name, shape):
+    times = np.sort(5 + np.random.default_rng(2).weibull(shape, 40))
+    fitted = Fitted(observe(Complete(40, 40), times, times > 0), Null.of(FAMILIES[name]))
     found, lower = fitted.parameters[:, 0], np.append(-np.inf, times[1:])
     rows = (np.full(40, -np.inf), lower, times, np.ones(40))
     assert found[2] < times[0]
     assert "no maximum" in fitted.boundary
     for way in (*np.eye(3), *-np.eye(3)):
         moved = found + 0.01 * way * [1, 1, times[0] - found[2]]
-        assert log_likelihood("weibull3", moved, rows) < log_likelihood("weibull3", found, rows)
+        assert log_likelihood(name, moved, rows) < log_likelihood(name, found, rows)
 
 
 def test_a_threshold_can_rest_on_an_inspection():
@@ -214,6 +217,8 @@ LEVELS = (np.arange(40) + 0.5) / 40
         ("weibull-cure", LEVELS, "every unit failed"),
         ("gompertz", 1000 + LEVELS, "so nearly equal"),
         ("weibull3", 20 - stats.expon.ppf(LEVELS), "smallest-extreme"),
+        ("lognormal3", 20 - stats.expon.ppf(LEVELS), "normal family"),
+        ("gamma3", 20 - stats.expon.ppf(LEVELS), "normal family"),
         ("generalised-gamma", LEVELS, "ends sharply"),
         ("generalised-gamma", 1 / LEVELS, "begins sharply"),
     ],

@@ -89,6 +89,7 @@ MEMBERS = plain_families.MEMBERS | {
     "exponentiated-gamma": (2.0,),
     **dict.fromkeys(("weibull", "lognormal", "loglogistic", "gamma", "normal"), (1.4, 2.0)),
 }
+FACTORS = [1.6, 1.25, 1.1, 1.4, 1.2]
 
 
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
@@ -99,7 +100,7 @@ def test_a_test_is_called_exact_just_where_the_free_parameters_cannot_move_its_s
     for count in range(len(names)):
         for fixed in itertools.combinations(names, count):
             null = Null(family, family.law(first), True, fixed)
-            second = np.where(np.isin(names, fixed), first, first * [1.6, 1.25, 1.1][: len(names)])
+            second = np.where(np.isin(names, fixed), first, first * FACTORS[: len(names)])
             draws = (
                 plan.draw(family.law(p), np.random.default_rng(1), 20) for p in (first, second)
             )

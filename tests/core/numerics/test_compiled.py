@@ -120,7 +120,8 @@ from tests.support import observe
 times = np.minimum(np.arange(1.0, 24) ** 0.8 + np.sin(np.arange(23)) / 9, 11.5)
 times[19:] = times[19]
 batch = observe(TypeII(23, 20), times, np.arange(23) < 20)
-fits = [without_compiling(lambda: Fitted(batch, Null.of(f)).aic) for f in FAMILIES.values()]
+ranked = [family for family in FAMILIES.values() if family.ranked]
+fits = [without_compiling(lambda: Fitted(batch, Null.of(f)).aic) for f in ranked]
 compiled = len(_solve.signatures)
 """
 

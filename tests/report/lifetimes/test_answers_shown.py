@@ -94,7 +94,8 @@ def test_every_family_has_one_row_and_one_page_holds_them_all(every_family):
     lines = repr(every_family).splitlines()
     for result in every_family:
         assert sum(line.startswith(f"{result.null}  ") for line in lines) == 1
-    assert len(lines) <= 48 and len(every_family) + len(every_family.untested) == len(FAMILIES)
+    ranked = sum(family.ranked for family in FAMILIES.values())
+    assert len(lines) <= 48 and len(every_family) + len(every_family.untested) == ranked
     figure = every_family.plot()
     assert max(figure.get_size_inches()) < 9
     assert len(figure.axes[0].lines) == 2 + len(every_family)
