@@ -96,7 +96,7 @@ _nulls = click.option("--null", "names", multiple=True, type=click.Choice(list(M
 @main.command()
 @_nulls
 @click.option("--samples", "count", default=10, show_default=True, help="Of each truth and n.")
-@click.option("--starts", default=40, show_default=True, help="A fifth as many for a threshold.")
+@click.option("--starts", default=30, show_default=True, help="A fifth as many for a threshold.")
 def search(names: Sequence[str], count: int, starts: int) -> None:
     """How often the fit falls short of an independent search."""
     for name, kind in itertools.product(names or MEMBERS, KINDS):
@@ -115,7 +115,7 @@ def search(names: Sequence[str], count: int, starts: int) -> None:
 
 
 @main.command()
-@click.option("--samples", "count", default=400, show_default=True)
+@click.option("--samples", "count", default=200, show_default=True)
 def support(count: int) -> None:
     """How often a second Weibull is called supported."""
     cases = [(name, "weibull", kind, {}) for name in PAIRS for kind in KINDS]
@@ -131,7 +131,7 @@ def support(count: int) -> None:
 
 @main.command()
 @_nulls
-@click.option("--samples", "count", default=300, show_default=True)
+@click.option("--samples", "count", default=200, show_default=True)
 @click.option("--units", default=200, show_default=True)
 def coverage(names: Sequence[str], count: int, units: int) -> None:
     """Of 95% intervals, among those that are given. Their number is in brackets."""

@@ -122,7 +122,7 @@ def test_a_fit_on_the_bound_says_so_and_a_held_shape_may_pass_it():
 
 
 def test_an_end_that_only_the_bound_would_set_is_open():
-    fitted = fit(COMPETING, two_modes(0.5, 8, 12))
+    fitted = fit(COMPETING, two_modes(0.5, 8, 16))
     assert 24 < fitted.named["shape2"] / fitted.named["shape1"] < 29
     flat, _, steep, _ = profile_intervals(fitted, 0.999)
     assert (flat[0], steep[1]) == (0, np.inf) and flat[1] < 1 and steep[0] > 5

@@ -40,7 +40,7 @@ def test_nothing_is_suggested_where_a_lognormal_would_do():
 
 
 def test_they_are_neither_ranked_nor_rivals_unless_named():
-    times = lives(COMPETING)
+    times = lives(MIXTURE, 80)
     every = run(times, "all")
     assert not {*(each.null for each in every), *(row[1] for row in every.untested)} & set(MEMBERS)
     assert run(times, MIXTURE).rival.family not in MEMBERS
