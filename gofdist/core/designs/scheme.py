@@ -85,6 +85,11 @@ class Scheme(ABC):
         return self.n
 
     @property
+    def tested_as(self) -> type["Scheme"]:
+        """The scheme that decides which statistics suit it."""
+        return type(self)
+
+    @property
     def fixed_stop(self) -> float | None:
         """A time that was set beforehand, and at which the watch may end."""
         return None
@@ -179,6 +184,10 @@ class Scheme(ABC):
     @abstractmethod
     def resampler(self, units: Lifetimes, batch: Batch, law: Law) -> Resampler:
         """For the sample, given also as `observe` gave it. `law` is its fit."""
+
+    def per_unit(self, units: Lifetimes, law: Law) -> Resampler:
+        """For units that differ in their covariates. `law` is that of one picked at random."""
+        return self.resampler(units, self.observe(units), law).unbroken(law)
 
     def counted(self, units: Lifetimes) -> Resampler | None:
         """The same bootstrap in rows that count units, where those are far fewer."""

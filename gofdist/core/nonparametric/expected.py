@@ -5,6 +5,7 @@ of zero at every time if the law is true.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
@@ -25,6 +26,15 @@ class Tally(NamedTuple):
 
 Counting: TypeAlias = Callable[["Rows", Law, Floats], Tally]
 """Its times ascend."""
+
+
+def completed(sample: "Rows", law: Law) -> "Rows":
+    """With the units that truncation left off the list, as survivors: as many as `law` expects."""
+    if (until := sample.until) is None:
+        return sample
+    count = sample.count / np.expm1(np.minimum(law.log_sf(sample.entry) - law.log_sf(until), 700))
+    unlisted = replace(sample, lower=until, upper=np.full_like(count, np.inf), count=count)
+    return replace(sample.followed_by(unlisted.where(sample.truncated)), until=None)
 
 
 def watched_alike(sample: "Rows") -> bool:

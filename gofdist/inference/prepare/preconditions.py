@@ -8,11 +8,13 @@ import numpy as np
 from gofdist.core.families import Null
 from gofdist.core.families.exponential import ExponentiatedGamma
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.families.regressed import Regressed
 from gofdist.core.fitting.likelihood import may_have_maximum
 from gofdist.core.names import spell_number
 from gofdist.core.samples.lifetimes import TIME_RANGE, Lifetimes
 from gofdist.core.samples.rounding import recorded
 from gofdist.errors import GofdistWarning, InputError
+from gofdist.inference.prepare.adrift import why_adrift
 from gofdist.inference.request import Request
 from gofdist.options import option
 from gofdist.text import counted
@@ -29,6 +31,8 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
     times[np.isinf(times)] = 0
     if family.positive:
         units.refuse(times.min(axis=0) < 0, f"is negative, which no {family.name} lifetime is.")
+    if null.relation:
+        units.refuse(times.min(axis=0) < 0, "is negative, and covariates act by multiplying times.")
     smallest, largest = TIME_RANGE
     units.refuse(
         ((abs(times) > largest) | ((abs(times) < smallest) & (times != 0))).any(axis=0),
@@ -39,7 +43,7 @@ def usable(units: Lifetimes, null: Null, request: Request) -> Lifetimes:
         units = units.where(~idle)
     bounded = family.positive and null.free == ("scale",) and len(units.count) > 0
     # If some units never fail, no scale need be ruled out.
-    bounded = bounded and null.law.cdf(np.inf) == 1
+    bounded = bounded and null.law.cdf(np.inf) == 1 and not null.relation
     chosen = null.fixed or (request.null_named and len(request.nulls) == 1)
     if not (units.failed.any() or (bounded and chosen)):
         raise InputError(
@@ -92,8 +96,8 @@ def _say_if_slow(null: Null, rows: int) -> None:
 
 def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None) -> Fitted:
     family = fitted.null.family
-    parameters = len(fitted.null.free)
-    otherwise = "A null with stated parameters can be tested."
+    parameters, relation = fitted.null.width, fitted.null.relation
+    otherwise = "Use fewer terms." if relation else "A null with stated parameters can be tested."
     failures = units.failures
     if units.exact.any() and (units.failed == (units.exact | units.left)).all():
         failures = int(units.count[units.exact].sum())
@@ -108,7 +112,7 @@ def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None
     if not units.exact.any():
         # If all units entered late, only ratios of survivals are seen: one fewer than the ages.
         ages = np.union1d(units.inspections, units.entry[units.late])
-        if (distinct := len(ages) - int(units.late.all())) <= parameters:
+        if (distinct := len(ages) - int(units.late.all())) <= parameters and not relation:
             raise InputError(
                 f"units were inspected at only {counted(distinct, 'distinct time')}, and "
                 f"the {family.name} null has as many parameters to match the failures there, so "
@@ -119,6 +123,10 @@ def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None
         units.upper <= threshold,
         f"is a failure, which cannot happen until after the threshold, {threshold:g}.",
     )
+    if isinstance(fitted, Regressed):
+        _require_within_reach(fitted)
+    if fitted.unfitted[0] and (relation or units.truncated.any()):
+        raise InputError(f"the {family.name} null cannot be fitted: {why_adrift(fitted, units)}.")
     # However far-fetched, its fit is a true maximum, which whoever asks for it alone may test.
     alone = request is not None and len(request.nulls) == 1
     if fitted.objection and not (alone and isinstance(family, ExponentiatedGamma)):
@@ -133,6 +141,15 @@ def require_fit(fitted: Fitted, units: Lifetimes, request: Request | None = None
             f"by the {family.name} fit, no unit lasts to {option('given', given)}: check its unit."
         )
     return fitted
+
+
+def _require_within_reach(fitted: Regressed) -> None:
+    relation, line = fitted.relation, fitted.solution.line[:, 0]
+    if abs(relation.reference[1:] @ line[1:]) > np.log(TIME_RANGE[1]):
+        raise InputError(
+            f"{option('use')} lies so far from the conditions that were run that life there would "
+            f"differ by a factor of over {TIME_RANGE[1]:g}: check its units."
+        )
 
 
 def _why_unfitted(fitted: Fitted, units: Lifetimes) -> str:
