@@ -186,6 +186,8 @@ def _laws(spec: Spec, null: Null, own: tuple[LawKind, ...]) -> Iterator[Law]:
 
 
 def _check_plan(plan: Scheme, null: Null, statistics: Sequence[Statistic]) -> None:
+    if plan.name == "right-truncated":
+        null.require_truncatable()
     for statistic in statistics:
         statistic.check(null, plan)
     plan.check_fit(null.family.name, null.width)

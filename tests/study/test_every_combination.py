@@ -114,6 +114,8 @@ def test_the_default_test_has_uniform_p_values_under_every_scheme(family):
     for scheme in STUDY_SCHEMES:
         if family == "weibull-cure" and scheme in UNTIL_THE_LAST_FAILURE:
             continue
+        if scheme == "right-truncated" and not FAMILIES[family].truncatable:
+            continue
         keys = {"null": MEMBERS.get(family, family), "scheme": scheme, "n": 60, "observed": 0.6}
         keys |= {"statistics": "combined", "calibration": "nested"}
         keys["resamples"] = 99 if FAMILIES[family].ranked else 19  # the others are dear to fit

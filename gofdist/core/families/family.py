@@ -53,6 +53,8 @@ class Family(ABC):
     """Whether it has a solver of its own."""
     ranked: bool = True
     """Whether `all`, and the search for a rival, take it unasked."""
+    truncatable: bool = True
+    """Whether one climb, from the fit that ignores it, can allow for right truncation."""
     has_limits: bool = False
     """Whether `runs_off` can be true."""
     link: int = EXTREME

@@ -135,8 +135,16 @@ class Null:
             found = family.fit_rows(rows)
         return np.where(may_have_maximum(rows, len(self.free)), found, np.nan)
 
+    def require_truncatable(self) -> None:
+        if self.fit and not self.family.truncatable:
+            raise InputError(
+                f"{self.family.name} cannot be fitted to a right-truncated list, since its search "
+                "does not allow for that. A member with stated parameters can be tested."
+            )
+
     def _estimate_truncated(self, batch: Batch) -> Floats:
         """The likelihood often keeps rising with the scale, as the share that is listed falls."""
+        self.require_truncatable()
         family, rows = self.family, batch.rows()
         if family.straight and not self.fixed:
             found = family.fit_rows(rows)

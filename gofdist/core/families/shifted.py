@@ -1,6 +1,8 @@
 """The lognormal and the gamma from a threshold. At each trial threshold, the plain family is fitted
 to the times since."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gofdist.core.families.family import Family, Probabilities
@@ -36,6 +38,7 @@ class _Shifted(ShapedThreshold):
 
     def climb(self, rows: Rows, shape: Floats, scale: Floats, *, again: bool) -> Floats:
         """In the logarithm of the gap from the threshold to the first failure."""
+        rows = replace(rows, until=None)  # under truncation, this climb only gives a start
         first, unit, held = first_failure(rows), reach(rows), np.array([shape, scale])
         firsts = (rows.upper == first) & (rows.count > 0)
         seen = ~(firsts & ~rows.exact).any(axis=0)

@@ -21,7 +21,7 @@ _NO_GAIN = 1e-5
 class TwoWeibulls(GeneralFit):
     parameter_names: tuple[str, ...] = ("shape1", "scale1", "shape2", "scale2")
     groups = ((),)  # a change of unit or of power moves both Weibulls, and never one alone
-    ranked = False
+    ranked = truncatable = False
     mixed: bool
     part: str
     """What one of the two is called."""

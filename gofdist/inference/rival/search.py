@@ -71,6 +71,7 @@ def other_fits(setting: Setting) -> list[Fitted]:
         family
         for family in FAMILIES.values()
         if (family.ranked or family in named)
+        and (family.truncatable or not units.truncated.any())
         and (positive or not family.positive)
         and not (family is null.family and null.free == family.parameter_names)
     ]

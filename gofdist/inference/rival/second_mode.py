@@ -24,6 +24,8 @@ def suggested_families(setting: Setting) -> list[TwoWeibulls]:
         return []
     if len(own.batch.times) >= VAST_ROWS or not has_positive_times(units):
         return []
+    if own.null.relation or units.truncated.any():  # two Weibulls take neither
+        return []
     named = {null.family for null in setting.cases[0].request.nulls}
     return [family for family in own.shared(_clearly_better) if family not in named]
 

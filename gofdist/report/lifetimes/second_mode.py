@@ -30,7 +30,10 @@ def doubts_of_second(assessment: Assessment) -> list[str]:
 
 
 def suggestion(assessment: Assessment) -> str:
-    if not (assessment.rejected and (pairs := suggested_families(assessment.setting))):
+    """None where a column is known to divide the lives, which is the better explanation."""
+    if not assessment.rejected or assessment.division:
+        return ""
+    if not (pairs := suggested_families(assessment.setting)):
         return ""
     stories = " or ".join("two populations" if p.mixed else "two failure modes" for p in pairs)
     nulls = " and ".join(option("null", pair.name) for pair in pairs)

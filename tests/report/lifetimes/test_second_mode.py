@@ -79,6 +79,17 @@ def test_json_and_the_report_hold_intervals_around_the_truth(name):
     assert not report or "shape2 = " in Path("report.html").read_text()
 
 
+def test_a_truncated_list_is_never_fitted_by_two_weibulls():
+    times = lives(MIXTURE, 80)
+    ranking = run(times, ["weibull", MIXTURE], truncated_at=3)
+    assert [row[1] for row in ranking.untested] == [MIXTURE]
+    assert ranking[0].rejected and "clearly better" not in said(ranking)
+    with pytest.raises(InputError, match="right-truncated list"):
+        simulate(
+            "s", null="weibull-competing(1,1,2,2)", scheme="right-truncated", statistics="combined"
+        )
+
+
 def test_a_study_puts_its_null_in_the_order_of_its_estimates():
     keys = {"scheme": "complete", "observed": None, "n": 400, "statistics": "ad", "estimates": True}
     null = "weibull-mixture(4, 1, 1.5, 0.2, 0.7)"
@@ -94,6 +105,7 @@ def test_a_study_puts_its_null_in_the_order_of_its_estimates():
         ({"null": MIXTURE, "fix": "share=1"}, "one population"),
         ({"null": COMPETING, "fix": "scale=1"}, "shape1, scale1, shape2, scale2"),
         ({"null": "weibull-competing(1, 2, 3, 4, scale=2)"}, "a scale for each Weibull"),
+        ({"null": COMPETING, "truncated_at": 9}, "cannot be fitted to a right-truncated list"),
         ({"null": MIXTURE}, "takes at least 6"),
     ],
 )
