@@ -209,7 +209,7 @@ def main(
                 miss = abs(deciding - ALPHA) > FIELD_MARGIN + 2 * size.se
             missed |= miss
             click.echo(
-                f"{null:20}{scheme:21}n {n:<6}"
+                f"{null:22}{scheme:21}n {n:<6}"
                 f"{size.method:18}{size}  se {100 * size.se:.2f}"
                 f"{'  MISSED' if miss else ''}"
             )

@@ -25,7 +25,7 @@ def log_sf(
         return np.asarray(first + second)
     cdf = -share * np.expm1(first) - (1 - share) * np.expm1(second)
     late = np.logaddexp(np.log(share) + first, np.log1p(-share) + second)
-    return np.where(cdf < 0.5, np.log1p(-cdf), late)
+    return np.asarray(np.where(cdf < 0.5, np.log1p(-cdf), late))
 
 
 def log_pdf(

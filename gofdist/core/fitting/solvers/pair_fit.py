@@ -73,7 +73,8 @@ def _climb_all(
     plain, spans = np.empty((4, 2 * rows + _VECTOR)), np.empty((4, rows + _VECTOR))
     heights, work = np.empty((size, points.shape[1])), np.empty((4, UNKNOWNS + 1, UNKNOWNS + 2))
     for b in range(size):
-        times, intervals, weight = np.int64(0), np.int64(0), 0.0
+        times = intervals = int(np.int64(0))  # a literal would compile `_put` a second time
+        weight = 0.0
         for i in range(rows):
             units, low, high = count[b, i], lower[b, i], upper[b, i]
             if units == 0:

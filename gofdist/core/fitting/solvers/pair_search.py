@@ -103,7 +103,7 @@ class Search:
         def place(share: float) -> Floats:
             """Where that share of the failures has happened."""
             wanted = np.clip(share, 1e-9, 1 - 1e-9) * ranks[-1]
-            return x[(ranks >= wanted).argmax(axis=0), np.arange(x.shape[1])]
+            return np.asarray(x[(ranks >= wanted).argmax(axis=0), np.arange(x.shape[1])])
 
         def through(start: float, end: float, failing: Floats) -> tuple[Floats, Floats, Floats]:
             """The Weibull whose failures are those between two shares."""
@@ -114,9 +114,9 @@ class Search:
         failing = np.minimum(-np.expm1(-np.exp(self._level + place(0.9))) / 0.9, 1)
         ones, starts = np.ones_like(failing), []
         for split in _SPLITS:
-            share = split * failing
-            a, b = through(0, split, ones), through(split, 1, (failing - share) / (1 - share))
-            starts.append([*a[:2], *b[:2], _logit(share), a[2], b[2]])
+            weak = split * failing
+            a, b = through(0, split, ones), through(split, 1, (failing - weak) / (1 - weak))
+            starts.append([*a[:2], *b[:2], _logit(weak), a[2], b[2]])
         for shape, share, places in _BUMPS:
             # The narrowest may rest on the very first failure, or the last.
             inset = 0 if shape == MAX_RATIO else 0.5 / places
