@@ -110,21 +110,20 @@ SAMPLES = 16
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_default_test_has_uniform_p_values_under_every_scheme(family):
-    found = {}
+    found, samples = {}, SAMPLES if FAMILIES[family].ranked else SAMPLES // 2  # the rest are dear
     for scheme in STUDY_SCHEMES:
         if family == "weibull-cure" and scheme in UNTIL_THE_LAST_FAILURE:
             continue
         if scheme == "right-truncated" and not FAMILIES[family].truncatable:
             continue
         keys = {"null": MEMBERS.get(family, family), "scheme": scheme, "n": 60, "observed": 0.6}
-        keys |= {"statistics": "combined", "calibration": "nested"}
-        keys["resamples"] = 99 if FAMILIES[family].ranked else 19  # the others are dear to fit
+        keys |= {"statistics": "combined", "calibration": "nested", "resamples": 99}
         keys |= SETTINGS.get(scheme, {})
         design = load_design({key: value for key, value in keys.items() if value is not None})
         cell = next(cell for cell in design.cells() if cell.nested)
-        (p_values,) = Simulator.of(design).simulate(cell, design.nested_columns, 0, SAMPLES)
+        (p_values,) = Simulator.of(design).simulate(cell, design.nested_columns, 0, samples)
         found[scheme] = own = p_values[~np.isnan(p_values)]
-        assert len(own) >= SAMPLES / 2, scheme
+        assert len(own) >= samples / 2, scheme
         assert abs(own.mean() - 0.5) < 4 * np.sqrt(1 / 12 / len(own)), scheme
     pooled = np.concatenate([*found.values()])
     assert abs(pooled.mean() - 0.5) < 3.5 * np.sqrt(1 / 12 / len(pooled)) + BOOTSTRAP_BIAS
