@@ -85,7 +85,7 @@ MEMBERS = {
     "birnbaum-saunders": "birnbaum-saunders(0.6)",
     "weibull-cure": "weibull-cure(1.5, 0.9)",
     "lognormal3": "lognormal3(0.6, threshold=0.2)",
-    "gamma3": "gamma3(2, threshold=0.2, scale=0.5)",
+    "gamma3": "gamma3(1.5, threshold=0.4, scale=0.5)",
     "weibull-competing": "weibull-competing(0.8, 4, 4, 1)",
     "weibull-mixture": "weibull-mixture(1.5, 0.3, 4, 1.2, 0.3)",
 }
