@@ -18,7 +18,7 @@ from gofdist.errors import InputError
 from gofdist.inference.outcome import THINNED, Outcome
 from gofdist.inference.prepare.preconditions import require_fit
 from gofdist.inference.prepare.setting import Setting
-from gofdist.inference.rival.contenders import best_fits
+from gofdist.inference.rival.contenders import best_fits, has_positive_times
 from gofdist.inference.rival.power import power_against
 
 ALL_RIVALS_ROWS = 2_000
@@ -65,12 +65,14 @@ def other_fits(setting: Setting) -> list[Fitted]:
     """Lowest AIC first. It does not apply to a fit on its boundary, and a law that the null
     includes is no rival."""
     units, null = setting.units, setting.fitted.null
-    bounds = np.concatenate([units.entry, units.lower])
-    positive = units.upper.min() > 0 and not (bounds[np.isfinite(bounds)] < 0).any()
+    positive, request = has_positive_times(units), setting.cases[0].request
+    named = {each.family for each in request.nulls}
     families = [
         family
         for family in FAMILIES.values()
-        if (positive or not family.positive)
+        if (family.ranked or family in named)
+        and (family.truncatable or not units.truncated.any())
+        and (positive or not family.positive)
         and not (family is null.family and null.free == family.parameter_names)
     ]
 
@@ -85,7 +87,7 @@ def other_fits(setting: Setting) -> list[Fitted]:
         if null.relation:
             models = filter(admit, _other_models(setting, null.relation, families))
             return sorted(models, key=lambda fitted: fitted.aic)
-        return best_fits(setting.for_ranking.batch, families, admit, setting.cases[0].request.seed)
+        return best_fits(setting.for_ranking.batch, families, admit, request.seed)
 
 
 def _other_models(

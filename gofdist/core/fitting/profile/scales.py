@@ -1,11 +1,12 @@
 """Scales that stretch a quantity's range over the whole line."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from gofdist.core.numerics.arrays import Floats
+from gofdist.core.samples.rows import Rows
 
 
 class Scale(NamedTuple):
@@ -41,3 +42,22 @@ class Chart(NamedTuple):
     start: Floats
     parameters: Callable[[Floats], Floats]
     """Of points, which have a row of coordinates each."""
+
+
+class Atlas(Protocol):
+    """Charts that start at the summits of one sample's likelihood."""
+
+    charts: list[Chart]
+
+    def log_likelihood(self, parameters: Floats) -> Floats:
+        """Up to a constant."""
+
+    def opened(self, ends: Floats) -> Floats:
+        """Rows of (low, high), the free parameters first, less any end that is only the charts'."""
+
+
+@runtime_checkable
+class ManySummits(Protocol):
+    """A family whose intervals must take in more than the slopes of its highest summit."""
+
+    def atlas(self, rows: Rows, estimate: Floats, free: Collection[str], fall: float) -> Atlas: ...
