@@ -21,6 +21,8 @@ from gofdist.stages import stage
 
 _LEVEL = 0.05
 _TOLERATED_SIZE = 0.075
+_BY_CHANCE = 4
+"""So many samples can cross the critical value though rounding does no harm."""
 _TOLERATED_TIES = 0.1
 _NEIGHBOURS = 3
 _SECONDS = 0.15
@@ -98,7 +100,8 @@ def _distorted_sizes(case: Case, statistics: Sequence[Statistic], step: float) -
         rows = rows_of(statistic, parts)
         exact, *coarse = (scores(statistic, unrounded[rows], v[rows]) for v in (unrounded, *others))
         sizes[statistic.name] = max(_size(statistic, exact, each) for each in coarse)
-    return {name: size for name, size in sizes.items() if size > _TOLERATED_SIZE}
+    tolerated = max(_TOLERATED_SIZE, _LEVEL + _BY_CHANCE / count)
+    return {name: size for name, size in sizes.items() if size > tolerated}
 
 
 def _with_rounding(case: Case, statistics: Sequence[Statistic], step: float, count: int) -> Floats:

@@ -7,8 +7,10 @@ from functools import cache, partial
 
 import numpy as np
 
+from gofdist.core.covariates.relation import Relation
 from gofdist.core.families import Family, Null
 from gofdist.core.families.fitted import Fitted
+from gofdist.core.families.regressed import Regressed
 from gofdist.core.numerics.streams import generator
 from gofdist.core.numerics.uncompiled import without_compiling
 from gofdist.core.samples.batch import Batch
@@ -33,14 +35,19 @@ def has_positive_times(rows: Rows) -> bool:
 
 
 def best_fits(
-    batch: Batch, families: Sequence[Family], admit: Callable[[Fitted], bool], seed: int
+    batch: Batch,
+    families: Sequence[Family],
+    admit: Callable[[Fitted], bool],
+    seed: int,
+    relation: Relation | None = None,
 ) -> list[Fitted]:
     """Those that are admitted, lowest AIC first. Of a vast sample, only the hopeful ones."""
-    trials = [cache(partial(_aic, share)) for share in _shares(batch, seed)]
+    trials = [cache(partial(_aic, share)) for share in ([] if relation else _shares(batch, seed))]
     threads = threads_for(_FIT_TIMES * len(batch.times))
 
     def admitted(family: Family) -> Fitted | None:
-        fitted = Fitted(batch, Null.of(family))
+        null = Null.of(family)
+        fitted = Regressed(batch, null.given(relation)) if relation else Fitted(batch, null)
         return fitted if admit(fitted) and math.isfinite(fitted.aic) else None
 
     def fit(family: Family) -> Fitted | None:

@@ -1,15 +1,12 @@
 """What a test could have seen: its power against the family that fits next best."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gofdist.core.covariates.relation import Relation
 from gofdist.core.families import FAMILIES, Family, Null
 from gofdist.core.families.fitted import Fitted
-from gofdist.core.families.regressed import Regressed
 from gofdist.core.laws import Law, LawKind
 from gofdist.core.samples.row_batch import RowBatch
 from gofdist.core.samples.rows import FROM_NEW, Rows
@@ -73,6 +70,7 @@ def other_fits(setting: Setting) -> list[Fitted]:
         if (family.ranked or family in named)
         and (family.truncatable or not units.truncated.any())
         and (positive or not family.positive)
+        and (not null.relation or _takes_covariates(family, len(units.count)))
         and not (family is null.family and null.free == family.parameter_names)
     ]
 
@@ -84,19 +82,13 @@ def other_fits(setting: Setting) -> list[Fitted]:
         return not (fitted.boundary or _includes(null, fitted.first_law, units.times.max()))
 
     with np.errstate(all="ignore"):
-        if null.relation:
-            models = filter(admit, _other_models(setting, null.relation, families))
-            return sorted(models, key=lambda fitted: fitted.aic)
-        return best_fits(setting.for_ranking.batch, families, admit, request.seed)
+        batch = setting.for_ranking.as_given
+        return best_fits(batch, families, admit, request.seed, null.relation)
 
 
-def _other_models(
-    setting: Setting, relation: Relation, families: Iterable[Family]
-) -> Iterator[Fitted]:
-    few = len(setting.units.count) <= ALL_RIVALS_ROWS
-    for family in families:
-        if family.straight or (few and family.positive and "scale" in family.parameter_names):
-            yield Regressed(setting.fitted.as_given, Null.of(family).given(relation))
+def _takes_covariates(family: Family, rows: int) -> bool:
+    scaled = family.positive and "scale" in family.parameter_names
+    return family.straight or (scaled and rows <= ALL_RIVALS_ROWS)
 
 
 def _includes(null: Null, law: Law, last: float) -> bool:
