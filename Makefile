@@ -5,6 +5,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 LONG_TESTS = tests/runner tests/api/test_jobs.py tests/test_docs.py tests/reproduce \
 	tests/core/numerics/test_compiled.py tests/inference/test_vast_rivals.py \
+	tests/inference/test_covariates.py tests/study/test_stresses.py \
 	tests/study/test_every_combination.py tests/study/test_nested.py \
 	tests/plugins/test_notebooks.py \
 	tests/analysis/test_calibration.py::test_power_is_that_of_the_full_bootstrap \

@@ -60,6 +60,8 @@ def limit_of(design: Design, info: StatisticInfo, labels: Labels) -> Limit:
     if design.null_hash:
         raise InputError(f"no limit law is known under {design.spec.null}: it comes from a plugin.")
     spec, n, observed = design.spec, int(labels[1]), float(labels[2])
+    if spec.covariates:
+        raise InputError(f"no limit law is known for {info.name} with covariates.")
     if spec.censoring or spec.scheme in FIELD_SCHEMES:
         raise InputError(f"no limit law is known for {info.name} under this censoring.")
     scheme = STUDY_SCHEMES[spec.scheme]

@@ -55,7 +55,7 @@ def stored_outcome(
 def _like_cells(store: Store, plan: Scheme, null: Null) -> Iterator[tuple[Cell, Scheme, Null]]:
     """The null cells of that plan, each with the plan and the null as the study has them."""
     design, spec = store.design, store.design.spec
-    if find_scheme(spec.scheme).observed_is == "chance":  # no test is exact under these
+    if spec.covariates or find_scheme(spec.scheme).observed_is == "chance":  # no test is exact
         return
     kind = null.family.kind
     if (spec.null.partition("(")[0], not design.null_hash) != (kind.name, not kind.code_hash):

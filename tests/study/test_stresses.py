@@ -81,6 +81,17 @@ def test_estimates_have_the_errors_of_least_squares():
     assert abs(life["sd"] - 0.5 * np.sqrt(variance)) < 4 * life["sd_se"]
 
 
+def test_no_result_without_covariates_is_taken_from_a_study_with_them():
+    keys = {"statistics": ["ad"], "replications": 4096}
+    results = simulate("store", **PLAN | keys)
+    with pytest.raises(gofdist.InputError, match="with covariates"):
+        results.convergence()
+    with pytest.warns(gofdist.GofdistWarning, match="holds no exact null law"):
+        gofdist.test(
+            np.exp(Z + np.arange(60) / 60), null="lognormal", statistics="ad", store="store"
+        )
+
+
 def test_the_power_of_the_curve_is_that_of_the_f_test():
     keys = {"statistics": ["curve-lr"], "alternatives": ["square-term(0.17)"], "resamples": 199}
     results = simulate("store", **PLAN | keys, replications=4096, nested_replications=150)
