@@ -85,7 +85,7 @@ def test_no_result_without_covariates_is_taken_from_a_study_with_them():
     keys = {"statistics": ["ad"], "replications": 4096}
     results = simulate("store", **PLAN | keys)
     with pytest.raises(gofdist.InputError, match="with covariates"):
-        results.convergence()
+        results.converge()
     with pytest.warns(gofdist.GofdistWarning, match="holds no exact null law"):
         gofdist.test(
             np.exp(Z + np.arange(60) / 60), null="lognormal", statistics="ad", store="store"
