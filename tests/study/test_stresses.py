@@ -84,8 +84,7 @@ def test_estimates_have_the_errors_of_least_squares():
 def test_no_result_without_covariates_is_taken_from_a_study_with_them():
     keys = {"statistics": ["ad"], "replications": 4096}
     results = simulate("store", **PLAN | keys)
-    with pytest.raises(gofdist.InputError, match="with covariates"):
-        results.converge()
+    assert "with covariates" in results.converge()["no_limit"].item()
     with pytest.warns(gofdist.GofdistWarning, match="holds no exact null law"):
         gofdist.test(
             np.exp(Z + np.arange(60) / 60), null="lognormal", statistics="ad", store="store"
