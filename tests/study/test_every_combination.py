@@ -105,6 +105,7 @@ UNTIL_THE_LAST_FAILURE = (
     "adaptive-progressive",
     "detection-limit",
 )
+NO_MAXIMUM_IF_TRUNCATED = ("exponential2", "weibull-cure")
 SAMPLES = 16
 
 
@@ -114,7 +115,8 @@ def test_the_default_test_has_uniform_p_values_under_every_scheme(family):
     for scheme in STUDY_SCHEMES:
         if family == "weibull-cure" and scheme in UNTIL_THE_LAST_FAILURE:
             continue
-        if scheme == "right-truncated" and not FAMILIES[family].truncatable:
+        listable = FAMILIES[family].truncatable and family not in NO_MAXIMUM_IF_TRUNCATED
+        if scheme == "right-truncated" and not listable:
             continue
         keys = {"null": MEMBERS.get(family, family), "scheme": scheme, "n": 60, "observed": 0.6}
         keys |= {"statistics": "combined", "calibration": "nested", "resamples": 99}
