@@ -11,7 +11,7 @@ from gofdist.study.simulation import Simulator
 from gofdist.study.validation import load_design
 from tests.support import simulate
 
-pytestmark = pytest.mark.filterwarnings("ignore:Warp speed only")
+pytestmark = pytest.mark.filterwarnings("ignore:Warp speed only", "ignore:.* on the spacings")
 
 ALPHA = 0.1
 # By scipy's names, so that scipy draws them. The exponentiated gamma has no scale, only a shape.
@@ -36,6 +36,8 @@ PLAN = {
 # Their null laws move so fast with F(T) that a bootstrap is conservative; tb is nearly always 0.
 CONSERVATIVE = ["t1", "t2", "t3", "tp", "tb"]
 BOOTSTRAP_BIAS = 0.02
+ERRORS = 4.5
+"""Of some 2,000 sizes, chance would put one beyond four standard errors once in eight seeds."""
 
 
 @pytest.mark.parametrize("scheme", LIFE_TESTS.values(), ids=LIFE_TESTS)
@@ -59,14 +61,20 @@ def test_the_size_of_every_statistic(family, scheme):
     )
     for calibration in ("oracle", "plugin"):
         rates = results.power(ALPHA, calibration, dist=OTHER_MEMBER[family.name]).compute()
+        misses = {}
         for name in suited:
             rate = rates.sel(statistic=name).squeeze()
             exact = rate["calibration"] in ("exact", "oracle")
-            allowed = 4 * rate["se"] + (0 if exact else BOOTSTRAP_BIAS)
+            allowed = ERRORS * rate["se"] + (0 if exact else BOOTSTRAP_BIAS)
             assert rate["undefined"] == 0
-            assert rate["power"] <= ALPHA + allowed, name
-            if name != "tb" and (exact or name not in CONSERVATIVE):
-                assert rate["power"] >= ALPHA - allowed, name
+            least = 0 if name == "tb" or (name in CONSERVATIVE and not exact) else ALPHA
+            if name == "chi-square" and exact:
+                # Counts tie, and a test rejects only beyond its critical value.
+                values = results.values(dist="null", statistic=name).values.ravel()
+                least = np.mean(values > np.quantile(values, 1 - ALPHA))
+            if not least - allowed <= rate["power"] <= ALPHA + allowed:
+                misses[name] = float(rate["power"])
+        assert misses == {}, calibration
         if np.all(rates["calibration"] == "exact"):
             break
 
