@@ -86,6 +86,9 @@ SETTINGS = {
     "progressive": {"removals": "even"},
     "hybrid1": {"r": 30},
     "hybrid2": {"r": 26},
+    "type2-double": {"hidden": 3},
+    "progressive-hybrid": {"r": 30, "removals": "even"},
+    "adaptive-progressive": {"r": 30, "removals": "even"},
     "rounded": {"resolution": 0.25, "statistics": ["spline-lr", "ad"]},
 }
 
