@@ -7,6 +7,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import xarray as xr
 
 import gofdist
 from gofdist.runner.clusters.connection import Connection, computing_on
@@ -120,11 +121,16 @@ def test_an_extension_takes_over_from_a_running_job(cluster, study, tmp_path):
 
 
 def test_a_query_is_computed_by_the_workers(cluster, monkeypatch):
-    results = simulate("small.zarr")
-    here = results.power().compute()
-    monkeypatch.setattr("gofdist.store.Series._read", None)
+    results = simulate("small.zarr", n=[10, 20, 30, 40], replications=2000)
+    here, ranking, formulas = (
+        q().compute() for q in (results.power, results.rank, results.formula)
+    )
+    monkeypatch.setattr("gofdist.store.Series.content", None)
     with computing_on(Connection(cluster.address), results.store):
         assert results.power().compute().identical(here)
+        assert results.formula().compute().identical(formulas)
+        # Its sums are rounded in another order.
+        xr.testing.assert_allclose(results.rank().compute(), ranking, rtol=1e-9)
         Path("small.zarr/value/c.0.0.0.0.0").unlink()
         with pytest.raises(gofdist.GofdistError, match="is missing"):
             results.power().compute()
