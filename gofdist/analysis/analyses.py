@@ -81,6 +81,16 @@ class Analyses:
     def query(self, selection: Mapping[str, Any]) -> Query:
         return Query(self.design, self.stores, selection, self._ledgers)
 
+    def about(self, selection: Mapping[str, Any]) -> Self:
+        """The same results, for titles that speak only of the studies in that selection."""
+        studies = {key: kept for key, kept in selection.items() if key.strip().lower() == STUDY}
+        if not (studies and isinstance(self.design, JointDesign)):
+            return self
+        chosen, narrowed = select(self.design, studies).axes[STUDY], copy.copy(self)
+        spec = self.design.spec.model_copy(update={"name": ", ".join(map(str, chosen))})
+        narrowed.design = self.design.model_copy(update={"spec": spec, "chosen": tuple(chosen)})
+        return narrowed
+
     def in_parts(self, selection: Mapping[str, Any]) -> list[tuple[Self, dict[str, Any]]]:
         """A vast selection as runs of laws, to query in turn so that memory does not grow with it.
 

@@ -169,6 +169,7 @@ def table_of(
     """Computes a query once, for any number of layouts."""
     if query not in _TABLES:
         raise unknown("query", query, _TABLES)
+    results = results.about(arguments)
     if query == "power":
         return partial(comparison_table, compare(results, **arguments))
     if query == "converge":

@@ -21,6 +21,8 @@ class JointDesign(Design):
     """Only to be queried. Its `spec` is that of the first study, with the lists of them all."""
 
     members: dict[str, Member]
+    chosen: tuple[Label, ...] = ()
+    """The studies that a title speaks of, if not all."""
 
     @classmethod
     def of(cls, designs: Mapping[str, Design]) -> Self:

@@ -46,6 +46,15 @@ def test_a_list_grows_and_keeps_what_was_computed():
     assert list(gofdist.open("small.zarr").design.studies) == ["weibull", "exponential"]
 
 
+def test_a_title_speaks_only_of_the_studies_that_were_selected():
+    run("--shard", "1/1", scheme=["complete", "type2"], alternatives="gamma(2)")
+    results = gofdist.open("small.zarr")
+    caption = results.plot("rank", study="type2", bare=True).caption
+    for text in (cli("rank", "small.zarr", "--sel", "study=type2").stdout, caption):
+        assert "type2 censoring" in text and "complete" not in text
+    assert "complete has complete samples" in " ".join(str(results.tabulate("rank")).split())
+
+
 def test_a_key_belongs_to_the_schemes_that_take_it():
     keys = SMALL_SPEC | {"statistics": "ad", "scheme": ["complete", "type2", "random"]}
     jobs = Drafts.of_spec(keys | {"censoring": ["uniform", "lomax(2)"]}, None, None, ()).jobs

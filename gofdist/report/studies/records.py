@@ -9,7 +9,7 @@ import xarray as xr
 from gofdist.core.designs.registry import STUDY_SCHEMES
 from gofdist.report.formats.table import MISSING, Record, grouped, spell
 from gofdist.study.design import Design
-from gofdist.study.joint import STUDY
+from gofdist.study.joint import STUDY, JointDesign
 from gofdist.study.spec import SETTING_KEYS, Spec
 from gofdist.text import abridged
 
@@ -51,15 +51,15 @@ def study_axis(design: Design) -> list[str]:
 
 def describe(design: Design) -> str:
     """Of several studies, only what they share."""
-    first, *others = map(_traits, design.studies.values())
+    first, *others = _traits_by_study(design).values()
     return ", ".join(trait for trait in first if all(trait in other for other in others))
 
 
 def study_notes(design: Design) -> list[str]:
     """What tells several studies apart."""
-    shared = _traits(next(iter(design.studies.values())))
-    shared = [t for t in shared if all(t in _traits(study) for study in design.studies.values())]
-    own = {k: [t for t in _traits(s) if t not in shared] for k, s in design.studies.items()}
+    each = _traits_by_study(design)
+    shared = set.intersection(*map(set, each.values()))
+    own = {label: [t for t in traits if t not in shared] for label, traits in each.items()}
     parts = [f"{label} has {', '.join(traits)}" for label, traits in own.items() if traits]
     return [f"Of the studies, {'; '.join(parts)}."] if parts else []
 
@@ -79,6 +79,11 @@ def scheme_in_words(spec: Spec, noun: str = "") -> str:
     timed = settings and not (spec.rounded or spec.hidden)
     stretched = ["stretched to observed"] if timed and spec.observed else []
     return spec.scheme + noun + (f" ({'; '.join(settings + stretched)})" if settings else "")
+
+
+def _traits_by_study(design: Design) -> dict[str, list[str]]:
+    chosen = design.chosen if isinstance(design, JointDesign) else ()
+    return {k: _traits(study) for k, study in design.studies.items() if k in chosen or not chosen}
 
 
 def _traits(design: Design) -> list[str]:

@@ -58,6 +58,7 @@ def plot(
     labels: Labels = NAMES,
     bare: bool = False,
 ) -> Figure:
+    results = results.about(selection)
     layout = arrange(results.design, kind, selection, x, y)
     layout.refuse_if_crowded()
     chart = Chart(results, layout, one_level(alpha), calibration, labels=labels, bare=bare)
