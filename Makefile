@@ -6,13 +6,16 @@ PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loa
 LONG_TESTS = tests/runner tests/api/test_jobs.py tests/test_docs.py tests/reproduce \
 	tests/core/numerics/test_compiled.py tests/inference/test_vast_rivals.py \
 	tests/study/test_every_combination.py tests/study/test_nested.py \
-	tests/plugins/test_notebooks.py \
+	tests/cli/test_published.py tests/plugins/test_notebooks.py \
 	tests/analysis/test_calibration.py::test_power_is_that_of_the_full_bootstrap \
 	tests/analysis/test_queries.py::test_standard_errors_match_the_scatter_between_seeds \
 	tests/core/asymptotics/test_limits.py::test_five_digits_survive_a_finer_grid \
 	tests/core/asymptotics/test_limits.py::test_simulation_at_large_n_confirms_the_limit \
 	tests/inference/test_answers.py::test_the_stated_power_is_that_of_a_plain_loop \
-	tests/inference/test_field.py::test_resamples_are_like_fresh_samples_of_the_design
+	tests/inference/test_field.py::test_resamples_are_like_fresh_samples_of_the_design \
+	tests/inference/test_shortcuts.py::test_groups_give_the_null_law_of_the_whole_bootstrap \
+	tests/inference/test_stopping.py::test_any_number_of_cores_gives_one_answer \
+	tests/store/test_extension.py::test_a_kill_at_any_write_of_a_creation_or_an_extension_is_survived
 
 .PHONY: quickstart test test-long lint benchmark
 
