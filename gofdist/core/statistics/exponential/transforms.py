@@ -61,9 +61,7 @@ def henze(fitted: Fitted, *, a: float) -> Floats:
 )
 def henze_meintanis(fitted: Fitted, *, a: float) -> Floats:
     sample = fitted.shared(scaled)
-    inverse = 1 / (sample.y + a)
-    single = 1 / a - 2 * sample.mean(inverse * (1 + inverse))
-    return sample.n * (_double_mean(_WEIGHTED_LAPLACE, sample, a) + single)
+    return sample.n * (_double_mean(_WEIGHTED_LAPLACE, sample, a) + 1 / a)
 
 
 @_declare(
@@ -108,6 +106,10 @@ def _add_pairs(
         u = y[j, first:last]
         for b in range(lanes):
             inner[b] = 0.0
+        # Its single sum: in NumPy, that would cost nearly half as much as the pairs of 30 times.
+        for b in range(lanes if kind == _WEIGHTED_LAPLACE else 0):
+            over = 1.0 / (u[b] + a)
+            inner[b] = -2.0 * over * (1.0 + over)
         for k in range(j + 1):
             v, mass, twice = y[k, first:last], masses[k, first:last], 1.0 + (k < j)
             for b in range(lanes if kind == _EQUATION else 0):
