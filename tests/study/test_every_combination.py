@@ -34,7 +34,8 @@ PLAN = {
     "adaptive-progressive": {"r": 30, "removals": "even"},
 }
 # Their null laws move so fast with F(T) that a bootstrap is conservative; tb is nearly always 0.
-CONSERVATIVE = ["t1", "t2", "t3", "tp", "tb"]
+# So is that of Greenwood's Kaplan–Meier form, as docs/evidence/atlas.md says.
+CONSERVATIVE = ["t1", "t2", "t3", "tp", "tb", "greenwood(of=times)"]
 BOOTSTRAP_BIAS = 0.02
 ERRORS = 4.5
 """Of some 2,000 sizes, chance would put one beyond four standard errors once in eight seeds."""
