@@ -99,7 +99,6 @@ def _general_rows() -> Iterator[list[str]]:
 
 
 def general_nulls() -> None:
-    """A test's resamples start from the law that drew them. A study's stored values may not."""
     header = ["Null", f"µs a resample, in a test with {RESAMPLES:,}", "µs a replication of a study"]
     title = f"Laws of scipy as nulls of `ad` at n = {N}"
     print_table(title, [*header, "Against", "Target"], _general_rows())

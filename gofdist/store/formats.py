@@ -61,4 +61,7 @@ def _former_defaults(design: Design) -> dict[str, Any]:
     family = spec.null.partition("(")[0] if spec.fit else ""
     if design.nested and (family, spec.scheme) == ("exponential", "type1"):
         return {"method": "exact"}
-    return {"may_fall": False} if family == "gompertz" else {}
+    if family == "gompertz" and not design.null_hash:
+        return {"may_fall": False}
+    own_solver = family in (*_FIRST_FAMILIES, *_LATER_LAWS, "logistic") and not design.null_hash
+    return {"warm_start": False} if family and not own_solver else {}

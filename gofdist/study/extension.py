@@ -22,7 +22,8 @@ def extend(stored: Design, wanted: Design) -> Design:
     if not stored.nested:  # no stored value depends on it yet
         old |= {key: new[key] for key in ("resamples", "method")}
     # A spec that leaves these out goes on with what its store has.
-    new |= {key: old[key] for key in ("method", "may_fall") if key not in wanted.spec.stated()}
+    kept = ("method", "may_fall", "warm_start")
+    new |= {key: old[key] for key in kept if key not in wanted.spec.stated()}
     if differences := [f"{k} = {old[k]!r}, not {new[k]!r}" for k in FIXED_KEYS if old[k] != new[k]]:
         raise InputError(
             f"it holds another study, with {'; '.join(differences)}. An extension may add only "

@@ -86,11 +86,11 @@ class Simulator:
                 return nested_p_values(plan, law, request, keys).astype(np.float32)
         # A stream of its own: a sample must not depend on whether it is also resampled.
         resampling = batches(f"{key}|bootstrap", cell.n, start, stop, carried)
-        size = batch_size(cell.n)
+        size, near = batch_size(cell.n), law if cell.dist == NULL and spec.warm_start else None
         values = np.empty((len(columns), stop - start), np.float32)
         with np.errstate(all="ignore"):
             for rng, place in batches(key, cell.n, start, stop, carried):
-                fitted = fit(plan.draw(law, rng, size), null)
+                fitted = fit(plan.draw(law, rng, size), null, near)
                 found = list(
                     zip(rows["value"], study_values(tested, fitted, plan, null_plan), strict=True)
                 )

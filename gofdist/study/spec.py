@@ -110,6 +110,7 @@ class Spec(BaseModel):
     fix: Annotated[tuple[str, ...], *_Many] = ()
     estimator: str = "mle"
     may_fall: bool = True
+    warm_start: bool = True
     scheme: str
     n: Annotated[tuple[_Units, ...], *_Many] = ()
     observed: Annotated[tuple[_Share, ...], *_Many] = ()

@@ -194,3 +194,24 @@ def test_a_released_store_keeps_the_test_that_was_then_the_default(keys, former)
     assert not arrays("old.zarr", "nested").equals(arrays("new.zarr", "nested"))
     today, was = (getattr(Store.open(f"{s}.zarr").design.spec, key) for s in ("new", "old"))
     assert today != was == former[key]
+
+
+def test_a_released_store_keeps_starting_a_general_null_afresh():
+    keys = {
+        "null": "fisk(2)",
+        "n": [12],
+        "observed": [0.8],
+        "statistics": ["ad"],
+        "alternatives": [],
+    }
+    keys |= {"replications": 256}
+    simulate("old.zarr", **keys, warm_start=False)
+    as_of_the_last_release("old.zarr", "warm_start")
+    for store, more in (("old.zarr", {}), ("former.zarr", {"warm_start": False}), ("new.zarr", {})):
+        simulate(store, **keys | more | {"n": [12, 15]})
+    old, former, new = (
+        xr.open_zarr(f"{s}.zarr", consolidated=False)["value"] for s in ("old", "former", "new")
+    )
+    xr.testing.assert_equal(old, former)
+    assert not new.equals(old)
+    xr.testing.assert_allclose(new, old, atol=0.005)

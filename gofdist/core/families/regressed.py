@@ -32,8 +32,8 @@ class Solution(NamedTuple):
     """Of the logarithm of a residual, roughly."""
 
 
-def fit(batch: Batch, null: Null) -> Fitted:
-    return Fitted(batch, null) if null.relation is None else Regressed(batch, null)
+def fit(batch: Batch, null: Null, drawn_from: Law | None = None) -> Fitted:
+    return Fitted(batch, null, drawn_from) if null.relation is None else Regressed(batch, null)
 
 
 class Regressed(Fitted):
