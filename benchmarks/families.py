@@ -17,7 +17,6 @@ TARGETS = {
     "lognormal": "2×",
     "loglogistic": "2×",
     "normal": "",
-    "fisk(2)": "",  # the loglogistic again, by the general route of scipy's laws
     "gamma(2)": "5× complete, 10× censored",
 } | dict.fromkeys(
     (
