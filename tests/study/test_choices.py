@@ -24,7 +24,7 @@ def chosen(statistics, **keys):
 
 
 def test_all_is_every_built_in_that_suits_every_plan():
-    others = {"tp", "tb", "ozturk-korukoglu", "henze-meintanis-ebner"}
+    others = {"tp", "tb", "ozturk-korukoglu", "henze-meintanis-ebner", "shape-lr", "curve-lr"}
     everything = chosen("all")
     assert {name.partition("(")[0] for name in everything} == STATISTICS.keys() - others
     assert {"gini", "gini(of=times)"} < set(everything)

@@ -80,8 +80,12 @@ def test_its_units_have_the_law_of_the_plain_version(plan, plain):
         assert stats.ks_2samp(one, other).pvalue > 1e-3
 
 
+# A truncated list leaves out the units that are not seen to fail; test_stresses.py checks its share.
+LISTING_ALL = {name: own for name, own in FIELD_SCHEMES.items() if name != "right-truncated"}
+
+
 @pytest.mark.parametrize("observed", [0.1, 0.8])
-@pytest.mark.parametrize("scheme", FIELD_SCHEMES.values(), ids=FIELD_SCHEMES)
+@pytest.mark.parametrize("scheme", LISTING_ALL.values(), ids=LISTING_ALL)
 def test_the_share_that_is_asked_for_is_seen(scheme, observed):
     plan = scheme.planned(100, observed, LAW, None)
     _, lower, upper = units_of(plan.draw(LAW, np.random.default_rng(4), 400))
