@@ -80,7 +80,7 @@ def test_its_units_have_the_law_of_the_plain_version(plan, plain):
         assert stats.ks_2samp(one, other).pvalue > 1e-3
 
 
-# A truncated list leaves out the units that are not seen to fail; test_stresses.py checks its share.
+# A truncated list holds only failures, so test_stresses.py checks its share.
 LISTING_ALL = {name: own for name, own in FIELD_SCHEMES.items() if name != "right-truncated"}
 
 
