@@ -3,10 +3,12 @@
 import ipaddress
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -153,11 +155,17 @@ def cluster(folder, *options, env=None, **keys):
     file = folder / "cluster.toml"
     keys = {"port": 0, "scheduler_file": "scheduler.json"} | keys
     file.write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items()))
+    heeded = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # even if pytest runs behind `&`
     with (
         (folder / "cluster.log").open("w") as log,
         running(
             cli_process(
-                "cluster", file, *options, stderr=log, env=env, cwd=folder, start_new_session=True
+                *("cluster", file, *options),
+                stderr=log,
+                env=env,
+                cwd=folder,
+                start_new_session=True,
+                preexec_fn=heeded,
             )
         ) as process,
     ):
