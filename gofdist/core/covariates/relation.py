@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gofdist.core.covariates.terms import FACTOR, MAX_COEFFICIENTS, Part, Term
-from gofdist.core.numerics.arrays import Floats, Ints
+from gofdist.core.numerics.arrays import Flags, Floats, Ints
 from gofdist.errors import InputError
 from gofdist.text import abridged
 
@@ -27,6 +27,11 @@ class Coefficient(NamedTuple):
     name: str
     term: Term
     values: Floats
+
+    @property
+    def sides(self) -> tuple[Flags, Flags]:
+        """The levels that lie away from its least value, and from its greatest."""
+        return self.values > self.values.min(), self.values < self.values.max()
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,14 +103,10 @@ class Relation:
         able = {
             each.name: each.values
             for each in self.coefficients
-            if failures is None or self.fewest(each.values, failures) >= _FAILURES_FOR_A_SHAPE
+            if failures is None
+            or min(failures @ side for side in each.sides) >= _FAILURES_FOR_A_SHAPE
         }
         return self._beyond(self.design[:, :1], able)
-
-    @staticmethod
-    def fewest(values: Floats, counts: Floats) -> float:
-        """The count that lies away from a column's least value, or its greatest; the smaller."""
-        return float(min(counts @ (values > values.min()), counts @ (values < values.max())))
 
     def without(self, term: Term) -> Self:
         """And without the products that hold it."""
@@ -120,6 +121,14 @@ class Relation:
         if values.dtype.kind != "U" and part.function != FACTOR:
             return []
         return self._distinct[part.column]
+
+    @property
+    def parts(self) -> list[Part]:
+        return list(dict.fromkeys(part for term in self.terms for part in term.parts))
+
+    def values_of(self, column: str) -> list[Any]:
+        """Those that a column may take, if some term makes it a factor."""
+        return max((self.choices(part) for part in self.parts if part.column == column), key=len)
 
     def label(self, conditions: Conditions, at: int = 0) -> str:
         return ", ".join(f"{name} = {self.spelt(name, x[at])}" for name, x in conditions.items())

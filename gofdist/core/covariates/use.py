@@ -24,7 +24,7 @@ def with_use(relation: Relation, use: Mapping[str, Any], key: str) -> Relation:
     if lacking := [name for name in relation.levels if name not in given]:
         raise InputError(f"{key} needs a value for each covariate, and lacks {', '.join(lacking)}.")
     used = replace(relation, use={name: np.array([given[name]]) for name in relation.levels})
-    relation.design  # noqa: B018 (a fault of the levels is not one of use)
+    used.design  # noqa: B018 (a fault of the levels is not one of use)
     try:
         used.reference  # noqa: B018
     except InputError as error:
@@ -53,8 +53,7 @@ def _plain(text: Any) -> str:
 
 
 def _value(relation: Relation, name: str, value: Any, meaning: str) -> Any:
-    parts = (part for term in relation.terms for part in term.parts if part.column == name)
-    choices = max(map(relation.choices, parts), key=len)
+    choices = relation.values_of(name)
     if relation.levels[name].dtype.kind == "U":
         value = next((word for word in choices if _plain(word) == _plain(value)), value)
     else:

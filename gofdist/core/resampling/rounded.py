@@ -32,11 +32,14 @@ class Cells:
         lower, upper = (self._edge(steps + k) for k in (0, 1))
         return np.where(self.positive & (lower <= 0), -np.inf, lower), np.minimum(upper, self.stop)
 
+    def holding(self, times: Floats) -> tuple[Floats, Floats]:
+        """`bounds` of drawn times, which may be 0 or lie beyond the stop."""
+        least = 1e-6 * self.step if self.positive else -np.inf
+        return self.bounds(np.clip(times, least, self.stop))
+
     def around(self, rows: Rows) -> Rows:
         """With each failure that was seen in its cell."""
-        least = 1e-6 * self.step if self.positive else -np.inf
-        bounds = self.bounds(np.clip(rows.times, least, self.stop))
-        lower, upper = (np.clip(bound, rows.entry, rows.until) for bound in bounds)
+        lower, upper = (np.clip(end, rows.entry, rows.until) for end in self.holding(rows.times))
         seen = rows.exact
         return replace(
             rows, lower=np.where(seen, lower, rows.lower), upper=np.where(seen, upper, rows.upper)
@@ -46,9 +49,7 @@ class Cells:
         self, unrounded: Recorder, failures: Failures, rng: np.random.Generator
     ) -> tuple[Floats, Floats]:
         lower, upper = unrounded(failures, rng)
-        cell = self.bounds(
-            np.clip(upper, 1e-6 * self.step if self.positive else -np.inf, self.stop)
-        )
+        cell = self.holding(upper)
         return np.where(lower == upper, cell[0], lower), np.where(lower == upper, cell[1], upper)
 
     def table(self, sample: Rows) -> ReadoutTable | None:

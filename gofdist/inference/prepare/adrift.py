@@ -45,9 +45,8 @@ def _unbalanced(relation: Relation, units: Lifetimes) -> str:
     for finding, (telling, way) in sides.items():
         at = np.unique(units.levels[telling])
         for name, values in relation.levels.items():
-            parts = (part for term in relation.terms for part in term.parts if part.column == name)
             own = np.unique(values[at]).tolist()
-            lacking = [x for x in max(map(relation.choices, parts), key=len) if x not in own]
+            lacking = [x for x in relation.values_of(name) if x not in own]
             if lacking:
                 where = f"at {name} = {spell_value(lacking[0])}"
             elif len(own) == 1:

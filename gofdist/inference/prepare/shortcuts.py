@@ -52,8 +52,8 @@ def _thinned(units: Lifetimes, case: Case) -> Case | None:
     if telling < 2 * _THINNED_FAILURES:
         return None
     share = np.full(len(units.count), _THINNED_FAILURES / telling)
-    for _, _, values in null.relation.coefficients if null.relation else ():
-        for side in (own[units.levels] for own in (values > values.min(), values < values.max())):
+    for coefficient in null.relation.coefficients if null.relation else ():
+        for side in (own[units.levels] for own in coefficient.sides):
             # A rare value of a factor must keep enough failures to be fitted.
             rare = min(1, _FAILURES_OF_A_VALUE / max(units.count @ (side & units.failed), 1))
             share = np.maximum(share, rare * side)

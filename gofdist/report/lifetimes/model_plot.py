@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from gofdist.core.covariates.relation import Relation, spell_value
+from gofdist.core.covariates.terms import Part
 from gofdist.core.fitting.profile.quantities import Quantity
 from gofdist.core.laws.levelled import mixed
 from gofdist.core.nonparametric.expected import completed
@@ -104,8 +105,7 @@ def _levels(axes: Axes, assessment: Assessment, relation: Relation) -> None:
 def _life_against(axes: Axes, assessment: Assessment, effects: Effects, column: str) -> None:
     """The other columns are held, and each unit's time is moved to where they are held."""
     relation, units = effects.relation, _some(assessment.setting.units)
-    parts = [part for term in relation.terms for part in term.parts if part.column == column]
-    choices, run = max(map(relation.choices, parts), key=len), relation.levels[column]
+    choices, run = relation.values_of(column), relation.levels[column]
     held = relation.use or {
         name: np.sort(x[units.levels])[[len(units.count) // 2]]
         for name, x in relation.levels.items()
@@ -120,7 +120,7 @@ def _life_against(axes: Axes, assessment: Assessment, effects: Effects, column: 
         return np.searchsorted(choices, values).astype(float) if choices else values
 
     reach = np.append(run, held[column])
-    logarithmic = not choices and any(part.function == "log" for part in parts)
+    logarithmic = not choices and Part("log", column) in relation.parts
     grid = (
         np.array(choices)
         if choices

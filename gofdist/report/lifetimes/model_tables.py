@@ -41,7 +41,7 @@ def model_notes(assessment: Assessment) -> Iterator[str]:
     )
     products = any(len(term.parts) > 1 for term in relation.terms)
     sentences = [f"{text}{' and its products' if products else ''}, by the χ² law."]
-    for part in dict.fromkeys(part for term in relation.terms for part in term.parts):
+    for part in relation.parts:
         if choices := relation.choices(part):
             sentences.append(
                 f"{part.name} is compared with {relation.spelt(part.column, choices[0])}."

@@ -64,8 +64,7 @@ class Rounded(Scheme):
     def draw(self, law: Law, rng: np.random.Generator, size: int) -> Batch:
         lifetimes = law.draw(rng, size, self.n).T
         failed = lifetimes <= self.stop_time
-        least = 1e-6 * self.resolution if self.positive else -np.inf
-        lower, upper = self.cells.bounds(np.clip(lifetimes, least, self.stop_time))
+        lower, upper = self.cells.holding(lifetimes)
         lower, upper = np.where(failed, lower, self.stop_time), np.where(failed, upper, np.inf)
         return RowBatch.of(self.n, Rows(FROM_NEW, lower, upper, ONE_EACH))
 
