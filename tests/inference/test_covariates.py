@@ -227,6 +227,19 @@ def test_the_conclusion_says_what_the_design_cannot_show(oven):
     assert corner.estimates["median"].beyond_data
 
 
+def test_the_conclusion_says_when_degrees_are_assumed(oven):
+    kelvins = oven.assign(temp=oven.temp + 273.15, temp_K=oven.temp + 273.15)
+    assert "assumes that temp is in °C" in tested(kelvins, "arrhenius(temp)").conclusion
+    assert "in °C" not in tested(kelvins, "arrhenius(temp_K)").conclusion
+
+
+def test_a_missing_product_is_not_laid_to_the_family_alone():
+    a, b = np.resize([0.0, 0, 1, 1], 400), np.resize([0.0, 1], 400)
+    lives = np.random.default_rng(0).weibull(3, 400) * np.exp(2 * a * b - a - b)
+    text = fitted({"data": lives, "covariates": {"a": a, "b": b}}, replications=199).conclusion
+    assert "against the family" in text and "A term that is missing" in text
+
+
 def test_lives_need_the_conditions_of_use(oven):
     result = tested(oven)
     assert "b10" not in result.estimates and "give the conditions" in repr(result)

@@ -45,7 +45,7 @@ class Part(NamedTuple):
         with np.errstate(all="ignore"):
             given = values.astype(float)
             if self.function == ARRHENIUS:
-                given = _IN_CELSIUS[degrees(self.column, unit)](given)
+                given = _IN_CELSIUS[degrees(self.column, unit) or "c"](given)
             found = change(given)
         if (wrong := ~(abs(found) < 1e100)).any():
             wanted = allowed or "below 1e100 in size"
@@ -69,14 +69,14 @@ class Term(NamedTuple):
 
 
 def degrees(column: str, unit: str) -> str:
-    """c, k or f: Celsius, unless the unit or the last word of the column's name says otherwise."""
+    """c, k or f, if the unit or the last word of the column's name says which."""
     said = unit.replace("℃", "C").replace("℉", "F")
     said = said or re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", column.strip(" )]"))[-1]
     if match := _DEGREES.fullmatch(said.lower()):
         return match[1][0]
     if unit.strip("°º"):
         raise InputError(f"arrhenius takes a temperature, and {column} is in {unit}.")
-    return "c"
+    return ""
 
 
 def parse_terms(texts: Iterable[str]) -> tuple[Term, ...]:

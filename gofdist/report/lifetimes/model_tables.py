@@ -47,7 +47,7 @@ def model_notes(assessment: Assessment) -> Iterator[str]:
                 f"{part.name} is compared with {relation.spelt(part.column, choices[0])}."
             )
         elif part.function == ARRHENIUS:
-            unit = _DEGREES[degrees(part.column, relation.units.get(part.column, ""))]
+            unit = _DEGREES[degrees(part.column, relation.units.get(part.column, "")) or "c"]
             sentences.append(
                 f"{part.name} takes {part.column} in {unit}; its coefficient is in eV."
             )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from gofdist.core.covariates.relation import Relation
+from gofdist.core.covariates.terms import ARRHENIUS, degrees
 from gofdist.core.covariates.use import untested
 from gofdist.core.statistics.declaration import CURVE, SHAPE
 from gofdist.inference.assessment import Assessment
@@ -32,6 +33,8 @@ def failed_assumption(assessment: Assessment) -> str:
     text += f", and next against {_with_p(others)}." if others else "."
     if len(first) + len(others) > 1:
         text += " One wrong assumption can upset the check of another, so look at the plots."
+    if _FAMILY in first:
+        text += " A term that is missing, such as another column or a product, can do that too."
     return text
 
 
@@ -52,6 +55,11 @@ def model_remarks(assessment: Assessment) -> str:
             f"Lives in use are extrapolated, since {outside}: they rest on the form of the "
             "relation, which no test of these data can check there."
         )
+    sentences += [
+        f"This assumes that {column} is in °C: if not, end its name with _K or _F."
+        for function, column in relation.parts
+        if function == ARRHENIUS and not degrees(column, relation.units.get(column, ""))
+    ]
     return " ".join(sentences)
 
 
@@ -121,4 +129,4 @@ def _terms(effects: Effects, alpha: float) -> Iterator[str]:
     if matter:
         yield f"By this model, at the {percent(alpha)} level, life depends on {listed(matter)}."
     if others:
-        yield f"The data do not show that life depends on {listed(others, 'or')}."
+        yield f"By this model, the data do not show that life depends on {listed(others, 'or')}."
